@@ -1,0 +1,46 @@
+"""Names for the array types, and the decorator that compiles loops over them."""
+
+import os
+import zlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.signedinteger[Any]]
+Flags = NDArray[np.bool_]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """Compile `function` with Numba on first use, and keep the machine code on disk.
+
+    Numba's cache notices neither a change in another file that the function calls into nor a change of
+    NUMBA_BOUNDSCHECK. Both go into the name under which the code is kept.
+    """
+    function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent):08x}"
+    return cast(Function, numba.njit(cache=True)(function))
+
+
+@cache
+def _fingerprint(folder: Path) -> int:
+    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return zlib.crc32(sources + os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
+
+
+def starts_of(lengths: Ints) -> Ints:
+    """Where each of several lists begins when they are laid end to end, and where the last one ends."""
+    starts = np.zeros(len(lengths) + 1, dtype=np.int64)
+    np.cumsum(lengths, out=starts[1:])
+    return starts
+
+
+def owners_of(starts: Ints) -> Ints:
+    """The list that each entry belongs to, for lists laid end to end."""
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
