@@ -1,0 +1,60 @@
+"""What the readers return: the content of a user's file, and an account of how it was understood."""
+
+from dataclasses import dataclass, field
+
+import networkx as nx
+
+from ...arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a file was understood. `columns` maps each role, such as "latitude", to the column that has it."""
+
+    path: str
+    format: str
+    columns: dict[str, str]
+    warnings: tuple[str, ...] = ()
+    counts: dict[str, int] = field(default_factory=dict)  # rows that a documented rule merged or left out
+
+
+@dataclass(frozen=True)
+class Positions:
+    """Places in order of id. A row of `coordinates` is (longitude, latitude) in degrees, or (x, y) in metres."""
+
+    ids: tuple[str, ...] | None  # None where the file names none: the rows are then in the file's order
+    coordinates: Floats
+    geographic: bool
+    reading: Reading
+
+
+@dataclass(frozen=True)
+class RequestLog:
+    """Requests in order of time. `users` and `files` index `user_ids` and `file_ids`, which are in order of id."""
+
+    user_ids: tuple[str, ...]  # empty where the log names no users
+    file_ids: tuple[str, ...]
+    users: Ints | None
+    files: Ints
+    times_s: Floats | None  # None where the log has no times: the rows are then in the file's order
+    plays: Ints | None  # how many requests each row stands for, in a table of play counts
+    sizes_mb: Floats | None  # a size for each of `file_ids`
+    reading: Reading
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """The files of a library, in order of id."""
+
+    ids: tuple[str, ...]
+    sizes_mb: Floats | None
+    categories: tuple[str, ...] | None  # one for each file; "" where a file has none
+    reading: Reading
+
+
+@dataclass(frozen=True)
+class Friendships:
+    """An undirected graph without loops. Its nodes are text ids, in order of id."""
+
+    graph: nx.Graph
+    reading: Reading
