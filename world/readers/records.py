@@ -1,10 +1,12 @@
 """What the readers return: the content of a user's file, and an account of how it was understood."""
 
 from dataclasses import dataclass, field
-
-import networkx as nx
+from typing import TYPE_CHECKING
 
 from ...arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class Positions:
-    """Places in order of id. A row of `coordinates` is (longitude, latitude) in degrees, or (x, y) in metres."""
+    """Places in order of id. `coordinates` are (longitude, latitude) in degrees, or (x, y) in metres."""
 
     ids: tuple[str, ...] | None  # None where the file names none: the rows are then in the file's order
     coordinates: Floats
@@ -30,7 +32,7 @@ class Positions:
 
 @dataclass(frozen=True)
 class RequestLog:
-    """Requests in order of time. `users` and `files` index `user_ids` and `file_ids`, which are in order of id."""
+    """Requests in order of time. `users` and `files` index `user_ids` and `file_ids`, in order of id."""
 
     user_ids: tuple[str, ...]  # empty where the log names no users
     file_ids: tuple[str, ...]
@@ -56,5 +58,5 @@ class Catalogue:
 class Friendships:
     """An undirected graph without loops. Its nodes are text ids, in order of id."""
 
-    graph: nx.Graph
+    graph: "nx.Graph"
     reading: Reading

@@ -1,0 +1,66 @@
+"""From the bytes of a text file, in whatever encoding, to UTF-8."""
+
+import codecs
+import re
+
+from .source import Source
+
+_PROBE_BYTES = 4096
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark begins it
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+
+def is_text(data: bytes) -> bool:
+    return _evident_encoding(data) is not None or not _CONTROL.search(data, 0, _PROBE_BYTES)
+
+
+def to_utf8(source: Source, data: bytes) -> bytes:
+    """Text without byte-order marks. What is neither marked nor UTF-8 is Windows-1252, with a warning."""
+    encoding = source.encoding or _evident_encoding(data)
+    if encoding or not data.isascii():
+        data = _recode(source, data, encoding).replace(codecs.BOM_UTF8, b"")
+    if (position := data.find(b"\x00")) >= 0:
+        raise source.error("binary data amid the text. Export or copy the file again.", _line(data, position))
+    return data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    if declared := _DECLARED.match(data):
+        return declared[1].decode()
+    probe = data[:_PROBE_BYTES]
+    for encoding, low, high in (
+        ("utf-16-le", probe[::2], probe[1::2]),
+        ("utf-16-be", probe[1::2], probe[::2]),
+    ):
+        if high.count(0) > len(high) / 2 and not _CONTROL.search(low):
+            return encoding
+    return None
+
+
+def _recode(source: Source, data: bytes, encoding: str | None) -> bytes:
+    remedy = source.option("encoding", "NAME")
+    try:
+        return data.decode(encoding or "utf-8").encode()
+    except UnicodeDecodeError as error:
+        place = _line(data, error.start)
+        if encoding:
+            raise source.error(f"this is not {encoding} text. Name the encoding: {remedy}", place) from error
+        source.warn(f"not UTF-8, so read as Windows-1252. For another code page: {remedy}", place)
+        return _recode(source, data, "cp1252")
+    except (LookupError, UnicodeError) as error:
+        raise source.error(f"unknown encoding {encoding!r}. Name one such as cp1251: {remedy}") from error
+
+
+def _line(data: bytes, position: int) -> str:
+    number = data.count(b"\n", 0, position) + 1
+    return f"line {number}"

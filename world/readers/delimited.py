@@ -1,0 +1,147 @@
+"""Text tables. Arrow parses a regular one at once; any other is read row by row, to the same result."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence, Set
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from ...errors import InputError
+from .headers import Layout, Row, count_known, find_layout, is_comment
+from .source import Source
+from .table import SAMPLE_ROWS, Table, compute
+
+_NO_SEPARATOR = "\x1f"
+_FORMATS = {  # in order of preference: a file of semicolons may hold commas, and rarely the reverse
+    "::": "text separated by ::",
+    "\t": "text separated by tabs",
+    ";": "text separated by semicolons",
+    ",": "text separated by commas",
+    "|": "text separated by |",
+    " ": "text separated by spaces",
+    _NO_SEPARATOR: "text of one column",
+}
+_PROBE_ROWS = 200
+_PROBE_BYTES = 1 << 20
+_BATCH_ROWS = 20_000
+
+
+def read_delimited(source: Source, text: bytes, known: Set[str]) -> Table:
+    """The table in UTF-8 `text`. `known` holds the spellings by which its header may be recognised."""
+    separator = max(_FORMATS, key=lambda candidate: _fit(source, text[:_PROBE_BYTES], candidate, known))
+    layout = find_layout(source, list(islice(_rows(source, text, separator), SAMPLE_ROWS)), known)
+    file = _TextFile(source, text, separator, layout)
+    sample = list(zip(*(cells for _, cells in islice(file.body(Counter()), SAMPLE_ROWS)), strict=True))
+    return Table(source, _FORMATS[separator], layout.names, sample, file.load, file.place, separator)
+
+
+def _fit(source: Source, text: bytes, separator: str, known: Set[str]) -> tuple[int, bool]:
+    """How well a separator suits: the known names that it lays bare, and whether it splits most rows."""
+    rows: list[list[str]] = []
+    with suppress(InputError):  # under the wrong separator, quotes make no sense
+        rows.extend(cells for _, cells in islice(_rows(source, text, separator, strict=False), _PROBE_ROWS))
+    rows = [cells for cells in rows if not is_comment(cells)]
+    split = [cells for cells in rows if len(cells) > 1 or separator == _NO_SEPARATOR]
+    widths = Counter(map(len, split))
+    splits_most = 2 * len(split) >= len(rows) > 0
+    # Any title splits at its spaces, so there a header counts only if other rows are as wide.
+    headers = [cells for cells in split[:20] if separator != " " or widths[len(cells)] > 1]
+    return max((count_known(cells, known) for cells in headers), default=0), splits_most
+
+
+def _rows(source: Source, text: bytes, separator: str, strict: bool = True) -> Iterator[Row]:
+    lines = io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", errors="replace", newline="")
+    if separator == "::":
+        reader = csv.reader(
+            (line.replace("::", _NO_SEPARATOR) for line in lines),
+            delimiter=_NO_SEPARATOR,
+            quoting=csv.QUOTE_NONE,
+        )
+    else:
+        spaced = (line.replace("\t", " ").strip() for line in lines) if separator == " " else lines
+        reader = csv.reader(
+            spaced, delimiter=separator, skipinitialspace=True, strict=strict and separator != "\t"
+        )
+    line = 1
+    try:
+        for fields in reader:
+            cells = [field.strip() for field in fields]
+            if separator in "\t " and reader.line_num > line and any(separator in cell for cell in cells):
+                raise csv.Error("the quote runs on into the next rows")
+            if any(cells):
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise source.error(
+            f"a quote is not closed, or a field is too long ({error}). Close the quote, and double any inside it.",
+            f"line {line}",
+        ) from error
+
+
+@dataclass(frozen=True)
+class _TextFile:
+    source: Source
+    text: bytes
+    separator: str
+    layout: Layout
+
+    def body(self, counts: Counter[str]) -> Iterator[Row]:
+        return self.layout.body(self.source, _rows(self.source, self.text, self.separator), counts)
+
+    def place(self, row: int) -> str:
+        line, _ = next(islice(self.body(Counter()), row, None))
+        return f"line {line}"
+
+    def load(self, indices: Sequence[int]) -> list[pa.ChunkedArray]:
+        return self._load_regular(indices) or self._load_by_row(indices)
+
+    def _load_by_row(self, indices: Sequence[int]) -> list[pa.ChunkedArray]:
+        chunks: list[list[pa.Array]] = [[] for _ in indices]
+        body = self.body(self.source.counts)
+        while batch := [cells for _, cells in islice(body, _BATCH_ROWS)]:
+            for column, index in zip(chunks, indices, strict=True):
+                column.append(pa.array([cells[index] for cells in batch], pa.string()))
+        return [pa.chunked_array(column, pa.string()) for column in chunks]
+
+    def _load_regular(self, indices: Sequence[int]) -> list[pa.ChunkedArray] | None:
+        """The columns by Arrow, or None if the file has anything that Arrow would read in another way."""
+        start = 0
+        for line_end in islice(re.finditer(rb"\r\n?|\n", self.text), self.layout.first_line - 1):
+            start = line_end.end()
+        try:
+            table = self._parse(start, sorted({0, *indices}))
+        except pa.ArrowInvalid:
+            return None
+        first = table["0"]
+        if (
+            compute.min(first).as_py() < "&"
+        ):  # blank, padded or a comment: "", " ", "#" and "%" sort before it
+            return None
+        if self.layout.names and compute.any(compute.equal(first, self.layout.names[0])).as_py():
+            return None
+        if self.separator != "::" and b'"' in self.text and not self._quotes_are_plain(start, len(table)):
+            return None
+        return [table[str(index)] for index in indices]
+
+    def _quotes_are_plain(self, start: int, rows: int) -> bool:
+        """Arrow lets an open quote swallow the rows below it, and takes a quote after a space for text."""
+        lines = self.text.count(b"\n", start) + (not self.text.endswith(b"\n"))
+        return rows == lines and f'{self.separator} "'.encode() not in self.text
+
+    def _parse(self, start: int, indices: Sequence[int]) -> pa.Table:
+        body, separator, quote = memoryview(self.text)[start:], self.separator, '"'
+        if separator == "::":
+            body, separator, quote = self.text[start:].replace(b"::", b"\x1f"), _NO_SEPARATOR, False
+        wanted = {str(index): pa.string() for index in indices}
+        return arrow_csv.read_csv(
+            pa.BufferReader(pa.py_buffer(body)),
+            arrow_csv.ReadOptions(column_names=[str(index) for index in range(self.layout.width)]),
+            arrow_csv.ParseOptions(delimiter=separator, quote_char=quote),
+            arrow_csv.ConvertOptions(column_types=wanted, include_columns=list(wanted), check_utf8=False),
+        )

@@ -1,0 +1,150 @@
+"""Positions of stations or users."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ...arrays import Flags, Floats, Ints
+from .headers import words
+from .identifiers import encode_ids, first_rows
+from .quantities import numbers
+from .records import Positions
+from .roles import Roles, account_of, read_columns
+from .source import ColumnChoices, Source
+from .table import Column, Table
+
+_STATION_IDS = "siteid stationid bsid sbsid basestationid helperid towerid cellid site station"
+_USER_IDS = "userid ueid deviceid clientid user"
+_COORDINATES = {
+    "latitude": ["latitude lat gpslat gpslatitude latitud breite breitengrad"],
+    "longitude": ["longitude lon lng long gpslon gpslng gpslongitude longitud lange langengrad"],
+    "x": ["x posx xpos xcoord xcoordinate coordx easting east utmx pointx"],
+    "y": ["y posy ypos ycoord ycoordinate coordy northing north utmy pointy"],
+}
+_RADIOS = {"GSM", "UMTS", "LTE", "NR", "CDMA"}
+_METRES_PER_DEGREE = 111_195
+_STRAY_FACTOR = 20
+_STRAY_LEAST_M = 5_000
+
+
+def read_positions(
+    path: Path,
+    columns: ColumnChoices | None = None,
+    *,
+    bounding_box: Sequence[float] | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    section: str = "stations",
+) -> Positions:
+    """Read places. `bounding_box` is (west, south, east, north); `section` is "stations" or "users"."""
+    source = Source(path, section, columns or {}, format, encoding)
+    id_names = [f"id {_USER_IDS if section == 'users' else _STATION_IDS}", "nodeid featureid", "name label"]
+    roles = Roles({"id": id_names, **_COORDINATES}, [("latitude", "longitude"), ("x", "y")], _infer)
+    found = read_columns(source, roles)
+    geographic = "latitude" in found and "longitude" in found
+    across = found["longitude" if geographic else "x"]
+    coordinates = _degrees(across, found["latitude"]) if geographic else _metres(across, found["y"])
+    inside = _inside(source, coordinates, bounding_box)
+    ids, rows = None, np.flatnonzero(inside)
+    if "id" in found:
+        ids, rows = _by_id(found["id"], coordinates, rows)
+    _warn_of_strays(across.table, coordinates[rows], rows, geographic)
+    return Positions(ids, coordinates[rows], geographic, account_of(found))
+
+
+def _infer(table: Table) -> dict[str, int]:
+    """OpenCelliD's columns, or two coordinates after an optional id, if their range shows which is which."""
+    filled = table.filled()
+    if table.names is None and len(table.sample) == 14 and set(table.sample[0]) <= _RADIOS:
+        return {"longitude": 6, "latitude": 7}
+    if table.names is not None or len(filled) not in (2, 3):
+        return {}
+    *rest, first, second = filled
+    if rest and any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in table.sample[rest[0]]):
+        return {}  # three coordinates
+    try:
+        pair = np.array(
+            [[float(cell.replace(",", ".")) for cell in table.sample[i]] for i in (first, second)]
+        )
+    except ValueError:
+        return {}
+    ids = {"id": rest[0]} if rest else {}
+    reach = np.abs(pair).max(axis=1)
+    if reach.max() > 360:
+        return {**ids, "x": first, "y": second}
+    if reach.min() <= 90 < reach.max() <= 180 and np.ptp(pair, axis=1).max() < 5:
+        latitude, longitude = (first, second) if reach[0] <= 90 else (second, first)
+        return {**ids, "latitude": latitude, "longitude": longitude}
+    return {}
+
+
+def _degrees(across: Column, up: Column) -> Floats:
+    source = up.table.source
+    longitudes, latitudes = numbers(across, "degrees"), numbers(up, "degrees")
+    remedy = f"Correct it, or if these are metres: {source.naming(x=across.index + 1, y=up.index + 1)}"
+    across.require(np.abs(longitudes) <= 180, f"is not between -180 and 180. {remedy}")
+    if np.abs(longitudes).max() <= 90 and np.abs(latitudes).max() <= 180:
+        swapped = source.naming(latitude=across.index + 1, longitude=up.index + 1)
+        remedy = f"If latitude and longitude are swapped: {swapped}"
+    up.require(np.abs(latitudes) <= 90, f"is not between -90 and 90. {remedy}")
+    return np.column_stack([longitudes, latitudes])
+
+
+def _metres(across: Column, up: Column) -> Floats:
+    axes = [numbers(axis) * (1000 if "km" in words(axis.label) else 1) for axis in (across, up)]
+    coordinates = np.column_stack(axes)
+    for axis, values in zip((across, up), axes, strict=True):
+        axis.require(np.abs(values) < 1e9, "is no place on Earth, in metres. Correct it, or delete the row.")
+    if np.abs(coordinates).max() <= 180 and 0 < np.ptp(coordinates, axis=0).max() < 2:
+        source = up.table.source
+        remedy = source.naming(longitude=across.index + 1, latitude=up.index + 1)
+        source.warn(
+            f"x and y are read as metres, and all places lie within 2 m. If they are degrees: {remedy}"
+        )
+    return coordinates
+
+
+def _inside(source: Source, coordinates: Floats, box: Sequence[float] | None) -> Flags:
+    if box is None:
+        return np.ones(len(coordinates), dtype=bool)
+    name = f"{source.section}.bounding_box {list(box)}"
+    if len(box) != 4 or not (box[0] < box[2] and box[1] < box[3]):
+        raise source.error(f"{name} is no box. Give [west, south, east, north], the lesser bounds first.")
+    inside, swapped = (
+        ((box[:2] <= xy) & (xy <= box[2:])).all(axis=1) for xy in (coordinates, coordinates[:, ::-1])
+    )
+    if not inside.any():
+        extent = [*coordinates.min(axis=0).tolist(), *coordinates.max(axis=0).tolist()]
+        hint = " Its axes seem swapped." if swapped.any() else ""
+        raise source.error(f"no row lies in {name}.{hint} Give [west, south, east, north] within {extent}.")
+    source.counts["outside_bounding_box"] += len(inside) - int(inside.sum())
+    return inside
+
+
+def _by_id(column: Column, coordinates: Floats, rows: Ints) -> tuple[tuple[str, ...], Ints]:
+    """The ids of `rows` in order, and the row of each."""
+    kept = column.only(rows)
+    ids, codes = encode_ids(kept)
+    firsts = first_rows(kept, codes, *coordinates[rows].T)
+    return ids, rows[firsts]
+
+
+def _warn_of_strays(table: Table, coordinates: Floats, rows: Ints, geographic: bool) -> None:
+    centre = np.quantile(coordinates, 0.5, axis=0, method="lower")
+    offsets = coordinates - centre
+    if geographic:
+        offsets[:, 0] = ((offsets[:, 0] + 180) % 360 - 180) * np.cos(np.radians(centre[1]))
+        offsets *= _METRES_PER_DEGREE
+    distances_m = np.hypot(*offsets.T)
+    usual_m = float(np.quantile(distances_m, 0.75, method="lower"))
+    strays = distances_m > max(_STRAY_FACTOR * usual_m, _STRAY_LEAST_M)
+    if len(rows) > 2 and strays.any():
+        farthest = int(distances_m.argmax())
+        table.source.counts["stray_positions"] += int(strays.sum())
+        table.source.warn(
+            f"this position is about {distances_m[farthest] / 1000:,.0f} km from the rest (strays in all: "
+            f"{strays.sum()}). Strays are kept: correct them, or cut them off with {table.source.section}.bounding_box.",
+            table.place(int(rows[farthest])),
+        )

@@ -1,0 +1,95 @@
+"""The one shape that every format is brought to: columns, of which only the wanted ones are loaded."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute
+
+from ...arrays import Flags, Ints
+from ...errors import InputError
+from .source import Source
+
+SAMPLE_ROWS = 2000
+
+compute: Any = pyarrow.compute  # its functions are generated on import, unseen by type checkers
+
+
+@dataclass(frozen=True)
+class Table:
+    source: Source
+    format: str
+    names: Sequence[str] | None  # None where there is no header
+    sample: Sequence[Sequence[str]]  # the first cells of each column, as text
+    load: Callable[[Sequence[int]], list[pa.ChunkedArray]]  # whole columns, by index
+    place: Callable[[int], str]  # where a row stands in the file, such as "line 12"; may be slow
+    separator: str = ""
+    nodes: Sequence[str] = ()  # of a graph format, which can list nodes that have no edge
+
+    def label(self, index: int) -> str:
+        return self.names[index] if self.names and self.names[index] else f"column {index + 1}"
+
+    def filled(self) -> list[int]:
+        """The columns that hold something, less an unnamed index."""
+        first = 1 if self.names and not self.names[0] else 0
+        return [index for index in range(first, len(self.sample)) if any(self.sample[index])]
+
+
+@dataclass(frozen=True)
+class Column:
+    table: Table
+    role: str
+    index: int
+    values: pa.ChunkedArray
+
+    @property
+    def label(self) -> str:
+        return self.table.label(self.index)
+
+    def text(self) -> pa.ChunkedArray:
+        """The cells as trimmed text; "" where one is missing."""
+        try:
+            return compute.utf8_trim_whitespace(self.values.cast(pa.string())).fill_null("")
+        except pa.ArrowException as error:
+            raise self.table.source.error(
+                f"{self.label!r} holds {self.values.type}, not text or numbers. "
+                f"Name another column: {self.table.source.naming(**{self.role: 'NAME'})}"
+            ) from error
+
+    def only(self, rows: Ints) -> "Column":
+        """Some of the rows. Messages still name their places in the file."""
+        table = replace(self.table, place=lambda row: self.table.place(int(rows[row])))
+        return replace(self, table=table, values=self.values.take(rows))
+
+    def error(self, row: int, complaint: str) -> InputError:
+        """A refusal of one cell. `complaint` continues "the latitude '95' ..." and ends with the remedy."""
+        value = self.text()[row].as_py()
+        if not value:
+            complaint = "is empty. Fill it in, or delete the row."
+        shown = f" {value[:60]!r}" if value else ""
+        message = f"the {self.role}{shown} ({self.label}) {complaint}"
+        return self.table.source.error(message, self.table.place(row))
+
+    def require(self, valid: Flags | pa.ChunkedArray, complaint: str) -> None:
+        """Refuse the first cell that is not `valid`."""
+        flags = np.asarray(valid)
+        if not flags.all():
+            raise self.error(int(flags.argmin()), complaint)
+
+
+def table_of_columns(
+    source: Source, format: str, columns: dict[str, Any], row_word: str, nodes: Sequence[str] = ()
+) -> Table:
+    """A table over named lists or NumPy arrays, whose rows are called `row_word` in messages."""
+    values = list(columns.values())
+    return Table(
+        source,
+        format,
+        names=list(columns),
+        sample=[[str(cell) for cell in column[:SAMPLE_ROWS]] for column in values],
+        load=lambda indices: [pa.chunked_array([values[index]]) for index in indices],
+        place=lambda row: f"{row_word} {row + 1}",
+        nodes=nodes,
+    )

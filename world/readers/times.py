@@ -1,0 +1,143 @@
+"""Columns of times, as seconds: epoch numbers in any unit, or dates as text. A date without a zone is UTC."""
+
+import re
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from ...arrays import Floats
+from .headers import words
+from .quantities import numbers
+from .table import Column, compute
+
+DATE_ORDERS = ("day-first", "month-first")
+CLOCK = r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?"
+
+_NUMBER = re.compile("[-+]?[\\d ,'’\u00a0\u202f]*\\.?\\d*([eE][-+]?\\d+)?|\\d{1,3}(\\.\\d{3})+")
+_DAY_AND_MONTH = r"^(?P<first>\d{1,2})(?P<mark>[./-])(?P<second>\d{1,2})[./-](?P<year>\d{4}|\d\d)\b,?"
+_PER_SECOND = {"ms": 1e3, "milliseconds": 1e3, "us": 1e6, "microseconds": 1e6, "ns": 1e9, "nanoseconds": 1e9}
+_YEAR_5000_S = 1e11
+_SPREADSHEET_1970_DAYS = 25_569
+_CHUNK_ROWS = 500_000
+
+
+def looks_like_dates(cells: Sequence[str]) -> bool:
+    """Whether all cells are dates as text, or epoch seconds or milliseconds from 1990 to 2039."""
+    if all(re.fullmatch(r"\d{9,13}(\.\d+)?", cell) for cell in cells):
+        return all(6.3e8 < float(cell) < 2.2e9 or 6.3e11 < float(cell) < 2.2e12 for cell in cells)
+    return all(re.match(r"\d{1,4}([./-])\d{1,2}\1\d{1,4}($|[ T,])", cell) for cell in cells)
+
+
+def seconds(column: Column, date_order: str | None) -> Floats:
+    if pa.types.is_timestamp(column.values.type) and not column.values.null_count:
+        return _timestamp_seconds(column.values)
+    if _NUMBER.fullmatch(column.table.sample[column.index][0]) and not pa.types.is_temporal(
+        column.values.type
+    ):
+        return _number_seconds(column, numbers(column))
+    times = _date_seconds(_year_first(column, date_order))
+    remedy = column.table.source.naming(time="NAME")
+    column.require(
+        ~np.isnan(times), f"is not a date. Write it as 2024-12-31 23:59:00, or name another column: {remedy}"
+    )
+    return times
+
+
+def _number_seconds(column: Column, values: Floats) -> Floats:
+    name = words(column.label)
+    if name and name[-1] in _PER_SECOND:
+        return values / _PER_SECOND[name[-1]]
+    lowest, highest = values.min(), values.max()
+    if "date" in name and 20_000 < lowest <= highest < 80_000:
+        return np.round((values - _SPREADSHEET_1970_DAYS) * 86_400, 3)
+    if any(
+        1970 * scale < lowest <= highest < 2100 * scale for scale in (1e4, 1e10)
+    ):  # 20241231 or 20241231235900
+        text = compute.replace_substring_regex(column.text(), r"^(\d{4})(\d\d)(\d\d)", r"\1-\2-\3 ")
+        dates = _iso_seconds(
+            compute.utf8_rtrim(compute.replace_substring_regex(text, r" (..)(..)", r" \1:\2:"), " ")
+        )
+        if dates is not None:
+            return dates
+    per_second = 1
+    while highest / per_second > _YEAR_5000_S:
+        per_second *= 1000
+    if per_second > 1 and looks_like_dates([f"{lowest:.0f}"]) and lowest < highest / 100:
+        raise column.error(int(values.argmin()), "is in another unit than the latest time. Use one unit.")
+    return values / per_second if per_second > 1 else values
+
+
+def _year_first(column: Column, date_order: str | None) -> pa.ChunkedArray:
+    """The column's text, with 31/12/2024 and 12/31/24 turned into 2024-12-31."""
+    text = column.text()
+    if not compute.any(compute.match_substring_regex(text, _DAY_AND_MONTH)).as_py():
+        return text
+    day_first = date_order == "day-first" if date_order else _is_day_first(column, text)
+    text = compute.replace_substring_regex(text, _DAY_AND_MONTH, r"\4-\3-\1" if day_first else r"\4-\1-\3")
+    for years, century in (("[0-6]", "20"), ("[7-9]", "19")):
+        text = compute.replace_substring_regex(text, rf"^({years}\d-\d)", century + r"\1")
+    return text
+
+
+def _is_day_first(column: Column, text: pa.ChunkedArray) -> bool:
+    parts = compute.extract_regex(text, _DAY_AND_MONTH)
+    first, second = (
+        compute.struct_field(parts, name).cast(pa.int8()).fill_null(0).to_numpy()
+        for name in ("first", "second")
+    )
+    if (first > 12).any():
+        column.require(
+            second <= 12, "has the month first, and other dates have the day first. Use one order."
+        )
+        return True
+    if (second > 12).any():
+        return False
+    dotted = compute.equal(compute.struct_field(parts, "mark"), ".").fill_null(False).to_numpy()
+    remedy = column.table.source.option("date_order", "day-first")
+    column.require(dotted | (first == second), f"may be day-first or month-first. Say which, as in {remedy}")
+    return True
+
+
+def _date_seconds(text: pa.ChunkedArray) -> Floats:
+    """Seconds since 1970, or NaN. Chunks bound the memory that the slower parsers take."""
+    chunks = (text[start : start + _CHUNK_ROWS] for start in range(0, len(text), _CHUNK_ROWS))
+    return np.concatenate(
+        [_loose_seconds(chunk) if (iso := _iso_seconds(chunk)) is None else iso for chunk in chunks]
+    )
+
+
+def _iso_seconds(text: pa.ChunkedArray) -> Floats | None:
+    for zone in (None, "UTC"):
+        try:
+            text[:1].cast(pa.timestamp("us", zone))  # Arrow is slow to fail on a whole column
+            return _timestamp_seconds(text.cast(pa.timestamp("us", zone)))
+        except pa.ArrowInvalid:
+            continue
+    return None
+
+
+def _timestamp_seconds(stamps: pa.ChunkedArray) -> Floats:
+    return stamps.cast(pa.int64()).to_numpy() / _PER_SECOND.get(stamps.type.unit, 1.0)
+
+
+def _loose_seconds(text: pa.ChunkedArray) -> Floats:
+    import pandas as pd
+
+    text = compute.replace_substring_regex(text, f"^({CLOCK})$", r"1970-01-01 \1")
+    text = compute.replace_substring_regex(
+        text, r"^\[?(\d+/\w{3}/\d{4}):([^\]]*)\]?$", r"\1 \2"
+    )  # web servers
+    # pandas would complete "now" and "March" from the clock, and swap the day into the month's place.
+    is_date = compute.and_not(
+        compute.match_substring_regex(text, r"\d{4}\D+\d|\d\D+\d{4}|\d[ -][A-Za-z]{3}[ -]\d\d"),
+        compute.match_substring_regex(text, r"^\d{4}\D(1[3-9]|[2-9]\d)"),
+    )
+    dates = pd.Series(compute.if_else(is_date, text, "").to_pylist())
+    times = np.full(len(dates), np.nan)
+    with warnings.catch_warnings(action="ignore"):
+        for format in ("ISO8601", None, "mixed"):  # from fast to slow; None is the format of the first date
+            parsed = pd.to_datetime(dates[np.isnan(times)], format=format, utc=True, errors="coerce")
+            times[np.isnan(times)] = (parsed - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
+    return times

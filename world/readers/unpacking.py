@@ -1,0 +1,105 @@
+"""From a path to its bytes: decompressed, and within the limits on size."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from ...errors import InputError
+
+MAX_BYTES = 4_000_000_000
+MAX_EXPANSION = 200  # real logs shrink to a third or a thirtieth
+ANY_EXPANSION_BYTES = 500_000_000
+
+_BLOCK_BYTES = 1 << 23
+_DAMAGE = (OSError, EOFError, RuntimeError, ValueError, lzma.LZMAError, zlib.error, zipfile.BadZipFile)
+_OPENERS = {
+    b"\x1f\x8b": ("gzip", gzip.open),
+    b"\xfd7zXZ\x00": ("xz", lzma.open),
+    b"\x28\xb5\x2f\xfd": ("zstd", lambda packed: pa.CompressedInputStream(packed, "zstd")),
+    **{b"BZh%d1AY&SY" % level: ("bzip2", bz2.open) for level in range(1, 10)},
+}
+
+
+def unpack(path: Path) -> tuple[bytes, str]:
+    """The content of a file, and the name of its compression or "". A workbook stays packed."""
+    data = _read(path)
+    compression = ""
+    try:
+        if data.startswith(b"PK\x03\x04"):
+            compression = "zip"
+            return _unzip(path, data)
+        for signature, (compression, opener) in _OPENERS.items():
+            if data.startswith(signature):
+                return _expand(path, opener(io.BytesIO(data)), len(data)), compression
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(
+            f"{path}: the {compression} archive is truncated or damaged ({error}). Download or copy it again."
+        ) from error
+    return data, ""
+
+
+def check_expansion(path: Path, packed_bytes: int, expanded_bytes: int) -> None:
+    """Refuse content that outgrows its archive as no real data does."""
+    limit = min(MAX_BYTES, max(ANY_EXPANSION_BYTES, MAX_EXPANSION * packed_bytes))
+    if expanded_bytes > limit:
+        raise InputError(
+            f"{path}: it decompresses to more than {limit / 1e6:,.0f} MB, the limit for a file of its size. "
+            "Decompress it yourself, and keep the part that you need."
+        )
+
+
+def _read(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder. Give the path of a file in it.")
+        if not path.exists():
+            raise InputError(f"{path}: no such file. {_neighbours(path)}")
+        if not path.is_file():
+            raise InputError(f"{path}: this is a pipe or a device. Save its content as a file first.")
+        if (size := path.stat().st_size) > MAX_BYTES:
+            raise InputError(
+                f"{path}: its {size / 1e6:,.0f} MB are past the limit of {MAX_BYTES / 1e6:,.0f} MB. "
+                "Keep the part that you need."
+            )
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path and its permissions.") from error
+
+
+def _neighbours(path: Path) -> str:
+    names = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
+    nearest = get_close_matches(path.name, names, n=1, cutoff=0.8)
+    return f"Did you mean {nearest[0]!r}?" if nearest else "Check the path."
+
+
+def _expand(path: Path, stream: Any, packed_bytes: int) -> bytes:
+    content = io.BytesIO()
+    with stream:
+        while block := stream.read(_BLOCK_BYTES):
+            content.write(block)
+            check_expansion(path, packed_bytes, content.tell())
+    return content.getvalue()
+
+
+def _unzip(path: Path, data: bytes) -> tuple[bytes, str]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_expansion(path, len(data), sum(member.file_size for member in archive.infolist()))
+        names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
+        if "[Content_Types].xml" in names:
+            return data, ""
+        if len(names) != 1:
+            raise InputError(
+                f"{path}: the archive holds {len(names)} files ({', '.join(names[:8])}). "
+                "Unpack it, and give the path of one."
+            )
+        return _expand(path, archive.open(names[0]), len(data)), "zip"
