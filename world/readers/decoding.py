@@ -2,12 +2,15 @@
 
 import codecs
 import re
+import unicodedata
 
 from .source import Source
 
 _PROBE_BYTES = 4096
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_WINDOWS_1252 = [bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256)]
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark begins it
     codecs.BOM_UTF32_BE: "utf-32",
@@ -18,14 +21,15 @@ _MARKS = {
 
 
 def is_text(data: bytes) -> bool:
-    return _evident_encoding(data) is not None or not _CONTROL.search(data, 0, _PROBE_BYTES)
+    return _evident_encoding(data) is not None or len(_CONTROL.findall(data, 0, _PROBE_BYTES)) < 2
 
 
 def to_utf8(source: Source, data: bytes) -> bytes:
-    """Text without byte-order marks. What is neither marked nor UTF-8 is Windows-1252, with a warning."""
+    """Text with composed accents and no byte-order mark. Unmarked, it is UTF-8 or else Windows-1252."""
     encoding = source.encoding or _evident_encoding(data)
     if encoding or not data.isascii():
-        data = _recode(source, data, encoding).replace(codecs.BOM_UTF8, b"")
+        text = _decode(source, data, encoding).replace("\ufeff", "")
+        data = unicodedata.normalize("NFC", text).encode(errors="replace")
     if (position := data.find(b"\x00")) >= 0:
         raise source.error("binary data amid the text. Export or copy the file again.", _line(data, position))
     return data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
@@ -47,18 +51,21 @@ def _evident_encoding(data: bytes) -> str | None:
     return None
 
 
-def _recode(source: Source, data: bytes, encoding: str | None) -> bytes:
+def _decode(source: Source, data: bytes, encoding: str | None) -> str:
     remedy = source.option("encoding", "NAME")
     try:
-        return data.decode(encoding or "utf-8").encode()
+        return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         place = _line(data, error.start)
         if encoding:
             raise source.error(f"this is not {encoding} text. Name the encoding: {remedy}", place) from error
         source.warn(f"not UTF-8, so read as Windows-1252. For another code page: {remedy}", place)
-        return _recode(source, data, "cp1252")
     except (LookupError, UnicodeError) as error:
         raise source.error(f"unknown encoding {encoding!r}. Name one such as cp1251: {remedy}") from error
+    # Byte by byte, so that a line pasted from Windows does not garble the UTF-8 around it.
+    return _UNDECODED.sub(
+        lambda byte: _WINDOWS_1252[ord(byte[0]) - 0xDC00], data.decode(errors="surrogateescape")
+    )
 
 
 def _line(data: bytes, position: int) -> str:

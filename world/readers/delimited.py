@@ -38,7 +38,10 @@ def read_delimited(source: Source, text: bytes, known: Set[str]) -> Table:
     layout = find_layout(source, list(islice(_rows(source, text, separator), SAMPLE_ROWS)), known)
     file = _TextFile(source, text, separator, layout)
     sample = list(zip(*(cells for _, cells in islice(file.body(Counter()), SAMPLE_ROWS)), strict=True))
-    return Table(source, _FORMATS[separator], layout.names, sample, file.load, file.place, separator)
+    header_place = f"line {layout.first_line - 1}" if layout.names else ""
+    return Table(
+        source, _FORMATS[separator], layout.names, sample, file.load, file.place, header_place, separator
+    )
 
 
 def _fit(source: Source, text: bytes, separator: str, known: Set[str]) -> tuple[int, bool]:
@@ -79,7 +82,7 @@ def _rows(source: Source, text: bytes, separator: str, strict: bool = True) -> I
             line = reader.line_num + 1
     except csv.Error as error:
         raise source.error(
-            f"a quote is not closed, or a field is too long ({error}). Close the quote, and double any inside it.",
+            f"a stray quote or an overlong field ({error}). Close the quote, and double any inside it.",
             f"line {line}",
         ) from error
 
@@ -98,8 +101,22 @@ class _TextFile:
         line, _ = next(islice(self.body(Counter()), row, None))
         return f"line {line}"
 
-    def load(self, indices: Sequence[int]) -> list[pa.ChunkedArray]:
-        return self._load_regular(indices) or self._load_by_row(indices)
+    def load(self, indices: Sequence[int], integers: Set[int]) -> list[pa.ChunkedArray]:
+        start = 0
+        for line_end in islice(re.finditer(rb"\r\n?|\n", self.text), self.layout.first_line - 1):
+            start = line_end.end()
+        wanted = sorted({0, *indices})
+        table = self._parse(start, wanted, integers)
+        if table is None and integers:
+            table = self._parse(start, wanted, set())
+        if (
+            table is not None
+            and self._has_only_data(table["0"])
+            and self._quotes_are_plain(start, len(table))
+        ):
+            return [table[str(index)] for index in indices]
+        del table
+        return self._load_by_row(indices)
 
     def _load_by_row(self, indices: Sequence[int]) -> list[pa.ChunkedArray]:
         chunks: list[list[pa.Array]] = [[] for _ in indices]
@@ -109,39 +126,34 @@ class _TextFile:
                 column.append(pa.array([cells[index] for cells in batch], pa.string()))
         return [pa.chunked_array(column, pa.string()) for column in chunks]
 
-    def _load_regular(self, indices: Sequence[int]) -> list[pa.ChunkedArray] | None:
-        """The columns by Arrow, or None if the file has anything that Arrow would read in another way."""
-        start = 0
-        for line_end in islice(re.finditer(rb"\r\n?|\n", self.text), self.layout.first_line - 1):
-            start = line_end.end()
-        try:
-            table = self._parse(start, sorted({0, *indices}))
-        except pa.ArrowInvalid:
-            return None
-        first = table["0"]
-        if (
-            compute.min(first).as_py() < "&"
-        ):  # blank, padded or a comment: "", " ", "#" and "%" sort before it
-            return None
-        if self.layout.names and compute.any(compute.equal(first, self.layout.names[0])).as_py():
-            return None
-        if self.separator != "::" and b'"' in self.text and not self._quotes_are_plain(start, len(table)):
-            return None
-        return [table[str(index)] for index in indices]
-
-    def _quotes_are_plain(self, start: int, rows: int) -> bool:
-        """Arrow lets an open quote swallow the rows below it, and takes a quote after a space for text."""
-        lines = self.text.count(b"\n", start) + (not self.text.endswith(b"\n"))
-        return rows == lines and f'{self.separator} "'.encode() not in self.text
-
-    def _parse(self, start: int, indices: Sequence[int]) -> pa.Table:
+    def _parse(self, start: int, indices: Sequence[int], integers: Set[int]) -> pa.Table | None:
         body, separator, quote = memoryview(self.text)[start:], self.separator, '"'
         if separator == "::":
             body, separator, quote = self.text[start:].replace(b"::", b"\x1f"), _NO_SEPARATOR, False
-        wanted = {str(index): pa.string() for index in indices}
-        return arrow_csv.read_csv(
-            pa.BufferReader(pa.py_buffer(body)),
-            arrow_csv.ReadOptions(column_names=[str(index) for index in range(self.layout.width)]),
-            arrow_csv.ParseOptions(delimiter=separator, quote_char=quote),
-            arrow_csv.ConvertOptions(column_types=wanted, include_columns=list(wanted), check_utf8=False),
-        )
+        types = {str(index): pa.int64() if index in integers else pa.string() for index in indices}
+        try:
+            return arrow_csv.read_csv(
+                pa.BufferReader(pa.py_buffer(body)),
+                arrow_csv.ReadOptions(column_names=[str(index) for index in range(self.layout.width)]),
+                arrow_csv.ParseOptions(delimiter=separator, quote_char=quote),
+                arrow_csv.ConvertOptions(
+                    column_types=types, include_columns=list(types), null_values=[], check_utf8=False
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+
+    def _has_only_data(self, first: pa.ChunkedArray) -> bool:
+        """Whether the first column rules out rows of empty cells, comments and repeated headers."""
+        if pa.types.is_integer(first.type):
+            return True
+        if compute.min(first).as_py() < "&":  # "", " ", "#" and "%" all sort before it
+            return False
+        return not (self.layout.names and compute.any(compute.equal(first, self.layout.names[0])).as_py())
+
+    def _quotes_are_plain(self, start: int, rows: int) -> bool:
+        """Arrow lets an open quote swallow the rows below it, and takes a quote after a space for text."""
+        if self.separator == "::" or self.text.find(b'"', start) < 0:
+            return True
+        lines = self.text.count(b"\n", start) + (not self.text.endswith(b"\n"))
+        return rows == lines and f'{self.separator} "'.encode() not in self.text

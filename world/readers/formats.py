@@ -64,8 +64,8 @@ def _binary_format(source: Source, data: bytes) -> str | None:
     if format := recognise_trace(source.path.name, data):
         return format
     raise source.error(
-        "this is binary data of no known format. Export it as CSV, or if it is an oracleGeneral or int32 trace, "
-        f"say so: {source.option('format', 'oracleGeneral')}"
+        "this is binary data of no known format. Export it as CSV, or if it is an oracleGeneral or int32 "
+        f"trace, say so: {source.option('format', 'oracleGeneral')}"
     )
 
 

@@ -56,7 +56,7 @@ def read_friendships(
         graph.add_edge(ids[one], ids[other], **({"weight": weight} if "weight" in found else {}))
     if table.names is None and not any(is_numeric(cells[0]) for cells in table.sample):
         source.warn(
-            "no header was recognised, so this row is an edge. If it is a header, call the columns source and target.",
+            "read as an edge. If this row is a header, call its columns source and target.",
             table.place(0),
         )
     return Friendships(graph, account_of(found))

@@ -80,7 +80,7 @@ class Layout:
     def _misfit(self, cells: list[str]) -> str:
         found = f"{len(cells)} where the table has {self.width} ({' | '.join(cells)[:80]!r})"
         if len(cells) < self.width:
-            return f"too few fields, {found}. Complete or delete the row; if it is the last, the file is cut short."
+            return f"too few fields, {found}. Complete or delete the row, or copy a truncated file again."
         return f"too many fields, {found}. Put quotes round a field that holds the separator."
 
 
@@ -96,6 +96,10 @@ def find_layout(source: Source, rows: Sequence[Row], known: Set[str]) -> Layout:
     source.counts["lines_above_table"] += sum(row[0] < line for row in rows)
     below = [cells for number, cells in plain if number > line or not header]
     if not header:
+        if titles:
+            source.warn(
+                f"taken for a title, and not read: {' '.join(plain[0][1])[:60]!r}.", f"line {plain[0][0]}"
+            )
         width = _usual(len(cells) for cells in below)
         return Layout(None, line, max(_extent(cells) for cells in below if len(cells) == width), width)
     if below and all(len(row) == len(names) + 1 and row[0] == str(n) for n, row in enumerate(below, 1)):
@@ -113,12 +117,13 @@ def _extent(cells: Sequence[str]) -> int:
 
 
 def _count_titles(rows: Sequence[Row]) -> int:
-    """How many rows at the top are prose: a lone text over several columns, or words of another number."""
+    """How many rows at the top are prose: without numbers, and narrower or wider than the table."""
     width = _usual(len(cells) for _, cells in rows)
     filled = _usual(sum(map(bool, cells)) for _, cells in rows)
     for count, (_, cells) in enumerate(rows[:_MAX_TITLE_ROWS]):
         is_alone = filled > 1 and sum(map(bool, cells)) == 1
-        if is_numeric(next(filter(None, cells))) or not (is_alone or _extent(cells) > width):
+        fits = len(cells) == width or _extent(cells) == filled
+        if any(map(is_numeric, cells)) or (fits and not is_alone):
             return count
     return 0
 

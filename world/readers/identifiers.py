@@ -1,26 +1,34 @@
 """Columns of ids: the distinct ones in order of id, and each row's place among them."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 
 from ...arrays import Ints
-from ..ids import id_order
 from .table import Column, compute
+
+_NUMBER = re.compile("0*([0-9]+)")
 
 
 def encode_ids(column: Column) -> tuple[tuple[str, ...], Ints]:
     """The ids, which are text, and for each row the index of its id."""
     integers = _as_integers(column.values)
-    if integers is not None:
-        return _encode_integers(integers)
+    return _encode_text(column) if integers is None else _encode_integers(integers)
+
+
+def _encode_text(column: Column) -> tuple[tuple[str, ...], Ints]:
     encoded = compute.dictionary_encode(column.text())
     names = encoded.chunks[-1].dictionary
-    if "" in (listed := names.to_pylist()):
+    order = _text_order(names)
+    ids = tuple(names.take(order).to_pylist())
+    if not ids[0]:
         column.require(compute.not_equal(column.text(), ""), "is empty.")
-    order = _digit_order(names)
-    if order is None:
-        order = np.array(sorted(range(len(listed)), key=lambda index: id_order(listed[index])))
-    return tuple(listed[index] for index in order.tolist()), _ranks(encoded, order)
+    if all(re.fullmatch(r"\d+\.0", name) for name in ids):
+        column.table.source.warn(
+            f"ids are text, so {ids[0]!r} will not match {ids[0][:-2]!r} in another file."
+        )
+    return ids, _ranks(encoded, order)
 
 
 def _as_integers(values: pa.ChunkedArray) -> np.ndarray | None:
@@ -42,28 +50,33 @@ def _as_integers(values: pa.ChunkedArray) -> np.ndarray | None:
 
 
 def _encode_integers(integers: np.ndarray) -> tuple[tuple[str, ...], Ints]:
-    lowest, highest = integers.min(), integers.max()
-    if int(highest - lowest) < 4 * len(integers):  # close enough for a table with a place for every number
-        offsets = (integers - lowest).astype(np.intp, copy=False)
-        present = np.zeros(int(highest - lowest) + 1, dtype=bool)
-        present[offsets] = True
-        distinct = np.flatnonzero(present).astype(integers.dtype) + lowest
-        codes = (np.cumsum(present, dtype=np.int32) - 1)[offsets]
+    highest = int(integers.max())
+    if highest < 4 * len(integers):  # small enough for a table with a place for every number
+        places = integers.view(np.int64) if integers.itemsize == 8 else integers
+        present = np.zeros(highest + 1, dtype=bool)
+        present[places] = True
+        distinct, codes = np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[places]
     else:
         encoded = compute.dictionary_encode(pa.chunked_array([integers]))
         unordered = encoded.chunks[-1].dictionary.to_numpy()
         order = np.argsort(unordered)
         distinct, codes = unordered[order], _ranks(encoded, order)
-    return tuple(map(str, distinct.tolist())), codes
+    return tuple(pa.array(distinct).cast(pa.string()).to_pylist()), codes
 
 
-def _digit_order(names: pa.Array) -> Ints | None:
-    """The order of `id_order`, without a Python key for each id, where all are digits."""
-    if not compute.all(compute.ascii_is_decimal(names)).as_py():
-        return None
-    number = compute.ascii_ltrim(names, "0")
-    keys = pa.table({"length": compute.binary_length(number), "number": number, "name": names})
-    return compute.sort_indices(keys, [(key, "ascending") for key in keys.column_names]).to_numpy()
+def _text_order(names: pa.Array) -> Ints:
+    """The order of `ids.id_order`, whose nested keys take too much time and memory for millions of ids."""
+    if compute.all(compute.ascii_is_decimal(names)).as_py():
+        number = compute.ascii_ltrim(names, "0")
+        keys = {"length": compute.binary_length(number), "number": number}
+    else:  # a number sorts before any character, and by its length first
+        keys = {
+            "flat": [
+                _NUMBER.sub(lambda run: f"\0{len(run[1]):c}{run[1]}", name) for name in names.to_pylist()
+            ]
+        }
+    table = pa.table({**keys, "name": names})
+    return compute.sort_indices(table, [(key, "ascending") for key in table.column_names]).to_numpy()
 
 
 def _ranks(encoded: pa.ChunkedArray, order: Ints) -> Ints:
@@ -80,7 +93,8 @@ def first_rows(column: Column, codes: Ints, *values: np.ndarray) -> Ints:
         same &= cells == cells[firsts[inverse]]
     if not same.all():
         row = int(same.argmin())
-        remedy = column.table.source.naming(id="NAME")
+        source = column.table.source
+        remedy = source.naming(id="NAME") + ("" if source.section == "library" else ", or id=none for no ids")
         raise column.error(
             row,
             f"is also on {column.table.place(int(firsts[inverse[row]]))}, with other values. "

@@ -33,6 +33,9 @@ def read_library(
     source = Source(path, "library", columns or {}, format, encoding)
     found = read_columns(source, Roles(_SPELLINGS, [("id",)], _infer))
     ids, codes = encode_ids(found["id"])
+    last = len(codes) - 1
+    if "size" in found and ids[codes[last]].lower() in ("total", "totals", "grand total", "sum"):
+        raise found["id"].error(last, "looks like a row of totals. Delete it, or move it if it is a file.")
     sizes_mb = _sizes_mb(found["size"]) if "size" in found else None
     categories = _categories(found["category"]) if "category" in found else None
     rows = first_rows(

@@ -1,6 +1,6 @@
 """Parquet tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from contextlib import contextmanager
 
 import pyarrow as pa
@@ -21,7 +21,7 @@ def read_parquet(source: Source, data: bytes) -> Table:
     expanded_bytes = max(sum(group.total_byte_size for group in groups), 8 * file.metadata.num_rows)
     check_expansion(source.path, len(data), expanded_bytes)
 
-    def load(indices: Sequence[int]) -> list[pa.ChunkedArray]:
+    def load(indices: Sequence[int], _: Set[int]) -> list[pa.ChunkedArray]:
         with _refusing_damage(source):
             table = file.read([names[index] for index in indices])
             return [table[names[index]] for index in indices]

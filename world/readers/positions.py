@@ -112,15 +112,19 @@ def _inside(source: Source, coordinates: Floats, box: Sequence[float] | None) ->
     name = f"{source.section}.bounding_box {list(box)}"
     if len(box) != 4 or not (box[0] < box[2] and box[1] < box[3]):
         raise source.error(f"{name} is no box. Give [west, south, east, north], the lesser bounds first.")
-    inside, swapped = (
-        ((box[:2] <= xy) & (xy <= box[2:])).all(axis=1) for xy in (coordinates, coordinates[:, ::-1])
-    )
+    inside = _within(coordinates, box)
     if not inside.any():
         extent = [*coordinates.min(axis=0).tolist(), *coordinates.max(axis=0).tolist()]
-        hint = " Its axes seem swapped." if swapped.any() else ""
+        hint = " Its axes seem swapped." if _within(coordinates[:, ::-1], box).any() else ""
         raise source.error(f"no row lies in {name}.{hint} Give [west, south, east, north] within {extent}.")
     source.counts["outside_bounding_box"] += len(inside) - int(inside.sum())
     return inside
+
+
+def _within(coordinates: Floats, box: Sequence[float]) -> Flags:
+    west, south, east, north = box
+    x, y = coordinates.T
+    return (west <= x) & (x <= east) & (south <= y) & (y <= north)
 
 
 def _by_id(column: Column, coordinates: Floats, rows: Ints) -> tuple[tuple[str, ...], Ints]:
@@ -145,6 +149,6 @@ def _warn_of_strays(table: Table, coordinates: Floats, rows: Ints, geographic: b
         table.source.counts["stray_positions"] += int(strays.sum())
         table.source.warn(
             f"this position is about {distances_m[farthest] / 1000:,.0f} km from the rest (strays in all: "
-            f"{strays.sum()}). Strays are kept: correct them, or cut them off with {table.source.section}.bounding_box.",
+            f"{strays.sum()}). Strays are kept: correct them, or set {table.source.section}.bounding_box.",
             table.place(int(rows[farthest])),
         )

@@ -37,6 +37,8 @@ def numbers(column: Column, kind: Kind = "any") -> Floats:
 
 def _plain_numbers(values: pa.ChunkedArray) -> Floats | None:
     """The values, if all are numbers as a program writes them."""
+    if pa.types.is_integer(values.type) and not values.null_count:
+        return np.concatenate([chunk.to_numpy() for chunk in values.chunks], dtype=np.float64)
     try:
         return values.cast(pa.float64(), safe=False).to_numpy()
     except pa.ArrowException:
@@ -44,7 +46,7 @@ def _plain_numbers(values: pa.ChunkedArray) -> Floats | None:
 
 
 def sizes_in_bytes(column: Column) -> tuple[Floats, bool]:
-    """Sizes, by the unit in the header or in each cell, and whether there is one. Without, they are as given."""
+    """Sizes, and whether the header or the cells state a unit. Without one, they are as given."""
     unit = next((_BYTES_IN[word] for word in reversed(words(column.label)) if word in _BYTES_IN), None)
     if re.search(r"\d\s*[A-Za-z]+$", column.table.sample[column.index][0]):
         sizes, stated = _sizes_with_units(column), True

@@ -144,6 +144,7 @@ def _is_trace(times: Sequence[str], files: Sequence[str], sizes: Sequence[str], 
         return False
     repeats = len(files) - len(set(files))
     changes = len(set(zip(files, sizes, strict=True))) - len(set(files))
-    if spaced:  # the custom of traces, so it takes evidence to the contrary
+    like_ratings = _are_ratings(sizes) and len(set(times)) <= len(times) / 2
+    if spaced and not like_ratings:  # spaces are the custom of traces, so it takes evidence to the contrary
         return changes <= max(5, repeats / 5)
     return repeats > 0 and changes <= repeats / 10 and len(set(sizes)) > 1

@@ -12,6 +12,7 @@ from .source import Source
 from .table import Column, Table
 
 _NO_COLUMN = "none"
+_COUNTS = ("time", "size", "plays")
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,12 @@ def read_columns(source: Source, roles: Roles) -> dict[str, Column]:
     known |= {spelling(str(choice)) for choice in source.columns.values()} - {"", _NO_COLUMN}
     table = open_table(source, known)
     chosen = _choose(table, roles)
-    loaded = zip(chosen.items(), table.load(list(chosen.values())), strict=True)
+    counted = {
+        index
+        for role, index in chosen.items()
+        if role in _COUNTS and all(map(str.isdecimal, table.sample[index]))
+    }
+    loaded = zip(chosen.items(), table.load(list(chosen.values()), counted), strict=True)
     return {role: Column(table, role, index, values) for (role, index), values in loaded}
 
 
@@ -49,27 +55,29 @@ def account_of(columns: Mapping[str, Column]) -> Reading:
 
 
 def _choose(table: Table, roles: Roles) -> dict[str, int]:
-    stated = {role: _stated_column(table, choice) for role, choice in table.source.columns.items()}
+    given = _given(table)
+    shortfalls = []
+    for need in [need for need in roles.needs if given.keys() & need] or roles.needs:
+        chosen = dict(given)
+        for role, groups in roles.spellings.items():
+            is_wanted = role in need or not any(role in other for other in roles.needs)
+            if is_wanted and role not in table.source.columns:
+                chosen |= _named(table, role, groups, chosen, required=role in need)
+        if table.names is None or not chosen.keys() >= set(need):
+            chosen |= _inferred(table, roles, chosen)
+        if chosen.keys() >= set(need):
+            return {role: chosen[role] for role in roles.spellings if role in chosen}
+        shortfalls.append([role for role in need if role not in chosen])
+    raise table.source.error(_missing(table, min(shortfalls, key=len)), table.header_place or table.place(0))
+
+
+def _given(table: Table) -> dict[str, int]:
+    source = table.source
+    stated = {role: _stated_column(table, choice) for role, choice in source.columns.items()}
     given = {role: index for role, index in stated.items() if index is not None}
     if len(set(given.values())) < len(given):
-        raise table.source.error(
-            f"{table.source.section}.columns gives one column two roles. Give each its own."
-        )
-    needs = [need for need in roles.needs if given.keys() & need] or roles.needs
-    optional = [role for role in roles.spellings if not any(role in need for need in roles.needs)]
-    chosen = given
-    for need in needs:
-        found = _with_named(table, roles, given, [role for role in need if role not in stated])
-        if found.keys() >= set(need):
-            return _with_named(table, roles, found, [role for role in optional if role not in stated]) | (
-                _inferred(table, roles, given) if table.names is None else {}
-            )
-        chosen = max(chosen, found, key=len)
-    chosen = chosen | _inferred(table, roles, chosen)
-    if not any(chosen.keys() >= set(need) for need in needs):
-        need = max(needs, key=lambda need: len(chosen.keys() & need))
-        raise table.source.error(_missing(table, [role for role in need if role not in chosen]))
-    return _with_named(table, roles, chosen, [role for role in optional if role not in stated])
+        raise source.error(f"{source.section}.columns gives one column two roles. Give each role its own.")
+    return given
 
 
 def _stated_column(table: Table, choice: str | int) -> int | None:
@@ -89,26 +97,35 @@ def _stated_column(table: Table, choice: str | int) -> int | None:
         raise table.source.error(f"several columns are called {text!r}. Give the number of one: {numbers}.")
     if not names:
         raise table.source.error(f"no header has a column {text!r}. Give its number. {_preview(table)}")
-    nearest = get_close_matches(
-        spelling(text), spelled := {spelling(name): name for name in names if name}, n=1
+    spelled = {spelling(name): name for name in names if name}
+    nearest = get_close_matches(spelling(text), spelled, n=1)  # `unknown` expects names in lower case
+    hint = (
+        f"Did you mean {spelled[nearest[0]]!r}?" if nearest else f"Choose from: {', '.join(spelled.values())}"
     )
-    raise table.source.error(unknown("column", text, [spelled[nearest[0]]] if nearest else spelled.values()))
+    raise table.source.error(f"unknown column {text!r}. {hint}", table.header_place)
 
 
-def _with_named(table: Table, roles: Roles, chosen: dict[str, int], wanted: Sequence[str]) -> dict[str, int]:
-    """`chosen`, and each of the `wanted` roles that a free column is named for."""
-    chosen = dict(chosen)
-    spelled = {index: spelling(table.names[index]) for index in table.filled()} if table.names else {}
-    for role in wanted:
-        for group in roles.spellings[role]:
-            free = [index for index in spelled if index not in chosen.values()]
-            matches = [index for index in free if spelled[index] in group.split()]
-            if len(matches) > 1:
-                raise table.source.error(_ambiguous(table, role, matches))
-            if matches:
-                chosen[role] = matches[0]
-                break
-    return chosen
+def _named(
+    table: Table, role: str, groups: Sequence[str], chosen: dict[str, int], required: bool
+) -> dict[str, int]:
+    """The role and the column named for it among those not yet `chosen`, if there is one."""
+    free = {
+        index: spelling(name) for index, name in enumerate(table.names or []) if index not in chosen.values()
+    }
+    empty = []
+    for group in groups:
+        matches = [index for index, name in free.items() if name in group.split()]
+        filled = [index for index in matches if any(table.sample[index])]
+        if len(filled) > 1:
+            raise table.source.error(_ambiguous(table, role, filled), table.header_place)
+        if filled:
+            return {role: filled[0]}
+        empty += matches
+    if empty and not required:
+        table.source.warn(
+            f"the column {table.label(empty[0])!r} is empty in the first rows, and is not used."
+        )
+    return {role: empty[0]} if empty and required else {}
 
 
 def _inferred(table: Table, roles: Roles, chosen: dict[str, int]) -> dict[str, int]:
@@ -123,7 +140,7 @@ def _inferred(table: Table, roles: Roles, chosen: dict[str, int]) -> dict[str, i
 def _ambiguous(table: Table, role: str, matches: Sequence[int]) -> str:
     candidates = " and ".join(f"{table.label(index)!r} (column {index + 1})" for index in matches)
     remedy = table.source.naming(**{role: matches[0] + 1})
-    return f"in the header, {candidates} could each be the {role}. Choose one, as in {remedy}"
+    return f"{candidates} could each be the {role}. Choose one, as in {remedy}"
 
 
 def _missing(table: Table, roles: Sequence[str]) -> str:
@@ -140,4 +157,4 @@ def _missing(table: Table, roles: Sequence[str]) -> str:
 
 def _preview(table: Table) -> str:
     cells = ", ".join(f"{number}: {column[0][:30]!r}" for number, column in enumerate(table.sample[:15], 1))
-    return f"The first row ({table.place(0)}) has {cells}."
+    return f"The first row has {cells}."

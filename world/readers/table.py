@@ -1,6 +1,6 @@
 """The one shape that every format is brought to: columns, of which only the wanted ones are loaded."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -23,8 +23,10 @@ class Table:
     format: str
     names: Sequence[str] | None  # None where there is no header
     sample: Sequence[Sequence[str]]  # the first cells of each column, as text
-    load: Callable[[Sequence[int]], list[pa.ChunkedArray]]  # whole columns, by index
+    # Whole columns, by index. Those in the set may be parsed as numbers, which would spoil an id such as 007.
+    load: Callable[[Sequence[int], Set[int]], list[pa.ChunkedArray]]
     place: Callable[[int], str]  # where a row stands in the file, such as "line 12"; may be slow
+    header_place: str = ""
     separator: str = ""
     nodes: Sequence[str] = ()  # of a graph format, which can list nodes that have no edge
 
@@ -69,7 +71,8 @@ class Column:
         if not value:
             complaint = "is empty. Fill it in, or delete the row."
         shown = f" {value[:60]!r}" if value else ""
-        message = f"the {self.role}{shown} ({self.label}) {complaint}"
+        where = "" if self.label == self.role else f" (in {self.label})"
+        message = f"the {self.role}{shown}{where} {complaint}"
         return self.table.source.error(message, self.table.place(row))
 
     def require(self, valid: Flags | pa.ChunkedArray, complaint: str) -> None:
@@ -89,7 +92,7 @@ def table_of_columns(
         format,
         names=list(columns),
         sample=[[str(cell) for cell in column[:SAMPLE_ROWS]] for column in values],
-        load=lambda indices: [pa.chunked_array([values[index]]) for index in indices],
+        load=lambda indices, _: [pa.chunked_array([values[index]]) for index in indices],
         place=lambda row: f"{row_word} {row + 1}",
         nodes=nodes,
     )

@@ -37,6 +37,8 @@ def seconds(column: Column, date_order: str | None) -> Floats:
         column.values.type
     ):
         return _number_seconds(column, numbers(column))
+    if pa.types.is_string(column.values.type) and (iso := _iso_seconds(column.values)) is not None:
+        return iso
     times = _date_seconds(_year_first(column, date_order))
     remedy = column.table.source.naming(time="NAME")
     column.require(
@@ -50,23 +52,27 @@ def _number_seconds(column: Column, values: Floats) -> Floats:
     if name and name[-1] in _PER_SECOND:
         return values / _PER_SECOND[name[-1]]
     lowest, highest = values.min(), values.max()
-    if "date" in name and 20_000 < lowest <= highest < 80_000:
-        return np.round((values - _SPREADSHEET_1970_DAYS) * 86_400, 3)
-    if any(
-        1970 * scale < lowest <= highest < 2100 * scale for scale in (1e4, 1e10)
-    ):  # 20241231 or 20241231235900
-        text = compute.replace_substring_regex(column.text(), r"^(\d{4})(\d\d)(\d\d)", r"\1-\2-\3 ")
-        dates = _iso_seconds(
-            compute.utf8_rtrim(compute.replace_substring_regex(text, r" (..)(..)", r" \1:\2:"), " ")
+    if 30_000 < lowest <= highest < 60_000:  # as a spreadsheet counts the days of 1982 to 2064
+        if "date" in name or column.table.format == "xlsx":
+            return np.round((values - _SPREADSHEET_1970_DAYS) * 86_400, 3)
+        column.table.source.warn(
+            "the times are read as seconds. If they are spreadsheet days, call the column date."
         )
-        if dates is not None:
-            return dates
+    is_compact = any(1970 * scale < lowest <= highest < 2100 * scale for scale in (1e4, 1e10))
+    if is_compact and (dates := _compact_date_seconds(column.text())) is not None:
+        return dates
     per_second = 1
     while highest / per_second > _YEAR_5000_S:
         per_second *= 1000
     if per_second > 1 and looks_like_dates([f"{lowest:.0f}"]) and lowest < highest / 100:
         raise column.error(int(values.argmin()), "is in another unit than the latest time. Use one unit.")
     return values / per_second if per_second > 1 else values
+
+
+def _compact_date_seconds(text: pa.ChunkedArray) -> Floats | None:
+    """The times, if all are dates such as 20241231 or 20241231235900."""
+    text = compute.replace_substring_regex(text, r"^(.{8})(..)(..)(..)$", r"\1 \2:\3:\4")
+    return _iso_seconds(compute.replace_substring_regex(text, r"^(....)(..)(.*)$", r"\1-\2-\3"))
 
 
 def _year_first(column: Column, date_order: str | None) -> pa.ChunkedArray:
@@ -109,6 +115,8 @@ def _date_seconds(text: pa.ChunkedArray) -> Floats:
 
 
 def _iso_seconds(text: pa.ChunkedArray) -> Floats | None:
+    if text.null_count:
+        return None
     for zone in (None, "UTC"):
         try:
             text[:1].cast(pa.timestamp("us", zone))  # Arrow is slow to fail on a whole column
@@ -139,5 +147,5 @@ def _loose_seconds(text: pa.ChunkedArray) -> Floats:
     with warnings.catch_warnings(action="ignore"):
         for format in ("ISO8601", None, "mixed"):  # from fast to slow; None is the format of the first date
             parsed = pd.to_datetime(dates[np.isnan(times)], format=format, utc=True, errors="coerce")
-            times[np.isnan(times)] = (parsed - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
+            times[np.isnan(times)] = (parsed - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(seconds=1)
     return times

@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence, Set
 from contextlib import closing
@@ -29,7 +30,7 @@ def read_workbook(source: Source, data: bytes, known: Set[str]) -> Table:
     layout = find_layout(source, rows[:SAMPLE_ROWS], known)
     body = list(layout.body(source, rows, source.counts))
 
-    def load(indices: Sequence[int]) -> list[pa.ChunkedArray]:
+    def load(indices: Sequence[int], _: Set[int]) -> list[pa.ChunkedArray]:
         return [pa.chunked_array([[cells[index] for _, cells in body]], pa.string()) for index in indices]
 
     sample = list(zip(*(cells for _, cells in body[:SAMPLE_ROWS]), strict=True))
@@ -70,4 +71,4 @@ def _text(cell: Any) -> str:
         value = int(value)
     if isinstance(value, int) and re.fullmatch("00+", cell.number_format or ""):
         return str(value).zfill(len(cell.number_format))  # the id that the user sees is 007
-    return "" if value is None else str(value).strip()
+    return "" if value is None else unicodedata.normalize("NFC", str(value).strip())
