@@ -31,7 +31,8 @@ def numbers(column: Column, kind: Kind = "any") -> Floats:
     values = None if _points_may_group(column, kind) else _plain_numbers(column.values)
     if values is None:
         values = _written_numbers(column, kind)
-    column.require(np.isfinite(values), "is not a finite number. Correct it, or delete the row.")
+    in_range = (values > -1e30) & (values < 1e30)
+    column.require(in_range, "is not a finite number, or is far too large. Correct it, or delete the row.")
     return values
 
 

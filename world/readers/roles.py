@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+import pyarrow as pa
+
 from ...errors import unknown
 from .formats import open_table
 from .headers import spelling
@@ -42,6 +44,7 @@ def read_columns(source: Source, roles: Roles) -> dict[str, Column]:
         if role in _COUNTS and all(map(str.isdecimal, table.sample[index]))
     }
     loaded = zip(chosen.items(), table.load(list(chosen.values()), counted), strict=True)
+    pa.default_memory_pool().release_unused()  # the parser's buffers, which NumPy could not reuse
     return {role: Column(table, role, index, values) for (role, index), values in loaded}
 
 

@@ -53,12 +53,17 @@ class Column:
     def text(self) -> pa.ChunkedArray:
         """The cells as trimmed text; "" where one is missing."""
         try:
-            return compute.utf8_trim_whitespace(self.values.cast(pa.string())).fill_null("")
+            cells = self.values.cast(pa.string()).fill_null("")
         except pa.ArrowException as error:
             raise self.table.source.error(
                 f"{self.label!r} holds {self.values.type}, not text or numbers. "
                 f"Name another column: {self.table.source.naming(**{self.role: 'NAME'})}"
             ) from error
+        # A chunk that trimming leaves as it is takes no second place in memory.
+        pairs = ((chunk, compute.utf8_trim_whitespace(chunk)) for chunk in cells.chunks)
+        return pa.chunked_array(
+            [chunk if chunk == trimmed else trimmed for chunk, trimmed in pairs], pa.string()
+        )
 
     def only(self, rows: Ints) -> "Column":
         """Some of the rows. Messages still name their places in the file."""

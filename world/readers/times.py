@@ -20,6 +20,8 @@ _DAY_AND_MONTH = r"^(?P<first>\d{1,2})(?P<mark>[./-])(?P<second>\d{1,2})[./-](?P
 _PER_SECOND = {"ms": 1e3, "milliseconds": 1e3, "us": 1e6, "microseconds": 1e6, "ns": 1e9, "nanoseconds": 1e9}
 _YEAR_5000_S = 1e11
 _SPREADSHEET_1970_DAYS = 25_569
+# From fast to slow. None stands for the format of the first date.
+_DATE_FORMATS = ("ISO8601", "%Y-%m-%d %I:%M:%S %p", "%Y-%m-%d %I:%M %p", None, "mixed")
 _CHUNK_ROWS = 500_000
 
 
@@ -140,12 +142,12 @@ def _loose_seconds(text: pa.ChunkedArray) -> Floats:
     # pandas would complete "now" and "March" from the clock, and swap the day into the month's place.
     is_date = compute.and_not(
         compute.match_substring_regex(text, r"\d{4}\D+\d|\d\D+\d{4}|\d[ -][A-Za-z]{3}[ -]\d\d"),
-        compute.match_substring_regex(text, r"^\d{4}\D(1[3-9]|[2-9]\d)"),
+        compute.match_substring_regex(text, r"^-|^\d{4}\D(1[3-9]|[2-9]\d)"),
     )
     dates = pd.Series(compute.if_else(is_date, text, "").to_pylist())
     times = np.full(len(dates), np.nan)
     with warnings.catch_warnings(action="ignore"):
-        for format in ("ISO8601", None, "mixed"):  # from fast to slow; None is the format of the first date
+        for format in _DATE_FORMATS:
             parsed = pd.to_datetime(dates[np.isnan(times)], format=format, utc=True, errors="coerce")
-            times[np.isnan(times)] = (parsed - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(seconds=1)
+            times[np.isnan(times)] = (parsed - pd.Timestamp("1970-01-01T00:00Z")) / np.timedelta64(1, "s")
     return times
