@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.types import unliteral
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -25,12 +26,19 @@ def compiled(function: Function) -> Function:
     NUMBA_BOUNDSCHECK. Both go into the name under which the code is kept.
     """
     function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent):08x}"
-    return cast(Function, numba.njit(cache=True)(function))
+    dispatcher: Any = numba.njit(cache=True, no_cfunc_wrapper=True)(function)
+    if template := getattr(dispatcher, "get_call_template", None):
+        # Called from compiled code, it would be compiled anew for every constant argument, which triples the wait.
+        dispatcher.get_call_template = lambda arguments, named: template(
+            tuple(map(unliteral, arguments)), named
+        )
+    return cast(Function, dispatcher)
 
 
 @cache
 def _fingerprint(folder: Path) -> int:
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    folders = [folder, folder.with_name("protocols")] if folder.name == "kernels" else [folder]
+    sources = b"".join(path.read_bytes() for one in folders for path in sorted(one.glob("*.py")))
     return zlib.crc32(sources + os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
 
 

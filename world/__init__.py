@@ -1,0 +1,1 @@
+"""Positions, radio, backhaul, the social graph, the library and demand."""

@@ -1,6 +1,7 @@
-"""The order of ids, by which every tie breaks."""
+"""Ids: the order by which every tie breaks, and names for what is generated."""
 
 import re
+from functools import lru_cache
 
 _DIGITS = re.compile(r"([0-9]+)")
 
@@ -12,3 +13,8 @@ def id_order(name: str) -> tuple[list[str | tuple[int, str]], str]:
     key: list[str | tuple[int, str]] = list(parts)
     key[1::2] = [(len(number), number) for number in numbers]
     return key, name
+
+
+@lru_cache(maxsize=16)
+def numbered(prefix: str, count: int) -> tuple[str, ...]:
+    return tuple(f"{prefix}{number}" for number in range(1, count + 1))

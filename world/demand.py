@@ -1,0 +1,187 @@
+"""Who wants what, how much, and the requests that follow from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.spatial import KDTree
+
+from ..arrays import Floats, Ints, compiled, starts_of
+from .settings import DemandSettings
+
+REQUESTS_PER_USER = 5
+WINDOW_S = 3600.0
+
+
+class Wants(NamedTuple):
+    """One user's demand: it asks for `files[i]` at the rate `scale * weights[i]`, and at `activity` in all."""
+
+    files: Ints
+    weights: Floats
+    scale: float
+    activity: float
+
+
+@dataclass(frozen=True)
+class Demand:
+    """Every user's demand, as sparse profiles that users may share.
+
+    Profile k is `files` and `weights` from `starts[k]` to `starts[k + 1]`, in order of file. A user's `activity`
+    exceeds its profile's sum where it also asks for files outside the library.
+    """
+
+    starts: Ints
+    files: Ints
+    weights: Floats
+    profile: Ints
+    scale: Floats
+    activity: Floats
+    file_count: int
+
+    @classmethod
+    def from_matrix(cls, matrix: csr_array, activity: Floats | None = None) -> "Demand":
+        """From a users × files matrix."""
+        matrix.sum_duplicates()
+        users, files = matrix.shape or (0, 0)
+        activity = matrix.sum(axis=1) if activity is None else activity
+        rows = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32), matrix.data.astype(float)
+        return cls(*rows, np.arange(users), np.ones(users), np.asarray(activity, dtype=float), files)
+
+    @classmethod
+    def from_wants(cls, wants: list[Wants], file_count: int) -> "Demand":
+        return cls(
+            starts_of(np.array([len(one.files) for one in wants], dtype=np.int64)),
+            np.concatenate([np.empty(0, np.int32), *(one.files for one in wants)]),
+            np.concatenate([np.empty(0), *(one.weights for one in wants)]),
+            np.arange(len(wants)),
+            np.array([one.scale for one in wants], dtype=float),
+            np.array([one.activity for one in wants], dtype=float),
+            file_count,
+        )
+
+    def of(self, user: int) -> Wants:
+        row = slice(*self.starts[self.profile[user] :][:2])
+        return Wants(self.files[row], self.weights[row], float(self.scale[user]), float(self.activity[user]))
+
+    def pooled(self, starts: Ints, users: Ints, weights: Floats, files: Ints | None = None) -> Floats:
+        """Groups × files: the weighted demand of `users[starts[g] : starts[g + 1]]`, summed in that order.
+
+        `files` picks some of the columns, ascending.
+        """
+        members = starts, self.profile[users], weights * self.scale[users]
+        if files is None:
+            return _pool(*members, self.starts, self.files, self.weights, self.file_count)
+        return _pool_some(*members, self.starts, self.files, self.weights, files)
+
+    @cached_property
+    def total(self) -> Floats:
+        """The whole network's demand for each file."""
+        profiles = len(self.starts) - 1
+        factors = np.bincount(self.profile, self.scale, profiles).astype(float)
+        everyone = np.array([0, profiles]), np.arange(profiles), factors
+        return _pool(*everyone, self.starts, self.files, self.weights, self.file_count)[0]
+
+    def draw_files(self, users: Ints, rng: np.random.Generator) -> Ints:
+        """One file for each entry of `users`, from that user's profile."""
+        edges = np.concatenate([[0.0], np.cumsum(self.weights)])
+        first, end = self.starts[self.profile[users]], self.starts[self.profile[users] + 1]
+        targets = edges[first] + rng.random(len(users)) * (edges[end] - edges[first])
+        entries = np.clip(np.searchsorted(edges, targets, side="right") - 1, first, end - 1)
+        return self.files[entries].astype(np.int64)
+
+
+@dataclass(frozen=True)
+class Requests:
+    """Requests in order of time. The file is -1 where it lies outside the library."""
+
+    user: Ints
+    file: Ints
+    time_s: Floats
+    size_mb: Floats
+
+    def __len__(self) -> int:
+        return len(self.user)
+
+
+def zipf(count: int, skew: float | Floats) -> Floats:
+    """Zipf's probabilities from rank 1 to `count`; a row for each skew, if there are several."""
+    weights = np.arange(1.0, count + 1) ** -np.asarray(skew)[..., None]
+    return weights / weights.sum(axis=-1, keepdims=True)
+
+
+def generate_demand(
+    settings: DemandSettings, users_m: Floats, stations_m: Floats, file_count: int, rng: np.random.Generator
+) -> Demand:
+    """Rankings are shuffled, so that a tie broken by id gives away nothing about popularity."""
+    if settings.ranking == "station":
+        profile = np.unique(KDTree(stations_m).query(users_m)[1], return_inverse=True)[1]
+    else:
+        profile = np.arange(len(users_m)) * (settings.ranking == "user")
+    profiles = int(profile.max()) + 1
+    if settings.popularity == "uniform":
+        weights = rng.random((profiles, file_count))
+        weights /= weights.sum(axis=1, keepdims=True)
+    else:
+        offsets = settings.zipf_spread * rng.uniform(-1, 1, profiles)
+        skew = np.maximum(settings.zipf + offsets, 0) if settings.zipf_spread else settings.zipf
+        weights = rng.permuted(np.broadcast_to(zipf(file_count, skew), (profiles, file_count)), axis=1)
+    activity = rng.permutation(np.arange(1.0, len(users_m) + 1) ** -settings.activity_zipf)
+    files = np.tile(np.arange(file_count, dtype=np.int32), profiles)
+    starts = np.arange(profiles + 1) * file_count
+    return Demand(starts, files, np.ravel(weights), profile, activity, activity, file_count)
+
+
+def draw_requests(
+    settings: DemandSettings,
+    demand: Demand,
+    size_mb: Floats,
+    rng: np.random.Generator,
+    count: int | None = None,
+) -> Requests:
+    if settings.arrivals == "together" and count is None:
+        user = np.flatnonzero(demand.activity)
+        time_s = np.zeros(len(user))
+    else:
+        if count is None:
+            count = settings.requests or REQUESTS_PER_USER * len(demand.activity)
+        user = rng.choice(len(demand.activity), count, p=demand.activity / demand.activity.sum())
+        time_s = np.sort(rng.random(count)) * (settings.window_s or WINDOW_S)
+    file = demand.draw_files(user, rng)
+    return Requests(user, file, time_s, size_mb[file])
+
+
+@compiled
+def _pool(
+    groups: Ints, profile: Ints, factor: Floats, starts: Ints, files: Ints, weights: Floats, file_count: int
+) -> Floats:
+    pooled = np.zeros((len(groups) - 1, file_count))
+    for group in range(len(pooled)):
+        row = pooled[group]
+        for member in range(groups[group], groups[group + 1]):
+            first, end = starts[profile[member]], starts[profile[member] + 1]
+            values, times = weights[first:end], factor[member]
+            if len(values) == file_count:  # a full profile needs no look-up, and the loop vectorises
+                for file in range(file_count):
+                    row[file] += times * values[file]
+            else:
+                for entry in range(len(values)):
+                    row[files[first + entry]] += times * values[entry]
+    return pooled
+
+
+@compiled
+def _pool_some(
+    groups: Ints, profile: Ints, factor: Floats, starts: Ints, files: Ints, weights: Floats, columns: Ints
+) -> Floats:
+    pooled = np.zeros((len(groups) - 1, len(columns)))
+    for group in range(len(pooled)):
+        for member in range(groups[group], groups[group + 1]):
+            first, end = starts[profile[member]], starts[profile[member] + 1]
+            own = files[first:end]
+            for column, file in enumerate(columns):
+                entry = file if file < len(own) and own[file] == file else np.searchsorted(own, file)
+                if entry < len(own) and own[entry] == file:
+                    pooled[group, column] += factor[member] * weights[first + entry]
+    return pooled

@@ -1,0 +1,70 @@
+"""The user's files, read once for any number of replications."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import networkx as nx
+
+from ..errors import InputError
+from .ids import id_order
+from .readers import (
+    Catalogue,
+    Friendships,
+    Positions,
+    Reading,
+    RequestLog,
+    read_friendships,
+    read_library,
+    read_positions,
+    read_requests,
+)
+from .settings import DemandSettings, FileSettings, PositionSettings, WorldSettings
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What was read for each table of the scenario; None where that part is generated."""
+
+    stations: Positions | None = None
+    users: Positions | None = None
+    library: Catalogue | None = None
+    demand: RequestLog | None = None
+    social: Friendships | None = None
+
+    @property
+    def readings(self) -> dict[str, Reading]:
+        parts = {part.name: getattr(self, part.name) for part in fields(self)}
+        return {name: part.reading for name, part in parts.items() if part is not None}
+
+
+def read_inputs(settings: WorldSettings, graph: nx.Graph | None = None) -> Inputs:
+    """Read every file that `settings` names. A `graph` takes the place of `social.file`."""
+    parts = {part.name: read_part(part.name, getattr(settings, part.name)) for part in fields(Inputs)}
+    return Inputs(**parts) if graph is None else Inputs(**parts | {"social": _adopt(graph)})
+
+
+def read_part(name: str, section: FileSettings) -> Any:
+    """What the table `name` of a scenario reads, or None if it names no file."""
+    if section.file is None:
+        return None
+    options: dict[str, Any] = {"format": section.format, "encoding": section.encoding}
+    if isinstance(section, PositionSettings):
+        return read_positions(
+            section.file, section.columns, bounding_box=section.bounding_box, section=name, **options
+        )
+    if isinstance(section, DemandSettings):
+        return read_requests(section.file, section.columns, date_order=section.date_order, **options)
+    return (read_library if name == "library" else read_friendships)(section.file, section.columns, **options)
+
+
+def _adopt(graph: nx.Graph) -> Friendships:
+    """The caller's graph as the readers would return it: undirected, without loops, with text ids."""
+    if not isinstance(graph, nx.Graph):
+        raise InputError(f"graph must be a NetworkX graph, not {type(graph).__name__}")
+    adopted = nx.Graph()
+    nodes = sorted(graph.nodes(data=True), key=lambda node: id_order(str(node[0])))
+    adopted.add_nodes_from((str(node), attributes) for node, attributes in nodes)
+    if len(adopted) < len(graph):
+        raise InputError("two nodes of the graph have the same id when written as text")
+    adopted.add_edges_from((str(one), str(other)) for one, other in graph.edges() if one != other)
+    return Friendships(adopted, Reading("graph", "NetworkX", {}))

@@ -1,0 +1,78 @@
+"""Which files each station holds."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..arrays import Floats, Ints, owners_of, starts_of
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Station s holds `files[starts[s] : starts[s + 1]]`, in order of file."""
+
+    starts: Ints
+    files: Ints
+
+    @classmethod
+    def from_pairs(cls, station: Ints, file: Ints, station_count: int) -> "Placement":
+        station, file = np.divmod(np.sort(station.astype(np.int64) << 32 | file), 1 << 32)
+        return cls(starts_of(np.bincount(station, minlength=station_count)), file)
+
+    @classmethod
+    def from_lists(cls, held: Sequence[Iterable[int] | Ints]) -> "Placement":
+        lists = [files if isinstance(files, np.ndarray) else np.fromiter(files, np.int64) for files in held]
+        station = np.repeat(np.arange(len(lists)), [len(files) for files in lists])
+        return cls.from_pairs(station, np.concatenate([station[:0], *lists]).astype(np.int64), len(lists))
+
+    @property
+    def stations(self) -> Ints:
+        """The station of each entry of `files`."""
+        return owners_of(self.starts)
+
+    def lists(self) -> list[list[int]]:
+        files = self.files.tolist()
+        return [files[first:end] for first, end in pairwise(self.starts.tolist())]
+
+    def transposed(self, file_count: int) -> "Placement":
+        """The stations of each file."""
+        return Placement.from_pairs(self.files, self.stations, file_count)
+
+    def used(self, footprint: Ints) -> Ints:
+        """How much of each cache is taken."""
+        return np.diff(starts_of(footprint[self.files])[self.starts])
+
+    def unused_share(self, footprint: Ints, capacity: Ints) -> float:
+        total = float(capacity.sum(dtype=float))
+        return 1 - float(footprint[self.files].sum(dtype=float)) / total if total else 0.0
+
+    def distance(self, other: "Placement") -> int:
+        """How many copies one of the two holds and the other does not."""
+        return 2 * self.missing_from(other) + len(other.files) - len(self.files)
+
+    def missing_from(self, other: "Placement") -> int:
+        """How many of its copies the other does not hold."""
+        mine, theirs = (side.stations << 32 | side.files for side in (self, other))
+        return int(np.count_nonzero(np.append(theirs, -1)[np.searchsorted(theirs, mine)] != mine))
+
+
+def fitting_prefix(ranking: Ints, footprint: Ints, capacity: int) -> Ints:
+    """The best files up to the first that does not fit. A file larger than the whole cache is passed over."""
+    ranking = ranking[footprint[ranking] <= capacity]
+    return ranking[: np.searchsorted(np.cumsum(footprint[ranking]), capacity, side="right")]
+
+
+def worth_holding(demand: Floats, footprint: Ints, capacity: int, neighbours: int) -> Ints:
+    """The files that a best placement can need at a station with this local demand, by demand over size.
+
+    With equal sizes, one cacheful for the station and one for each neighbour is enough: whatever the neighbours
+    hold, they leave a cacheful of these untouched, and each of those beats every file further down.
+    """
+    density = demand / footprint
+    files = np.flatnonzero((density > 0) & (footprint <= capacity))
+    enough = capacity * (1 + neighbours) if footprint.max() == 1 else len(files)
+    if enough < len(files):
+        files = files[density[files] >= -np.partition(-density[files], enough - 1)[enough - 1]]
+    return files[np.argsort(-density[files], kind="stable")[:enough]]

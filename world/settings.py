@@ -1,0 +1,214 @@
+"""The tables of a scenario that describe the world."""
+
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..section import Section
+
+MAX_SIZE_MB = 1e9  # sizes are summed as whole bytes in 64 bits
+
+
+class FileSettings(Section):
+    file: Path | None = None
+    """A file to read, instead of generating this part. Relative to the scenario file."""
+    columns: dict[str, str | int] = Field(default={})
+    """The column for each role, by name or by number from 1, where the header does not make it plain."""
+    format: str | None = None
+    """The format of `file`, where its name and content do not tell."""
+    encoding: str | None = None
+    """The encoding of `file`, where it is not UTF-8, UTF-16 or Windows-1252."""
+
+
+class PositionSettings(FileSettings):
+    bounding_box: tuple[float, float, float, float] | None = None
+    """West, south, east and north edge of the part of `file` to keep."""
+
+
+class AreaSettings(Section):
+    """Where generated positions lie. With a position file, they lie among that file's instead."""
+
+    width_m: float = Field(default=1800.0, gt=0)
+    """Width of the rectangle."""
+    height_m: float = Field(default=1000.0, gt=0)
+    """Height of the rectangle."""
+    radius_m: float | None = Field(default=None, gt=0)
+    """Radius of a disc, which replaces the rectangle."""
+
+
+class StationSettings(PositionSettings):
+    """Whatever has a cache: small base stations, helpers, or users' devices."""
+
+    count: int = Field(default=125, ge=1)
+    """How many to generate."""
+    range_m: float = Field(default=150.0, gt=0, allow_inf_nan=True)
+    """How far a station reaches. `inf` covers everyone."""
+    association: Literal["all", "nearest", "balanced"] = "all"
+    """A user reaches all stations in range, only the nearest, or the nearest that has less than an even share."""
+    cache_files: int = Field(default=5, ge=0, le=2**31)
+    """Capacity in files, whatever their sizes."""
+    cache_mb: float | None = Field(default=None, ge=0, le=MAX_SIZE_MB)
+    """Capacity in megabytes, instead."""
+    cache_ratio: float | None = Field(default=None, ge=0, le=1)
+    """Capacity as a share of the library's size, instead."""
+    devices: Literal["important", "random"] | None = None
+    """Make `count` of the users' devices the stations, chosen by importance or at random."""
+    importance_weights: tuple[float, float, float] = (1 / 3, 1 / 3, 1 / 3)
+    """Weights of betweenness, similarity and battery in a device's importance."""
+    min_sum_rate_mbps: float = Field(default=0.0, ge=0)
+    """A device is important only if the rates to its friends in range add up to this."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.at_most_one_of("file", "count")
+        self.at_most_one_of("file", "devices")
+        self.at_most_one_of("cache_files", "cache_mb", "cache_ratio")
+        if min(self.importance_weights) < 0 or not any(self.importance_weights):
+            raise ValueError("importance_weights must not be negative, nor all zero")
+        return self
+
+
+class UserSettings(PositionSettings):
+    """Where requests come from."""
+
+    count: int = Field(default=816, ge=1)
+    """How many to generate."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.at_most_one_of("file", "count")
+        return self
+
+
+class LibrarySettings(FileSettings):
+    """The files that can be cached, and the providers that own them."""
+
+    count: int | None = Field(default=None, ge=1)
+    """How many files: 100 if generated, all of a log's or a catalogue's. Fewer keeps the most requested."""
+    size_mb: float = Field(default=20.0, ge=1e-6, le=MAX_SIZE_MB)
+    """The size of a file, where no log or catalogue gives it."""
+    size_spread_mb: float = Field(default=0.0, ge=0)
+    """Sizes are uniform within this distance of `size_mb`."""
+    categories: int = Field(default=10, ge=1)
+    """How many categories files are dealt to, where no catalogue gives them."""
+    providers: int = Field(default=8, ge=1)
+    """How many provider servers the files are dealt to."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.size_spread_mb >= self.size_mb:
+            raise ValueError("size_spread_mb must be smaller than size_mb")
+        return self
+
+
+class DemandSettings(FileSettings):
+    """Who wants what: drawn, or learned from the earlier part of a request log."""
+
+    zipf: float = Field(default=0.8, ge=0, le=20)
+    """The skew of Zipf popularity."""
+    zipf_spread: float = Field(default=0.0, ge=0, le=20)
+    """Each ranking has its own skew, uniform within this distance of `zipf` and never below 0."""
+    popularity: Literal["zipf", "uniform"] = "zipf"
+    """`uniform` draws each file's weight uniformly from 0 to 1 instead."""
+    ranking: Literal["shared", "station", "user"] = "shared"
+    """Who shares one ranking of the files: all users, those nearest the same station, or nobody."""
+    activity_zipf: float = Field(default=0.0, ge=0, le=20)
+    """The skew of how often the users ask. At 0 all ask equally often."""
+    requests: int | None = Field(default=None, ge=1)
+    """How many requests to draw: 5 a user unless given. A log of single requests plays its own."""
+    arrivals: Literal["uniform", "together"] = "uniform"
+    """Drawn requests arrive uniformly within `window_s`, or every user asks once, all together."""
+    window_s: float | None = Field(default=None, gt=0, le=1e9)
+    """The time that the requests take: 3600 unless given. A log keeps its own times unless given."""
+    train_fraction: float = Field(default=0.8, ge=0, lt=1)
+    """The earlier share of a log, from which demand is learned. The rest is played."""
+    date_order: Literal["day-first", "month-first"] | None = None
+    """How to read a date such as 01/02/2024 in a log."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.at_most_one_of("file", "zipf")
+        return self
+
+
+class SocialSettings(FileSettings):
+    """Friendships among the users, and their viewing and sharing histories."""
+
+    friends: int = Field(default=8, ge=0)
+    """About how many friends a user has in a generated graph."""
+    far_share: float = Field(default=0.2, ge=0, le=1)
+    """The share of generated friendships that go to anyone, not to a neighbour."""
+    history: int = Field(default=20, ge=0)
+    """How many views a user's generated history is drawn from."""
+    share_probability: float = Field(default=0.3, ge=0, le=1)
+    """The chance that a user shared a file it viewed, where the graph does not say."""
+
+
+class RadioSettings(Section):
+    """The links between stations and users."""
+
+    power_dbm: float = Field(default=30.0, ge=-100, le=100)
+    """Transmit power of a station."""
+    noise_dbm: float = Field(default=-94.0, ge=-200, le=100)
+    """Noise power over the whole band."""
+    bandwidth_mhz: float = Field(default=20.0, gt=0)
+    """Width of the band."""
+    reference_loss_db: float = Field(default=38.0, ge=0, le=200)
+    """Path loss at one metre, and at any shorter distance."""
+    path_loss_exponent: float = Field(default=3.5, ge=0, le=10)
+    """Received power falls with distance to this power."""
+    interference: float = Field(default=0.1, ge=0, le=1)
+    """The share of their power with which those of a user's 12 nearest stations that it does not reach disturb it."""
+    self_interference: bool = False
+    """A station's transmissions to all other users disturb a link too (Liu et al., Eq. 3)."""
+    rate_mbps: float | None = Field(default=None, gt=0)
+    """One rate for every link, instead of Shannon's."""
+    total_mbps: float | None = Field(default=None, gt=0)
+    """A limit on all radio links together."""
+    subcarrier_khz: float = Field(default=15.0, gt=0)
+    """Width of a sub-carrier."""
+    rsrp_spread_db: float = Field(default=10.0, ge=0, le=40)
+    """How far apart the stations' mean RSRP can lie, within the range of -105 to -65 dBm."""
+
+    @property
+    def subcarriers(self) -> int:
+        return int(self.bandwidth_mhz * 1000 / self.subcarrier_khz)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not 1 <= self.subcarriers <= 2**16:
+            raise ValueError("bandwidth_mhz must hold between 1 and 65,536 sub-carriers of subcarrier_khz")
+        return self
+
+
+class MacroSettings(Section):
+    """The macro station in the middle of the users. It has no cache, and serves whom no station reaches."""
+
+    power_dbm: float = Field(default=46.0, ge=-100, le=100)
+    """Its transmit power, on a band of its own as wide as the stations'."""
+    split_band: bool = False
+    """Give every user a fixed, equal part of that band."""
+
+
+class BackhaulSettings(Section):
+    """The links between providers and stations."""
+
+    rate_mbps: float = Field(default=10.0, gt=0)
+    """The mean rate of a link."""
+    spread: float = Field(default=0.5, ge=0, lt=1)
+    """Each link's rate is uniform within this share of the mean."""
+    total_mbps: float | None = Field(default=None, gt=0)
+    """A limit on all backhaul links together."""
+
+
+class WorldSettings(Section):
+    area: AreaSettings = Field(default_factory=AreaSettings)
+    stations: StationSettings = Field(default_factory=StationSettings)
+    users: UserSettings = Field(default_factory=UserSettings)
+    library: LibrarySettings = Field(default_factory=LibrarySettings)
+    demand: DemandSettings = Field(default_factory=DemandSettings)
+    social: SocialSettings = Field(default_factory=SocialSettings)
+    radio: RadioSettings = Field(default_factory=RadioSettings)
+    macro: MacroSettings = Field(default_factory=MacroSettings)
+    backhaul: BackhaulSettings = Field(default_factory=BackhaulSettings)
