@@ -1,0 +1,139 @@
+"""A station's best response to what its neighbours hold. Both engines decide by this one function."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints, compiled, owners_of, starts_of
+from ..world.placement import worth_holding
+from .hashing import mix64, uniform64
+from .survey import Survey
+
+HOTTEST, COLDEST = 0.12, 0.012  # the noise of the first and last noisy move, over the gain of a marginal file
+MIN_GAIN = 1e-9  # a noiseless move must gain this share, so that rounding cannot keep stations moving
+
+
+class View(NamedTuple):
+    """A station's users, grouped by the neighbours that they also reach, and their demand for its candidates."""
+
+    files: Ints  # the candidates, in order of id
+    size: Ints
+    capacity: int
+    demand: Floats  # groups × candidates
+    group_starts: Ints  # the groups that also reach neighbour n, as lists laid end to end
+    groups: Ints
+    noise_scale: float
+
+
+def view_of(survey: Survey, row: int, neighbours: Ints) -> View:
+    """The view of the station in `row`. `neighbours` are the stations that it shares users with, ascending."""
+    first, end = survey.starts[row : row + 2]
+    starts = survey.reach_starts[first : end + 1]
+    reached = survey.reached[starts[0] : starts[-1]]
+    known = np.isin(reached, neighbours)
+    reaches = np.zeros((end - first, len(neighbours)), dtype=bool)
+    reaches[owners_of(starts)[known], np.searchsorted(neighbours, reached[known])] = True
+    number_of: dict[bytes, int] = {}
+    group = np.array(
+        [number_of.setdefault(user.tobytes(), len(number_of)) for user in reaches], dtype=np.int64
+    )
+    members, member_starts = np.argsort(group, kind="stable"), starts_of(np.bincount(group))
+    neighbour, groups = np.nonzero(reaches[members[member_starts[:-1]]].T)
+
+    authors, ones = survey.author[first:end], np.ones(end - first)
+    footprint, capacity = survey.sites.footprint, int(survey.sites.capacity[row])
+    local = survey.wants.pooled(np.array([0, end - first]), authors, ones)[0]
+    wanted = worth_holding(local, footprint, capacity, len(neighbours))
+    marginal = min(int(np.searchsorted(np.cumsum(footprint[wanted]), capacity)), len(wanted) - 1)
+    files = np.sort(wanted)
+    return View(
+        files=files,
+        size=footprint[files],
+        capacity=capacity,
+        demand=survey.wants.pooled(member_starts, authors[members], ones, files),
+        group_starts=starts_of(np.bincount(neighbour, minlength=len(neighbours))),
+        groups=np.ascontiguousarray(groups),
+        noise_scale=float(local[wanted[marginal]] / footprint[wanted[marginal]]) if len(wanted) else 0.0,
+    )
+
+
+@compiled
+def cover(view: View, covered: Flags, neighbour: int, files: Ints) -> None:
+    """Mark, by group and candidate, the demand that a neighbour's files already serve."""
+    candidates, groups = (
+        view.files,
+        view.groups[view.group_starts[neighbour] : view.group_starts[neighbour + 1]],
+    )
+    for file in files:
+        candidate = np.searchsorted(candidates, file)
+        if candidate < len(candidates) and candidates[candidate] == file:
+            for group in groups:
+                covered[group, candidate] = True
+
+
+@compiled
+def respond(view: View, covered: Flags, held: Flags, sweep: int, sweeps: int, seed: int) -> bool:
+    """Change `held`, by candidate, to the files of greatest marginal gain. Returns whether it changed.
+
+    Moves 1 to `sweeps` add Gumbel noise to the gains, cooled geometrically. Any other move is for a strict gain.
+    """
+    demand, size = view.demand, view.size
+    gain = np.zeros(len(held))
+    for group in range(len(demand)):
+        for candidate in range(len(gain)):
+            gain[candidate] += 0.0 if covered[group, candidate] else demand[group, candidate]
+    merit = gain / size
+    noisy = 1 <= sweep <= sweeps
+    if noisy:
+        temperature = view.noise_scale * HOTTEST * (COLDEST / HOTTEST) ** ((sweep - 1) / max(sweeps - 1, 1))
+        draws = mix64(seed + sweep)
+        for candidate in range(len(merit)):
+            merit[candidate] -= temperature * np.log(
+                -np.log(uniform64(draws + view.files[candidate]) + 2.0**-54)
+            )
+    chosen = _fill(merit, size, view.capacity)
+    if not noisy:
+        if (gain * chosen).sum() <= (gain * held).sum() * (1 + MIN_GAIN):
+            chosen = held.copy()
+        _swap_up(chosen, gain, size, view.capacity)
+    changed = bool((chosen != held).any())
+    for candidate in range(len(held)):
+        held[candidate] = chosen[candidate]
+    return changed
+
+
+@compiled
+def _fill(merit: Floats, size: Ints, room: int) -> Flags:
+    """Take the candidate of highest merit that still fits, until none does."""
+    chosen = np.zeros(len(merit), dtype=np.bool_)
+    while room > 0:
+        best, best_merit = -1, -np.inf
+        for candidate in range(len(merit)):
+            if merit[candidate] > best_merit and not chosen[candidate] and size[candidate] <= room:
+                best, best_merit = candidate, merit[candidate]
+        if best < 0:
+            break
+        chosen[best] = True
+        room -= size[best]
+    return chosen
+
+
+@compiled
+def _swap_up(chosen: Flags, gain: Floats, size: Ints, capacity: int) -> None:
+    """Add a file, or exchange one for another, while that gains. With unequal sizes, filling alone can miss this."""
+    while True:
+        room, inside = capacity - (size * chosen).sum(), np.flatnonzero(chosen)
+        best, entering, leaving = (gain * chosen).sum() * MIN_GAIN, -1, -1
+        for new in range(len(chosen)):
+            if chosen[new]:
+                continue
+            if size[new] <= room and gain[new] > best:
+                best, entering, leaving = gain[new], new, -1
+            for old in inside:
+                if size[new] - size[old] <= room and gain[new] - gain[old] > best:
+                    best, entering, leaving = gain[new] - gain[old], new, old
+        if entering < 0:
+            return
+        chosen[entering] = True
+        if leaving >= 0:
+            chosen[leaving] = False

@@ -1,0 +1,110 @@
+"""Discovery: how agents learn what they need to negotiate.
+
+1. Every user sends a Report to each station it reaches.
+2. A station that has heard all its users sends an Advert to each agent that must rank it, or a Summary to the
+   scheduler.
+3. Whoever has heard all it waits for goes on to negotiate. No signal ends the phase for everyone.
+
+On the plain transport an agent also goes on at a deadline, with what it has heard by then.
+"""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from ..arrays import Floats
+from ..world.demand import Wants
+from .machine import Address, Machine, Message, Send
+
+
+@dataclass(frozen=True, eq=False)
+class Report(Message):
+    rate_mbps: float
+    sinr: float
+    reach: tuple[int, ...]  # all the stations that the user reaches
+    wants: Wants
+    friends: tuple[int, ...] = ()
+    appeal: Wants | None = None
+
+    @property
+    def numbers(self) -> int:
+        entries = len(self.wants.files) + (len(self.appeal.files) if self.appeal else 0)
+        return 3 + len(self.reach) + len(self.friends) + 2 * entries
+
+
+@dataclass(frozen=True, eq=False)
+class Advert(Message):
+    scores: Floats  # what the station is worth to each of the receiver's files
+
+
+@dataclass(frozen=True, eq=False)
+class Summary(Message):
+    capacity: int
+    rows: tuple[Floats, ...]
+
+    @property
+    def numbers(self) -> int:
+        return 1 + sum(map(len, self.rows))
+
+
+class Reporter(Machine):
+    def __init__(self, reports: Iterable[Send]) -> None:
+        self.reports = tuple(reports)
+
+    def start(self) -> list[Send]:
+        return list(self.reports)
+
+
+Sequel = Callable[[dict[int, Any]], tuple[list[Send], Machine]]
+
+
+class Listener(Machine):
+    """Waits for one message of a kind from each expected agent, then hands over to the machine that `sequel` makes.
+
+    `sequel` gets the messages by sender's number, in order of sender, so their order of arrival leaves no trace.
+    Other mail waits for the new machine.
+    """
+
+    def __init__(self, expected: Collection[Address], kind: type[Message], hops: int, sequel: Sequel) -> None:
+        self.expected = frozenset(expected)
+        self.kind = kind
+        self.hops = hops
+        self.sequel = sequel
+        self.heard: dict[int, Message] = {}
+        self.early: list[tuple[Address, Message]] = []
+        self.listening = True
+        self.successor = Machine()
+
+    def start(self) -> list[Send]:
+        return [] if self.expected else self.time_out()
+
+    def receive(self, sender: Address, message: Message) -> list[Send]:
+        if not isinstance(message, self.kind):
+            if not self.listening:
+                return self.successor.receive(sender, message)
+            self.early.append((sender, message))
+        elif self.listening and sender in self.expected:
+            self.heard[sender.number] = message
+            if len(self.heard) == len(self.expected):
+                return self.time_out()
+        return []
+
+    def patience_hops(self) -> int | None:
+        return self.hops if self.listening else None
+
+    def time_out(self) -> list[Send]:
+        sends, self.successor = self.sequel(dict(sorted(self.heard.items())))
+        sends += self.successor.start()
+        for sender, message in self.early:
+            sends += self.successor.receive(sender, message)
+        self.listening, self.heard, self.early = False, {}, []
+        return sends
+
+    def holdings(self) -> Collection[int]:
+        return self.successor.holdings()
+
+    def beliefs(self) -> Collection[tuple[int, int]]:
+        return self.successor.beliefs()
+
+    def preferences(self) -> dict[int, tuple[int, ...]]:
+        return self.successor.preferences()

@@ -1,0 +1,80 @@
+"""The equilibrium checkers. They see the whole world, and share no code with the protocols."""
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints, compiled
+from ..world.placement import Placement
+from ..world.world import World
+
+TOLERANCE = 1e-8  # a gain below this share of the demand is rounding
+
+
+def nash_deviations(
+    popularity: Floats,
+    bandwidth: Floats | Ints,
+    footprint: Ints,
+    capacity: Ints,
+    held: Placement,
+    playing: Flags,
+) -> int:
+    """How many files could raise bandwidth over load (Chen et al., Eq. 7) by moving to a station with room."""
+    popularity = popularity / (popularity.sum() or 1)
+    load = np.bincount(held.stations, popularity[held.files], len(capacity))
+    room = capacity - held.used(footprint)
+    congestion = np.full(len(popularity), np.inf)  # load over bandwidth; infinite on the server
+    holding = bandwidth[held.stations] > 0
+    stations = held.stations[holding]
+    np.minimum.at(congestion, held.files[holding], (load[stations] - TOLERANCE) / bandwidth[stations])
+    deviates = np.zeros(len(popularity), dtype=bool)
+    for station in np.flatnonzero((bandwidth > 0) & (room > 0)):
+        better = (footprint <= room[station]) & (
+            (load[station] + popularity) / bandwidth[station] < congestion
+        )
+        better[held.files[held.starts[station] : held.starts[station + 1]]] = False
+        deviates |= better
+    return int(np.count_nonzero(deviates & playing))
+
+
+def improvable_stations(world: World, held: Placement, capacity: Ints) -> int:
+    """How many stations could raise the network's expected hit ratio by adding one file or exchanging one."""
+    links, demand = world.links, world.demand
+    reach = links.station_starts, links.user[links.by_station], links.user_starts, links.station
+    wants = demand.starts, demand.files, demand.weights, demand.profile, demand.scale
+    return _improvable(
+        reach, wants, held.starts, held.files, world.footprint, capacity - held.used(world.footprint)
+    )
+
+
+@compiled
+def _improvable(
+    reach: tuple[Ints, Ints, Ints, Ints],
+    wants: tuple[Ints, Ints, Floats, Ints, Floats],
+    held_starts: Ints,
+    held: Ints,
+    footprint: Ints,
+    room: Ints,
+) -> int:
+    station_starts, users, user_starts, stations = reach
+    starts, files, weights, profile, scale = wants
+    count, elsewhere_for = 0, np.full(len(footprint), -1)
+    for station in range(len(room)):
+        gain = np.zeros(len(footprint))  # what the station's users want and find at no other station
+        for visit in range(station_starts[station], station_starts[station + 1]):
+            user = users[visit]
+            for other in stations[user_starts[user] : user_starts[user + 1]]:
+                for entry in range(held_starts[other], held_starts[other + 1] if other != station else 0):
+                    elsewhere_for[held[entry]] = visit
+            for entry in range(starts[profile[user]], starts[profile[user] + 1]):
+                if elsewhere_for[files[entry]] != visit:
+                    gain[files[entry]] += scale[user] * weights[entry]
+        own = held[held_starts[station] : held_starts[station + 1]]
+        own_gain, margin = gain[own], TOLERANCE * gain[own].sum()
+        gain[own] = 0
+        improvable = False
+        for new in np.flatnonzero(gain > margin):
+            improvable |= footprint[new] <= room[station]
+            for old in range(len(own)):
+                fits = footprint[new] <= room[station] + footprint[own[old]]
+                improvable |= fits and gain[new] > own_gain[old] + margin
+        count += improvable
+    return count

@@ -1,0 +1,98 @@
+"""The `[faults]` and `[protocol]` tables of a scenario."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ..errors import unknown
+from ..section import Section
+from .machine import Message
+
+Probability = Annotated[float, Field(ge=0, le=1)]
+Round = Annotated[int, Field(ge=1, le=10**9)]
+
+
+class Bursts(Section):
+    """Gilbert–Elliott loss: each directed link alternates between passing everything and losing everything."""
+
+    loss: float = Field(default=0.0, ge=0, lt=1)
+    """The share of rounds that a link spends in a burst."""
+    length_rounds: float = Field(default=5.0, ge=1, le=10**4)
+    """The mean length of a burst."""
+
+    @property
+    def end_probability(self) -> float:
+        return 1 / self.length_rounds
+
+    @property
+    def start_probability(self) -> float:
+        return self.end_probability * self.loss / (1 - self.loss)
+
+    @model_validator(mode="after")
+    def _can_exist(self) -> Self:
+        if self.start_probability > 1 + 1e-12:
+            raise ValueError(
+                f"a loss of {self.loss} needs length_rounds of at least {self.loss / (1 - self.loss):.4g}, "
+                f"not {self.length_rounds:g}, because bursts are at least one round apart"
+            )
+        if self.length_rounds == 1 and self.loss == 0.5:
+            raise ValueError("a loss of 0.5 with length_rounds = 1 is no chance but every second round")
+        return self
+
+
+class Partition(Section):
+    """For a time, nothing passes between two groups of agents."""
+
+    side: tuple[str | int, ...] = Field(min_length=1)
+    """Agents, each as `station:s3`, as a bare id, or as a whole role such as `providers`."""
+    other_side: tuple[str | int, ...] | None = Field(default=None, min_length=1)
+    """The agents that they are cut off from: everyone else unless given."""
+    start_round: Round = 1
+    """The first round in which what is sent is lost."""
+    end_round: Round
+    """The first round in which it passes again."""
+    one_way: bool = False
+    """Lose only what `side` sends."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.end_round <= self.start_round:
+            raise ValueError("end_round must come after start_round")
+        return self
+
+
+class Faults(Section):
+    """What goes wrong in discovery and negotiation. Causes of loss act independently of one another."""
+
+    loss: Probability = 0.0
+    """The chance that a message is lost."""
+    duplicate: Probability = 0.0
+    """The chance that a message that is not lost arrives twice."""
+    max_delay_rounds: int = Field(default=0, ge=0, le=10**4)
+    """Each copy is late by a uniform number of rounds up to this, so messages overtake one another."""
+    loss_by_kind: dict[str, Probability] = Field(default={})
+    """Further loss for a kind of message, such as `reject` or `ack`."""
+    radio_loss: Probability = 0.0
+    """Further loss between users and stations."""
+    backhaul_loss: Probability = 0.0
+    """Further loss on all other links."""
+    sinr_threshold_db: float | None = Field(default=None, ge=-100, le=100)
+    """A radio message is lost when Rayleigh fading takes its link below this SINR; at most 95% are."""
+    bursts: Bursts = Field(default_factory=Bursts)
+    partitions: tuple[Partition, ...] = ()
+
+    @field_validator("loss_by_kind")
+    @classmethod
+    def _known_kinds(cls, losses: dict[str, float]) -> dict[str, float]:
+        for kind in losses.keys() - Message.kinds:
+            raise ValueError(unknown("kind of message", kind, Message.kinds))
+        return losses
+
+
+class ProtocolSettings(Section):
+    """How the agents talk."""
+
+    transport: Literal["reliable", "plain"] = "reliable"
+    """`reliable` acknowledges and retransmits. `plain` sends once, as the papers assume."""
+    max_rounds: Round | None = None
+    """Stop here, as not converged. Unless given, it grows with the protocol's needs and with the faults."""

@@ -1,0 +1,84 @@
+"""What every protocol is made of: addresses, messages, and a machine that answers them."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import ClassVar, NamedTuple
+
+
+class Role(IntEnum):
+    USER = 0
+    STATION = 1
+    PROVIDER = 2
+    FILE = 3
+    SCHEDULER = 4
+    PROPOSER = 5  # the two sides of a bare market
+    RECEIVER = 6
+
+
+class Address(NamedTuple):
+    role: Role
+    number: int
+
+
+SCHEDULER = Address(Role.SCHEDULER, 0)
+
+
+@dataclass(frozen=True)
+class Message:
+    """The base of all messages. A subclass's `kind` is its name in lower case."""
+
+    kind: ClassVar[str]
+    kinds: ClassVar[set[str]] = {"ack"}
+
+    def __init_subclass__(cls) -> None:
+        cls.kind = cls.__name__.lower()
+        Message.kinds.add(cls.kind)
+
+    @property
+    def subject(self) -> int:
+        """Tells this message from others of its kind on the same link, whatever order they are sent in."""
+        return 0
+
+    @property
+    def numbers(self) -> int:
+        """How many numbers it carries, for the count of bytes."""
+        return sum(len(value) if isinstance(value, Collection) else 1 for value in vars(self).values())
+
+
+class Send(NamedTuple):
+    to: Address
+    message: Message
+
+
+class Machine:
+    """One agent's part in a protocol. It sees its own state and one message at a time, and returns what to send.
+
+    Messages may come in any order. On the plain transport they may also come twice, or never.
+    """
+
+    def start(self) -> list[Send]:
+        return []
+
+    def receive(self, sender: Address, message: Message) -> list[Send]:
+        return []
+
+    def patience_hops(self) -> int | None:
+        """While it waits for discovery: after how many hops from the start the plain transport gives up."""
+        return None
+
+    def time_out(self) -> list[Send]:
+        """Its patience has run out."""
+        return []
+
+    def holdings(self) -> Collection[int]:
+        """What it holds: a station's files, a receiver's proposers."""
+        return ()
+
+    def beliefs(self) -> Collection[tuple[int, int]]:
+        """The (holder, held) pairs that it takes to be true of others."""
+        return ()
+
+    def preferences(self) -> dict[int, tuple[int, ...]]:
+        """For each party that it speaks for, whom that party wants, best first. Only for show."""
+        return {}

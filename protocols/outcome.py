@@ -1,0 +1,63 @@
+"""What an engine reports of a negotiation."""
+
+from dataclasses import dataclass, field
+
+from ..world.placement import Placement
+from .machine import Address
+from .transport import HEADER_BYTES
+
+DISCOVERY_KINDS = ("report", "advert", "summary")
+
+
+@dataclass
+class Tally:
+    """The traffic caused by one kind of message. `sent` and `size_bytes` include retransmissions, but no acks."""
+
+    sent: int = 0
+    retransmitted: int = 0
+    acks: int = 0
+    lost: int = 0
+    size_bytes: int = 0
+
+
+@dataclass(frozen=True)
+class Traffic:
+    by_kind: dict[str, Tally] = field(default_factory=dict)
+
+    def messages(self, kinds: tuple[str, ...] | None = None) -> int:
+        """Everything sent for these kinds, or for all, acknowledgements included."""
+        return sum(
+            one.sent + one.acks for kind, one in self.by_kind.items() if kinds is None or kind in kinds
+        )
+
+    @property
+    def retransmissions(self) -> int:
+        return sum(one.retransmitted for one in self.by_kind.values())
+
+    @property
+    def lost(self) -> int:
+        return sum(one.lost for one in self.by_kind.values())
+
+    def messages_by_kind(self) -> dict[str, int]:
+        return self._with_acks({kind: one.sent for kind, one in self.by_kind.items()}, 1)
+
+    def bytes_by_kind(self) -> dict[str, int]:
+        return self._with_acks({kind: one.size_bytes for kind, one in self.by_kind.items()}, HEADER_BYTES)
+
+    def _with_acks(self, amounts: dict[str, int], per_ack: int) -> dict[str, int]:
+        amounts["ack"] = per_ack * sum(one.acks for one in self.by_kind.values())
+        return {kind: amounts[kind] for kind in sorted(amounts) if amounts[kind]}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`held` is what the holders hold, and `believed` what other agents take them to hold."""
+
+    held: Placement
+    believed: Placement
+    converged: bool = True
+    rounds: int = 0
+    discovery_rounds: int = 0  # the round in which the last agent finished discovery
+    settled_round: int = 0  # the round in which `held` last changed
+    traffic: Traffic = field(default_factory=Traffic)
+    down: frozenset[Address] = frozenset()  # the agents that have crashed

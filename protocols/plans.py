@@ -1,0 +1,77 @@
+"""What a policy hands to an engine: which protocol settles the placement, and the local rules it runs by."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..arrays import Floats, Ints
+from .machine import Machine, Role
+from .survey import Survey
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    gamma: float | None = None  # if given, users also report friends and their term of Eq. 1 with this weight
+
+    def hops(self, stations: int, files: int) -> int:
+        """The longest chain of messages to allow for, discovery included."""
+        return 3
+
+
+class Scores(NamedTuple):
+    """Both are stations × files. Higher is better, ties break by id, and NaN is unacceptable."""
+
+    for_station: Floats  # what the file is worth to the station
+    for_file: Floats  # what the station is worth to the file
+
+
+@dataclass(frozen=True, kw_only=True)
+class Matching(Plan):
+    """Deferred acceptance between files and stations. Providers propose for their files, or either side itself."""
+
+    score: Callable[[Survey], Scores]
+    copies: int
+    proposers: Role
+
+    def hops(self, stations: int, files: int) -> int:
+        return 3 + 2 * stations * files  # a proposal and a rejection for every pair
+
+
+@dataclass(frozen=True, kw_only=True)
+class Commanding(Plan):
+    """Stations send the scheduler their rows of `summarize`, and hold what it decides.
+
+    `decide` gets the rows and capacities of the stations that it heard, and the files' footprints.
+    """
+
+    summarize: Callable[[Survey], tuple[Floats, ...]]
+    decide: Callable[[tuple[Floats, ...], Ints, Ints], list[Ints]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TurnTaking(Plan):
+    """Files choose stations in turn, until none wants to move."""
+
+    def hops(self, stations: int, files: int) -> int:
+        return 3 + 50 * files  # with equal sizes one pass settles it, and with unequal sizes a few
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cooperating(Plan):
+    """Neighbouring stations best-respond to one another, with noise for the first `sweeps` moves."""
+
+    sweeps: int
+    seed: int
+
+    def hops(self, stations: int, files: int) -> int:
+        return 3 + 2 * stations * (self.sweeps + 100)  # at worst the stations move one after another
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnProtocol(Plan):
+    """Each station runs `machine(survey, neighbours)`."""
+
+    machine: Callable[[Survey, tuple[int, ...]], Machine]
+
+    def hops(self, stations: int, files: int) -> int:
+        return 1000 + 10 * (stations + files)

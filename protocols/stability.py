@@ -1,0 +1,65 @@
+"""The stability checker. It sees the whole market, and shares no code with deferred acceptance."""
+
+import numpy as np
+
+from ..arrays import Ints, compiled
+from ..world.placement import Placement
+from .market import Market, Side
+
+
+def blocking_pairs(market: Market, held: Placement) -> int:
+    """How many proposers and receivers are apart, although each wants the other.
+
+    One wants another that it likes better than a partner it has, or for which it has a free place. Where
+    partners differ in size only the first counts: justified envy. `held` lists each receiver's proposers.
+    """
+    proposers, receivers = market
+    partners = held.transposed(len(proposers.quota))
+    by_proposers = _wishes(proposers, receivers.size, partners.starts, partners.files)
+    by_receivers = _wishes(receivers, proposers.size, held.starts, held.files)
+    return _mutual(*by_proposers, *by_receivers)
+
+
+@compiled
+def _wishes(side: Side, sizes: Ints, starts: Ints, partners: Ints) -> tuple[Ints, Ints]:
+    """Whom each member wants and does not have, as lists laid end to end."""
+    choices = side.choices
+    equal_sizes = len(sizes) == 0 or sizes.min() == sizes.max()
+    partner_of = np.full(len(sizes), -1)
+    wish_starts = np.zeros(len(side.quota) + 1, dtype=np.int64)
+    wishes, count = np.empty(len(choices), dtype=np.int32), 0
+    for member in range(len(side.quota)):
+        quota, unseen = side.quota[member], starts[member + 1] - starts[member]
+        for partner in partners[starts[member] : starts[member + 1]]:
+            partner_of[partner] = member
+        has_place = equal_sizes and len(sizes) > 0 and (unseen + 1) * sizes[0] <= quota
+        for entry in range(side.starts[member], side.starts[member + 1]):
+            if unseen == 0 and not has_place:
+                break
+            if partner_of[choices[entry]] == member:
+                unseen -= 1
+            elif sizes[choices[entry]] <= quota:
+                wishes[count] = choices[entry]
+                count += 1
+        wish_starts[member + 1] = count
+    return wish_starts, wishes[:count]
+
+
+@compiled
+def _mutual(starts: Ints, wishes: Ints, other_starts: Ints, other_wishes: Ints) -> int:
+    """How many wishes are returned."""
+    first_admirer = np.full(len(starts) - 1, -1)
+    next_admirer, admirer = np.empty(len(other_wishes), np.int64), np.empty(len(other_wishes), np.int32)
+    for other in range(len(other_starts) - 1):
+        for entry in range(other_starts[other], other_starts[other + 1]):
+            admirer[entry], next_admirer[entry] = other, first_admirer[other_wishes[entry]]
+            first_admirer[other_wishes[entry]] = entry
+    wished_by, count = np.full(len(other_starts) - 1, -1), 0
+    for member in range(len(starts) - 1):
+        for entry in range(starts[member], starts[member + 1]):
+            wished_by[wishes[entry]] = member
+        entry = first_admirer[member]
+        while entry >= 0:
+            count += wished_by[admirer[entry]] == member
+            entry = next_admirer[entry]
+    return count

@@ -1,0 +1,151 @@
+"""What a station knows once its users have reported: the only thing that a policy may rank by."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..arrays import Flags, Floats, Ints, owners_of, starts_of
+from ..world.demand import Demand
+from ..world.library import Library
+from ..world.world import World
+from .discovery import Report
+
+SURVEYED_AT_ONCE = 2**21  # stations × files; bounds the memory that a policy's arithmetic takes
+
+
+@dataclass(frozen=True)
+class Sites:
+    """What stations know from birth: the catalogue, and a row each about themselves."""
+
+    library: Library
+    footprint: Ints
+    stations: Ints
+    capacity: Ints
+    backhaul_mbps: Floats
+    rsrp_dbm: Floats | None
+
+    @classmethod
+    def of(cls, world: World, stations: Ints, spectrum: bool) -> "Sites":
+        own = world.capacity[stations], world.backhaul_mbps[stations]
+        return cls(
+            world.library, world.footprint, stations, *own, world.rsrp_dbm[stations] if spectrum else None
+        )
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The reports that stations have heard.
+
+    A station agent surveys itself alone. The fast engine surveys many stations at once, so everything here has a
+    row for each station, or an entry for each report. A policy must treat each row by itself.
+    """
+
+    sites: Sites
+    starts: Ints  # the reports to row s are starts[s] to starts[s + 1], in order of user
+    rate_mbps: Floats
+    sinr: Floats
+    reach_starts: Ints  # the stations that the user of report r reaches, as lists laid end to end
+    reached: Ints
+    wants: Demand
+    author: Ints  # the user of each report, as `wants` and `appeal` number them
+    appeal: Demand | None = None
+    friends_here: Floats | None = None
+
+    @property
+    def size_mb(self) -> Floats:
+        """The size of each file."""
+        return self.sites.library.size_mb
+
+    @cached_property
+    def backhaul_mbps(self) -> Floats:
+        """Stations × files: the rate from the file's provider to the station."""
+        return self.sites.backhaul_mbps[:, self.sites.library.provider]
+
+    @property
+    def activity(self) -> Floats:
+        """How often the user of each report asks."""
+        return self.wants.activity[self.author]
+
+    @property
+    def reach(self) -> Ints:
+        """How many stations the user of each report reaches."""
+        return np.diff(self.reach_starts)
+
+    @property
+    def users(self) -> Ints:
+        """Stations × 1: how many users have reported."""
+        return np.diff(self.starts)[:, None]
+
+    def total(self, values: Floats) -> Floats:
+        """Stations × 1: the sum of a value of each report."""
+        return np.bincount(owners_of(self.starts), values, len(self.starts) - 1).astype(float)[:, None]
+
+    def demand(self, weights: Floats | float = 1.0) -> Floats:
+        """Stations × files: how often the station's users ask for the file, each report counted by its weight."""
+        return self.wants.pooled(self.starts, self.author, np.ones(len(self.author)) * weights)
+
+    def probability(self, weights: Floats | float = 1.0) -> Floats:
+        """Like `demand`, but summing each user's probability of asking for the file, however active it is."""
+        return self.demand(weights / np.where(self.activity > 0, self.activity, 1))
+
+    def social_popularity(self, weights: Floats | float = 1.0) -> Floats:
+        """Stations × files: Eq. 1 of Hamidouche et al."""
+        assert self.appeal is not None
+        assert self.friends_here is not None
+        return self.appeal.pooled(self.starts, self.author, self.friends_here * weights)
+
+
+def survey_reports(site: Sites, reports: Mapping[int, Report], social: bool) -> Survey:
+    """One station's survey, from the messages it got."""
+    heard, files = list(reports.values()), len(site.library)
+    friends_here = [len(reports.keys() & set(report.friends)) for report in heard]
+    return Survey(
+        sites=site,
+        starts=np.array([0, len(heard)]),
+        rate_mbps=np.array([report.rate_mbps for report in heard], dtype=float),
+        sinr=np.array([report.sinr for report in heard], dtype=float),
+        reach_starts=starts_of(np.array([len(report.reach) for report in heard], dtype=np.int64)),
+        reached=np.array([station for report in heard for station in report.reach], dtype=np.int64),
+        wants=Demand.from_wants([report.wants for report in heard], files),
+        author=np.arange(len(heard)),
+        appeal=Demand.from_wants([report.appeal for report in heard if report.appeal], files)
+        if social
+        else None,
+        friends_here=np.array(friends_here, dtype=float) if social else None,
+    )
+
+
+def survey_world(
+    world: World, gamma: float | None = None, heard: Flags | None = None, spectrum: bool = False
+) -> Iterator[Survey]:
+    """The same for all stations, some at a time, from the links whose report got through: by default all."""
+    appeal = None if gamma is None else world.social.appeal(gamma)
+    rows = max(SURVEYED_AT_ONCE // len(world.library), 1)
+    for first in range(0, len(world.stations), rows):
+        stations = np.arange(first, min(first + rows, len(world.stations)))
+        yield _survey_links(world, Sites.of(world, stations, spectrum), heard, appeal)
+
+
+def _survey_links(world: World, sites: Sites, heard: Flags | None, appeal: Demand | None) -> Survey:
+    links, first, count = world.links, sites.stations[0], len(sites.stations)
+    chosen = links.by_station[links.station_starts[first] : links.station_starts[first + count]]
+    if heard is not None:
+        chosen = chosen[heard[chosen]]
+    user = links.user[chosen]
+    starts = starts_of(np.bincount(links.station[chosen] - first, minlength=count))
+    friends_here = None
+    if appeal:
+        here = csr_array((np.ones(len(user)), user, starts), shape=(count, links.user_count))
+        friends_here = (
+            world.social.adjacency[user].multiply(here[owners_of(starts)]).sum(axis=1).astype(float)
+        )
+    reach = links.user_starts[user + 1] - links.user_starts[user]
+    reach_starts = starts_of(reach)
+    reached = links.station[
+        np.arange(reach_starts[-1]) + np.repeat(links.user_starts[user] - reach_starts[:-1], reach)
+    ]
+    quality = links.rate_mbps[chosen], links.sinr[chosen]
+    return Survey(sites, starts, *quality, reach_starts, reached, world.demand, user, appeal, friends_here)

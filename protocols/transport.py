@@ -1,0 +1,90 @@
+"""The two transports between a machine and the channel.
+
+plain     Send once. Whatever arrives goes to the machine, twice if it arrives twice.
+reliable  Keep each message and send it again until it is acknowledged. Acknowledge every copy that arrives, and
+          hand the machine only the first. So if the channel lets a packet through eventually, the machine gets
+          every message exactly once, in some order.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from .machine import Address, Machine, Message, Send
+
+HEADER_BYTES = 16
+BYTES_PER_NUMBER = 4
+
+
+class Key(NamedTuple):
+    """Names a message on its link."""
+
+    kind: str
+    subject: int
+    repeat: int = 0
+
+
+class Packet(NamedTuple):
+    sender: Address
+    receiver: Address
+    key: Key
+    message: Message | None  # None acknowledges `key`
+    again: bool = False
+    epoch: int = 0
+
+    @property
+    def kind(self) -> str:
+        return "ack" if self.message is None else self.key.kind
+
+    @property
+    def size_bytes(self) -> int:
+        return HEADER_BYTES + (0 if self.message is None else BYTES_PER_NUMBER * self.message.numbers)
+
+
+class Plain:
+    def __init__(self, address: Address, machine: Machine) -> None:
+        self.address = address
+        self.machine = machine
+        self.sent: set[tuple[Address, Key]] = set()
+        self.unacknowledged: dict[tuple[Address, Key], Packet] = {}
+
+    def send(self, sends: Iterable[Send]) -> list[Packet]:
+        packets = []
+        for receiver, message in sends:
+            key = Key(message.kind, message.subject)
+            while (receiver, key) in self.sent:
+                key = Key(key.kind, key.subject, key.repeat + 1)
+            self.sent.add((receiver, key))
+            packets.append(Packet(self.address, receiver, key, message))
+        return packets
+
+    def receive(self, packet: Packet) -> list[Packet]:
+        assert packet.message is not None
+        return self.send(self.machine.receive(packet.sender, packet.message))
+
+    def retransmit(self, receiver: Address, key: Key) -> list[Packet]:
+        """The time for an acknowledgement has passed."""
+        packet = self.unacknowledged.get((receiver, key))
+        return [packet._replace(again=True)] if packet else []
+
+
+class Reliable(Plain):
+    def __init__(self, address: Address, machine: Machine) -> None:
+        super().__init__(address, machine)
+        self.seen: set[tuple[Address, Key]] = set()
+
+    def send(self, sends: Iterable[Send]) -> list[Packet]:
+        packets = super().send(sends)
+        for packet in packets:
+            self.unacknowledged[packet.receiver, packet.key] = packet
+        return packets
+
+    def receive(self, packet: Packet) -> list[Packet]:
+        name = packet.sender, packet.key
+        if packet.message is None:
+            self.unacknowledged.pop(name, None)
+            return []
+        acknowledgement = Packet(self.address, packet.sender, packet.key, None)
+        if name in self.seen:
+            return [acknowledgement]
+        self.seen.add(name)
+        return [acknowledgement, *super().receive(packet)]
