@@ -1,0 +1,1 @@
+"""The fast engine: the protocols, transports and channel again, compiled over arrays."""

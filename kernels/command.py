@@ -1,0 +1,25 @@
+"""The twin of `protocols.command`."""
+
+import numpy as np
+
+from ..protocols.outcome import Outcome
+from ..protocols.plans import Commanding
+from ..world.placement import Placement
+from ..world.world import World
+from .channel import NEVER
+from .discovery import hear_summaries
+from .wire import COMMAND, SCHEDULER, STATION, Wire, carry_all
+
+
+def settle_commands(wire: Wire, world: World, plan: Commanding) -> Outcome:
+    rows, stations, now, all_ready = hear_summaries(wire, world, plan.summarize, plan.gamma, spectrum=False)
+    decided = Placement.from_lists(
+        plan.decide(rows, world.capacity[stations], world.footprint) if len(stations) else []
+    )
+    numbers = np.diff(decided.starts)
+    senders, rounds = np.full_like(stations, SCHEDULER), np.full_like(stations, now)
+    arrival = np.repeat(carry_all(wire, senders, STATION + stations, COMMAND, numbers, rounds), numbers)
+    holder, arrived = stations[decided.stations], arrival != NEVER
+    held = Placement.from_pairs(holder[arrived], decided.files[arrived], len(world.stations))
+    believed = Placement.from_pairs(holder, decided.files, len(world.stations))
+    return wire.outcome(held, believed, all_ready, int(arrival[arrived].max(initial=0)))

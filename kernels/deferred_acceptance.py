@@ -1,0 +1,229 @@
+"""The twin of `protocols.deferred_acceptance`. An offer is one entry of a proposer's list."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Ints, compiled
+from ..protocols.machine import Role
+from ..protocols.market import Market, Side
+from ..protocols.matching import hosts_of, market_of
+from ..protocols.outcome import Outcome
+from ..protocols.plans import Matching
+from ..protocols.transport import BYTES_PER_NUMBER, HEADER_BYTES
+from ..world.placement import Placement
+from ..world.world import World
+from .channel import NEVER
+from .discovery import hear_reports, listen
+from .wire import ADVERT, PROPOSE, REJECT, STATION, Wire, carry, carry_all, count_flawless
+
+PROPOSED, HELD, REJECTED, CLOSED = 1, 2, 3, 4  # an offer is CLOSED once its proposer knows of the rejection
+CALENDAR = 1024  # rounds; mail that is due later than this goes round again
+
+
+class Speakers(NamedTuple):
+    """For each member of one side: its agent's address, and the round from which that agent negotiates."""
+
+    address: Ints
+    ready: Ints
+
+
+class Offers(NamedTuple):
+    """The state of all the machines."""
+
+    rank: Ints  # by offer: its place in the receiver's list, or -1 if the receiver would never take it
+    state: Ints
+    owner: Ints
+    due: Ints  # when its message arrives
+    next_offer: Ints  # by proposer
+    spare: Ints
+    room: Ints  # by receiver
+    cutoff: Ints
+    held_at: Ints  # by place in the receivers' lists: 1 + the offer held there
+
+
+def settle_market(wire: Wire, market: Market) -> Outcome:
+    def speakers(role: Role, side: Side) -> Speakers:
+        return Speakers((role << 32) + np.arange(len(side.quota)), np.ones(len(side.quota), dtype=np.int64))
+
+    sides = speakers(Role.PROPOSER, market.proposers), speakers(Role.RECEIVER, market.receivers)
+    return _settle(wire, market, *sides, np.zeros(0, dtype=np.int64))
+
+
+def settle_matching(wire: Wire, world: World, plan: Matching) -> tuple[Outcome, Market | None]:
+    """Also returns the market, if discovery lost nothing and it is therefore the true one."""
+    reports = hear_reports(wire, world, plan.gamma)
+    role, host_number = hosts_of(world.library, plan)
+    hosts, host, file_counts = np.unique(host_number, return_inverse=True, return_counts=True)
+    station, listener = np.divmod(np.arange(len(world.stations) * len(hosts)), len(hosts))
+    addresses = (role << 32) + hosts
+    arrivals = carry_all(
+        wire, STATION + station, addresses[listener], ADVERT, file_counts[listener], reports.ready[station]
+    )
+    adverts = listen(wire, ADVERT, arrivals, listener, len(hosts), hops=2)
+    advertised = None if adverts.arrived.all() else adverts.arrived.reshape(-1, len(hosts))[:, host]
+    market = market_of(world, plan, reports.arrived, advertised)
+    files = Speakers(addresses[host], adverts.ready[host])
+    stations = Speakers(STATION + np.arange(len(world.stations)), reports.ready)
+    sides = (stations, files) if plan.proposers == Role.STATION else (files, stations)
+    outcome = _settle(wire, market, *sides, np.concatenate([reports.ready, adverts.ready]))
+    return outcome, market if advertised is None and reports.arrived.all() else None
+
+
+def _settle(wire: Wire, market: Market, proposing: Speakers, receiving: Speakers, ready: Ints) -> Outcome:
+    proposers, receivers = market
+    count = len(proposers.choices)
+    offers = Offers(
+        rank=_ranks(proposers, receivers),
+        state=np.zeros(count, np.int8),
+        owner=np.empty(count, np.int32),
+        due=np.empty(count + len(proposers.quota), np.int64),
+        next_offer=proposers.starts[:-1].copy(),
+        spare=proposers.quota.copy(),
+        room=receivers.quota.copy(),
+        cutoff=np.diff(receivers.starts),
+        held_at=np.zeros(len(receivers.choices), np.int32),
+    )
+    settled_round = _negotiate(wire, market, offers, proposing, receiving)
+    state = offers.state
+
+    def pairs(chosen: Ints) -> Placement:
+        return Placement.from_pairs(proposers.choices[chosen], offers.owner[chosen], len(receivers.quota))
+
+    still_open = np.flatnonzero(state & 3)  # all but CLOSED and never made
+    held = still_open[state[still_open] == HELD]
+    placement = pairs(held)
+    return wire.outcome(
+        placement, placement if len(held) == len(still_open) else pairs(still_open), ready, settled_round
+    )
+
+
+@compiled
+def _ranks(proposers: Side, receivers: Side) -> Ints:
+    count, listed = len(proposers.quota), receivers.choices
+    ends = np.zeros(count + 1, dtype=np.int64)
+    for proposer in listed:
+        ends[proposer + 1] += 1
+    for proposer in range(count):
+        ends[proposer + 1] += ends[proposer]
+    mentions = np.empty((len(listed), 2), dtype=np.int32)  # (receiver, rank), by proposer
+    for receiver in range(len(receivers.quota)):
+        for entry in range(receivers.starts[receiver], receivers.starts[receiver + 1]):
+            at = ends[listed[entry]]
+            mentions[at, 0], mentions[at, 1] = receiver, entry - receivers.starts[receiver]
+            ends[listed[entry]] = at + 1
+    ranks, rank_at = np.empty(len(proposers.choices), np.int32), np.full(len(receivers.quota), -1, np.int32)
+    for proposer in range(count):
+        first = ends[proposer - 1] if proposer else 0
+        for at in range(first, ends[proposer]):
+            if proposers.size[proposer] <= receivers.quota[mentions[at, 0]]:
+                rank_at[mentions[at, 0]] = mentions[at, 1]
+        for offer in range(proposers.starts[proposer], proposers.starts[proposer + 1]):
+            ranks[offer] = rank_at[proposers.choices[offer]]
+        for at in range(first, ends[proposer]):
+            rank_at[mentions[at, 0]] = -1
+    return ranks
+
+
+@compiled
+def _negotiate(wire: Wire, market: Market, offers: Offers, proposing: Speakers, receiving: Speakers) -> int:
+    """Run the rounds. Returns the last one in which a receiver's holdings changed.
+
+    An offer has one message under way at a time, so the offers themselves are chained into the calendar. Behind
+    them stands one more entry for each proposer: its start.
+    """
+    proposers, receivers = market
+    count, entries = len(offers.state), len(offers.due)
+    calendar, following = np.empty(CALENDAR, np.int32), np.empty(entries, np.int32)
+    inbox, outbox = np.empty(entries, np.int32), np.empty(entries, np.int32)
+    calendar[:] = -1
+    for proposer in range(len(proposers.quota)):
+        outbox[proposer], offers.due[count + proposer] = count + proposer, proposing.ready[proposer]
+    sent, pending, now, settled_round = len(proposers.quota), 0, 0, 0
+    while pending or sent:
+        for at in range(sent):
+            entry, day = outbox[at], offers.due[outbox[at]] % CALENDAR
+            if offers.due[entry] != NEVER:
+                following[entry], calendar[day], pending = calendar[day], entry, pending + 1
+        now, arrived, sent = now + 1, 0, 0
+        entry, calendar[now % CALENDAR] = calendar[now % CALENDAR], -1
+        while entry >= 0:
+            upcoming = following[entry]
+            if offers.due[entry] == now:
+                inbox[arrived], arrived, pending = entry, arrived + 1, pending - 1
+            else:
+                following[entry], calendar[now % CALENDAR] = calendar[now % CALENDAR], entry
+            entry = upcoming
+        if arrived:
+            sent, displaced = _answer(proposers, receivers, offers, inbox[:arrived], outbox, now)
+            settled_round = now if displaced else settled_round
+            _post(wire, proposers.choices, offers, outbox[:sent], proposing, receiving, now)
+    for proposer in range(len(proposers.quota)):
+        for offer in range(proposers.starts[proposer], offers.next_offer[proposer]):
+            if offers.state[offer] == HELD:
+                settled_round = max(settled_round, offers.due[offer])
+    return settled_round
+
+
+@compiled
+def _answer(
+    proposers: Side, receivers: Side, offers: Offers, inbox: Ints, outbox: Ints, now: int
+) -> tuple[int, bool]:
+    """Act on one round's mail. Returns how many offers now have a message to send, and whether any receiver gave
+    up what it held in an earlier round."""
+    rank, state, owner, due, next_offer, spare, room, cutoff, held_at = offers
+    choices, sent, displaced = proposers.choices, 0, False
+    for entry in inbox:
+        if entry >= len(state) or state[entry] == REJECTED:
+            proposer = entry - len(state) if entry >= len(state) else owner[entry]
+            if entry < len(state):
+                state[entry] = CLOSED
+                spare[proposer] += receivers.size[choices[entry]]
+            for offer in range(next_offer[proposer], proposers.starts[proposer + 1]):
+                size = receivers.size[choices[offer]]
+                if size <= proposers.quota[proposer]:
+                    if size > spare[proposer]:
+                        break
+                    spare[proposer] -= size
+                    state[offer], owner[offer], outbox[sent], sent = PROPOSED, proposer, offer, sent + 1
+                next_offer[proposer] = offer + 1
+        elif rank[entry] < 0 or rank[entry] >= cutoff[choices[entry]]:
+            state[entry], outbox[sent], sent = REJECTED, entry, sent + 1
+        else:
+            receiver = choices[entry]
+            state[entry], held_at[receivers.starts[receiver] + rank[entry]] = HELD, entry + 1
+            room[receiver] -= proposers.size[owner[entry]]
+            while room[receiver] < 0:
+                cutoff[receiver] -= 1
+                worst = held_at[receivers.starts[receiver] + cutoff[receiver]] - 1
+                if worst >= 0:
+                    room[receiver] += proposers.size[owner[worst]]
+                    displaced |= due[worst] < now
+                    state[worst], outbox[sent], sent = REJECTED, worst, sent + 1
+    return sent, displaced
+
+
+@compiled
+def _post(
+    wire: Wire,
+    choices: Ints,
+    offers: Offers,
+    outbox: Ints,
+    proposing: Speakers,
+    receiving: Speakers,
+    now: int,
+) -> None:
+    """Send each offer's proposal or rejection. A proposal that comes before its receiver is ready waits for it."""
+    state, owner, due = offers.state, offers.owner, offers.due
+    flawless, proposals = wire.conditions.perfect and now + 2 <= wire.limit, 0
+    for offer in outbox:
+        arrival, proposes = now + 1, state[offer] == PROPOSED
+        proposals += proposes
+        if not flawless:
+            one, other = proposing.address[owner[offer]], receiving.address[choices[offer]]
+            sender, receiver, kind = (one, other, PROPOSE) if proposes else (other, one, REJECT)
+            arrival = carry(wire, sender, receiver, kind, owner[offer] + 0, 1, now)
+        due[offer] = max(arrival, receiving.ready[choices[offer]])
+    if flawless:
+        for kind, count in ((PROPOSE, proposals), (REJECT, len(outbox) - proposals)):
+            count_flawless(wire.tally, wire.reliable, kind, count, HEADER_BYTES + BYTES_PER_NUMBER, now)

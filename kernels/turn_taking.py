@@ -1,0 +1,85 @@
+"""The twin of `protocols.turn_taking`."""
+
+import numpy as np
+
+from ..arrays import Ints, compiled
+from ..protocols.outcome import Outcome
+from ..protocols.turn_taking import first_token, seated, summarize
+from ..world.placement import Placement
+from ..world.world import World
+from .channel import NEVER
+from .discovery import hear_summaries
+from .wire import CLAIM, FILE, SCHEDULER, STATION, TOKEN, Wire, carry
+
+
+def settle_turns(wire: Wire, world: World) -> Outcome:
+    rows, stations, now, all_ready = hear_summaries(wire, world, summarize, None, spectrum=True)
+    if not len(stations):
+        empty = Placement.from_lists([[]] * len(world.stations))
+        return wire.outcome(empty, empty, all_ready, 0)
+    token = first_token(rows, world.capacity[stations], stations, np.arange(len(world.library)))
+    files, weights, subcarriers = map(
+        np.array, (token.game.files, token.game.weights, token.game.subcarriers)
+    )
+    players = files, weights, world.footprint[files]
+    table, claims = _play(wire, *players, stations, subcarriers, np.array(token.room), token.numbers, now)
+    believed = Placement.from_pairs(stations[table[table >= 0]], files[table >= 0], len(world.stations))
+    held = _held(claims, world, wire.limit)
+    rounds = np.unique(claims[claims[:, 0] != NEVER, 0])[::-1].tolist()
+    settled_round = next((last for last in rounds if _held(claims, world, last - 1).distance(held)), 0)
+    return wire.outcome(held, believed, all_ready, settled_round)
+
+
+def _held(claims: Ints, world: World, now: int) -> Placement:
+    """What the stations hold in a round. `claims` has a row (arrival, station, file, wanted) in order of turn."""
+    _, station, file, wanted = claims[claims[:, 0] <= now][::-1].T
+    latest = np.unique(station << 32 | file, return_index=True)[1]
+    latest = latest[wanted[latest] == 1]
+    claimed = Placement.from_pairs(station[latest], file[latest], len(world.stations))
+    if (claimed.used(world.footprint) <= world.capacity).all():
+        return claimed
+    footprint, rooms = world.footprint.tolist(), world.capacity.tolist()
+    return Placement.from_lists(
+        [seated(files, footprint, room) for files, room in zip(claimed.lists(), rooms, strict=True)]
+    )
+
+
+@compiled
+def _play(
+    wire: Wire,
+    files: Ints,
+    weights: Ints,
+    footprint: Ints,
+    stations: Ints,
+    subcarriers: Ints,
+    room: Ints,
+    token_numbers: int,
+    now: int,
+) -> tuple[Ints, Ints]:
+    """Follow the token. Returns the table of each player, or -1, and all claims."""
+    table_of, loads = np.full(len(files), -1), np.zeros(len(stations), np.int64)
+    claims = [(0, 0, 0, 0)][:0]
+    sender, turn, content = SCHEDULER, 0, 0
+    while content < len(files):
+        player = turn % len(files)
+        address, weight, own = FILE + files[player], weights[player], table_of[player]
+        now = carry(wire, sender, address, TOKEN, turn, token_numbers, now)
+        if now == NEVER:
+            break
+        best, best_size, best_load = (own, subcarriers[own], loads[own]) if own >= 0 else (own, 0, 1)
+        for table in range(len(stations)):
+            size, load = subcarriers[table], loads[table] + weight
+            if table != own and room[table] >= footprint[player] and size * best_load > best_size * load:
+                best, best_size, best_load = table, size, load
+        content = content + 1 if best == own else 1
+        for table, sign in ((own, -1), (best, 1)):
+            if best != own and table >= 0:
+                loads[table] += sign * weight
+                room[table] -= sign * footprint[player]
+                arrival = carry(wire, address, STATION + stations[table], CLAIM, turn, 2, now)
+                claims.append((arrival, stations[table], files[player], int(sign > 0)))
+        table_of[player], sender, turn = best, address, turn + 1
+    rows = np.empty((len(claims), 4), np.int64)
+    for row, claim in enumerate(claims):
+        rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3] = claim
+    return table_of, rows

@@ -1,0 +1,117 @@
+"""The compiled twin of the transports.
+
+A packet's fate depends on nothing else that is sent. So one message can be followed to its end at once, through
+all its retransmissions and acknowledgements, and a protocol's kernel deals only in first arrivals: the reliable
+transport drops further copies, and the built-in machines ignore them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Ints, compiled
+from ..protocols.machine import Role
+from ..protocols.network import Conditions, Network, kind_code
+from ..protocols.outcome import Outcome, Tally, Traffic
+from ..protocols.transport import BYTES_PER_NUMBER, HEADER_BYTES
+from ..world.placement import Placement
+from .channel import ACK, NEVER, copies, in_burst, is_cut, link_hash, passing_chance
+
+KINDS = ("report", "advert", "summary", "propose", "reject", "command", "token", "claim", "contents", "again")
+REPORT, ADVERT, SUMMARY, PROPOSE, REJECT, COMMAND, TOKEN, CLAIM, CONTENTS, AGAIN = range(len(KINDS))
+CODES = tuple(kind_code(kind) for kind in KINDS)
+SENT, RETRANSMITTED, ACKS, LOST, BYTES, LAST_ROUND = range(6)
+STATION, FILE, SCHEDULER = (int(role) << 32 for role in (Role.STATION, Role.FILE, Role.SCHEDULER))
+
+
+class Wire(NamedTuple):
+    """`tally` has a row for each kind. A last round beyond `limit` means that something was left undone."""
+
+    conditions: Conditions
+    reliable: bool
+    limit: int
+    tally: Ints
+
+    @classmethod
+    def of(cls, network: Network, limit: int) -> "Wire":
+        return cls(network.conditions, network.reliable, limit, np.zeros((len(KINDS), 6), dtype=np.int64))
+
+    def outcome(self, held: Placement, believed: Placement, ready: Ints, settled_round: int) -> Outcome:
+        """`ready` is the round in which each listener finished discovery."""
+        last_round = int(self.tally[:, LAST_ROUND].max(initial=1))
+        rounds = min(last_round, self.limit)
+        tallies = {
+            kind: Tally(*row[:LAST_ROUND]) for kind, row in zip(KINDS, self.tally.tolist(), strict=True)
+        }
+        traffic = Traffic({kind: tally for kind, tally in tallies.items() if tally.sent})
+        discovery_rounds = min(int(ready.max(initial=0)), rounds)
+        return Outcome(
+            held, believed, last_round <= self.limit, rounds, discovery_rounds, settled_round, traffic
+        )
+
+
+@compiled
+def carry(wire: Wire, sender: int, receiver: int, kind: int, subject: int, numbers: int, now: int) -> int:
+    """Send a message in round `now`. Returns the round of its first arrival, or NEVER if none is within the limit."""
+    size_bytes = HEADER_BYTES + BYTES_PER_NUMBER * numbers
+    if wire.conditions.perfect and now + 2 <= wire.limit:
+        count_flawless(wire.tally, wire.reliable, kind, 1, size_bytes, now)
+        return now + 1
+    given, tally, limit = wire.conditions, wire.tally, wire.limit
+    out, back = link_hash(given.seed, sender, receiver), link_hash(given.seed, receiver, sender)
+    passing = (
+        passing_chance(given, sender, receiver, CODES[kind]),
+        passing_chance(given, sender, receiver, ACK),
+    )
+    burst = given.burst_loss, given.burst_start, given.burst_end
+    jitter = given.duplicate, given.max_delay_rounds
+    name, cuts = CODES[kind] << 1, len(given.cuts) > 0
+    arrival, last, attempts, acknowledged = NEVER, now, 0, False
+    while now <= limit and not acknowledged:
+        attempts += 1
+        first = second = NEVER
+        if not (cuts and is_cut(given, sender, receiver, now)) and not in_burst(out, now, *burst):
+            first, second = copies(out, now, name, subject, passing[0], *jitter)
+        tally[kind, LOST] += first == NEVER
+        for copy in (first, NEVER if second == first else second):  # copies of one round share an ack
+            if copy == NEVER:
+                continue
+            arrival, last = min(arrival, copy), max(last, copy)
+            if wire.reliable and copy <= limit:
+                ack = double = NEVER
+                if not (cuts and is_cut(given, receiver, sender, copy)) and not in_burst(back, copy, *burst):
+                    ack, double = copies(back, copy, name | 1, subject, passing[1], *jitter)
+                tally[kind, ACKS] += 1
+                tally[kind, LOST] += ack == NEVER
+                if ack != NEVER:
+                    acknowledged, last = True, max(last, ack, 0 if double == NEVER else double)
+        if not wire.reliable:
+            break
+        if not acknowledged:
+            now += 2 * (1 + given.max_delay_rounds)
+            last = max(last, now)
+    tally[kind, SENT] += attempts
+    tally[kind, RETRANSMITTED] += attempts - 1
+    tally[kind, BYTES] += attempts * size_bytes
+    tally[kind, LAST_ROUND] = max(tally[kind, LAST_ROUND], last)
+    return arrival if arrival <= limit else NEVER
+
+
+@compiled
+def count_flawless(tally: Ints, reliable: bool, kind: int, count: int, size_bytes: int, now: int) -> None:
+    """Account for messages on a perfect channel, sent by round `now`."""
+    if count:
+        tally[kind, SENT] += count
+        tally[kind, ACKS] += count * reliable
+        tally[kind, BYTES] += count * size_bytes
+        tally[kind, LAST_ROUND] = max(tally[kind, LAST_ROUND], now + 1 + reliable)
+
+
+@compiled
+def carry_all(wire: Wire, senders: Ints, receivers: Ints, kind: int, numbers: Ints, rounds: Ints) -> Ints:
+    """`carry` for one message on each of many links. A message whose round is NEVER is not sent."""
+    arrivals = np.full(len(senders), NEVER)
+    for at in range(len(senders)):
+        if rounds[at] <= wire.limit:
+            arrivals[at] = carry(wire, senders[at], receivers[at], kind, 0, numbers[at], rounds[at])
+    return arrivals
