@@ -1,0 +1,1 @@
+"""Serving requests from what the stations hold, and the measures of how well that goes."""

@@ -1,0 +1,7 @@
+"""One file a policy: who ranks whom, and which protocol settles it. Importing a file registers its policies."""
+
+import pkgutil
+from importlib import import_module
+
+for _module in pkgutil.iter_modules(__path__):
+    import_module(f"{__name__}.{_module.name}")

@@ -1,0 +1,100 @@
+"""How long each request takes, under the three delivery models."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..world.placement import Placement
+from ..world.radio import milliwatts, received_mw, shannon, subcarriers_won
+from ..world.world import World
+from .routing import route
+from .settings import DeliverySettings
+from .slots import share_slots
+
+MBIT_PER_MB = 8
+
+
+class Downloads(NamedTuple):
+    time_s: Floats
+    met_share: Floats  # of a request's slots, in which its average rate met the need
+
+
+def download(
+    world: World, hit_link: Ints, placement: Placement | None, settings: DeliverySettings
+) -> Downloads:
+    """`placement` is None where the caches change as the requests come."""
+    size_mbit = world.requests.size_mb * MBIT_PER_MB
+    start = (world.requests.time_s / settings.slot_s).astype(np.int64)
+    if settings.model == "subcarriers":
+        time_s = _on_subcarriers(world, hit_link, placement, size_mbit, start, settings)
+    elif settings.model == "dedicated":
+        pools, rates_mbps = _paths(world, hit_link)
+        time_s = size_mbit / np.where(pools >= 0, rates_mbps, np.inf).min(axis=1)
+    else:
+        pools, rates_mbps = _paths(world, hit_link)
+        slot_s = settings.slot_s
+        slots, met_share = share_slots(
+            start, size_mbit, pools, rates_mbps * slot_s, settings.need_mbps * slot_s
+        )
+        return Downloads(slots * slot_s, met_share)
+    return Downloads(time_s, (size_mbit >= settings.need_mbps * time_s).astype(float))
+
+
+def _paths(world: World, hit_link: Ints) -> tuple[Ints, Floats]:
+    """The pools that each request draws on, and its rate in each if it were alone.
+
+    They are its cell's radio, on a miss its cell's backhaul, and the network's totals if those are limited. A miss
+    goes through the user's best station. The macro station serves users out of reach, and all misses where the
+    stations are devices.
+    """
+    links, requests, settings = world.links, world.requests, world.settings
+    macro, missed = len(world.stations), hit_link < 0
+    fallback = np.full(len(world.users), -1)
+    if not settings.stations.devices:
+        covered = np.diff(links.user_starts) > 0
+        fallback[covered] = links.best_first[links.user_starts[:-1][covered]]
+    link = np.where(missed, fallback[requests.user], hit_link)
+    cell = np.append(links.station, macro)[link]
+    radio_mbps = np.where(
+        link >= 0, np.append(links.rate_mbps, 0)[link], world.macro_rate_mbps[requests.user]
+    )
+    known = (cell != macro) & (requests.file >= 0)
+    own_mbps = world.backhaul_mbps[cell % macro, world.library.provider[requests.file]]
+    pools = [cell, np.where(missed, macro + 1 + cell, -1)]
+    rates = [radio_mbps, np.where(known, own_mbps, settings.backhaul.rate_mbps)]
+    for total_mbps, drawing in (
+        (settings.radio.total_mbps, link >= 0),
+        (settings.backhaul.total_mbps, missed),
+    ):
+        if total_mbps:
+            pools.append(np.where(drawing, 2 * macro + len(pools), -1))
+            rates.append(np.full(len(link), total_mbps))
+    return np.column_stack(pools), np.column_stack(rates)
+
+
+def _on_subcarriers(
+    world: World,
+    link: Ints,
+    placement: Placement | None,
+    size_mbit: Floats,
+    start: Ints,
+    settings: DeliverySettings,
+) -> Floats:
+    """Eq. 4 and 5 of Chen et al.: those who download from a station in the same slot interfere with one another.
+
+    A station that won no sub-carrier cannot send, so its files come from another station or from the server.
+    """
+    links, radio = world.links, world.settings.radio
+    bandwidth_mhz = subcarriers_won(world.rsrp_dbm) * radio.subcarrier_khz / 1000
+    if placement is not None and not bandwidth_mhz.all():
+        link = route(world, placement, usable=bandwidth_mhz > 0).link
+    served = np.flatnonzero(np.append(bandwidth_mhz[links.station], 0)[link] > 0)
+    station = links.station[link[served]]
+    signal_mw = received_mw(settings.user_power_dbm, links.distance_m[link[served]], radio)
+    crowd = np.unique(start[served] * len(bandwidth_mhz) + station, return_inverse=True)[1]
+    others_mw = np.maximum(np.bincount(crowd, signal_mw)[crowd] - signal_mw, 0)
+    sinr = signal_mw / (others_mw + milliwatts(radio.noise_dbm))
+    time_s = np.full(len(link), settings.server_delay_s)
+    time_s[served] = size_mbit[served] / shannon(bandwidth_mhz[station], sinr)
+    return time_s

@@ -1,0 +1,32 @@
+"""The measures of a delivery."""
+
+import numpy as np
+
+from ..world.placement import Placement
+from ..world.world import World
+from .downloads import MBIT_PER_MB, download
+from .routing import Routes
+from .settings import DeliverySettings
+
+
+def measure_delivery(
+    world: World, routes: Routes, placement: Placement | None, settings: DeliverySettings
+) -> dict[str, float]:
+    size_mb, hit, in_cluster = world.requests.size_mb, routes.link >= 0, routes.in_cluster
+    requests, hits, cluster_hits = len(hit), int(np.count_nonzero(hit)), int(np.count_nonzero(in_cluster))
+    downloads = download(world, routes.link, placement, settings)
+    relayed = 2 * settings.cost_relay + settings.cost_local
+    cost = np.where(hit, settings.cost_local, np.where(in_cluster, relayed, settings.cost_backhaul))
+    return {
+        "requests": requests,
+        "hits": hits,
+        "hit_ratio": hits / requests,
+        "cluster_hit_ratio": cluster_hits / requests,
+        "neighbour_hit_ratio": (cluster_hits - hits) / requests,
+        "miss_ratio": (requests - cluster_hits) / requests,
+        "cost_per_mb": float((cost * size_mb).sum() / (size_mb.sum() or 1)),
+        "satisfaction": int(np.count_nonzero(downloads.met_share == 1)) / requests,
+        "slot_satisfaction": float(downloads.met_share.mean()),
+        "download_time_s": float(downloads.time_s.mean()),
+        "backhaul_mbit": float(size_mb[~hit].sum() * MBIT_PER_MB),
+    }

@@ -1,0 +1,105 @@
+"""Which station serves each request, and how much of the demand a placement serves."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints, compiled
+from ..world.placement import Placement
+from ..world.world import World
+
+
+class Routes(NamedTuple):
+    """For each request: the fastest link to a station that holds the file, or -1; and whether any station does."""
+
+    link: Ints
+    in_cluster: Flags
+
+
+def route(world: World, placement: Placement, usable: Flags | None = None) -> Routes:
+    """`usable` leaves out some stations."""
+    links, requests = world.links, world.requests
+    usable = np.ones(len(world.stations), dtype=bool) if usable is None else usable
+    reach = links.user_starts, links.best_first, links.station
+    link = _route(requests.user, requests.file, *reach, placement.starts, placement.files, usable)
+    return Routes(link, _held_anywhere(world, placement)[requests.file])
+
+
+def expected_hit_ratio(world: World, placement: Placement) -> float | None:
+    """The share of the demand for which a station in reach holds the file. None if there is no demand."""
+    demand, links = world.demand, world.links
+    profiles = demand.starts, demand.files, demand.weights, demand.profile
+    served = _served(
+        *profiles, links.user_starts, links.station, placement.starts, placement.files, demand.file_count
+    )
+    return share_of_demand(world, float((served * demand.scale).sum()))
+
+
+def expected_cluster_hit_ratio(world: World, placement: Placement) -> float | None:
+    return share_of_demand(world, float(world.demand.total[_held_anywhere(world, placement)[:-1]].sum()))
+
+
+def share_of_demand(world: World, served: float) -> float | None:
+    """Rounded to twelve places, so that all of the demand is exactly 1."""
+    total = float(world.demand.activity.sum())
+    return round(served / total, 12) if total else None
+
+
+def _held_anywhere(world: World, placement: Placement) -> Flags:
+    """By file, with a last entry for files outside the library."""
+    held = np.zeros(len(world.library) + 1, dtype=bool)
+    held[placement.files] = True
+    return held
+
+
+@compiled
+def _route(
+    users: Ints,
+    files: Ints,
+    user_starts: Ints,
+    best_first: Ints,
+    stations: Ints,
+    starts: Ints,
+    held: Ints,
+    usable: Flags,
+) -> Ints:
+    routes = np.full(len(users), -1)
+    for request in range(len(users)):
+        for entry in range(user_starts[users[request]], user_starts[users[request] + 1]):
+            station = stations[best_first[entry]]
+            low, high = starts[station], starts[station + 1]
+            while low < high:  # by hand: slicing for np.searchsorted would cost more than the search
+                middle = (low + high) // 2
+                low, high = (middle + 1, high) if held[middle] < files[request] else (low, middle)
+            if usable[station] and low < starts[station + 1] and held[low] == files[request]:
+                routes[request] = best_first[entry]
+                break
+    return routes
+
+
+@compiled
+def _served(
+    starts: Ints,
+    files: Ints,
+    weights: Floats,
+    profile: Ints,
+    user_starts: Ints,
+    stations: Ints,
+    held_starts: Ints,
+    held: Ints,
+    file_count: int,
+) -> Floats:
+    """How much of each user's profile the stations in its reach hold between them."""
+    served, offered_to = np.zeros(len(profile)), np.full(file_count, -1)
+    for user in range(len(profile)):
+        first, end = starts[profile[user]], starts[profile[user] + 1]
+        full = end - first == file_count
+        for link in range(user_starts[user], user_starts[user + 1]):
+            for entry in range(held_starts[stations[link]], held_starts[stations[link] + 1]):
+                if full and offered_to[held[entry]] != user:
+                    served[user] += weights[first + held[entry]]
+                offered_to[held[entry]] = user
+        for entry in range(first, first if full else end):
+            if offered_to[files[entry]] == user:
+                served[user] += weights[entry]
+    return served

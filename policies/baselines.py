@@ -1,0 +1,96 @@
+"""Placements that take no negotiation."""
+
+import numpy as np
+
+from ..arrays import Ints, compiled, starts_of
+from ..world.placement import Placement, fitting_prefix
+from ..world.world import World
+from .registry import policy
+
+
+@policy("none")
+def none(world: World) -> Placement:
+    """Nothing is cached."""
+    return Placement(np.zeros(len(world.stations) + 1, dtype=np.int64), np.zeros(0, dtype=np.int64))
+
+
+@policy("random")
+def random(world: World) -> Placement:
+    """Each station takes files at random, until one does not fit."""
+    rng, files = world.streams.rng("policy random"), len(world.library)
+    fitting = np.flatnonzero(world.footprint <= world.capacity.max())
+    most = int(np.searchsorted(np.cumsum(np.sort(world.footprint)), world.capacity.max(), side="right"))
+    draws = rng.random((len(world.stations), min(most, files)))
+    return Placement.from_pairs(*_draw(fitting, draws, world.footprint, world.capacity), len(world.stations))
+
+
+@policy("popular")
+def popular(world: World) -> Placement:
+    """Every station holds the files that are most popular in the whole network."""
+    rooms = world.capacity.tolist()
+    top = {room: np.sort(fitting_prefix(_by_popularity(world), world.footprint, room)) for room in set(rooms)}
+    lists = [top[room] for room in rooms]
+    return Placement(starts_of(np.array([len(files) for files in lists])), np.concatenate(lists))
+
+
+@policy("round-robin")
+def round_robin(world: World) -> Placement:
+    """Files go to the stations in turn, in order of popularity, one copy each."""
+    return Placement.from_pairs(
+        *_deal(_by_popularity(world), world.footprint, world.capacity), len(world.stations)
+    )
+
+
+@policy("recent")
+def recent(world: World) -> Placement:
+    """Each station holds the files that its users asked for last."""
+    earlier, links = world.earlier_requests(), world.links
+    history = np.flatnonzero(earlier.file >= 0)
+    history = history[np.argsort(earlier.user[history], kind="stable")]
+    of_user = np.split(
+        history, starts_of(np.bincount(earlier.user[history], minlength=len(world.users)))[1:-1]
+    )
+    held = []
+    for users, room in zip(
+        np.split(links.user[links.by_station], links.station_starts[1:-1]), world.capacity, strict=True
+    ):
+        newest_first = earlier.file[
+            np.sort(np.concatenate([history[:0], *(of_user[user] for user in users)]))[::-1]
+        ]
+        distinct = newest_first[np.sort(np.unique(newest_first, return_index=True)[1])]
+        held.append(fitting_prefix(distinct, world.footprint, room))
+    return Placement.from_lists(held)
+
+
+def _by_popularity(world: World) -> Ints:
+    return np.argsort(-world.demand.total, kind="stable")
+
+
+@compiled
+def _draw(files: Ints, draws: np.ndarray, footprint: Ints, capacity: Ints) -> tuple[Ints, Ints]:
+    """The start of a Fisher–Yates shuffle for each station."""
+    stations, drawn, count = np.empty(draws.size, np.int64), np.empty(draws.size, np.int64), 0
+    for station in range(len(capacity)):
+        room = capacity[station]
+        for place in range(min(draws.shape[1], len(files))):
+            pick = place + int(draws[station, place] * (len(files) - place))
+            files[place], files[pick] = files[pick], files[place]
+            room -= footprint[files[place]]
+            if room < 0:
+                break
+            stations[count], drawn[count], count = station, files[place], count + 1
+    return stations[:count], drawn[:count]
+
+
+@compiled
+def _deal(ranking: Ints, footprint: Ints, capacity: Ints) -> tuple[Ints, Ints]:
+    """A station without room for a file is passed over; a file for which none has room stays on the server."""
+    room, holder, turn = capacity.copy(), np.full(len(ranking), -1), 0
+    for place, file in enumerate(ranking):
+        for offset in range(len(room)):
+            station = (turn + offset) % len(room)
+            if footprint[file] <= room[station]:
+                room[station] -= footprint[file]
+                holder[place], turn = station, station + 1
+                break
+    return holder[holder >= 0], ranking[holder >= 0]

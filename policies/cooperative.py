@@ -1,0 +1,19 @@
+"""Neighbouring stations agree on complementary contents."""
+
+from pydantic import Field
+
+from ..protocols.plans import Cooperating
+from ..section import Section
+from ..world.world import World
+from .registry import policy
+
+
+class Settings(Section):
+    sweeps: int = Field(default=120, ge=0, le=10**6)
+    """How many noisy moves each station makes. More take more rounds and find a better placement."""
+
+
+@policy("cooperative", Settings)
+def cooperative(world: World, settings: Settings) -> Cooperating:
+    """Stations that share users take, in turn, the files of greatest marginal gain."""
+    return Cooperating(sweeps=settings.sweeps, seed=world.streams.key("policy cooperative"))

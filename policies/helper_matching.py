@@ -1,0 +1,36 @@
+"""Sadeghpour Kharkan, "Matching-based cache placement decision for 5G network caching", Ryerson 2018."""
+
+from functools import partial
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from ..protocols.machine import Role
+from ..protocols.plans import Matching, Scores
+from ..protocols.survey import Survey
+from ..section import Section
+from ..world.world import World
+from .registry import policy
+
+
+class Settings(Section):
+    copies: int = Field(default=1, ge=0, le=2**31)
+    """How many copies of a file the cluster may hold."""
+    size: Literal["per-mb", "literal"] = "per-mb"
+    """Helpers rank by popularity over size, as the thesis's text says, or times size, as its matrices do."""
+
+
+@policy("helper-matching", Settings)
+def helper_matching(world: World, settings: Settings) -> Matching:
+    """Files propose to helpers by SINR; helpers keep what is most popular per megabyte."""
+    return Matching(
+        score=partial(score, literal=settings.size == "literal"), copies=settings.copies, proposers=Role.FILE
+    )
+
+
+def score(survey: Survey, literal: bool) -> Scores:
+    """Helpers go by NSize·H·A and files by Z = H·Y (section 3.1.1). A helper knows Y for the users it reaches."""
+    size_mb = np.maximum(survey.size_mb, 1e-6)
+    popularity = survey.probability()
+    return Scores(popularity * size_mb if literal else popularity / size_mb, survey.probability(survey.sinr))

@@ -1,0 +1,58 @@
+"""Checking what a user's policy returns."""
+
+from collections.abc import Iterable, Mapping
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..world.placement import Placement
+from ..world.world import World
+
+
+def as_placement(name: str, given: Any, world: World) -> Placement:
+    """From a mapping of stations to files, or a list of files for each station. Text is an id, a number an index."""
+    stations, files = len(world.stations), len(world.library)
+    if isinstance(given, np.ndarray) and given.dtype == bool and given.shape == (stations, files):
+        return Placement.from_pairs(*np.nonzero(given), station_count=stations)
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(
+            f"policy {name!r} returned {type(given).__name__}, not the files of each station, a Matching or an OwnProtocol"
+        )
+    if not isinstance(given, Mapping):
+        given = dict(enumerate(given))
+        if len(given) != stations:
+            raise InputError(f"policy {name!r} returned {len(given)} lists of files for {stations} stations")
+    station_of, file_of = (
+        {one: at for at, one in enumerate(ids)} for ids in (world.stations.ids, world.library.ids)
+    )
+    held: list[set[int]] = [set() for _ in range(stations)]
+    for station, listed in given.items():
+        if isinstance(listed, str) or not isinstance(listed, Iterable):
+            raise InputError(f"policy {name!r} gave station {station!r} {listed!r}, not a list of files")
+        held[_index(name, "station", station, station_of)] |= {
+            _index(name, "file", file, file_of) for file in listed
+        }
+    return Placement.from_lists(held)
+
+
+def refuse_overfull(name: str, placement: Placement, world: World) -> None:
+    files = placement.files
+    if len(files) and not 0 <= files.min() <= files.max() < len(world.library):
+        raise InputError(f"policy {name!r} holds a file that is not in the library")
+    used = placement.used(world.footprint)
+    for station in np.flatnonzero(used > world.capacity)[:1]:
+        unit, scale = ("files", 1) if world.footprint.max() == 1 else ("MB", 1e6)
+        raise InputError(
+            f"policy {name!r} overfills station {world.stations.ids[station]!r}: "
+            f"{used[station] / scale:g} {unit} in a cache of {world.capacity[station] / scale:g}"
+        )
+
+
+def _index(name: str, what: str, given: Any, index_of: dict[str, int]) -> int:
+    if isinstance(given, str) and given in index_of:
+        return index_of[given]
+    if isinstance(given, Integral) and not isinstance(given, bool) and 0 <= int(given) < len(index_of):
+        return int(given)
+    raise InputError(f"policy {name!r} names the {what} {given!r}, which is no id and no index of this world")

@@ -1,0 +1,54 @@
+"""The policies by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from ..errors import InputError, unknown
+from ..section import Section
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Policy:
+    name: str
+    decide: Callable[..., Any]
+    settings: type[Section] | None
+
+    @property
+    def summary(self) -> str:
+        return (self.decide.__doc__ or "").strip().partition("\n")[0]
+
+    @property
+    def built_in(self) -> bool:
+        return self.decide.__module__.startswith(f"{__package__}.")
+
+
+POLICIES: dict[str, Policy] = {}
+
+
+def policy(name: str, settings: type[Section] | None = None) -> Callable[[Function], Function]:
+    """Register a function of the world as the policy `name`.
+
+    The function returns a placement, a `Matching` or an `OwnProtocol`. With `settings`, a scenario may have a
+    table called `name`, which the function gets as its second argument.
+    """
+    if not isinstance(name, str) or not name or set(name) & set(".,= "):
+        raise InputError(
+            'a policy needs a name without dots, commas, spaces or "=": write @cellcache.policy("name")'
+        )
+
+    def register(decide: Function) -> Function:
+        if name in POLICIES and POLICIES[name].built_in:
+            raise InputError(f"{name!r} is a built-in policy: choose another name")
+        POLICIES[name] = Policy(name, decide, settings)
+        return decide
+
+    return register
+
+
+def find_policy(name: str) -> Policy:
+    if name not in POLICIES:
+        raise InputError(unknown("policy", name, POLICIES))
+    return POLICIES[name]
