@@ -1,0 +1,30 @@
+"""The command line: arguments in, tables out. Commands import the rest on use, so that --help answers at once."""
+
+import os
+import sys
+import warnings
+
+from ..errors import InputError
+
+BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
+
+
+def main() -> None:
+    from .commands import app
+
+    warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+    try:
+        app(prog_name="cellcache")
+    except InputError as error:
+        _stop(f"error: {error}", BAD_INPUT)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        _stop(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}", FAILED)
+    except MemoryError:
+        _stop("error: out of memory. Lower stations.count, users.count or library.count", FAILED)
+
+
+def _stop(message: str, code: int) -> None:
+    print(message, file=sys.stderr)
+    sys.exit(code)

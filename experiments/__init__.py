@@ -1,0 +1,1 @@
+"""Scenarios, one replication, sweeps, their store and statistics, and the studies."""

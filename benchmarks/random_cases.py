@@ -1,0 +1,71 @@
+"""Small worlds, protocols and fault mixes, drawn from a seed. Each is a set of scenario keys."""
+
+from typing import Any
+
+import numpy as np
+
+NEGOTIATED = ("social-matching", "helper-matching", "ufc", "restaurant-game", "propcaching", "cooperative")
+KINDS = ("ack", "report", "advert", "summary", "propose", "reject", "command", "token", "claim", "contents")
+GROUPS = ("users", "stations", "providers", "files", "scheduler", "station:s1", "user:u1", "file:f1")
+
+Keys = dict[str, Any]
+
+
+def pick(rng: np.random.Generator, *choices: Any) -> Any:
+    return choices[rng.integers(len(choices))]
+
+
+def between(rng: np.random.Generator, low: float, high: float) -> float:
+    return round(float(rng.uniform(low, high)), 2)
+
+
+def draw_world(rng: np.random.Generator) -> Keys:
+    keys: Keys = {
+        "seed": int(rng.integers(10**9)),
+        "policies": pick(rng, *NEGOTIATED),
+        "area.width_m": 300,
+        "area.height_m": 200,
+        "stations.count": int(rng.integers(1, 7)),
+        "stations.association": pick(rng, "all", "all", "all", "nearest"),
+        "users.count": int(rng.integers(1, 13)),
+        "library.count": int(rng.integers(1, 11)),
+        "library.providers": int(rng.integers(1, 4)),
+        "demand.ranking": pick(rng, "shared", "station", "user"),
+        "demand.zipf": between(rng, 0, 1.5),
+        "demand.requests": 10,
+        "radio.subcarrier_khz": 500,
+    }
+    if rng.random() < 0.5:
+        keys |= {"library.size_spread_mb": 15, "stations.cache_mb": int(rng.integers(10, 90))}
+    else:
+        keys["stations.cache_files"] = pick(rng, 0, 1, 1, 2, 2, 3, 4)
+    copies = int(rng.integers(1, 4))
+    return keys | {
+        "social-matching": {
+            "social-matching.quota": copies,
+            "social-matching.popularity": pick(rng, "demand", "social"),
+        },
+        "helper-matching": {"helper-matching.copies": copies},
+        "ufc": {"ufc.quota": copies, "ufc.order": pick(rng, "proposals", "proposals", "popularity")},
+        "cooperative": {"cooperative.sweeps": int(rng.integers(0, 6))},
+    }.get(keys["policies"], {})
+
+
+def draw_link_faults(rng: np.random.Generator, worst_loss: float = 0.7) -> Keys:
+    """Each kind of fault is in about a third of the mixes."""
+    start_round = int(rng.integers(1, 15))
+    partition = {"side": [pick(rng, *GROUPS)], "start_round": start_round, "one_way": bool(rng.integers(2))}
+    faults = [
+        {"faults.loss": between(rng, 0, worst_loss)},
+        {"faults.duplicate": between(rng, 0, 0.6)},
+        {"faults.max_delay_rounds": int(rng.integers(1, 5))},
+        {
+            "faults.bursts.loss": between(rng, 0, worst_loss * 0.6),
+            "faults.bursts.length_rounds": between(rng, 1, 8),
+        },
+        {f"faults.loss_by_kind.{pick(rng, *KINDS)}": between(rng, 0, worst_loss)},
+        {f"faults.{pick(rng, 'radio', 'backhaul')}_loss": between(rng, 0, worst_loss * 0.6)},
+        {"faults.sinr_threshold_db": int(rng.integers(-10, 10) - 20 * (worst_loss < 0.5))},
+        {"faults.partitions": [partition | {"end_round": start_round + int(rng.integers(1, 30))}]},
+    ]
+    return {key: value for fault in faults if rng.random() < 0.35 for key, value in fault.items()}

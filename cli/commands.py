@@ -1,0 +1,211 @@
+"""The commands."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+from .. import __version__
+from ..errors import InputError, unknown
+from . import FAILED
+from .options import (
+    Engine,
+    Json,
+    Overrides,
+    Plugins,
+    Policies,
+    Replication,
+    Scenario,
+    Seed,
+    Workers,
+    pairs,
+    scenario_options,
+)
+
+app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"cellcache {__version__}")
+        raise Exit
+
+
+@app.callback()
+def cellcache(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Simulate decentralized caching in small-cell networks. Try: cellcache run city"""
+
+
+@app.command()
+def run(
+    scenario: Scenario,
+    policy: Policies = None,
+    overrides: Overrides = None,
+    seed: Seed = None,
+    engine: Engine = None,
+    plugin: Plugins = None,
+    replication: Replication = 0,
+    as_json: Json = False,
+) -> None:
+    """Run a scenario's policies once, on one world."""
+    from ..experiments.running import run
+    from .run_tables import print_run
+
+    outcome = run(
+        scenario, replication=replication, **scenario_options(policy, overrides, seed, engine, plugin)
+    )
+    if as_json:
+        print(json.dumps(outcome.to_dict(), allow_nan=False))
+    else:
+        print_run(outcome)
+
+
+@app.command()
+def sweep(
+    scenario: Scenario,
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the results.")],
+    reps: Annotated[int | None, Option(metavar="N", help="Replications at each point.")] = None,
+    vary: Annotated[
+        list[str] | None,
+        Option(metavar="KEY=V1,V2", help="An axis of the grid; 0:0.9:0.1 is a range. Repeatable."),
+    ] = None,
+    workers: Workers = None,
+    address: Annotated[str | None, Option(metavar="HOST:PORT", help="Join this Ray cluster.")] = None,
+    until_ci: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[MEASURE=]WIDTH",
+            help="Stop a point once its intervals are within ± WIDTH; of hit_ratio unless named.",
+        ),
+    ] = None,
+    baseline: Annotated[
+        str | None, Option(metavar="POLICY", help="Also show paired differences from this policy.")
+    ] = None,
+    show: Annotated[
+        list[str] | None, Option(metavar="MEASURE", help="Print these measures. Repeatable.")
+    ] = None,
+    csv: Annotated[Path | None, Option(metavar="FILE", help="Also export every row as CSV.")] = None,
+    policy: Policies = None,
+    overrides: Overrides = None,
+    seed: Seed = None,
+    engine: Engine = None,
+    plugin: Plugins = None,
+    as_json: Json = False,
+) -> None:
+    """Run many replications over a grid. The same command again does only what is missing."""
+    from ..experiments.summary import NUMERIC
+    from ..experiments.sweeping import sweep
+    from .sweep_tables import print_sweep
+    from .terminal import progress_bar, resumable
+
+    measures = [name for text in show or () for name in text.split(",")]
+    for name in set(measures) - set(NUMERIC):
+        raise InputError(f"--show: {unknown('measure', name, NUMERIC)}")
+    widths = pairs("--until-ci", [text if "=" in text else f"hit_ratio={text}" for text in until_ci or ()])
+    options = {
+        "reps": reps,
+        "workers": workers,
+        "address": address,
+        "until_ci": widths or None,
+        "baseline": baseline,
+    }
+    options |= scenario_options(policy, overrides, seed, engine, plugin)
+    with resumable(out), progress_bar() as progress:
+        done = sweep(scenario, out=out, vary=pairs("--vary", vary), progress=progress, **options)
+    if csv:
+        done.to_csv(csv)
+    if as_json:
+        print(done.summary().to_json(orient="records", double_precision=15))
+    else:
+        print_sweep(done, measures)
+    if done.summary()["failed"].sum():
+        raise Exit(FAILED)
+
+
+@app.command()
+def inspect(
+    file: Annotated[Path, Argument(show_default=False)],
+    kind: Annotated[
+        str, Option("--as", metavar="stations|users|requests|social|library", help="What the file holds.")
+    ],
+    column: Annotated[
+        list[str] | None, Option(metavar="ROLE=COLUMN", help="Name a column. Repeatable.")
+    ] = None,
+    file_format: Annotated[
+        str | None, Option("--format", metavar="NAME", help="Where name and content do not tell.")
+    ] = None,
+    encoding: Annotated[str | None, Option(metavar="NAME", help="A code page, such as cp1251.")] = None,
+    date_order: Annotated[
+        str | None, Option(metavar="day-first|month-first", help="How to read 01/02/2024.")
+    ] = None,
+    bounding_box: Annotated[
+        str | None, Option(metavar="W,S,E,N", help="Keep only the positions inside.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Show how a data file is understood."""
+    from ..experiments.inspection import inspect_file
+    from .run_tables import print_reading
+    from .terminal import say
+
+    options = {
+        "file": file,
+        "columns": pairs("--column", column),
+        "format": file_format,
+        "encoding": encoding,
+    }
+    box = bounding_box and bounding_box.strip("[]").split(",")
+    found = inspect_file(kind, options | {"date_order": date_order, "bounding_box": box})
+    if as_json:
+        print(json.dumps(found))
+        return
+    print_reading(kind, found)
+    for name, value in found.items():
+        if name not in ("path", "format", "columns", "warnings", "counts") and value not in (None, []):
+            say(
+                f"  {name.replace('_', ' ')}: {', '.join(map(str, value)) if isinstance(value, list) else value}"
+            )
+
+
+@app.command("list")
+def list_everything(plugin: Plugins = None) -> None:
+    """List the presets, policies and studies."""
+    from ..experiments.plugins import load_plugin
+    from ..experiments.presets import PRESETS, summary_of
+    from ..policies.registry import POLICIES
+    from .terminal import print_table
+
+    for file in plugin or ():
+        load_plugin(file)
+    for heading, summaries in (
+        ("preset", {name: summary_of(name) for name in PRESETS}),
+        ("policy", {name: POLICIES[name].summary for name in sorted(POLICIES)}),
+    ):
+        print_table([(heading, list(summaries)), ("", list(summaries.values()))])
+
+
+@app.command()
+def init(
+    preset: Annotated[str, Argument(help="The preset to start from.")] = "city",
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write this new file, instead of printing.")
+    ] = None,
+) -> None:
+    """Print a scenario file to edit: cellcache init social > mine.toml"""
+    from ..experiments.presets import PRESETS
+
+    if preset not in PRESETS:
+        raise InputError(unknown("preset", preset, PRESETS))
+    if out is None:
+        sys.stdout.buffer.write(PRESETS[preset].read_bytes())
+    elif out.exists():
+        raise InputError(f"{out} exists already: choose another name")
+    else:
+        out.write_bytes(PRESETS[preset].read_bytes())
+        print(f"Wrote {out}. Next: cellcache run {out}")

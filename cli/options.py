@@ -1,0 +1,68 @@
+"""The options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from ..errors import InputError
+
+Scenario = Annotated[
+    str, Argument(help="A TOML file, or a preset: see `cellcache list`.", show_default=False)
+]
+Policies = Annotated[
+    list[str] | None,
+    Option("--policy", metavar="NAME", help="Run this policy, not the scenario's. Repeatable."),
+]
+Overrides = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Override a key, as in faults.loss=0.3. Repeatable."),
+]
+Seed = Annotated[int | None, Option(metavar="N", help="Override the scenario's seed.")]
+Engine = Annotated[
+    str | None, Option(metavar="auto|agents|fast", help="Mesa agents, or their compiled twin.")
+]
+Plugins = Annotated[
+    list[Path] | None,
+    Option("--plugin", metavar="FILE", help="A Python file with your own policies. Repeatable."),
+]
+Replication = Annotated[int, Option(metavar="N", help="Replay this replication of a sweep.")]
+Workers = Annotated[
+    int | None,
+    Option(metavar="N", help="Cores for Ray: all, unless given. 1 runs in this process, without Ray."),
+]
+Json = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
+
+
+def pairs(option: str, given: list[str] | None) -> dict[str, str]:
+    """Repeated KEY=VALUE arguments. The last for a key wins."""
+    found = {}
+    for text in given or ():
+        key, equals, value = text.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"{option} takes KEY=VALUE, not {text!r}")
+        found[key.strip()] = value
+    return found
+
+
+def scenario_options(
+    policies: list[str] | None,
+    overrides: list[str] | None,
+    seed: int | None,
+    engine: str | None,
+    plugins: list[Path] | None,
+) -> dict[str, Any]:
+    """The keyword arguments of `cellcache.run`."""
+    from ..experiments.drafts import parse_value
+
+    values = {
+        key: text if key.endswith(".file") and text != "null" else parse_value(text)
+        for key, text in pairs("--set", overrides).items()
+    }
+    return {
+        "policies": ",".join(policies) if policies else None,
+        "set": values,
+        "seed": seed,
+        "engine": engine,
+        "plugins": plugins or (),
+    }

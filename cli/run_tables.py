@@ -1,0 +1,74 @@
+"""A run, as tables."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..experiments.results import Result, Run
+from ..viewer.wording import counted, label, number
+from .terminal import Column, print_table, say
+
+DELIVERY = (
+    "expected_hit_ratio",
+    "share_of_bound",
+    "hit_ratio",
+    "hits",
+    "satisfaction",
+    "download_time_s",
+    "backhaul_mbit",
+)
+NEGOTIATION = ("converged", "rounds", "messages", "blocking_pairs", "nash_deviations")
+DAMAGE = ("lost_messages", "retransmissions", "wrong_beliefs", "distance_from_fault_free", "recovery_rounds")
+DETECTION = ("settled_round", "detected_round", "detection_messages")
+
+
+def print_run(run: Run) -> None:
+    world, first = run.world, run.results[0]
+    stations, users, files, links = (
+        counted(world[f"{one}s"], one) for one in ("station", "user", "file", "link")
+    )
+    say(
+        f"{stations}, {users} ({world['covered_users']:,} in reach), {links}, {files}, {counted(first.requests, 'request')}",
+        "bold",
+    )
+    for name, reading in run.inputs.items():
+        print_reading(name, reading)
+    print_table([("policy", [result.policy for result in run.results])], _columns(run.results, DELIVERY))
+    if first.upper_bound is not None:
+        say(
+            f"No placement can exceed an expected hit ratio of {first.upper_bound:.4f} ({first.bound_method} bound)."
+        )
+    if negotiated := [result for result in run.results if result.termination]:
+        keys = [(name, [getattr(result, name) for result in negotiated]) for name in ("policy", "engine")]
+        harmed = any(getattr(result, name) for result in negotiated for name in DAMAGE)
+        detected = any(result.termination == "detected" for result in negotiated)
+        print_table(keys, _columns(negotiated, NEGOTIATION + DAMAGE * harmed + DETECTION * detected))
+        if not detected and any(result.converged for result in negotiated):
+            say(
+                "Converged means that the simulator observed the agents fall quiet, not that their result is good.",
+                "dim",
+            )
+    for result in run.results:
+        if result.notes:
+            say(f"{result.policy}: {result.notes}", "yellow")
+
+
+def print_reading(name: str, reading: Mapping[str, Any]) -> None:
+    columns = ", ".join(f"{role} = {column}" for role, column in reading.get("columns", {}).items())
+    if "path" in reading:
+        say(f"{name}: {reading['path']} ({reading['format']}{'; ' + columns if columns else ''})")
+    if counts := [f"{what}: {count:,}" for what, count in reading["counts"].items() if count]:
+        say("  " + "; ".join(counts))
+    for warning in reading.get("warnings", ()):
+        say(f"  warning: {warning}", "yellow")
+
+
+def heading(measure: str) -> str:
+    """On two lines of about equal length."""
+    words = label(measure).split()
+    split = min(range(len(words)), key=lambda at: max(len(" ".join(words[:at])), len(" ".join(words[at:]))))
+    return f"{' '.join(words[:split])}\n{' '.join(words[split:])}".strip()
+
+
+def _columns(results: Sequence[Result], measures: Sequence[str]) -> list[Column]:
+    shown = [name for name in measures if any(getattr(result, name) is not None for result in results)]
+    return [(heading(name), [number(name, getattr(result, name)) for result in results]) for name in shown]

@@ -1,0 +1,72 @@
+"""A sweep, as tables."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+import pandas as pd
+
+from ..experiments.summary import Sweep
+from ..viewer.wording import axis_value, counted, estimate
+from .run_tables import heading
+from .terminal import Column, print_table, say
+
+USUAL = (
+    "expected_hit_ratio",
+    "share_of_bound",
+    "hit_ratio",
+    "download_time_s",
+    "blocking_pairs",
+    "nash_deviations",
+    "rounds",
+    "messages",
+)
+LISTED_FAILURES = 5
+
+
+def print_sweep(sweep: Sweep, measures: Sequence[str] | None) -> None:
+    summary, manifest = sweep.summary(), sweep.manifest
+    wanted = list(dict.fromkeys([*(measures or USUAL), *manifest.until_ci]))
+    shown = [name for name in wanted if measures or bool(summary[name].notna().any())]
+    counts = ["replications"] * (len(set(summary["replications"])) > 1)
+    counts += [name for name in ("unconverged", "failed") if summary[name].sum()]
+    each = (
+        ""
+        if "replications" in counts
+        else f" over {counted(int(summary['replications'].iloc[0]), 'replication')}"
+    )
+    say(f"Means{each}, ± the half-width of their 95% intervals", "bold")
+    extra = [(name, [f"{count:,}" for count in summary[name]]) for name in counts]
+    print_table(_keys(summary, sweep), extra + _estimates(summary, shown))
+    if "unconverged" in counts:
+        say("Runs that stopped at the round limit count in every mean.", "yellow")
+    if manifest.baseline and len(paired := sweep.paired(manifest.baseline)):
+        say(f"\nDifferences from {manifest.baseline} on the same worlds and requests", "bold")
+        print_table(
+            _keys(paired, sweep),
+            _estimates(paired, [name for name in shown if bool(paired[name].notna().any())]),
+        )
+    if failed := int(summary["failed"].sum()):
+        say(f"\n{counted(failed, 'run')} failed. The column `error` has every cause.", "bold red")
+        for failure in islice(sweep.failures(), LISTED_FAILURES):
+            say(
+                f"{failure.policy}, replication {failure.replication}: {failure.cause}\n  replay: {failure.command}"
+            )
+    say(f"\nEvery replication: cellcache.load_results({str(sweep.folder)!r})", "dim")
+
+
+def _keys(frame: pd.DataFrame, sweep: Sweep) -> list[Column]:
+    names = [*(key for key in sweep.manifest.axes if key != "policies"), "policy"]
+    return [
+        (name.replace(".", ".\n", 1), [axis_value(value) for value in frame[name].tolist()]) for name in names
+    ]
+
+
+def _estimates(frame: pd.DataFrame, measures: Sequence[str]) -> list[Column]:
+    return [(heading(name), [_cell(name, row) for _, row in frame.iterrows()]) for name in measures]
+
+
+def _cell(measure: str, row: pd.Series) -> str:
+    mean, low, high = (float(row[measure + end]) for end in ("", "_low", "_high"))  # pyright: ignore[reportArgumentType]
+    return (
+        f"{mean:.3f} ({low:.3f} to {high:.3f})" if measure == "converged" else estimate(measure, mean, high)
+    )

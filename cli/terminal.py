@@ -1,0 +1,89 @@
+"""Printing. Results go to standard output and progress to standard error. Nothing is read as markup."""
+
+import signal
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.table import Table
+from rich.text import Text
+
+from . import INTERRUPTED
+
+Column = tuple[str, Sequence[str]]
+
+
+def console() -> Console:
+    return Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160)
+
+
+def printable(text: str) -> str:
+    """An id must not steer the terminal."""
+    return "".join(one if one.isprintable() or one == "\n" else repr(one)[1:-1] for one in text)
+
+
+def say(text: str = "", style: str = "") -> None:
+    console().print(Text(printable(text), style), soft_wrap=True)
+
+
+def table_of(keys: Sequence[Column], values: Sequence[Column] = ()) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1), collapse_padding=True)
+    for place, (heading, _) in enumerate([*keys, *values]):
+        table.add_column(
+            Text(printable(heading)), justify="left" if place < len(keys) else "right", overflow="fold"
+        )
+    for row in zip(*(cells for _, cells in [*keys, *values]), strict=True):
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    return table
+
+
+def print_table(keys: Sequence[Column], values: Sequence[Column] = ()) -> None:
+    """As several tables, each with the key columns, where one would not fit the terminal."""
+
+    def width(columns: Sequence[Column]) -> int:
+        return sum(2 + max(map(len, [*heading.split("\n"), *cells])) for heading, cells in columns)
+
+    out, groups = console(), [[]]
+    for column in values:
+        if groups[-1] and width([*keys, *groups[-1], column]) > out.width:
+            groups.append([])
+        groups[-1].append(column)
+    for group in groups:
+        out.print()
+        out.print(table_of(keys, group))
+
+
+@contextmanager
+def progress_bar(label: str = "replications") -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal, and a line for each tenth elsewhere."""
+    errors = Console(stderr=True)
+    columns = TextColumn(label, markup=False), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+    tenths: set[int] = set()
+    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
+        task = bar.add_task(label, total=None)
+
+        def report(done: int, planned: int) -> None:
+            bar.update(task, completed=done, total=planned)
+            if not errors.is_terminal and (tenth := 10 * done // max(planned, 1)) not in tenths:
+                tenths.add(tenth)
+                print(f"{label}: {done:,} of {planned:,}", file=sys.stderr, flush=True)
+
+        yield report
+
+
+@contextmanager
+def resumable(folder: Path) -> Iterator[None]:
+    """On Ctrl-C, SIGTERM or a failed write, say that nothing is lost and how to go on."""
+    advice = f"What was finished is kept in {folder}. Run the same command again to go on."
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    except (KeyboardInterrupt, SystemExit):  # Ray turns SIGTERM into SystemExit
+        print(f"Stopped. {advice}", file=sys.stderr)
+        sys.exit(INTERRUPTED)
+    except OSError as error:
+        raise OSError(error.errno, f"{error.strerror}. {advice}", error.filename) from error

@@ -1,0 +1,157 @@
+"""Putting a scenario together from a preset, files and overrides, before it is checked."""
+
+import json
+import os
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, unknown
+from ..section import Section
+from .presets import PRESETS
+from .scenario import Scenario, check_scenario
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
+
+# Keys that say the same thing in different ways: a later layer's choice replaces an earlier one's.
+ALTERNATIVES = (
+    {"stations.file", "stations.count"},
+    {"stations.file", "stations.devices"},
+    {"stations.cache_files", "stations.cache_mb", "stations.cache_ratio"},
+    {"users.file", "users.count"},
+    {"demand.file", "demand.zipf"},
+    {"area.radius_m", "area.width_m"},
+    {"area.radius_m", "area.height_m"},
+)
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Values by dotted key, and the file or preset that each came from. `sweep` is the `[sweep]` table."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    origins: dict[str, str] = field(default_factory=dict)
+    sweep: dict[str, Any] = field(default_factory=dict)
+
+    def updated(self, layer: Mapping[str, Any], origin: str = "", folder: Path | None = None) -> "Draft":
+        """With the values of `layer` on top. None puts a key back to its default."""
+        new = dict(flattened(layer))
+        sweep = {key.removeprefix("sweep."): new.pop(key) for key in list(new) if key.startswith("sweep.")}
+        given = {key for key, value in new.items() if value is not None}
+        replaced = set(new).union(*(keys for keys in ALTERNATIVES if keys & given))
+        if given & {"demand.file", "library.file"} and self.origins.get("library.count", "").startswith(
+            "preset "
+        ):
+            replaced.add("library.count")  # a preset's library says nothing about the user's
+        kept = [key for key in self.values if not any(f"{key}.".startswith(f"{one}.") for one in replaced)]
+        values = {key: self.values[key] for key in kept} | {
+            key: _located(key, new[key], folder) for key in new if key in given
+        }
+        origins = {key: self.origins[key] for key in kept} | dict.fromkeys(given, origin)
+        return Draft(values, origins, self.sweep | sweep)
+
+    def as_toml(self) -> str:
+        return "".join(f"{key} = {format_value(value)}\n" for key, value in sorted(self.values.items()))
+
+    def check(self) -> Scenario:
+        return check_scenario(self.values, self.origins)
+
+
+def load_draft(source: Source, folder: Path | None = None, within: tuple[Path, ...] = ()) -> Draft:
+    """From a preset's name, a TOML file, or a mapping shaped like one. A file wins over a preset of its name."""
+    if isinstance(source, Mapping):
+        tables, origin = dict(source), ""
+    elif not isinstance(source, str | os.PathLike):
+        raise InputError(f"a scenario is a preset's name, a TOML file or a dict, not {source!r}")
+    else:
+        path, origin = (folder or Path()) / Path(source).expanduser(), os.fspath(source)
+        if not os.path.isfile(path) or (origin in PRESETS and path.resolve() in within):
+            path, origin = _preset(origin, path), f"preset {origin}"
+        if path.resolve() in within:
+            raise InputError(f"{origin}: its base leads back to itself")
+        tables, folder, within = _read_toml(path), path.parent, (*within, path.resolve())
+    base = tables.pop("base", None)
+    return (Draft() if base is None else load_draft(base, folder, within)).updated(tables, origin, folder)
+
+
+def parse_value(text: str) -> Any:
+    """A value typed on the command line: TOML, or else text. `null` stands for the default."""
+    try:
+        return None if text.strip() == "null" else tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return {"True": True, "False": False}.get(text.strip(), text.strip())
+
+
+def format_value(value: Any) -> str:
+    """The text that `parse_value` reads as this value."""
+    if isinstance(value, Mapping):
+        return (
+            "{"
+            + ", ".join(f"{key} = {format_value(inner)}" for key, inner in value.items() if inner is not None)
+            + "}"
+        )
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(format_value, value)) + "]"
+    return repr(value) if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+
+
+def _preset(name: str, path: Path) -> Path:
+    if name in PRESETS:
+        return PRESETS[name]
+    if os.path.isdir(path):
+        raise InputError(f"{path}: this is a folder, not a scenario file")
+    if path.suffix or len(Path(name).parts) > 1:
+        raise InputError(f"{path}: no such scenario file")
+    raise InputError(unknown("preset", name, PRESETS))
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        data = path.read_bytes()
+        return tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8") from None
+    except tomllib.TOMLDecodeError as error:
+        hint = (
+            ". Write a Windows path with / or in 'single quotes'"
+            if "\\" in str(error) or "hex" in str(error)
+            else ""
+        )
+        raise InputError(f"{path}: not a valid TOML file: {error}{hint}") from None
+
+
+def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        value = plain(value)
+        if isinstance(value, Mapping):
+            yield from flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def plain(value: Any) -> Any:
+    """As TOML would give it."""
+    if isinstance(value, Section):
+        return plain(value.model_dump(exclude_unset=True, exclude_none=True))
+    if isinstance(value, Mapping):
+        return {key: plain(inner) for key, inner in value.items()}
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [plain(inner) for inner in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _located(key: str, value: Any, folder: Path | None) -> Any:
+    if key == "policies" and isinstance(value, str):
+        return [name.strip() for name in value.split(",")]
+    if key.endswith(".file") and key.count(".") == 1 and isinstance(value, str):
+        return os.path.abspath((folder or Path()) / Path(value).expanduser())
+    return value

@@ -1,0 +1,173 @@
+"""`cellcache.match`: deferred acceptance on preference lists of your own."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Ints, compiled, starts_of
+from ..errors import InputError, unknown
+from ..policies.engines import choose_engine, negotiate_market
+from ..protocols.faults import Faults, ProtocolSettings
+from ..protocols.machine import Role
+from ..protocols.market import Market, Side
+from ..protocols.network import build_network
+from ..protocols.roster import Roster
+from ..protocols.stability import blocking_pairs
+from ..world.streams import Streams
+from .scenario import check_section
+
+Preferences = Mapping[Any, Sequence[Any]] | np.ndarray
+Quota = int | Mapping[Any, int] | Sequence[int] | np.ndarray
+
+
+@dataclass(frozen=True)
+class Match:
+    """`pairs` are the (proposer, receiver) that receivers hold, whatever proposers believe."""
+
+    pairs: set[tuple[Any, Any]]
+    converged: bool
+    rounds: int
+    messages: int
+    blocking_pairs: int
+    retransmissions: int
+    engine: str
+
+
+def match(
+    proposers: Preferences,
+    receivers: Preferences,
+    proposer_quota: Quota = 1,
+    receiver_quota: Quota = 1,
+    *,
+    faults: Faults | None = None,
+    transport: str = "reliable",
+    engine: str = "auto",
+    seed: int = 0,
+    max_rounds: int | None = None,
+) -> Match:
+    """Let two sides negotiate the proposer-optimal stable matching by messages.
+
+    Each side maps an id to those it wants, best first; whoever is not listed is unacceptable. A side may also be
+    a two-dimensional array of integers: the ids are then the row numbers, and -1 pads a short list. A quota is one
+    number, or one for each id.
+    """
+    ids = _ids(proposers, "proposers"), _ids(receivers, "receivers")
+    market = Market(
+        _side(proposers, proposer_quota, "proposer", *ids),
+        _side(receivers, receiver_quota, "receiver", *ids[::-1]),
+    )
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"seed must be a whole number from 0, not {seed!r}")
+    protocol = check_section(ProtocolSettings, {"transport": transport, "max_rounds": max_rounds})
+    roster = Roster({Role.PROPOSER: ids[0], Role.RECEIVER: ids[1]})
+    network = build_network(
+        check_section(Faults, faults or {}, "faults."), protocol, roster, Streams(seed).key("channel")
+    )
+    chosen, _ = choose_engine(engine, network)
+    outcome = negotiate_market(market, network, chosen)
+    held = zip(outcome.held.files.tolist(), outcome.held.stations.tolist(), strict=True)
+    for address in outcome.down:
+        market[address.role - Role.PROPOSER].quota[address.number] = 0
+    return Match(
+        pairs={(ids[0][proposer], ids[1][receiver]) for proposer, receiver in held},
+        converged=outcome.converged,
+        rounds=outcome.rounds,
+        messages=outcome.traffic.messages(),
+        blocking_pairs=blocking_pairs(market, outcome.held),
+        retransmissions=outcome.traffic.retransmissions,
+        engine=chosen,
+    )
+
+
+def _ids(preferences: Preferences, name: str) -> Sequence[Any]:
+    if isinstance(preferences, Mapping):
+        return list(preferences)
+    if isinstance(preferences, np.ndarray) and preferences.ndim == 2 and preferences.dtype.kind in "iu":
+        return range(len(preferences))
+    raise InputError(f"{name} must be a dict of lists or a two-dimensional array of integers")
+
+
+def _side(
+    preferences: Preferences, quota: Quota, name: str, ids: Sequence[Any], others: Sequence[Any]
+) -> Side:
+    if isinstance(preferences, np.ndarray):
+        listed = preferences != -1
+        starts = starts_of(np.count_nonzero(listed, axis=1))
+        choices = preferences.ravel() if starts[-1] == preferences.size else preferences[listed]
+        if len(choices) and not 0 <= choices.min() <= choices.max() < len(others):
+            row, column = np.argwhere(listed & ((preferences < 0) | (preferences >= len(others))))[0]
+            raise InputError(
+                f"{name} {row} lists {preferences[row, column]}, but the other side has {len(others)} rows"
+            )
+        choices = choices.astype(np.int32)
+    else:
+        starts, choices = _numbered(preferences, name, others)
+    if (entry := _first_repeat(starts, choices, len(others))) >= 0:
+        member = ids[int(np.searchsorted(starts, entry, side="right")) - 1]
+        raise InputError(f"{name} {member!r} lists {others[choices[entry]]!r} twice")
+    return Side(starts, choices, _quotas(quota, name, ids), np.ones(len(ids), dtype=np.int64))
+
+
+def _numbered(
+    preferences: Mapping[Any, Sequence[Any]], name: str, others: Sequence[Any]
+) -> tuple[Ints, Ints]:
+    for member, wanted in preferences.items():
+        if not isinstance(wanted, list | tuple | range | np.ndarray):
+            raise InputError(f"{name} {member!r} needs a list, best first, not {type(wanted).__name__}")
+    number_of = dict(zip(others, range(len(others)), strict=True))
+    starts = starts_of(np.fromiter(map(len, preferences.values()), np.int64, len(preferences)))
+    try:
+        entries = map(number_of.__getitem__, chain.from_iterable(preferences.values()))
+        return starts, np.fromiter(entries, np.int32, starts[-1])
+    except (KeyError, TypeError):
+        member, stranger = next(
+            (member, one)
+            for member, wanted in preferences.items()
+            for one in wanted
+            if not isinstance(one, Hashable) or one not in number_of
+        )
+        texts = [one for one in others if isinstance(one, str)]
+        cause = (
+            unknown("id", stranger, texts)
+            if isinstance(stranger, str) and texts
+            else f"unknown id {stranger!r}"
+        )
+        raise InputError(f"{name} {member!r} lists an {cause}") from None
+
+
+def _quotas(quota: Quota, name: str, ids: Sequence[Any]) -> Ints:
+    if isinstance(quota, Mapping):
+        known = set(ids)
+        for member in (
+            *(one for one in quota if one not in known),
+            *(one for one in ids if one not in quota),
+        ):
+            problem = "has no entry for" if member in known else "names the unknown id"
+            raise InputError(f"{name}_quota {problem} {member!r}")
+        quota = [quota[member] for member in ids]
+    each = list(quota) if isinstance(quota, Sequence | np.ndarray) and not isinstance(quota, str) else None
+    if each is not None and len(each) != len(ids):
+        raise InputError(f"{name}_quota has {len(each)} entries for {len(ids)} {name}s")
+    values: list[Any] = [quota] if each is None else each
+    for place, value in enumerate(values):
+        if not isinstance(value, Integral) or isinstance(value, bool) or value < 0:
+            whose = "" if each is None else f" of {ids[place]!r}"
+            raise InputError(f"{name}_quota{whose} must be a whole number from 0, not {value!r}")
+    return np.array([min(value, 2**31) for value in values], dtype=np.int64) * np.ones(
+        len(ids), dtype=np.int64
+    )
+
+
+@compiled
+def _first_repeat(starts: Ints, choices: Ints, others: int) -> int:
+    listed_by = np.full(others, -1)
+    for member in range(len(starts) - 1):
+        for entry in range(starts[member], starts[member + 1]):
+            if listed_by[choices[entry]] == member:
+                return entry
+            listed_by[choices[entry]] = member
+    return -1

@@ -1,0 +1,1 @@
+"""The replay page, the figures and the report."""
