@@ -5,12 +5,13 @@ from collections.abc import Collection
 import mesa
 
 from ..protocols.machine import Address, Role
+from ..protocols.membership import WatchfulNode
 from ..protocols.node import Node
 from ..protocols.transport import Packet
 
 
 class Member(mesa.Agent):
-    def __init__(self, model: mesa.Model, address: Address, node: Node) -> None:
+    def __init__(self, model: mesa.Model, address: Address, node: Node | WatchfulNode) -> None:
         super().__init__(model)
         self.address = address
         self.node = node

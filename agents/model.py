@@ -1,19 +1,33 @@
 """The Mesa model: it carries packets between agents over the channel, and wakes those with something to do."""
 
 from collections import defaultdict
+from collections.abc import Collection
+from functools import partial
+from typing import Protocol
 
 import mesa
-import numpy as np
 
+from ..errors import InputError
 from ..protocols.channel import Channel
-from ..protocols.machine import Address
+from ..protocols.machine import Address, Machine, Role
+from ..protocols.membership import Heartbeat, WatchfulNode
 from ..protocols.network import Network
 from ..protocols.node import Node
 from ..protocols.outcome import Outcome, Tally, Traffic
+from ..protocols.termination import DetectingNode
 from ..protocols.transport import Packet
 from ..world.placement import Placement
-from .casting import Cast
+from .casting import Cast, Part
 from .members import MEMBERS, Member
+from .outages import Outages
+
+
+class Observer(Protocol):
+    """Is told what happens, and changes nothing."""
+
+    def sent(self, now: int, packet: Packet, arrivals: tuple[int, ...]) -> None: ...
+    def changed(self, now: int, member: Member, event: str | None) -> None: ...
+    def round_ended(self) -> None: ...
 
 
 class Negotiation(mesa.Model):
@@ -21,34 +35,101 @@ class Negotiation(mesa.Model):
 
     def __init__(self, cast: Cast, network: Network, round_limit: int) -> None:
         super().__init__(rng=network.conditions.seed)
+        self.cast = cast
         self.network = network
         self.round_limit = round_limit
         self.channel = Channel(network.conditions)
-        self.members: dict[Address, Member] = {}
-        for address, part in cast.parts.items():
-            node = Node(address, part.machine(part.peers), network.reliable, network.hop_rounds)
-            self.members[address] = MEMBERS[address.role](self, address, node)
+        self.outages = Outages(network.outages, cast.parts)
+        self.observer: Observer | None = None
+        self.watchful = network.reliable and bool(network.faults.crashes)
+        self.members = {
+            address: MEMBERS[address.role](self, address, self._boot(address)) for address in cast.parts
+        }
         getattr(mesa.Agent, "_ids", {}).pop(self, None)  # before Mesa 3.4.2 this keeps every model alive
         self.held = {address: frozenset[int]() for address in cast.parts if address.role == cast.holders}
-        self.round = self.discovery_rounds = self.settled_round = 0
+        self.round = self.discovery_rounds = self.settled_round = self.revocations = 0
+        self.quiet = False
+        self.knowing_since: dict[Address, int] = {}
         self.tallies: defaultdict[str, Tally] = defaultdict(Tally)
         self._mail: defaultdict[int, list[Packet]] = defaultdict(list)
         self._alarms = dict.fromkeys(self.members, 1)
         self._calendar: defaultdict[int, list[Address]] = defaultdict(list, {1: list(self.members)})
 
     def step(self) -> None:
+        if not self.running:
+            return
         self.round += 1
+        mail = self._mail.pop(self.round, [])
         due = {one for one in self._calendar.pop(self.round, ()) if self._alarms.get(one) == self.round}
-        for packet in self._mail.pop(self.round, ()):
-            self.members[packet.receiver].inbox.append(packet)
-            due.add(packet.receiver)
-        for address in sorted(due):
+        due |= self._apply_outages(mail)
+        down = self.outages.kind_of
+        for packet in mail:
+            if packet.receiver not in down:
+                self.members[packet.receiver].inbox.append(packet)
+                due.add(packet.receiver)
+        for address in sorted(due - down.keys()):
             self._activate(self.members[address])
+        self.quiet = not self.outages.pending and (
+            self._only_heartbeats() if self.watchful else not (self._mail or self._alarms)
+        )
         self.running = not self.quiet and self.round < self.round_limit
+        if self.observer:
+            self.observer.round_ended()
 
-    @property
-    def quiet(self) -> bool:
-        return not self._mail and not self._alarms
+    def finish(self) -> Outcome:
+        """Step to the end."""
+        while self.running:
+            self.step()
+        return self.outcome()
+
+    def outcome(self) -> Outcome:
+        """How things stand now."""
+        blank = self.outages.blank
+        machines = {
+            address: one.node.machine for address, one in self.members.items() if address not in blank
+        }
+        beliefs = {pair for machine in machines.values() for pair in machine.beliefs()}
+        discovering = any(machine.patience_hops() is not None for machine in machines.values())
+        all_know = all(address in self.knowing_since for address in machines if address.role != Role.USER)
+        return Outcome(
+            held=Placement.from_lists(list(self.held.values())),
+            believed=Placement.from_set(beliefs, len(self.held)),
+            converged=self.quiet,
+            rounds=self.round,
+            discovery_rounds=self.round if discovering else self.discovery_rounds,
+            settled_round=self.settled_round,
+            traffic=Traffic(dict(self.tallies)),
+            down=blank,
+            last_outage_round=self.outages.last_round,
+            detected_round=max(self.knowing_since.values(), default=None) if all_know else None,
+            revocations=self.revocations,
+        )
+
+    def _boot(self, address: Address) -> Node | WatchfulNode:
+        network, part = self.network, self.cast.parts[address]
+        detecting = network.settings.termination == "detected" and address.role != Role.USER
+        make = partial(_node, address, part, network.reliable, detecting, network.hop_rounds)
+        return (
+            WatchfulNode(address, part.peers, make, network.patience_rounds)
+            if self.watchful
+            else make(part.peers)
+        )
+
+    def _apply_outages(self, mail: list[Packet]) -> set[Address]:
+        """Returns the agents that are back."""
+        back = set()
+        for address, kind in self.outages.returning(self.round):
+            back.add(address)
+            if kind == "restart":
+                self.members[address].node = self._boot(address)
+            self._note(self.members[address], "back")
+        for address, kind in self.outages.failing(self.round, mail):
+            self._alarms.pop(address, None)
+            if kind != "pause":
+                self.members[address].node = Node(address, Machine(), False, 1)
+                self.knowing_since.pop(address, None)
+            self._note(self.members[address], kind)
+        return back
 
     def _activate(self, member: Member) -> None:
         address, discovering = member.address, member.node.machine.patience_hops() is not None
@@ -57,15 +138,29 @@ class Negotiation(mesa.Model):
             self._post(packet)
         if discovering and member.node.machine.patience_hops() is None:
             self.discovery_rounds = self.round
-        if address in self.held and (holdings := frozenset(member.holdings)) != self.held[address]:
-            self.held[address], self.settled_round = holdings, self.round
+        self._note(member, None)
         if (wake_round := member.node.wake_round()) is None:
             self._alarms.pop(address, None)
         elif self._alarms.get(address) != wake_round:
             self._alarms[address] = wake_round
             self._calendar[wake_round].append(address)
 
+    def _note(self, member: Member, event: str | None) -> None:
+        address = member.address
+        if address in self.held and (holdings := frozenset(member.holdings)) != self.held[address]:
+            self.held[address], self.settled_round = holdings, self.round
+        if member.node.knows_end:
+            self.knowing_since.setdefault(address, self.round)
+        elif self.knowing_since.pop(address, None):
+            self.revocations += 1
+        if self.observer:
+            self.observer.changed(self.round, member, event)
+
     def _post(self, packet: Packet) -> None:
+        if packet.receiver not in self.members:
+            raise InputError(
+                f"{self.network.roster.name(packet.sender)} wrote to {packet.receiver}, which is no agent"
+            )
         arrivals = self.channel.arrivals(packet, self.round)
         for arrival in arrivals:
             self._mail[arrival].append(packet)
@@ -77,24 +172,33 @@ class Negotiation(mesa.Model):
             tally.sent += 1
             tally.retransmitted += packet.again
             tally.size_bytes += packet.size_bytes
+        if self.observer:
+            self.observer.sent(self.round, packet, arrivals)
 
-    def outcome(self) -> Outcome:
-        """How things stand now."""
-        machines = [member.node.machine for member in self.members.values()]
-        beliefs = np.array(list({pair for machine in machines for pair in machine.beliefs()}), dtype=np.int64)
-        discovering = any(machine.patience_hops() is not None for machine in machines)
-        return Outcome(
-            held=Placement.from_lists(list(self.held.values())),
-            believed=Placement.from_pairs(*beliefs.reshape(-1, 2).T, station_count=len(self.held)),
-            converged=self.quiet,
-            rounds=self.round,
-            discovery_rounds=self.round if discovering else self.discovery_rounds,
-            settled_round=self.settled_round,
-            traffic=Traffic(dict(self.tallies)),
-        )
+    def _only_heartbeats(self) -> bool:
+        """Heartbeats never stop. So the end has come when nothing else is under way, and no heartbeat can tell
+        anyone anything: each suspects exactly the dead, and shares its living peers' epoch."""
+        if self.round < self.network.healed_round:
+            return False
+        if any(packet.kind != Heartbeat.kind for mail in self._mail.values() for packet in mail):
+            return False
+        living = {
+            one: member.node for one, member in self.members.items() if isinstance(member.node, WatchfulNode)
+        }
+        return all(
+            not node.awaited()
+            and node.suspects == node.last_heard.keys() - living.keys()
+            and all(living[peer].epoch == node.epoch for peer in node.peers if peer in living)
+            for node in living.values()
+        ) and all(packet.sender in living for mail in self._mail.values() for packet in mail)
 
-    def finish(self) -> Outcome:
-        """Step to the end."""
-        while self.running:
-            self.step()
-        return self.outcome()
+
+def _node(
+    address: Address, part: Part, reliable: bool, detecting: bool, hop_rounds: int, peers: Collection[Address]
+) -> Node:
+    machine = part.machine(peers)
+    return (
+        DetectingNode(address, machine, peers, hop_rounds)
+        if detecting
+        else Node(address, machine, reliable, hop_rounds)
+    )

@@ -69,3 +69,18 @@ def draw_link_faults(rng: np.random.Generator, worst_loss: float = 0.7) -> Keys:
         {"faults.partitions": [partition | {"end_round": start_round + int(rng.integers(1, 30))}]},
     ]
     return {key: value for fault in faults if rng.random() < 0.35 for key, value in fault.items()}
+
+
+def draw_node_faults(rng: np.random.Generator) -> Keys:
+    """One to three scripted or random outages, sometimes with so little patience that false suspicions are common."""
+    crashes = []
+    for _ in range(rng.integers(1, 4)):
+        crash = {"kind": pick(rng, "crash", "restart", "pause"), "down_rounds": int(rng.integers(1, 60))}
+        crash["round"] = int(rng.integers(1, pick(rng, 8, 30, 120)))
+        if rng.random() < 0.3:
+            crash |= {"agents": [pick(rng, "stations", "providers", "files", "token-holder")], "rate": 0.02}
+            crash["until_round"] = crash["round"] + 30
+        else:
+            crash["agents"] = [pick(rng, "station:s1", "provider:p1", "file:f1", "scheduler", "token-holder")]
+        crashes.append(crash)
+    return {"faults.crashes": crashes} | ({"protocol.suspect_after_rounds": 5} if rng.random() < 0.3 else {})

@@ -14,10 +14,12 @@ from ..policies.optimal import Solved
 from ..policies.own import as_placement, refuse_overfull
 from ..policies.registry import Policy
 from ..protocols.faults import Faults, ProtocolSettings
+from ..protocols.machine import SCHEDULER
 from ..protocols.network import Network, build_network
 from ..protocols.outcome import DISCOVERY_KINDS, Outcome
 from ..protocols.plans import Plan
 from ..protocols.roster import Roster
+from ..protocols.termination import DETECTION_KINDS
 from ..section import Section
 from ..world.inputs import Inputs
 from ..world.placement import Placement
@@ -80,7 +82,7 @@ class Replication:
         """The same for a negotiation that has ended."""
         placement = judge.placement(outcome)
         measures = {"policy": policy.name, "engine": engine} | self._delivered(policy, placement)
-        measures |= judge.damage(outcome) | _cost(outcome)
+        measures |= judge.damage(outcome) | self._cost(outcome)
         reference = placement if self.network.flawless else self.fault_free(judge)
         ideal = (
             measures["expected_hit_ratio"]
@@ -90,7 +92,10 @@ class Replication:
         measures["distance_from_fault_free"] = 0 if reference is placement else placement.distance(reference)
         measures["lost_hit_ratio"] = None if ideal is None else ideal - measures["expected_hit_ratio"]
         notes = [why] if why else []
-        if not outcome.converged:
+        if SCHEDULER in outcome.down:
+            measures["converged"] = False
+            notes.append("not converged: the scheduler is gone for good, so stations keep what they had")
+        elif not outcome.converged:
             notes.append(f"not converged: stopped at the limit of {outcome.rounds:,} rounds")
         return measures | {"notes": "; ".join(notes) or None}, placement
 
@@ -148,27 +153,31 @@ class Replication:
             measures |= {"upper_bound": bound, "bound_method": method, "share_of_bound": share}
         return measures
 
-
-def _cost(outcome: Outcome) -> Measures:
-    traffic = outcome.traffic
-    messages, discovery, size_bytes = (
-        traffic.messages(),
-        traffic.messages(DISCOVERY_KINDS),
-        traffic.bytes_by_kind(),
-    )
-    return {
-        "converged": outcome.converged,
-        "rounds": outcome.rounds,
-        "discovery_rounds": outcome.discovery_rounds,
-        "negotiation_rounds": outcome.rounds - outcome.discovery_rounds,
-        "settled_round": outcome.settled_round,
-        "termination": "observed",
-        "messages": messages,
-        "discovery_messages": discovery,
-        "negotiation_messages": messages - discovery,
-        "retransmissions": traffic.retransmissions,
-        "lost_messages": traffic.lost,
-        "message_bytes": sum(size_bytes.values()),
-        "messages_by_kind": traffic.messages_by_kind(),
-        "bytes_by_kind": size_bytes,
-    }
+    def _cost(self, outcome: Outcome) -> Measures:
+        traffic, size_bytes = outcome.traffic, outcome.traffic.bytes_by_kind()
+        messages, discovery, detection = map(traffic.messages, (None, DISCOVERY_KINDS, DETECTION_KINDS))
+        measures: Measures = {
+            "converged": outcome.converged,
+            "rounds": outcome.rounds,
+            "discovery_rounds": outcome.discovery_rounds,
+            "negotiation_rounds": outcome.rounds - outcome.discovery_rounds,
+            "settled_round": outcome.settled_round,
+            "termination": self.settings.protocol.termination,
+            "messages": messages,
+            "discovery_messages": discovery,
+            "negotiation_messages": messages - discovery - detection,
+            "retransmissions": traffic.retransmissions,
+            "lost_messages": traffic.lost,
+            "message_bytes": sum(size_bytes.values()),
+            "messages_by_kind": traffic.messages_by_kind(),
+            "bytes_by_kind": size_bytes,
+        }
+        if self.settings.protocol.termination == "detected":
+            measures |= {
+                "detected_round": outcome.detected_round,
+                "detection_messages": detection,
+                "revocations": outcome.revocations,
+            }
+        if outcome.converged and (last_fault := max(outcome.last_outage_round, self.network.healed_round)):
+            measures["recovery_rounds"] = max(outcome.settled_round - last_fault, 0)
+        return measures

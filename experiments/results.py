@@ -41,6 +41,7 @@ class Result:
     termination: str | None = None
     detected_round: int | None = None
     detection_messages: int | None = None
+    revocations: int | None = None
     messages: int = 0
     discovery_messages: int = 0
     negotiation_messages: int = 0

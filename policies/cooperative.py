@@ -9,7 +9,7 @@ from .registry import policy
 
 
 class Settings(Section):
-    sweeps: int = Field(default=120, ge=0, le=10**6)
+    sweeps: int = Field(default=100, ge=0, le=10**6)
     """How many noisy moves each station makes. More take more rounds and find a better placement."""
 
 

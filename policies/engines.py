@@ -24,11 +24,16 @@ def choose_engine(wanted: str, network: Network, plan: Plan | None = None) -> tu
     """The engine to use, and why `auto` could not take the fast one."""
     if wanted not in ("auto", "agents", "fast"):
         raise InputError(unknown("engine", wanted, ("auto", "agents", "fast")))
-    obstacle = "a protocol of your own" if isinstance(plan, OwnProtocol) else None
+    needs = {
+        "node faults": bool(network.faults.crashes),
+        "termination detection": network.settings.termination == "detected",
+        "a protocol of your own": isinstance(plan, OwnProtocol),
+    }
+    obstacle = " and ".join(need for need, present in needs.items() if present)
     if obstacle and wanted == "fast":
         raise InputError(f"the fast engine cannot run {obstacle}: use the engine 'auto' or 'agents'")
     if obstacle and wanted == "auto":
-        return "agents", f"ran on the agents engine, which alone has {obstacle}"
+        return "agents", f"ran on the agents engine, because the fast one cannot run {obstacle}"
     return ("agents" if wanted == "agents" else "fast"), None
 
 
@@ -36,14 +41,14 @@ def model_of(world: World, plan: Plan, network: Network) -> "Negotiation":
     from ..agents.casting import cast_world  # Mesa takes most of a second to import
     from ..agents.model import Negotiation
 
-    return Negotiation(cast_world(world, plan), network, _limit(world, plan, network))
+    return Negotiation(cast_world(world, plan), network, round_limit(world, plan, network))
 
 
 def negotiate(world: World, plan: Plan, network: Network, engine: Engine) -> tuple[Outcome, Market | None]:
     """Also returns the true market, where the engine came by it on the way."""
     if engine == "agents":
         return model_of(world, plan, network).finish(), None
-    wire = Wire.of(network, _limit(world, plan, network))
+    wire = Wire.of(network, round_limit(world, plan, network))
     match plan:
         case Matching():
             return settle_matching(wire, world, plan)
@@ -66,5 +71,5 @@ def negotiate_market(market: Market, network: Network, engine: Engine) -> Outcom
     return Negotiation(cast_market(market), network, limit).finish()
 
 
-def _limit(world: World, plan: Plan, network: Network) -> int:
+def round_limit(world: World, plan: Plan, network: Network) -> int:
     return network.round_limit(plan.hops(len(world.stations), len(world.library)))

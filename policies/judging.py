@@ -54,8 +54,10 @@ class Judge:
             bandwidth = np.zeros(len(stations), dtype=np.int64)
             if stations.any():
                 bandwidth[stations] = subcarriers_won(world.rsrp_dbm[stations])
-            covered = np.unique(world.links.user[stations[world.links.station]])
-            popularity = world.demand.pooled(np.array([0, len(covered)]), covered, np.ones(len(covered)))[0]
+            # A user's demand is split evenly among its stations, and a dead one's part is unknown to the game.
+            users = world.links.user[stations[world.links.station]]
+            parts = 1 / np.diff(world.links.user_starts)[users]
+            popularity = world.demand.pooled(np.array([0, len(users)]), users, parts)[0]
             playing = self._alive(down, Role.FILE, len(world.library))
             space = world.footprint, world.capacity
             measures["nash_deviations"] = nash_deviations(

@@ -10,6 +10,7 @@ from .machine import Message
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 Round = Annotated[int, Field(ge=1, le=10**9)]
+TOKEN_HOLDER = "token-holder"
 
 
 class Bursts(Section):
@@ -61,6 +62,31 @@ class Partition(Section):
         return self
 
 
+class Crash(Section):
+    """Agents that fail, in a given round or by chance. Whatever is sent to them meanwhile is lost."""
+
+    agents: tuple[str | int, ...] = Field(min_length=1)
+    """Named as in a partition; `token-holder` is the next file that the token reaches. Users do not fail."""
+    kind: Literal["crash", "restart", "pause"] = "crash"
+    """Gone for good, back with everything forgotten, or back as it was."""
+    round: Round = 1
+    """When they fail, or from when on they may."""
+    down_rounds: Round = 10
+    """How long a restart or a pause takes."""
+    rate: Probability | None = None
+    """The chance that each of them fails in each round, instead of all at once."""
+    until_round: Round | None = None
+    """The last round in which `rate` applies."""
+
+    @model_validator(mode="after")
+    def _ends(self) -> Self:
+        if (self.rate is None) != (self.until_round is None):
+            raise ValueError("rate and until_round go together: only faults that stop can be recovered from")
+        if self.until_round and self.until_round < self.round:
+            raise ValueError("until_round must not come before round")
+        return self
+
+
 class Faults(Section):
     """What goes wrong in discovery and negotiation. Causes of loss act independently of one another."""
 
@@ -80,6 +106,7 @@ class Faults(Section):
     """A radio message is lost when Rayleigh fading takes its link below this SINR; at most 95% are."""
     bursts: Bursts = Field(default_factory=Bursts)
     partitions: tuple[Partition, ...] = ()
+    crashes: tuple[Crash, ...] = ()
 
     @field_validator("loss_by_kind")
     @classmethod
@@ -96,3 +123,13 @@ class ProtocolSettings(Section):
     """`reliable` acknowledges and retransmits. `plain` sends once, as the papers assume."""
     max_rounds: Round | None = None
     """Stop here, as not converged. Unless given, it grows with the protocol's needs and with the faults."""
+    termination: Literal["observed", "detected"] = "observed"
+    """Whether the simulator observes the end, or the agents detect it by messages."""
+    suspect_after_rounds: Round | None = None
+    """With node faults, the silence after which a peer is suspected. Unless given, loss alone almost never causes it."""
+
+    @model_validator(mode="after")
+    def _detection_needs_acknowledgements(self) -> Self:
+        if self.termination == "detected" and self.transport == "plain":
+            raise ValueError("termination = 'detected' needs the acknowledgements of the reliable transport")
+        return self

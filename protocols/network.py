@@ -1,21 +1,25 @@
 """The faults and the transport of one run, resolved into the numbers that both engines work from."""
 
+import math
 import zlib
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..world.radio import Links
+from .crashes import Outage, schedule_outages
 from .faults import Faults, ProtocolSettings
 from .machine import Role
+from .membership import BEAT_ROUNDS
 from .roster import Roster
 
 WORST_SINR_LOSS = 0.95
 HOPELESS_LOSS = 0.99
 HOPELESS_ROUNDS = 200
+FALSE_SUSPICION = 1e-7  # the chance that loss alone silences a link for the default patience
 SIDE, OTHER_SIDE = 1, 2
 
 
@@ -46,6 +50,7 @@ class Network:
     settings: ProtocolSettings
     roster: Roster
     conditions: Conditions
+    outages: tuple[Outage, ...]
 
     @property
     def reliable(self) -> bool:
@@ -54,7 +59,7 @@ class Network:
     @property
     def flawless(self) -> bool:
         """Nothing goes wrong, and nothing cuts the run short."""
-        return self.conditions.perfect and not self.settings.max_rounds
+        return self.conditions.perfect and not self.outages and not self.settings.max_rounds
 
     @property
     def hop_rounds(self) -> int:
@@ -69,14 +74,47 @@ class Network:
         if self.settings.max_rounds:
             return self.settings.max_rounds
         given = self.conditions
-        passing = (1 - given.loss) * (1 - max(given.radio_loss, given.backhaul_loss)) * (1 - given.burst_loss)
-        passing *= 1 - given.kind_loss.max(initial=0)
+        passing = self._passing() * (1 - given.burst_loss)
+        faults_rounds = max(
+            [self.healed_round, *(outage.round + outage.down_rounds for outage in self.outages)]
+        )
         if passing < 1 - HOPELESS_LOSS - 1e-12:
             return HOPELESS_ROUNDS * self.hop_rounds
         passing *= 1 - given.fading_loss.max(initial=0)
         attempt_rounds = 2 * self.hop_rounds + (self.faults.bursts.length_rounds if given.burst_loss else 0)
-        healed_round = int(given.cuts[:, 1].max(initial=0))
-        return min(healed_round + int(attempt_rounds * (hops / passing + 40 / passing**2)), 2**60)
+        if self.settings.termination == "detected":
+            hops += 10 * sum(map(len, self.roster.ids.values()))
+        rounds = int(attempt_rounds * (hops / passing + 40 / passing**2))
+        if self.outages:
+            rounds = 10 * rounds + 2 ** min(len(self.outages) + 2, 10) * self.patience_rounds
+        return min(faults_rounds + rounds, 2**60)
+
+    @property
+    def healed_round(self) -> int:
+        """When the last partition ends."""
+        return int(self.conditions.cuts[:, 1].max(initial=0))
+
+    @cached_property
+    def patience_rounds(self) -> int:
+        """How long a peer may be silent before it is suspected."""
+        if self.settings.suspect_after_rounds:
+            return self.settings.suspect_after_rounds
+        given = self.conditions
+        missing = 1 - self._passing()  # of a heartbeat outside a burst
+        if given.burst_loss:
+            still_bad = (
+                given.burst_loss
+                + (1 - given.burst_loss) * abs(1 - given.burst_start - given.burst_end) ** BEAT_ROUNDS
+            )
+            missing = 1 - (1 - missing) * (1 - still_bad)
+        beats = math.log(FALSE_SUSPICION) / math.log(min(missing, HOPELESS_LOSS)) if missing else 0
+        return BEAT_ROUNDS * (math.ceil(beats) + 2) + self.hop_rounds
+
+    def _passing(self) -> float:
+        """The chance of the unluckiest message against the losses that every link has."""
+        given = self.conditions
+        link_loss, kind_loss = max(given.radio_loss, given.backhaul_loss), given.kind_loss.max(initial=0)
+        return (1 - given.loss) * (1 - link_loss) * (1 - float(kind_loss))
 
 
 def build_network(
@@ -108,7 +146,7 @@ def build_network(
         cuts=np.array(cuts, dtype=np.int64).reshape(-1, 3),
         cut_sides=_sides(faults, roster),
     )
-    return Network(faults, settings, roster, conditions)
+    return Network(faults, settings, roster, conditions, schedule_outages(faults, roster, seed))
 
 
 @cache

@@ -32,11 +32,24 @@ class Node:
             return packets
         while self.timers and self.timers[0][0] <= now:
             packets += self.transport.retransmit(*self.timers.popleft()[1:])
+        distinct = {
+            (out.receiver, out.key, out.message is None): out for out in packets
+        }  # doubles share an ack
+        return self.timed(now, list(distinct.values()))
+
+    def timed(self, now: int, packets: list[Packet]) -> list[Packet]:
+        """Give each message the longest round trip to be acknowledged."""
         due = now + 2 * self.hop_rounds
         self.timers.extend((due, out.receiver, out.key) for out in packets if out.message is not None)
-        return list(
-            {(out.receiver, out.key, out.message is None): out for out in packets}.values()
-        )  # one ack
+        return packets
+
+    def awaited(self) -> set[Address]:
+        """Whose acknowledgements are outstanding."""
+        return {receiver for receiver, _ in self.transport.unacknowledged}
+
+    @property
+    def knows_end(self) -> bool:
+        return False
 
     def wake_round(self) -> int | None:
         """The next round in which it has something to do even without mail."""

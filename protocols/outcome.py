@@ -61,3 +61,6 @@ class Outcome:
     settled_round: int = 0  # the round in which `held` last changed
     traffic: Traffic = field(default_factory=Traffic)
     down: frozenset[Address] = frozenset()  # the agents that have crashed
+    last_outage_round: int = 0  # the round in which an agent last failed or came back
+    detected_round: int | None = None  # the round in which the last agent knew that it was over
+    revocations: int = 0  # how often an agent that knew had to think again

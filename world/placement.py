@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -20,6 +20,11 @@ class Placement:
     def from_pairs(cls, station: Ints, file: Ints, station_count: int) -> "Placement":
         station, file = np.divmod(np.sort(station.astype(np.int64) << 32 | file), 1 << 32)
         return cls(starts_of(np.bincount(station, minlength=station_count)), file)
+
+    @classmethod
+    def from_set(cls, pairs: Iterable[tuple[int, int]], station_count: int) -> "Placement":
+        station, file = np.fromiter(chain.from_iterable(pairs), np.int64).reshape(-1, 2).T
+        return cls.from_pairs(station, file, station_count)
 
     @classmethod
     def from_lists(cls, held: Sequence[Iterable[int] | Ints]) -> "Placement":

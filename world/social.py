@@ -68,8 +68,8 @@ def build_graph(
         ]
     else:
         rng = streams.rng("friendships")
-        # Nearness is mostly mutual: 0.8 × friends choices each make about that many friends.
-        choices = min(round(0.8 * settings.friends), count - 1)
+        # Nearness is mostly mutual: 0.85 × friends choices each make about that many friends.
+        choices = min(round(0.85 * settings.friends), count - 1)
         chosen = np.reshape(KDTree(users_m).query(users_m, choices + 1)[1], (count, -1))
         pairs = np.column_stack([np.repeat(np.arange(count), choices + 1), chosen.ravel()])
         pairs = np.unique(np.sort(pairs[pairs[:, 0] != pairs[:, 1]], axis=1), axis=0)

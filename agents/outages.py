@@ -1,0 +1,51 @@
+"""Carrying out a run's node faults."""
+
+from collections.abc import Collection, Iterator
+
+from ..protocols.crashes import Outage
+from ..protocols.machine import Address
+from ..protocols.transport import Packet
+
+SEVERITY = ("pause", "restart", "crash")
+
+
+class Outages:
+    """Who is down, how, and until when. An outage of an agent that is down already merges with the first."""
+
+    def __init__(self, planned: Collection[Outage], present: Collection[Address]) -> None:
+        self.planned = [outage for outage in planned if outage.agent is None or outage.agent in present]
+        self.kind_of: dict[Address, str] = {}
+        self.back_in: dict[Address, int] = {}
+        self.last_round = 0
+
+    @property
+    def pending(self) -> bool:
+        """Whether an agent is still to fail or come back. One that waits for a token may wait for ever."""
+        return bool(self.back_in) or any(outage.agent for outage in self.planned)
+
+    @property
+    def blank(self) -> frozenset[Address]:
+        """Those that are down and hold nothing."""
+        return frozenset(agent for agent, kind in self.kind_of.items() if kind != "pause")
+
+    def returning(self, now: int) -> Iterator[tuple[Address, str]]:
+        for agent in [agent for agent, back in self.back_in.items() if back <= now]:
+            del self.back_in[agent]
+            self.last_round = now
+            yield agent, self.kind_of.pop(agent)
+
+    def failing(self, now: int, mail: list[Packet]) -> Iterator[tuple[Address, str]]:
+        for outage in [outage for outage in self.planned if outage.round <= now]:
+            holders = (
+                one.receiver for one in mail if one.kind == "token" and one.receiver not in self.kind_of
+            )
+            if agent := outage.agent or next(holders, None):
+                self.planned.remove(outage)
+                kind = self.kind_of[agent] = max(
+                    outage.kind, self.kind_of.get(agent, "pause"), key=SEVERITY.index
+                )
+                self.back_in[agent] = max(self.back_in.get(agent, 0), now + outage.down_rounds)
+                if kind == "crash":
+                    del self.back_in[agent]
+                self.last_round = now
+                yield agent, kind

@@ -1,0 +1,104 @@
+"""Surviving crashes, beside any protocol.
+
+A crash voids "rejections are final": a dead provider frees places that were refused to others. So any change in
+who is there starts the whole negotiation afresh, discovery included, in a higher epoch.
+
+- Agents send their peers a Heartbeat every few rounds, and suspect a peer that has been silent too long. Any packet
+  from it ends the suspicion, and doubles the patience, so that false suspicions die out.
+- An agent that begins or ends a suspicion, or that has restarted, opens an epoch numbered by the current round. Every
+  packet carries its epoch. A higher one is joined at once, and a lower one is ignored.
+- In each epoch an agent runs a new machine among the peers that it does not suspect.
+
+Two suspicions open no epoch, because a restart could not help: a user's of a station, and anyone's of the scheduler.
+They only suspend retransmissions, so stations keep their files when the scheduler is gone.
+"""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+from .machine import SCHEDULER, Address, Machine, Message, Role
+from .node import Node
+from .transport import Key, Packet
+
+BEAT_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Heartbeat(Message):
+    pass
+
+
+_BEAT = Key(Heartbeat.kind, 0), Heartbeat()
+
+
+class WatchfulNode:
+    def __init__(
+        self,
+        address: Address,
+        peers: Collection[Address],
+        make_node: Callable[[Collection[Address]], Node],
+        patience_rounds: int,
+    ) -> None:
+        self.address = address
+        self.peers = sorted(peers)
+        self.make_node = make_node
+        self.patience_rounds = patience_rounds
+        self.last_heard = {peer: 0 for peer in self.peers if peer.role != Role.USER}  # users do not fail
+        self.suspects: set[Address] = set()
+        self.epoch = self.next_beat = 0
+        self.node = make_node(self.peers)
+
+    def step(self, now: int, inbox: list[Packet]) -> list[Packet]:
+        if now > self.next_beat:  # it was down itself, so the silence proves nothing
+            self.last_heard = dict.fromkeys(self.last_heard, now)
+        absent = self._absent()
+        self._listen(now, {packet.sender for packet in inbox})
+        if not self.epoch or self._absent() != absent:
+            epoch = now
+        else:
+            epoch = max([self.epoch, *(packet.epoch for packet in inbox)])
+        beating = epoch > self.epoch or now >= self.next_beat
+        if epoch > self.epoch:
+            absent = self._absent()
+            self.epoch, self.node = epoch, self.make_node([peer for peer in self.peers if peer not in absent])
+        current = [packet for packet in inbox if packet.epoch == epoch and packet.key != _BEAT[0]]
+        packets = [
+            packet._replace(epoch=epoch)
+            for packet in self.node.step(now, current)
+            if not (packet.again and self._suspended(packet.receiver))
+        ]
+        if beating:
+            self.next_beat = now + BEAT_ROUNDS
+            if self.address.role != Role.USER:
+                packets += [Packet(self.address, peer, *_BEAT, epoch=epoch) for peer in self.peers]
+        return packets
+
+    def wake_round(self) -> int:
+        return min(self.next_beat, self.node.wake_round() or self.next_beat)
+
+    def awaited(self) -> set[Address]:
+        return {receiver for receiver in self.node.awaited() if not self._suspended(receiver)}
+
+    @property
+    def machine(self) -> Machine:
+        return self.node.machine
+
+    @property
+    def knows_end(self) -> bool:
+        return self.node.knows_end
+
+    def _listen(self, now: int, senders: set[Address]) -> None:
+        self.last_heard.update(dict.fromkeys(senders & self.last_heard.keys(), now))
+        if self.suspects & senders:
+            self.suspects -= senders
+            self.patience_rounds *= 2
+        if now >= self.next_beat:
+            self.suspects |= {
+                peer for peer, heard in self.last_heard.items() if now - heard > self.patience_rounds
+            }
+
+    def _absent(self) -> set[Address]:
+        return set() if self.address.role == Role.USER else self.suspects - {SCHEDULER}
+
+    def _suspended(self, receiver: Address) -> bool:
+        return receiver in self.suspects or SCHEDULER in self.suspects
