@@ -12,20 +12,46 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from .errors import InputError as InputError
     from .experiments.markets import match as match
+    from .experiments.recording import load_recording as load_recording
     from .experiments.running import run as run
+    from .experiments.simulation import record as record
+    from .experiments.simulation import simulation as simulation
     from .experiments.store import load_results as load_results
     from .experiments.sweeping import sweep as sweep
     from .policies.registry import policy as policy
     from .protocols.faults import Faults as Faults
+    from .protocols.machine import Machine as Machine
+    from .protocols.machine import Message as Message
+    from .protocols.machine import to_station as to_station
+    from .protocols.plans import Matching as Matching
+    from .protocols.plans import OwnProtocol as OwnProtocol
+    from .protocols.plans import Scores as Scores
+    from .section import Section as Section
+    from .viewer.replay_page import watch as watch
+    from .viewer.report_page import report as report
+    from .viewer.report_page import reproduce as reproduce
 
 _HOMES = {
     "Faults": "protocols.faults",
     "InputError": "errors",
+    "Machine": "protocols.machine",
+    "Matching": "protocols.plans",
+    "Message": "protocols.machine",
+    "OwnProtocol": "protocols.plans",
+    "Scores": "protocols.plans",
+    "Section": "section",
+    "load_recording": "experiments.recording",
     "load_results": "experiments.store",
     "match": "experiments.markets",
     "policy": "policies.registry",
+    "record": "experiments.simulation",
+    "report": "viewer.report_page",
+    "reproduce": "viewer.report_page",
     "run": "experiments.running",
+    "simulation": "experiments.simulation",
     "sweep": "experiments.sweeping",
+    "to_station": "protocols.machine",
+    "watch": "viewer.replay_page",
 }
 __all__ = list(_HOMES)  # pyright: ignore[reportUnsupportedDunderAll]
 

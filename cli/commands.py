@@ -2,6 +2,7 @@
 
 import json
 import sys
+import webbrowser
 from pathlib import Path
 from typing import Annotated
 
@@ -51,15 +52,24 @@ def run(
     engine: Engine = None,
     plugin: Plugins = None,
     replication: Replication = 0,
+    live: Annotated[
+        bool, Option("--live", help="Show each negotiation round by round, on the agents engine.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Run a scenario's policies once, on one world."""
-    from ..experiments.running import run
+    from ..experiments.running import draft_of, prepare, run
     from .run_tables import print_run
 
-    outcome = run(
-        scenario, replication=replication, **scenario_options(policy, overrides, seed, engine, plugin)
-    )
+    options = scenario_options(policy, overrides, seed, engine, plugin)
+    if live:
+        from .live import run_live
+
+        outcome = run_live(
+            prepare(draft_of(scenario, **options | {"engine": _agents(engine)}), replication, None)
+        )
+    else:
+        outcome = run(scenario, replication=replication, **options)
     if as_json:
         print(json.dumps(outcome.to_dict(), allow_nan=False))
     else:
@@ -129,6 +139,78 @@ def sweep(
 
 
 @app.command()
+def watch(
+    scenario: Scenario,
+    out: Annotated[Path, Option(metavar="PAGE.html", help="The page to write.")],
+    compare: Annotated[
+        bool, Option("--compare", help="Show fault-free, plain and reliable side by side.")
+    ] = False,
+    record: Annotated[Path | None, Option(metavar="FILE", help="Also save the last run's recording.")] = None,
+    no_open: Annotated[bool, Option("--no-open", help="Do not open the page in a browser.")] = False,
+    policy: Policies = None,
+    overrides: Overrides = None,
+    seed: Seed = None,
+    engine: Engine = None,
+    plugin: Plugins = None,
+    replication: Replication = 0,
+    as_json: Json = False,
+) -> None:
+    """Write a page that replays a negotiation, message by message."""
+    from ..viewer.replay_page import watch
+
+    options = scenario_options(policy, overrides, seed, _agents(engine), plugin)
+    del options["engine"]
+    recordings = watch(scenario, out=out, compare=compare, replication=replication, **options)
+    if record:
+        recordings[-1].save(record)
+    print(json.dumps({"results": [one.about["result"] for one in recordings]}) if as_json else f"Wrote {out}")
+    if not no_open and sys.stdout.isatty():
+        webbrowser.open(out.resolve().as_uri())
+
+
+@app.command()
+def report(
+    folder: Annotated[
+        Path, Argument(metavar="DIR", help="The folder of a sweep, or of reproduce.", show_default=False)
+    ],
+    baseline: Annotated[
+        str | None, Option(metavar="POLICY", help="Compare with this policy, not the last.")
+    ] = None,
+    csv: Annotated[
+        Path | None, Option(metavar="FILE", help="Also export every row of a sweep as CSV.")
+    ] = None,
+) -> None:
+    """Write a page of a sweep's curves, intervals and comparisons, and its figures as PDF and PNG."""
+    from ..experiments.summary import Sweep
+    from ..viewer.report_page import report
+
+    print(f"Wrote {report(folder, baseline)}")
+    if csv:
+        Sweep(folder).to_csv(csv)
+
+
+@app.command()
+def reproduce(
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the results.")],
+    studies: Annotated[
+        list[str] | None, Argument(metavar="[STUDY]...", help="All, unless named.", show_default=False)
+    ] = None,
+    quick: Annotated[
+        bool, Option("--quick", help="Few points and replications: too few for the verdicts.")
+    ] = False,
+    workers: Workers = None,
+) -> None:
+    """Redraw the papers' figures, and say which of their claims hold."""
+    from ..viewer.report_page import reproduce
+    from .sweep_tables import print_verdicts
+    from .terminal import progress_bar, resumable
+
+    with resumable(out), progress_bar() as progress:
+        claims = reproduce(studies or (), out=out, quick=quick, workers=workers, progress=progress)
+    print_verdicts(claims, out, quick)
+
+
+@app.command()
 def inspect(
     file: Annotated[Path, Argument(show_default=False)],
     kind: Annotated[
@@ -178,6 +260,7 @@ def list_everything(plugin: Plugins = None) -> None:
     """List the presets, policies and studies."""
     from ..experiments.plugins import load_plugin
     from ..experiments.presets import PRESETS, summary_of
+    from ..experiments.studies import STUDIES
     from ..policies.registry import POLICIES
     from .terminal import print_table
 
@@ -186,6 +269,7 @@ def list_everything(plugin: Plugins = None) -> None:
     for heading, summaries in (
         ("preset", {name: summary_of(name) for name in PRESETS}),
         ("policy", {name: POLICIES[name].summary for name in sorted(POLICIES)}),
+        ("study", {name: study.summary for name, study in STUDIES.items()}),
     ):
         print_table([(heading, list(summaries)), ("", list(summaries.values()))])
 
@@ -209,3 +293,9 @@ def init(
     else:
         out.write_bytes(PRESETS[preset].read_bytes())
         print(f"Wrote {out}. Next: cellcache run {out}")
+
+
+def _agents(engine: str | None) -> str:
+    if engine not in (None, "auto", "agents"):
+        raise InputError(f"only the agents engine can be watched, not {engine!r}")
+    return "agents"

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..experiments.results import Result, Run
-from ..viewer.wording import counted, label, number
+from ..experiments.wording import counted, label, number
 from .terminal import Column, print_table, say
 
 DELIVERY = (

@@ -1,12 +1,16 @@
 """A sweep, as tables."""
 
-from collections.abc import Sequence
+import shlex
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from itertools import islice
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from ..experiments.summary import Sweep
-from ..viewer.wording import axis_value, counted, estimate
+from ..experiments.wording import axis_value, counted, estimate
 from .run_tables import heading
 from .terminal import Column, print_table, say
 
@@ -51,7 +55,7 @@ def print_sweep(sweep: Sweep, measures: Sequence[str] | None) -> None:
             say(
                 f"{failure.policy}, replication {failure.replication}: {failure.cause}\n  replay: {failure.command}"
             )
-    say(f"\nEvery replication: cellcache.load_results({str(sweep.folder)!r})", "dim")
+    say(f"\nFigures: cellcache report {shlex.quote(str(sweep.folder))}", "dim")
 
 
 def _keys(frame: pd.DataFrame, sweep: Sweep) -> list[Column]:
@@ -62,11 +66,21 @@ def _keys(frame: pd.DataFrame, sweep: Sweep) -> list[Column]:
 
 
 def _estimates(frame: pd.DataFrame, measures: Sequence[str]) -> list[Column]:
-    return [(heading(name), [_cell(name, row) for _, row in frame.iterrows()]) for name in measures]
+    rows = frame.to_dict("records")
+    return [
+        (heading(one), [estimate(one, row[one], row[f"{one}_high"], row[f"{one}_low"]) for row in rows])
+        for one in measures
+    ]
 
 
-def _cell(measure: str, row: pd.Series) -> str:
-    mean, low, high = (float(row[measure + end]) for end in ("", "_low", "_high"))  # pyright: ignore[reportArgumentType]
-    return (
-        f"{mean:.3f} ({low:.3f} to {high:.3f})" if measure == "converged" else estimate(measure, mean, high)
-    )
+def print_verdicts(claims: Sequence[Mapping[str, Any]], folder: Path, quick: bool) -> None:
+    counts = Counter((claim["study"], claim["verdict"]) for claim in claims)
+    studies = list(dict.fromkeys(claim["study"] for claim in claims))
+    verdicts = [
+        (verdict, [str(counts[study, verdict]) for study in studies])
+        for verdict in ("agrees", "differs", "impossible")
+    ]
+    print_table([("study", studies)], verdicts)
+    if quick:
+        say("A quick run has too few replications for its verdicts to be trusted.", "yellow")
+    say(f"\nFigures and reasons: {folder / 'report.html'}. The same as data: {folder / 'claims.json'}")

@@ -1,5 +1,6 @@
 """What a worker does: some replications of one point, as a table."""
 
+import json
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ COLUMNS = {
     "policy": pa.string(),
     "replication": pa.int64(),
     **{name: _ARROW[(*get_args(kind), kind)[0]] for name, kind in MEASURES.items() if name not in BY_KIND},
+    "per_station": pa.string(),  # as JSON
     "error": pa.string(),
 }
 
@@ -69,7 +71,9 @@ def _replicate(point: Point, number: int) -> list[dict[str, Any]]:
     rows = []
     for policy, table in point.scenario.policies:
         try:
-            rows.append(vars(Result(**replication.play(policy, table)[0])) | {"replication": number})
+            result = Result(**replication.play(policy, table)[0])
+            stations = result.per_station and json.dumps(result.per_station)
+            rows.append(vars(result) | {"replication": number, "per_station": stations})
         except Exception as error:
             rows += _failed([policy.name], number, describe_failure(error))
     return rows

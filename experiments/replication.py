@@ -7,6 +7,7 @@ from typing import Any
 from ..delivery.measures import measure_delivery
 from ..delivery.reactive import Reactive, react
 from ..delivery.routing import expected_cluster_hit_ratio, expected_hit_ratio, route
+from ..delivery.stations import per_station
 from ..policies.bound import Bound, upper_bound
 from ..policies.engines import choose_engine, negotiate
 from ..policies.judging import Judge
@@ -51,7 +52,9 @@ class Replication:
 
     def play(self, policy: Policy, table: Section | None) -> tuple[Measures, Placement]:
         """The fields of the policy's `Result`, and its placement."""
-        decision = self.decide(policy, table)
+        return self.carry_out(policy, self.decide(policy, table))
+
+    def carry_out(self, policy: Policy, decision: Any) -> tuple[Measures, Placement]:
         if isinstance(decision, Plan):
             engine, why = choose_engine(self.settings.engine, self.network, decision)
             outcome, market = negotiate(self.world, decision, self.network, engine)
@@ -147,6 +150,8 @@ class Replication:
             "expected_cluster_hit_ratio": expected_cluster_hit_ratio(self.world, placement),
             "unused_cache": placement.unused_share(self.world.footprint, self.world.capacity),
         }
+        if self.settings.per_station:
+            measures["per_station"] = per_station(self.world, placement)
         if self.settings.bound:
             bound, method = self._bound
             share = expected / bound if bound and expected is not None else None

@@ -60,10 +60,11 @@ class Result:
     recovery_rounds: int | None = None
 
     notes: str | None = None
+    per_station: dict[str, dict[str, float | None]] | None = field(default=None, repr=False)
     placement: dict[str, list[str]] = field(default_factory=dict, repr=False)
 
 
-MEASURES = {one.name: one.type for one in fields(Result) if one.name != "placement"}
+MEASURES = {one.name: one.type for one in fields(Result) if one.name not in ("placement", "per_station")}
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ def run(
 def draft_of(
     scenario: Source,
     policies: Iterable[str] | str | None,
-    overrides: Mapping[str, Any] | None,
+    set: Mapping[str, Any] | None,
     seed: int | None,
     engine: str | None,
     plugins: Plugins,
@@ -54,7 +54,7 @@ def draft_of(
         for key, value in (("policies", names), ("seed", seed), ("engine", engine))
         if value is not None
     }
-    return load_draft(scenario).updated(overrides or {}).updated(options)
+    return load_draft(scenario).updated(set or {}).updated(options)
 
 
 def prepare(draft: Draft, replication: int, graph: nx.Graph | None) -> Replication:

@@ -34,6 +34,8 @@ class Settings(WorldSettings):
     """Add an upper bound on the expected hit ratio of any placement."""
     bound_method: Literal["auto", "linear-programme", "lagrangian"] = "auto"
     """`auto` takes the Lagrangian bound where the linear programme would be too large."""
+    per_station: bool = False
+    """Add the number, popularity and size of each station's files."""
     faults: Faults = Field(default_factory=Faults)
     protocol: ProtocolSettings = Field(default_factory=ProtocolSettings)
     delivery: DeliverySettings = Field(default_factory=DeliverySettings)

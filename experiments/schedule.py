@@ -8,7 +8,6 @@ import numpy as np
 from .batches import Batch, Finished
 from .statistics import Moments
 from .store import Store
-from .summary import values_of
 
 BATCH_SECONDS = 1.5  # long against the cost of a task and a part, short against what an interruption loses
 UNMEASURED_BATCH, LARGEST_BATCH = 16, 5000
@@ -85,7 +84,7 @@ class Schedule:
         if not self.until_ci or goal < FIRST_LOOK:
             return False
         parts = [
-            values_of(self.store, one, list(self.until_ci))
+            self.store.values(one, list(self.until_ci))
             for one in sorted(self.stored[point])
             if one.first < goal
         ]

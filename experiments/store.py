@@ -13,12 +13,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
+from ..arrays import Floats
 from ..errors import InputError
 from .batches import BY_KIND, COLUMNS, Batch, Finished
 from .files import replacing, write_text
@@ -89,6 +91,12 @@ class Store:
                 return part.read(columns, use_threads=False)
         except (pa.ArrowException, OSError):
             raise InputError(f"{self._path(batch)} is damaged. Run the sweep again to replace it") from None
+
+    def values(self, batch: Batch, measures: list[str]) -> Floats:
+        """Replications × policies × measures, with NaN for what is missing."""
+        table = self.read(batch, measures)
+        columns = [table[name].cast(pa.float64(), safe=False).to_numpy() for name in measures]
+        return np.column_stack(columns).reshape(batch.end - batch.first, -1, len(measures))
 
     def tables(self) -> Iterator[pa.Table]:
         """Every part, all with the same columns: a kind of message that a part never sent counts 0."""

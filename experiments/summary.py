@@ -15,9 +15,10 @@ import pyarrow as pa
 
 from ..arrays import Floats
 from ..errors import InputError, unknown
-from .batches import COLUMNS, Batch
+from .batches import COLUMNS
 from .files import write_csv
 from .grid import points_of
+from .schedule import Schedule
 from .statistics import Moments, wilson
 from .store import Store, load_results
 
@@ -77,6 +78,16 @@ class Sweep:
         words += ["--baseline", manifest.baseline] if manifest.baseline else []
         return self._command("sweep", *words, "--reps", str(manifest.reps), "--out", str(self.folder))
 
+    def shortfall(self) -> str | None:
+        """What is still to run, in words."""
+        manifest = self.manifest
+        remaining = Schedule(self._store, len(self._points), manifest.reps, manifest.until_ci).remaining
+        return (
+            f"This sweep is not finished: at least {remaining:,} replications are missing."
+            if remaining
+            else None
+        )
+
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         write_csv(Path(path), (table.to_pandas() for table in self._store.tables()))
 
@@ -99,7 +110,7 @@ class Sweep:
             policies = list(dict.fromkeys(first["policy"].to_pylist()))
             if baseline is not None and baseline not in policies:
                 continue
-            parts = (values_of(self._store, batch, NUMERIC) for batch in batches)
+            parts = (self._store.values(batch, NUMERIC) for batch in batches)
             if baseline is not None:
                 parts = (part - part[:, [policies.index(baseline)]] for part in parts)
             moments = reduce(add, map(Moments.of, parts))
@@ -111,13 +122,6 @@ class Sweep:
                 yield (
                     labels | {"policy": policy} | _estimates(replications, *columns, shares=baseline is None)
                 )
-
-
-def values_of(store: Store, batch: Batch, measures: list[str]) -> Floats:
-    """Replications × policies × measures, with NaN for what is missing."""
-    table = store.read(batch, measures)
-    columns = [table[name].cast(pa.float64(), safe=False).to_numpy() for name in measures]
-    return np.column_stack(columns).reshape(batch.end - batch.first, -1, len(measures))
 
 
 def _estimates(

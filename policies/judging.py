@@ -41,8 +41,10 @@ class Judge:
         )
 
     def damage(self, outcome: Outcome) -> dict[str, int]:
-        world, plan, down = self.world, self.plan, outcome.down
-        measures = {"wrong_beliefs": outcome.believed.missing_from(outcome.held)}
+        return self.instability(outcome) | {"wrong_beliefs": outcome.believed.missing_from(outcome.held)}
+
+    def instability(self, outcome: Outcome) -> dict[str, int]:
+        world, plan, down, measures = self.world, self.plan, outcome.down, {}
         stations = self._alive(down, Role.STATION, len(world.stations))
         if isinstance(plan, Matching):
             role, host = hosts_of(world.library, plan)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from .discovery import Summary
-from .machine import SCHEDULER, Address, Machine, Message, Role, Send
+from .machine import SCHEDULER, Address, Machine, Message, Send, to_station
 from .plans import Commanding
 from .survey import Survey
 
@@ -35,9 +35,7 @@ class Commander(Machine):
         self.decided = decided
 
     def start(self) -> list[Send]:
-        return [
-            Send(Address(Role.STATION, station), Command(files)) for station, files in self.decided.items()
-        ]
+        return [to_station(station, Command(files)) for station, files in self.decided.items()]
 
     def beliefs(self) -> Collection[tuple[int, int]]:
         return [(station, file) for station, files in self.decided.items() for file in files]

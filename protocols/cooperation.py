@@ -18,7 +18,7 @@ import numpy as np
 
 from .best_response import View, cover, respond, view_of
 from .hashing import mix
-from .machine import Address, Machine, Message, Role, Send
+from .machine import Address, Machine, Message, Role, Send, to_station
 from .plans import Cooperating
 from .survey import Survey
 
@@ -93,7 +93,7 @@ class Cooperator(Machine):
         return self._to_all(Again(sweep))
 
     def _to_all(self, message: Message) -> list[Send]:
-        return [Send(Address(Role.STATION, neighbour), message) for neighbour in self.heard]
+        return [to_station(neighbour, message) for neighbour in self.heard]
 
     def holdings(self) -> Collection[int]:
         return self.view.files[self.held].tolist()

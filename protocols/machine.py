@@ -51,6 +51,10 @@ class Send(NamedTuple):
     message: Message
 
 
+def to_station(number: int, message: Message) -> Send:
+    return Send(Address(Role.STATION, number), message)
+
+
 class Machine:
     """One agent's part in a protocol. It sees its own state and one message at a time, and returns what to send.
 

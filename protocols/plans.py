@@ -30,8 +30,8 @@ class Matching(Plan):
     """Deferred acceptance between files and stations. Providers propose for their files, or either side itself."""
 
     score: Callable[[Survey], Scores]
-    copies: int
-    proposers: Role
+    copies: int = 2**31  # of a file, at most
+    proposers: Role = Role.PROVIDER
 
     def hops(self, stations: int, files: int) -> int:
         return 3 + 2 * stations * files  # a proposal and a rejection for every pair

@@ -19,7 +19,7 @@ from ..arrays import Floats, Ints
 from ..world.radio import subcarriers_won
 from .command import stacked, summary_of
 from .discovery import Summary
-from .machine import Address, Machine, Message, Role, Send
+from .machine import Address, Machine, Message, Role, Send, to_station
 from .survey import Survey
 
 WEIGHT_SCALE = (
@@ -86,7 +86,7 @@ class Player(Machine):
                     loads[table] += sign * weight
                     room[table] -= sign * self.footprint
                     self.table, self.station = table, game.stations[table]
-                    sends.append(Send(Address(Role.STATION, self.station), Claim(turn, sign > 0)))
+                    sends.append(to_station(self.station, Claim(turn, sign > 0)))
         content = 1 if sends else message.content + 1
         if content < len(game.files):
             successor = Address(Role.FILE, game.files[(turn + 1) % len(game.files)])

@@ -8,6 +8,15 @@ LABELS = {
     "download_time_s": "download time (s)",
     "backhaul_mbit": "backhaul (Mbit)",
     "nash_deviations": "Nash deviations",
+    "stations.cache_files": "cache size (files)",
+    "stations.cache_ratio": "cache size (share of the library)",
+    "stations.count": "stations",
+    "stations.range_m": "range (m)",
+    "users.count": "users",
+    "demand.requests": "requests",
+    "demand.zipf": "Zipf skew",
+    "faults.loss": "share of messages lost",
+    "faults.bursts.length_rounds": "mean burst length (rounds)",
     "cost_per_mb": "cost per MB",
     "distance_from_fault_free": "copies unlike fault-free",
 }
@@ -15,7 +24,8 @@ _SHARES = ("ratio", "satisfaction", "bound", "cache", "gap", "converged")
 
 
 def label(measure: str) -> str:
-    return LABELS.get(measure, measure.replace("_", " "))
+    """Of a measure or of a scenario key."""
+    return LABELS.get(measure, measure if "." in measure else measure.replace("_", " "))
 
 
 def missing(value: Any) -> bool:
@@ -43,10 +53,12 @@ def number(measure: str, value: Any, like: float | None = None) -> str:
     return f"{value:z,.{decimals}f}"
 
 
-def estimate(measure: str, mean: float, high: float) -> str:
-    """A mean and the half-width of its interval."""
+def estimate(measure: str, mean: float, high: float, low: float | None = None) -> str:
+    """A mean and the half-width of its interval; for the share of runs that converged, the interval itself."""
     if missing(mean) or missing(high):
         return number(measure, mean)
+    if measure == "converged" and low is not None:
+        return f"{mean:.3f} ({low:.3f} to {high:.3f})"
     like = max(abs(mean), high - mean)
     return f"{number(measure, mean, like)} ± {number(measure, high - mean, like)}"
 

@@ -1,0 +1,49 @@
+"""What a figure shows, apart from how it is drawn."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ..arrays import Floats
+
+
+@dataclass(frozen=True)
+class Series:
+    """Means and the half-widths of their 95% intervals. A policy gives the colour, and `variant` the line."""
+
+    label: str
+    x: Sequence[Any]
+    mean: Floats
+    half_width: Floats
+    policy: str | None = None
+    variant: int = 0
+
+
+@dataclass(frozen=True)
+class Panel:
+    """In a `heat` map each series is a row; `bars` lie on their side, one for each x of each series."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    kind: Literal["lines", "bars", "heat"] = "lines"
+    log_y: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str  # of its files
+    title: str
+    panels: Sequence[Panel]
+    columns: int = 3
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table that is drawn like a figure."""
+
+    name: str
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]

@@ -1,0 +1,22 @@
+"""Filling in a page's template. Every value is escaped unless it is one of our own source files."""
+
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from ..experiments.files import write_text
+
+HERE = Path(__file__).parent
+
+
+def write_page(path: Path, template: str, **values: Any) -> None:
+    environment = Environment(
+        loader=FileSystemLoader(HERE / "templates"), autoescape=True, undefined=StrictUndefined
+    )
+    write_text(path, environment.get_template(template).render(inline=_inline, **values))
+
+
+def _inline(*names: str) -> Markup:
+    return Markup("\n".join((HERE / name).read_text("utf-8") for name in names))

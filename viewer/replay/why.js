@@ -1,0 +1,97 @@
+// "Why is this file not cached here?", answered from what has happened up to the current round.
+
+function why(run, station, file) {
+  const [here, it] = [run.id(station), run.id(file)];
+  const history = run.changesSoFar((all, at) => all.station[at] === station && all.file[at] === file);
+  const [taken, dropped] = ["takes", "drops"].map((verb) => history.findLast(({ change }) => change === verb));
+  if (run.held[station].has(file)) return `${it} is cached at ${here}, since round ${whole(taken.round)}.`;
+  for (const agent of [station, run.speaker(file)]) {
+    const down = run.down.get(agent);
+    if (down && down.state !== "paused") return `${it} is not cached at ${here}: ${run.name(agent)} failed in round ${whole(down.round)}.`;
+  }
+  const past = dropped ? ` It was, from round ${whole(taken.round)} to round ${whole(dropped.round)}.` : "";
+  const explain = { "deferred acceptance": whyUnmatched, "turn-taking choice": whyNotChosen, "report and command": whyNotCommanded }[run.protocol] ?? whyNotKept;
+  const tooLarge = run.agents.footprint[file] > run.agents.capacity[station];
+  const reason = tooLarge ? "It is larger than the whole cache." : run.isListening(station) ? `${here} has not heard from all its users yet.` : explain(run, station, file);
+  return `In round ${whole(run.round)}, ${it} is not cached at ${here}.${past} ${reason}`;
+}
+
+// The messages of a kind that pass a test, since their sender last started afresh.
+function exchanged(run, kind, test) {
+  const code = run.words.kind.indexOf(kind);
+  const afresh = run.words.change.indexOf("starts afresh");
+  const since = new Map(run.changesSoFar((all, at) => all.change[at] === afresh).map(({ agent, round }) => [agent, round]));
+  return run.messagesSoFar((all, at) => all.kind[at] === code && test(all, at) && all.round[at] >= (since.get(all.sender[at]) ?? 0)).map((at) => run.message(at));
+}
+
+// What keeps a message from having arrived, or null if it has.
+function holdUp(run, copies) {
+  if (copies.some((copy) => !copy.lost && copy.arrival <= run.round)) return null;
+  if (copies.some((copy) => !copy.lost)) return "is still under way";
+  return run.transport === "plain" ? "was lost, and the plain transport never sends again" : `has been lost ${copies.length === 1 ? "once" : `${copies.length} times`} so far`;
+}
+
+function whyUnmatched(run, station, file) {
+  const [proposer, receiver] = run.proposers === "station" ? [station, file] : [file, station];
+  const [asking, asked] = [proposer, receiver].map((party) => run.id(party));
+  const between = (all, at) => all.file[at] === file && (all.sender[at] === station || all.receiver[at] === station);
+  const [proposals, rejections] = ["propose", "reject"].map((kind) => exchanged(run, kind, between));
+  if (rejections.length) {
+    const list = run.preferencesOf(receiver) ?? [];
+    const rank = list.indexOf(proposer);
+    const better = [...run.held[receiver]].filter((one) => list.indexOf(one) < rank).length;
+    const cause = rank < 0 ? "it is not on its list" : `it ranks ${asking} ${ordinal(rank + 1)} of ${whole(list.length)}, and has no room beside the ${whole(better)} that it holds and likes better`;
+    const news = holdUp(run, rejections);
+    return `${asked} rejected ${asking} in round ${whole(rejections[0].round)}: ${cause}.${news ? ` The rejection ${news}.` : ""}`;
+  }
+  if (proposals.length) return `The proposal of round ${whole(proposals[0].round)} ${holdUp(run, proposals) ?? `waits until ${asked} has finished discovery`}.`;
+  const list = run.preferencesOf(proposer);
+  if (!list) return `${asking} has not ranked the other side yet: discovery is still going on.`;
+  if (!list.includes(receiver)) return `${asking} never proposed to ${asked}, which is not on its list: no word of it came through in discovery, or it is unacceptable.`;
+  const offers = run.beliefsOf(proposer === file ? run.speaker(file) : station).filter((pair) => pair.includes(proposer));
+  const empty = offers.filter(([one, other]) => !run.held[one].has(other)).length;
+  const idle = empty ? ` ${whole(empty)} of those ${empty === 1 ? "is" : "are"} not in fact held.` : "";
+  return `${asking} has not proposed to ${asked}, its ${ordinal(list.indexOf(receiver) + 1)} choice: its quota is taken up by ${counted(offers.length, "open offer")} to better ones.${idle}`;
+}
+
+function whyNotChosen(run, station, file) {
+  const claims = exchanged(run, "claim", (all, at) => all.sender[at] === file).filter(({ content }) => content === "joins");
+  const last = claims.findLast(({ again }) => !again);
+  if (last?.receiver === station) {
+    const news = holdUp(run, claims.filter(({ receiver, round }) => receiver === station && round >= last.round));
+    return `It chose ${run.id(station)} in round ${whole(last.round)}, but ${news ? `its claim ${news}` : "the room is still taken by a file whose leaving has not been heard of"}.`;
+  }
+  if (last) return `It chose ${run.id(last.receiver)} in round ${whole(last.round)}: of the stations with room, that one had the most bandwidth for its load.`;
+  const tokens = exchanged(run, "token", () => true);
+  const turn = tokens.findLast(({ receiver, lost, arrival }) => receiver === file && !lost && arrival <= run.round);
+  if (turn) return `At its turn in round ${whole(turn.arrival)}, no station with a sub-carrier had room, so it stays on the server.`;
+  const gone = run.transport === "plain" && tokens.at(-1)?.lost;
+  return gone ? `It never had a turn: the token was lost in round ${whole(tokens.at(-1).round)}.` : "The token has not reached it yet.";
+}
+
+function whyNotCommanded(run, station, file) {
+  const commands = exchanged(run, "command", (all, at) => all.receiver[at] === station);
+  if (!commands.length) {
+    const summaries = exchanged(run, "summary", (all, at) => all.sender[at] === station);
+    const news = summaries.length && holdUp(run, summaries);
+    return `The scheduler has sent it no command${news ? `: its summary of round ${whole(summaries[0].round)} ${news}` : " yet"}.`;
+  }
+  const sent = `The scheduler's command of round ${whole(commands[0].round)}`;
+  return run.believers.has(run.pair(station, file)) ? `${sent} names it, but ${holdUp(run, commands)}.` : `${sent} leaves it out. ${localDemand(run, station, file)}`;
+}
+
+function whyNotKept(run, station, file) {
+  const users = run.linked[station];
+  const holders = [...new Set(users.flatMap((user) => run.linked[user]))].filter((other) => run.held[other].has(file));
+  const served = users.filter((user) => run.linked[user].some((other) => run.held[other].has(file))).length;
+  const elsewhere = holders.length ? ` ${whole(served)} of its ${counted(users.length, "user")} already get it from ${listed(holders.map((one) => run.id(one)))}.` : "";
+  const last = run.changesSoFar((all, at) => all.agent[at] === station && all.station[at] === station).at(-1);
+  const chose = run.protocol === "own protocol" ? "did not choose it" : "gained more from other files";
+  return `${localDemand(run, station, file)}${elsewhere}${last ? ` At its last change, in round ${whole(last.round)}, the station ${chose}.` : ""}`;
+}
+
+function localDemand(run, station, file) {
+  const rank = run.demandRank(station, file);
+  if (rank === run.ranked) return `It is not among the ${whole(run.ranked)} files that the station's users want most.`;
+  return run.isWanted(station, rank) ? `The station's users want it ${ordinal(rank + 1)} most.` : "None of the station's users is known to want it.";
+}

@@ -1,0 +1,93 @@
+"""The charts of any sweep: bars without an axis, curves along one, and heat maps over two."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from ..experiments.charts import Chart, Panel, Series
+from ..experiments.wording import axis_value, label
+
+MEASURES = ("expected_hit_ratio", "hit_ratio", "satisfaction", "download_time_s", "backhaul_mbit")
+NEGOTIATION = ("blocking_pairs", "nash_deviations", "lost_hit_ratio", "rounds", "messages")
+MOST_PANELS = 12
+
+
+def charted_measures(summary: pd.DataFrame) -> list[str]:
+    return [
+        name for name in MEASURES + NEGOTIATION if bool(summary[name].fillna(0).any()) or name == "hit_ratio"
+    ]
+
+
+def sweep_charts(summary: pd.DataFrame, axes: Sequence[str]) -> Iterator[Chart]:
+    """Curves run along the numeric axis with the most values. The other axes make the panels."""
+    axes = [axis for axis in axes if axis != "policies" and summary[axis].nunique() > 1]
+    axes.sort(key=lambda axis: (summary[axis].dtype.kind in "if", summary[axis].nunique()), reverse=True)
+    for measure in charted_measures(summary):
+        rows, title, name = summary[summary[measure].notna()], label(measure), measure.replace("_", "-")
+        title = title[0].upper() + title[1:]
+        if rows.empty:
+            continue
+        if not axes:
+            bars = [
+                _series(str(policy), own, "policy", measure, str(policy))
+                for policy, own in _groups(rows, ["policy"], True)
+            ]
+            yield Chart(name, title, [Panel("", label(measure), "", bars, "bars")])
+            continue
+        curves = [
+            Panel(
+                heading,
+                label(axes[0]),
+                label(measure),
+                [
+                    _series(policy, own, axes[0], measure, policy)
+                    for policy, own in _groups(part, ["policy"], True)
+                ],
+            )
+            for heading, part in _groups(rows, axes[1:])
+        ]
+        yield _limited(name, title, curves)
+        if len(axes) > 1:
+            maps = [
+                _heat(heading, part, rows, axes[0], axes[1], measure)
+                for heading, part in _groups(rows, ["policy", *axes[2:]])
+            ]
+            yield _limited(f"{name}-map", f"{title}, over two axes", maps)
+
+
+def _groups(rows: Any, keys: Sequence[str], bare: bool = False) -> Iterator[tuple[str, Any]]:
+    for values, part in rows.groupby(list(keys), sort=False) if keys else [((), rows)]:
+        named = (
+            f"{'' if bare or key == 'policy' else key + ' = '}{axis_value(value)}"
+            for key, value in zip(keys, values, strict=True)
+        )
+        yield ", ".join(named), part
+
+
+def _series(name: str, rows: Any, along: str, measure: str, policy: str | None = None) -> Series:
+    rows = rows.sort_values(along) if rows[along].dtype.kind in "if" else rows
+    mean = rows[measure].to_numpy(dtype=float)
+    return Series(
+        name, rows[along].tolist(), mean, rows[f"{measure}_high"].to_numpy(dtype=float) - mean, policy
+    )
+
+
+def _heat(title: str, part: Any, rows: Any, along: str, across: str, measure: str) -> Panel:
+    """With a cell for every point of the grid, even one that has no results."""
+    cells = pd.DataFrame(list(product(rows[across].unique(), rows[along].unique())), columns=[across, along])
+    cells = cells.merge(part.drop_duplicates([across, along]), how="left")
+    return Panel(
+        title,
+        label(along),
+        label(across),
+        [_series(name, own, along, measure) for name, own in _groups(cells, [across], True)],
+        "heat",
+    )
+
+
+def _limited(name: str, title: str, panels: list[Panel]) -> Chart:
+    if len(panels) > MOST_PANELS:
+        title += f" (the first {MOST_PANELS} of {len(panels)} panels)"
+    return Chart(name, title, panels[:MOST_PANELS], columns=2 if len(panels) == 4 else 3)
