@@ -1,17 +1,12 @@
 """How the time and memory of reading a request log grow from one million to ten million requests."""
 
-import resource
-import sys
 import tempfile
-import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from measuring import in_new_process, seconds_and_peak_mb, show
 from pyarrow import csv
 
 from cellcache.world.readers import read_requests
@@ -41,20 +36,10 @@ def write_log(path: Path, requests: int) -> None:
 def measure(path: Path) -> tuple[float, float]:
     """The seconds that a reading takes, and the peak memory of the whole process in MB."""
     pa.array([0])  # Arrow imports pandas on first use, which is no part of reading
-    start = time.perf_counter()
-    read_requests(path)
-    elapsed_s = time.perf_counter() - start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return elapsed_s, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
-
-
-def in_new_process(function: Callable[..., Any], *arguments: Any) -> Any:
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+    return seconds_and_peak_mb(partial(read_requests, path))
 
 
 def main() -> None:
-    print(f"{'log':<24}{'1M (s)':>8}{'10M (s)':>9}{'10M / 1M':>10}{'10M file (MB)':>15}{'10M peak (MB)':>15}")
     for name in NAMES:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / name
@@ -62,11 +47,14 @@ def main() -> None:
             for requests in (SMALL, LARGE):
                 in_new_process(write_log, path, requests)
                 results.append(in_new_process(measure, path))
-            (small_s, _), (large_s, peak_mb) = results
-            file_mb = path.stat().st_size / 1e6
-        print(
-            f"{name:<24}{small_s:8.2f}{large_s:9.2f}{large_s / small_s:10.1f}{file_mb:15.0f}{peak_mb:15.0f}"
+        (small_s, _), (large_s, peak_mb) = results
+        show(
+            f"reading {name}, 10 million requests over 1",
+            large_s / small_s,
+            f"{large_s:.1f} s against {small_s:.2f} s",
+            at_most=15,
         )
+        show(f"reading {name}, peak GB for 10 million", peak_mb / 1000, "the whole process", at_most=2)
 
 
 if __name__ == "__main__":

@@ -56,21 +56,18 @@ def _paths(world: World, hit_link: Ints) -> tuple[Ints, Floats]:
         fallback[covered] = links.best_first[links.user_starts[:-1][covered]]
     link = np.where(missed, fallback[requests.user], hit_link)
     cell = np.append(links.station, macro)[link]
-    radio_mbps = np.where(
-        link >= 0, np.append(links.rate_mbps, 0)[link], world.macro_rate_mbps[requests.user]
-    )
-    known = (cell != macro) & (requests.file >= 0)
-    own_mbps = world.backhaul_mbps[cell % macro, world.library.provider[requests.file]]
-    pools = [cell, np.where(missed, macro + 1 + cell, -1)]
-    rates = [radio_mbps, np.where(known, own_mbps, settings.backhaul.rate_mbps)]
-    for total_mbps, drawing in (
-        (settings.radio.total_mbps, link >= 0),
-        (settings.backhaul.total_mbps, missed),
-    ):
-        if total_mbps:
-            pools.append(np.where(drawing, 2 * macro + len(pools), -1))
-            rates.append(np.full(len(link), total_mbps))
-    return np.column_stack(pools), np.column_stack(rates)
+    totals = [(settings.radio.total_mbps, link >= 0), (settings.backhaul.total_mbps, missed)]
+    totals = [(total_mbps, drawing) for total_mbps, drawing in totals if total_mbps]
+    pools, rates = np.empty((len(link), 2 + len(totals)), np.int32), np.empty((len(link), 2 + len(totals)))
+    pools[:, 0], rates[:, 0] = cell, np.append(links.rate_mbps, 0)[link]
+    if len(far := np.flatnonzero(link < 0)):
+        rates[far, 0] = world.macro_rate_mbps[requests.user[far]]
+    pools[:, 1], rates[:, 1] = np.where(missed, macro + 1 + cell, -1), settings.backhaul.rate_mbps
+    fetched = np.flatnonzero(missed & (link >= 0) & (requests.file >= 0))
+    rates[fetched, 1] = world.backhaul_mbps[cell[fetched], world.library.provider[requests.file[fetched]]]
+    for column, (total_mbps, drawing) in enumerate(totals, 2):
+        pools[:, column], rates[:, column] = np.where(drawing, 2 * macro + column, -1), total_mbps
+    return pools, rates
 
 
 def _on_subcarriers(

@@ -15,6 +15,7 @@ from ..world.world import World
 from .routing import Routes
 
 LRU, FIFO, LFU = range(3)
+BEFORE, AFTER, FILE, USES = range(4)  # of a slot, side by side so that one memory access brings all
 
 
 @dataclass(frozen=True)
@@ -48,67 +49,67 @@ def replay(
     A cache is a ring of slots from the oldest to the newest, anchored at the slot with the station's number. LFU
     keeps the files used only once in a second ring, so that it seldom has to search.
     """
-    count, smallest = len(capacity), footprint.min()
-    slots = 2 * count
+    count, smallest, equal_sizes = len(capacity), footprint.min(), footprint.min() == footprint.max()
+    size_of_pool = 2 * count
     for size in capacity:
-        slots += min(size // smallest, len(footprint))
-    slots = min(slots, 2 * count + len(files))
-    before, after, file_in = np.empty(slots, np.int32), np.empty(slots, np.int32), np.zeros(slots, np.int32)
-    uses, free, spare = np.zeros(slots, np.int64), np.empty(slots, np.int32), slots - 2 * count
-    for slot in range(slots):
-        before[slot], after[slot], free[slot] = slot, slot, slots - 1 - slot
-    slot_of = np.zeros((count, len(footprint)), np.int32)  # 0 where not held
-    room, copies = capacity.copy(), np.zeros(len(footprint), np.int32)
+        size_of_pool += min(size // smallest, len(footprint))
+    slots = np.zeros((min(size_of_pool, 2 * count + len(files)), 4), np.int32)
+    for slot in range(len(slots)):  # an anchor is an empty ring, and the free slots are a chain
+        slots[slot, BEFORE], slots[slot, AFTER] = slot, slot + (slot >= 2 * count)
+    slot_of = np.zeros(
+        (len(footprint), count + 1), np.int32
+    )  # 0 where not held; the last column counts copies
+    room, free = capacity.copy(), 2 * count
     served, in_cluster = np.empty(len(files), np.int32), np.zeros(len(files), np.bool_)
     for request in range(len(files)):
         file, first, end = files[request], user_starts[users[request]], user_starts[users[request] + 1]
         served[request] = -1
-        if file < 0:
+        if file < 0 or first == end:
+            in_cluster[request] = file >= 0 and slot_of[file, count] > 0
             continue
-        in_cluster[request], entry = copies[file] > 0, first
-        while entry < end and not slot_of[stations[entry], file]:
+        in_cluster[request], entry = slot_of[file, count] > 0, first
+        while entry < end and not slot_of[file, stations[entry]]:
             entry += 1
         if entry < end:
-            served[request], ring, slot = entry, stations[entry], slot_of[stations[entry], file]
+            served[request], ring, slot = entry, stations[entry], slot_of[file, stations[entry]]
             if rule == FIFO:
                 continue
-            after[before[slot]], before[after[slot]] = after[slot], before[slot]
-        elif first < end and footprint[file] <= capacity[stations[first]]:
-            station = stations[first]
-            ring = station + count * (rule == LFU)
-            while room[station] < footprint[file]:
-                slot = after[ring] if after[ring] != ring else _least_used(after, uses, station)
-                after[before[slot]], before[after[slot]] = after[slot], before[slot]
-                room[station] += footprint[file_in[slot]]
-                copies[file_in[slot]] -= 1
-                slot_of[station, file_in[slot]], uses[slot], free[spare], spare = 0, 0, slot, spare + 1
-            slot, spare = free[spare - 1], spare - 1
-            file_in[slot], slot_of[station, file] = file, slot
-            room[station] -= footprint[file]
-            copies[file] += 1
+            before, after = slots[slot, BEFORE], slots[slot, AFTER]
+            slots[before, AFTER], slots[after, BEFORE] = after, before
         else:
-            continue
-        uses[slot] += 1
-        before[slot], after[slot] = before[ring], ring
-        after[before[ring]] = slot
-        before[ring] = slot
-    holders, held = _contents(after, file_in, count)
+            station, size = stations[first], smallest if equal_sizes else footprint[file]
+            if size > capacity[station]:
+                continue
+            ring = station + count * (rule == LFU)
+            while room[station] < size:
+                slot = other = slots[ring if slots[ring, AFTER] != ring else station, AFTER]
+                while slots[ring, AFTER] == ring and other != station:  # LFU, and no file was used only once
+                    slot, other = (
+                        other if slots[other, USES] < slots[slot, USES] else slot,
+                        slots[other, AFTER],
+                    )
+                before, after, evicted = slots[slot, BEFORE], slots[slot, AFTER], slots[slot, FILE]
+                slots[before, AFTER], slots[after, BEFORE] = after, before
+                slots[slot, AFTER], free = free, slot
+                room[station] += smallest if equal_sizes else footprint[evicted]
+                slot_of[evicted, station], slot_of[evicted, count] = 0, slot_of[evicted, count] - 1
+            slot, free = free, slots[free, AFTER]
+            slots[slot, FILE], slots[slot, USES] = file, 0
+            slot_of[file, station], slot_of[file, count] = slot, slot_of[file, count] + 1
+            room[station] -= size
+        newest = slots[ring, BEFORE]
+        slots[slot, BEFORE], slots[slot, AFTER], slots[slot, USES] = newest, ring, slots[slot, USES] + 1
+        slots[newest, AFTER] = slots[ring, BEFORE] = slot
+    holders, held = _contents(slots, count)
     return served, in_cluster, holders, held
 
 
 @compiled
-def _least_used(after: Ints, uses: Ints, ring: int) -> int:
-    least = slot = after[ring]
-    while slot != ring:
-        least, slot = slot if uses[slot] < uses[least] else least, after[slot]
-    return least
-
-
-@compiled
-def _contents(after: Ints, file_in: Ints, count: int) -> tuple[Ints, Ints]:
-    stations, files, found = np.empty(len(after), np.int64), np.empty(len(after), np.int64), 0
+def _contents(slots: Ints, count: int) -> tuple[Ints, Ints]:
+    stations, files, found = np.empty(len(slots), np.int64), np.empty(len(slots), np.int64), 0
     for ring in range(2 * count):
-        slot = after[ring]
+        slot = slots[ring, AFTER]
         while slot != ring:
-            stations[found], files[found], found, slot = ring % count, file_in[slot], found + 1, after[slot]
+            stations[found], files[found] = ring % count, slots[slot, FILE]
+            found, slot = found + 1, slots[slot, AFTER]
     return stations[:found], files[:found]

@@ -69,11 +69,12 @@ def match(
     )
     chosen, _ = choose_engine(engine, network)
     outcome = negotiate_market(market, network, chosen)
-    held = zip(outcome.held.files.tolist(), outcome.held.stations.tolist(), strict=True)
+    held = zip(ids, (outcome.held.files.tolist(), outcome.held.stations.tolist()), strict=True)
+    named = (numbers if isinstance(side, range) else map(side.__getitem__, numbers) for side, numbers in held)
     for address in outcome.down:
         market[address.role - Role.PROPOSER].quota[address.number] = 0
     return Match(
-        pairs={(ids[0][proposer], ids[1][receiver]) for proposer, receiver in held},
+        pairs=set(zip(*named, strict=True)),
         converged=outcome.converged,
         rounds=outcome.rounds,
         messages=outcome.traffic.messages(),

@@ -141,12 +141,18 @@ def _negotiate(wire: Wire, market: Market, offers: Offers, proposing: Speakers, 
         outbox[proposer], offers.due[count + proposer] = count + proposer, proposing.ready[proposer]
     sent, pending, now, settled_round = len(proposers.quota), 0, 0, 0
     while pending or sent:
+        now, arrived = now + 1, 0
         for at in range(sent):
-            entry, day = outbox[at], offers.due[outbox[at]] % CALENDAR
-            if offers.due[entry] != NEVER:
-                following[entry], calendar[day], pending = calendar[day], entry, pending + 1
-        now, arrived, sent = now + 1, 0, 0
-        entry, calendar[now % CALENDAR] = calendar[now % CALENDAR], -1
+            entry, due = outbox[at], offers.due[outbox[at]]
+            if due == now:
+                inbox[arrived], arrived = entry, arrived + 1
+            elif due != NEVER:
+                following[entry], calendar[due % CALENDAR], pending = (
+                    calendar[due % CALENDAR],
+                    entry,
+                    pending + 1,
+                )
+        entry, calendar[now % CALENDAR], sent = calendar[now % CALENDAR], -1, 0
         while entry >= 0:
             upcoming = following[entry]
             if offers.due[entry] == now:

@@ -23,7 +23,6 @@ STYLE: Any = {
     "axes.formatter.useoffset": False,
     "grid.color": "#e3e3e3",
     "text.parse_math": False,  # a $ in a name is a $
-    "pdf.fonttype": 42,
     "savefig.dpi": 130,
 }
 PANEL_INCHES = 3.5, 2.9

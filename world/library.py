@@ -65,6 +65,8 @@ def build_library(settings: LibrarySettings, inputs: Inputs, streams: Streams) -
 
 def deal(count: int, hands: int, rng: np.random.Generator) -> Ints:
     """A hand for each of `count` things, at random and as evenly as can be."""
+    if hands == 1:
+        return np.zeros(count, dtype=np.int64)
     return rng.permutation(hands)[rng.permutation(count) % hands]
 
 

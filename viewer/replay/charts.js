@@ -1,22 +1,23 @@
 // Charts over the rounds, tied to the timeline. All runs of a page share their scales.
 
-const PLOT = { width: 320, height: 150, left: 44, right: 10, top: 26, bottom: 30 };
+const PLOT = { width: 320, height: 150, left: 52, right: 10, top: 26, bottom: 30 };
 const STYLES = [[COLOUR.blue, ""], [COLOUR.orange, "6 2"], [COLOUR.green, "2 2"], [COLOUR.purple, "7 2 2 2"], [COLOUR.ink, "1 3"], [COLOUR.sky, "10 3"], [COLOUR.red, "4 4"], [COLOUR.muted, "1 1"]];
 const DETECTION = new Set(["explore", "echo", "probe", "verdict", "done"]);
 const MOST_POINTS = 300;
 
 // The measure that is 0 once a run has come to a good end.
 function unrest(run) {
-  if (run.rounds.blocking_pairs) return ["blocking_pairs", "Blocking pairs", "a file and a station that would both rather be together"];
-  if (run.rounds.nash_deviations) return ["nash_deviations", "Nash deviations", "agents that could gain by a move of their own"];
-  return ["distance_from_fault_free", "Copies unlike fault-free", "copies that are missing or extra, against the end of a run without faults"];
+  if (run.rounds.blocking_pairs) return ["blocking_pairs", "Blocking pairs", "A file and a station that would both rather be together."];
+  if (run.rounds.nash_deviations) return ["nash_deviations", "Nash deviations", "Agents that could gain by a move of their own."];
+  return ["distance_from_fault_free", "Copies unlike fault-free", "Missing or extra, against the end of a run without faults."];
 }
 
 function messageSeries(run) {
   const series = {};
   for (const [kind, counts] of Object.entries(run.byKind)) {
     const name = DETECTION.has(kind) ? "detection" : kind;
-    series[name] = counts.map((count, round) => count + (series[name]?.[round] ?? 0));
+    let sent = 0;
+    series[name] = counts.map((count, round) => (sent += count) + (series[name]?.[round] ?? 0));
   }
   return series;
 }
@@ -30,12 +31,12 @@ function chartsOf(run, runs, onSeek) {
   return [
     new Chart({ ...shared, title: unrest(run)[1], note: unrest(run)[2], series: instability(run), top: all(instability), logarithmic: true }),
     new Chart({ ...shared, title: "Hit ratio", series: hits(run), top: Math.min(Math.ceil(all(hits) * 5 + 0.01) / 5, 1) }),
-    new Chart({ ...shared, title: "Messages sent in a round", series: messageSeries(run), order: kinds, top: all(messageSeries), logarithmic: true, average: true }),
+    new Chart({ ...shared, title: "Messages so far", series: messageSeries(run), order: kinds, top: all(messageSeries), logarithmic: true }),
   ];
 }
 
 class Chart {
-  constructor({ run, title, note, series, order = Object.keys(series), top, logarithmic, average, lastRound, onSeek }) {
+  constructor({ run, title, note, series, order = Object.keys(series), top, logarithmic, lastRound, onSeek }) {
     const { width, height, left, right, bottom } = PLOT;
     const warp = logarithmic ? Math.log1p : (value) => value;
     this.x = (round) => left + (width - left - right) * round / lastRound;
@@ -54,8 +55,8 @@ class Chart {
         svg("text", { x: left - 4, y: this.y(tick) + 3, "text-anchor": "end" }, whole(tick))]),
       ...[...new Set([0, Math.round(lastRound / 2), lastRound])].map((round) =>
         svg("text", { x: this.x(round), y: height - bottom + 13, "text-anchor": round === lastRound ? "end" : "middle" }, whole(round))),
-      svg("text", { x: this.x(lastRound / 2), y: height - 3, "text-anchor": "middle" }, average && stride > 1 ? `round (means over ${stride} rounds)` : "round"),
-      ...Object.entries(series).map(([name, values]) => svg("polyline", { ...style(name), points: this.points(values, stride, average) })),
+      svg("text", { x: this.x(lastRound / 2), y: height - 3, "text-anchor": "middle" }, "round"),
+      ...Object.entries(series).map(([name, values]) => svg("polyline", { ...style(name), points: this.points(values, stride) })),
       ...this.marks(run), this.cursor);
     const seek = (event) => {
       const box = plot.getBoundingClientRect();
@@ -64,13 +65,12 @@ class Chart {
     plot.onpointerdown = plot.onpointermove = seek;
     const keys = Object.keys(series).map((name) => html("span", { class: "key" }, svg("svg", {}, svg("line", { x2: 26, y1: 4, y2: 4, ...style(name) })), name));
     const scale = html("span", { class: "muted" }, logarithmic ? " (log scale)" : "");
-    this.element = html("figure", {}, html("h3", {}, title, scale), plot, note ? html("p", { class: "muted" }, `These are ${note}.`) : html("p", {}, ...keys));
+    this.element = html("figure", {}, html("h3", {}, title, scale), plot, note ? html("p", { class: "muted" }, note) : html("p", {}, ...keys));
   }
 
-  points(values, stride, average) {
-    const mean = (part) => part.reduce((sum, value) => sum + value, 0) / part.length;
+  points(values, stride) {
     const rounds = new Set([...range(0, Math.ceil(values.length / stride)).map((at) => at * stride), values.length - 1]);
-    return [...rounds].map((round) => `${this.x(round)},${this.y(average ? mean(values.slice(Math.max(round - stride + 1, 0), round + 1)) : values[round])}`).join(" ");
+    return [...rounds].map((round) => `${this.x(round)},${this.y(values[round])}`).join(" ");
   }
 
   marks({ result }) {

@@ -2,6 +2,7 @@
 
 const MOST_IN_A_ROW = 160;
 const MOST_LINES = 1600;
+const MOST_RINGS = 60;
 
 function marketView(run) {
   const paired = run.proposers || run.protocol === "turn-taking choice";
@@ -88,7 +89,7 @@ class GridView {
     const flying = aboutPairs(run);
     const busy = new Set(flying.map(({ station, file }) => run.pair(station, file)));
     for (const pair of wrongBeliefs(run)) if (!busy.has(run.pair(...pair))) GLYPHS.believed(pen, ...centre(...pair), size);
-    if (run.taken.length <= MOST_DRAWN) for (const { station, file } of run.taken) GLYPHS.accept(pen, ...centre(station, file), size + 1 + 2 * (time % 1));
+    if (run.taken.length <= MOST_RINGS) for (const { station, file } of run.taken) GLYPHS.accept(pen, ...centre(station, file), size + 1 + 2 * (time % 1));
     const grown = flying.length > MOST_DRAWN ? size : Math.max(size, 3.5);
     for (const message of flying) {
       const [x, y] = centre(message.station, message.file);
@@ -101,7 +102,8 @@ class GridView {
     if (heads.has(chosen) && other !== undefined) GLYPHS.chosen(pen, ...centre(chosen, other), size);
     this.drawAxes(pen, width, height, heads);
     const rest = rows < run.files.length ? ` The last row stands for all ${whole(run.files.length - rows + 1)} files from there on.` : "";
-    return `A column for each station, with the files that its users want most at the top.${rest} Click a cell to ask why.`;
+    const rings = run.taken.length > MOST_RINGS ? ` This round's ${whole(run.taken.length)} new copies are too many to ring.` : "";
+    return `A column for each station, with the files that its users want most at the top.${rest}${rings} Click a cell to ask why.`;
   }
 
   drawAxes(pen, width, height, heads) {

@@ -9,7 +9,7 @@ class Panel {
       ["wrong_beliefs", "wrong beliefs"], ["messages", "messages sent"], ["lost_messages", "messages lost"],
     ];
     this.values = measures.map(([name]) => html("dd", { "data-measure": name }));
-    this.views = [new MapView(run), marketView(run)];
+    this.views = [marketView(run), new MapView(run)];
     this.captions = this.views.map(() => html("figcaption", { class: "muted" }));
     this.charts = chartsOf(run, runs, onSeek);
     for (const view of this.views) view.canvas.onclick = (event) => onPick(run, view.pick(event.offsetX, event.offsetY));
@@ -45,7 +45,8 @@ class Panel {
     if (round < lastRound) {
       if (result.detected_round && round >= result.detected_round) return ["Every agent knows that it is over."];
       if (round >= result.settled_round && result.settled_round) return ["The placement is final. The last messages are still under way."];
-      return [round < result.discovery_rounds ? "Discovery: agents are still learning what they need to negotiate." : "Negotiation."];
+      if (round >= result.discovery_rounds) return ["Negotiation."];
+      return [this.run.believers.size ? "Negotiation; some agents are still in discovery." : "Discovery: agents learn what they need to negotiate."];
     }
     if (!result.converged) return [`${result.notes[0].toUpperCase()}${result.notes.slice(1)}.`, true];
     const unlike = result.distance_from_fault_free;

@@ -1,0 +1,13 @@
+"""Every benchmark, or those named: python benchmarks/run.py [engines peers reading workers worlds million]"""
+
+import subprocess
+import sys
+from pathlib import Path
+
+BENCHMARKS = ("engines", "peers", "reading", "workers", "worlds", "million")
+
+if __name__ == "__main__":
+    if set(sys.argv[1:]) - set(BENCHMARKS):
+        sys.exit(__doc__)
+    for name in sys.argv[1:] or BENCHMARKS:
+        subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")], check=True)
