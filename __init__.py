@@ -20,18 +20,23 @@ if TYPE_CHECKING:
     from .experiments.sweeping import sweep as sweep
     from .policies.registry import policy as policy
     from .protocols.faults import Faults as Faults
+    from .protocols.machine import Address as Address
     from .protocols.machine import Machine as Machine
     from .protocols.machine import Message as Message
+    from .protocols.machine import Send as Send
     from .protocols.machine import to_station as to_station
     from .protocols.plans import Matching as Matching
     from .protocols.plans import OwnProtocol as OwnProtocol
     from .protocols.plans import Scores as Scores
+    from .protocols.survey import Survey as Survey
     from .section import Section as Section
     from .viewer.replay_page import watch as watch
     from .viewer.report_page import report as report
     from .viewer.report_page import reproduce as reproduce
+    from .world.world import World as World
 
 _HOMES = {
+    "Address": "protocols.machine",
     "Faults": "protocols.faults",
     "InputError": "errors",
     "Machine": "protocols.machine",
@@ -40,6 +45,9 @@ _HOMES = {
     "OwnProtocol": "protocols.plans",
     "Scores": "protocols.plans",
     "Section": "section",
+    "Send": "protocols.machine",
+    "Survey": "protocols.survey",
+    "World": "world.world",
     "load_recording": "experiments.recording",
     "load_results": "experiments.store",
     "match": "experiments.markets",

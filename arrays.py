@@ -26,12 +26,11 @@ def compiled(function: Function) -> Function:
     NUMBA_BOUNDSCHECK. Both go into the name under which the code is kept.
     """
     function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent):08x}"
-    dispatcher: Any = numba.njit(cache=True, no_cfunc_wrapper=True)(function)
+    options: Any = {"cache": True, "no_cfunc_wrapper": True}
+    dispatcher: Any = numba.njit(**options)(function)
     if template := getattr(dispatcher, "get_call_template", None):
         # Called from compiled code, it would be compiled anew for every constant argument, which triples the wait.
-        dispatcher.get_call_template = lambda arguments, named: template(
-            tuple(map(unliteral, arguments)), named
-        )
+        dispatcher.get_call_template = lambda arguments, named: template(tuple(map(unliteral, arguments)), named)
     return cast(Function, dispatcher)
 
 

@@ -45,9 +45,7 @@ def cast_world(world: World, plan: Plan) -> Cast:
             role, host = hosts_of(world.library, plan)
             order = np.argsort(host, kind="stable")
             hosts, firsts = np.unique(host[order], return_index=True)
-            files_of = dict(
-                zip((Address(role, int(one)) for one in hosts), np.split(order, firsts[1:]), strict=True)
-            )
+            files_of = dict(zip((Address(role, int(one)) for one in hosts), np.split(order, firsts[1:]), strict=True))
             ones = (1,) * len(stations)
             others = {
                 address: Part(stations, partial(_host, partial(files_rank, plan, files, ones)))
@@ -57,9 +55,7 @@ def cast_world(world: World, plan: Plan) -> Cast:
             return Cast(parts | others, Role.FILE if plan.proposers == Role.STATION else Role.STATION)
         case Commanding():
             scheduler = {
-                SCHEDULER: Part(
-                    stations, partial(_scheduler, partial(scheduler_decides, plan, world.footprint))
-                )
+                SCHEDULER: Part(stations, partial(_scheduler, partial(scheduler_decides, plan, world.footprint)))
             }
             return Cast(_discovery(world, plan, partial(station_follows, plan), scheduler) | scheduler)
         case TurnTaking():
@@ -68,9 +64,7 @@ def cast_world(world: World, plan: Plan) -> Cast:
                 for file, size in enumerate(footprint)
             }
             scheduler = {SCHEDULER: Part(stations.union(files), partial(_scheduler, scheduler_opens))}
-            return Cast(
-                _discovery(world, plan, partial(station_seats, footprint), scheduler) | scheduler | files
-            )
+            return Cast(_discovery(world, plan, partial(station_seats, footprint), scheduler) | scheduler | files)
         case Cooperating():
             return Cast(_discovery(world, plan, partial(station_cooperates, plan), None))
         case OwnProtocol():
@@ -108,9 +102,7 @@ def _discovery(world: World, plan: Plan, then: AfterSurvey, partners: Peers | No
         social = (tuple(sorted(world.social.graph[user])), appeal.of(user)) if appeal else ((), None)
         wants = world.demand.of(user)
         reports = {
-            Address(Role.STATION, station): Report(
-                links.rate_mbps[link], links.sinr[link], reach, wants, *social
-            )
+            Address(Role.STATION, station): Report(links.rate_mbps[link], links.sinr[link], reach, wants, *social)
             for link, station in enumerate(reach, first)
         }
         parts[Address(Role.USER, user)] = Part(frozenset(reports), partial(_user, reports))
@@ -118,10 +110,7 @@ def _discovery(world: World, plan: Plan, then: AfterSurvey, partners: Peers | No
         peers = {Address(Role.USER, user) for user in links.user[links.by_station[first:end]].tolist()}
         if partners is None:
             starts, neighbours = links.neighbours
-            peers |= {
-                Address(Role.STATION, one)
-                for one in neighbours[starts[station] : starts[station + 1]].tolist()
-            }
+            peers |= {Address(Role.STATION, one) for one in neighbours[starts[station] : starts[station + 1]].tolist()}
         site = Sites.of(world, np.array([station]), spectrum=isinstance(plan, TurnTaking))
         machine = partial(_station, site, appeal is not None, then)
         parts[Address(Role.STATION, station)] = Part(frozenset(peers.union(partners or ())), machine)
@@ -141,9 +130,7 @@ def _host(then: Sequel, peers: Peers) -> Machine:
     return Listener(peers, Advert, 2, then)
 
 
-def _scheduler(
-    then: Callable[[Peers, dict[int, Summary]], tuple[list[Send], Machine]], peers: Peers
-) -> Machine:
+def _scheduler(then: Callable[[Peers, dict[int, Summary]], tuple[list[Send], Machine]], peers: Peers) -> Machine:
     return Listener([peer for peer in peers if peer.role == Role.STATION], Summary, 2, partial(then, peers))
 
 

@@ -45,7 +45,7 @@ class Journal:
         self.changes: list[Change] = []
         self.preferences: list[tuple[int, Address, dict[int, tuple[int, ...]]]] = []
         self.believers: Counter[tuple[int, int]] = Counter()
-        self.last_change = dict.fromkeys(("holding", "belief", "outage"), 0)
+        self.last_change: dict[str, int] = dict.fromkeys(("holding", "belief", "outage"), 0)
         self._facts: dict[tuple[Address, str], frozenset] = {}
         self._epochs: dict[Address, int] = {}
 
@@ -74,11 +74,7 @@ class Journal:
             if facts != (before := self._facts.get((address, topic), frozenset())):
                 self._facts[address, topic], self.last_change[topic] = facts, now
                 self._differ(now, address, topic, facts - before, before - facts, silent_end=bool(event))
-        if (
-            self.keep
-            and (address, "ranked") not in self._facts
-            and (preferences := node.machine.preferences())
-        ):
+        if self.keep and (address, "ranked") not in self._facts and (preferences := node.machine.preferences()):
             self._facts[address, "ranked"] = frozenset()
             self.preferences.append((now, address, preferences))
 
@@ -96,9 +92,7 @@ class Journal:
         for verb, facts in ((_ENDS[topic], ended), (_BEGINS[topic], begun)):
             for fact in sorted(facts):
                 self._enter(
-                    Change(now, agent, verb, peer=fact)
-                    if topic == "suspicion"
-                    else Change(now, agent, verb, fact)
+                    Change(now, agent, verb, peer=fact) if topic == "suspicion" else Change(now, agent, verb, fact)
                 )
 
     def _enter(self, change: Change) -> None:

@@ -42,9 +42,7 @@ class Negotiation(mesa.Model):
         self.outages = Outages(network.outages, cast.parts)
         self.observer: Observer | None = None
         self.watchful = network.reliable and bool(network.faults.crashes)
-        self.members = {
-            address: MEMBERS[address.role](self, address, self._boot(address)) for address in cast.parts
-        }
+        self.members = {address: MEMBERS[address.role](self, address, self._boot(address)) for address in cast.parts}
         getattr(mesa.Agent, "_ids", {}).pop(self, None)  # before Mesa 3.4.2 this keeps every model alive
         self.held = {address: frozenset[int]() for address in cast.parts if address.role == cast.holders}
         self.round = self.discovery_rounds = self.settled_round = self.revocations = 0
@@ -85,9 +83,7 @@ class Negotiation(mesa.Model):
     def outcome(self) -> Outcome:
         """How things stand now."""
         blank = self.outages.blank
-        machines = {
-            address: one.node.machine for address, one in self.members.items() if address not in blank
-        }
+        machines = {address: one.node.machine for address, one in self.members.items() if address not in blank}
         beliefs = {pair for machine in machines.values() for pair in machine.beliefs()}
         discovering = any(machine.patience_hops() is not None for machine in machines.values())
         all_know = all(address in self.knowing_since for address in machines if address.role != Role.USER)
@@ -109,11 +105,7 @@ class Negotiation(mesa.Model):
         network, part = self.network, self.cast.parts[address]
         detecting = network.settings.termination == "detected" and address.role != Role.USER
         make = partial(_node, address, part, network.reliable, detecting, network.hop_rounds)
-        return (
-            WatchfulNode(address, part.peers, make, network.patience_rounds)
-            if self.watchful
-            else make(part.peers)
-        )
+        return WatchfulNode(address, part.peers, make, network.patience_rounds) if self.watchful else make(part.peers)
 
     def _apply_outages(self, mail: list[Packet]) -> set[Address]:
         """Returns the agents that are back."""
@@ -158,9 +150,7 @@ class Negotiation(mesa.Model):
 
     def _post(self, packet: Packet) -> None:
         if packet.receiver not in self.members:
-            raise InputError(
-                f"{self.network.roster.name(packet.sender)} wrote to {packet.receiver}, which is no agent"
-            )
+            raise InputError(f"{self.network.roster.name(packet.sender)} wrote to {packet.receiver}, which is no agent")
         arrivals = self.channel.arrivals(packet, self.round)
         for arrival in arrivals:
             self._mail[arrival].append(packet)
@@ -182,9 +172,7 @@ class Negotiation(mesa.Model):
             return False
         if any(packet.kind != Heartbeat.kind for mail in self._mail.values() for packet in mail):
             return False
-        living = {
-            one: member.node for one, member in self.members.items() if isinstance(member.node, WatchfulNode)
-        }
+        living = {one: member.node for one, member in self.members.items() if isinstance(member.node, WatchfulNode)}
         return all(
             not node.awaited()
             and node.suspects == node.last_heard.keys() - living.keys()

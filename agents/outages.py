@@ -36,14 +36,10 @@ class Outages:
 
     def failing(self, now: int, mail: list[Packet]) -> Iterator[tuple[Address, str]]:
         for outage in [outage for outage in self.planned if outage.round <= now]:
-            holders = (
-                one.receiver for one in mail if one.kind == "token" and one.receiver not in self.kind_of
-            )
+            holders = (one.receiver for one in mail if one.kind == "token" and one.receiver not in self.kind_of)
             if agent := outage.agent or next(holders, None):
                 self.planned.remove(outage)
-                kind = self.kind_of[agent] = max(
-                    outage.kind, self.kind_of.get(agent, "pause"), key=SEVERITY.index
-                )
+                kind = self.kind_of[agent] = max(outage.kind, self.kind_of.get(agent, "pause"), key=SEVERITY.index)
                 self.back_in[agent] = max(self.back_in.get(agent, 0), now + outage.down_rounds)
                 if kind == "crash":
                     del self.back_in[agent]

@@ -11,19 +11,14 @@ import cellcache
 def random_lists(proposers: int, receivers: int) -> tuple[np.ndarray, np.ndarray]:
     rng = np.random.default_rng(0)
     sizes = (proposers, receivers), (receivers, proposers)
-    first, second = (
-        rng.permuted(np.tile(np.arange(others), (members, 1)), axis=1) for members, others in sizes
-    )
+    first, second = (rng.permuted(np.tile(np.arange(others), (members, 1)), axis=1) for members, others in sizes)
     return first, second
 
 
 def main() -> None:
     market = partial(cellcache.match, *random_lists(100, 150), 50, 25)
     for loss in (0, 0.3):
-        engines = (
-            partial(market, engine=engine, faults=cellcache.Faults(loss=loss))
-            for engine in ("agents", "fast")
-        )
+        engines = (partial(market, engine=engine, faults=cellcache.Faults(loss=loss)) for engine in ("agents", "fast"))
         show_speedup(f"fast over agents, 100 × 150 market, loss {loss}", *best_seconds(*engines), at_least=50)
     replications = (partial(cellcache.run, "social", engine=engine) for engine in ("agents", "fast"))
     show_speedup("fast over agents, a whole replication of social", *best_seconds(*replications), at_least=30)

@@ -34,9 +34,7 @@ def best_seconds(*tasks: Callable[[], Any], repeats: int = 3) -> list[float]:
     return best
 
 
-def show(
-    what: str, measured: float, detail: str, at_least: float | None = None, at_most: float | None = None
-) -> None:
+def show(what: str, measured: float, detail: str, at_least: float | None = None, at_most: float | None = None) -> None:
     met = (at_least is None or measured >= at_least) and (at_most is None or measured <= at_most)
     target = f"at least {at_least:g}" if at_least else f"at most {at_most:g}" if at_most else "none"
     print(f"{'  ok  ' if met else 'MISSED'} {what}: {measured:,.2f} (target: {target}; {detail})", flush=True)

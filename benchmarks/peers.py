@@ -23,9 +23,7 @@ Lists = dict[int, list[int]]
 
 
 def by_matching(residents: Lists, hospitals: Lists) -> set[tuple[int, int]]:
-    game: Any = HospitalResident.create_from_dictionaries(
-        residents, hospitals, dict.fromkeys(hospitals, QUOTA)
-    )
+    game: Any = HospitalResident.create_from_dictionaries(residents, hospitals, dict.fromkeys(hospitals, QUOTA))
     return {(one.name, hospital.name) for hospital, held in game.solve().items() for one in held}
 
 
@@ -34,9 +32,7 @@ def by_algmatch(residents: Lists, hospitals: Lists) -> set[tuple[int, int]]:
     solved: Any = HospitalResidentsProblem(
         dictionary={"residents": residents, "hospitals": places}
     ).get_stable_matching()
-    return {
-        (int(one[1:]), int(hospital[1:])) for one, hospital in solved["resident_sided"].items() if hospital
-    }
+    return {(int(one[1:]), int(hospital[1:])) for one, hospital in solved["resident_sided"].items() if hospital}
 
 
 def matching_ratios() -> None:
@@ -45,15 +41,9 @@ def matching_ratios() -> None:
     lists = [dict(enumerate(side.tolist())) for side in arrays]
     ours = [partial(cellcache.match, *sides, 1, QUOTA) for sides in (lists, arrays)]
     assert by_matching(*lists) == by_algmatch(*lists) == ours[0]().pairs == ours[1]().pairs
-    *theirs, from_lists, from_arrays = best_seconds(
-        partial(by_matching, *lists), partial(by_algmatch, *lists), *ours
-    )
-    show_speedup(
-        "match over the faster peer, 1,000 × 50, from dictionaries", min(theirs), from_lists, at_least=100
-    )
-    show_speedup(
-        "match over the faster peer, 1,000 × 50, from arrays", min(theirs), from_arrays, at_least=500
-    )
+    *theirs, from_lists, from_arrays = best_seconds(partial(by_matching, *lists), partial(by_algmatch, *lists), *ours)
+    show_speedup("match over the faster peer, 1,000 × 50, from dictionaries", min(theirs), from_lists, at_least=100)
+    show_speedup("match over the faster peer, 1,000 × 50, from arrays", min(theirs), from_arrays, at_least=500)
 
 
 def by_libcachesim(trace: Path) -> int:
@@ -70,9 +60,7 @@ def by_replay(trace: Path) -> int:
         np.array([0, 1]),
         np.array([0]),
     )
-    return int(
-        (replay(*one_station, np.ones(len(log.file_ids), np.int64), np.array([CACHED]), LRU)[0] >= 0).sum()
-    )
+    return int((replay(*one_station, np.ones(len(log.file_ids), np.int64), np.array([CACHED]), LRU)[0] >= 0).sum())
 
 
 def by_run(trace: Path) -> int:
@@ -92,9 +80,7 @@ def replay_ratios() -> None:
         tasks = [partial(task, trace) for task in (by_libcachesim, by_replay, by_run)]
         assert len({task() for task in tasks}) == 1
         theirs, replayed, whole = best_seconds(*tasks)
-    show_speedup(
-        "LRU over libCacheSim, reading and replaying 5 million requests", theirs, replayed, at_least=2
-    )
+    show_speedup("LRU over libCacheSim, reading and replaying 5 million requests", theirs, replayed, at_least=2)
     show_speedup("the same through cellcache.run, with every other measure", theirs, whole, at_least=None)
 
 

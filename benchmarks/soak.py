@@ -56,8 +56,7 @@ def examine(keys: Keys) -> tuple[list[str], list[str]]:
             "did not converge": not result["converged"],
             "ended unstable": result.get("blocking_pairs") or result.get("nash_deviations"),
             "ended with wrong beliefs": result["wrong_beliefs"],
-            "ended unlike the fault-free run": result["distance_from_fault_free"]
-            and not (crashing and any_dead(keys)),
+            "ended unlike the fault-free run": result["distance_from_fault_free"] and not (crashing and any_dead(keys)),
             "declared the end early": early,
             "never declared the end": detecting and result["detected_round"] is None,
         }

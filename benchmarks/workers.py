@@ -25,9 +25,7 @@ def memory_over_agent_runs() -> tuple[float, float]:
     resident = []
     for replications in (range(AGENT_RUNS // 10), range(AGENT_RUNS // 10, AGENT_RUNS)):
         for replication in replications:
-            cellcache.run(
-                "d2d", policies="ufc", engine="agents", replication=replication, set={"faults.loss": 0.3}
-            )
+            cellcache.run("d2d", policies="ufc", engine="agents", replication=replication, set={"faults.loss": 0.3})
         gc.collect()
         resident.append(psutil.Process().memory_info().rss / 1e6)
     return resident[0], resident[1]

@@ -35,12 +35,8 @@ def measure(stations: int, policy: str) -> tuple[float, float]:
 
 def main() -> None:
     for policy in ("social-matching", "cooperative"):
-        (small_s, _), (large_s, peak_mb) = (
-            in_new_process(measure, stations, policy) for stations in (1000, 10_000)
-        )
-        show(
-            f"{policy}, 10,000 stations, minutes", large_s / 60, "100,000 users and 10,000 files", at_most=10
-        )
+        (small_s, _), (large_s, peak_mb) = (in_new_process(measure, stations, policy) for stations in (1000, 10_000))
+        show(f"{policy}, 10,000 stations, minutes", large_s / 60, "100,000 users and 10,000 files", at_most=10)
         show(f"{policy}, 10,000 stations, peak GB", peak_mb / 1000, "the whole process", at_most=8)
         show(
             f"{policy}, ten times the stations and users",

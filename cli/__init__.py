@@ -23,8 +23,16 @@ def main() -> None:
         _stop(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}", FAILED)
     except MemoryError:
         _stop("error: out of memory. Lower stations.count, users.count or library.count", FAILED)
+    except Exception as error:
+        from ..experiments.plugins import describe_failure, plugin_frames
+
+        if not plugin_frames(error):
+            raise
+        _stop(f"error: the plug-in raised {describe_failure(error)}", BAD_INPUT)
 
 
 def _stop(message: str, code: int) -> None:
-    print(message, file=sys.stderr)
+    from .terminal import printable
+
+    print(printable(message), file=sys.stderr)
     sys.exit(code)

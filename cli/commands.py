@@ -52,9 +52,7 @@ def run(
     engine: Engine = None,
     plugin: Plugins = None,
     replication: Replication = 0,
-    live: Annotated[
-        bool, Option("--live", help="Show each negotiation round by round, on the agents engine.")
-    ] = False,
+    live: Annotated[bool, Option("--live", help="Show each negotiation round by round, on the agents engine.")] = False,
     as_json: Json = False,
 ) -> None:
     """Run a scenario's policies once, on one world."""
@@ -65,9 +63,8 @@ def run(
     if live:
         from .live import run_live
 
-        outcome = run_live(
-            prepare(draft_of(scenario, **options | {"engine": _agents(engine)}), replication, None)
-        )
+        options["engine"] = _agents(engine)
+        outcome = run_live(prepare(draft_of(scenario, **options), replication, None))
     else:
         outcome = run(scenario, replication=replication, **options)
     if as_json:
@@ -97,9 +94,7 @@ def sweep(
     baseline: Annotated[
         str | None, Option(metavar="POLICY", help="Also show paired differences from this policy.")
     ] = None,
-    show: Annotated[
-        list[str] | None, Option(metavar="MEASURE", help="Print these measures. Repeatable.")
-    ] = None,
+    show: Annotated[list[str] | None, Option(metavar="MEASURE", help="Print these measures. Repeatable.")] = None,
     csv: Annotated[Path | None, Option(metavar="FILE", help="Also export every row as CSV.")] = None,
     policy: Policies = None,
     overrides: Overrides = None,
@@ -134,7 +129,7 @@ def sweep(
         print(done.summary().to_json(orient="records", double_precision=15))
     else:
         print_sweep(done, measures)
-    if done.summary()["failed"].sum():
+    if done.total("failed"):
         raise Exit(FAILED)
 
 
@@ -142,9 +137,7 @@ def sweep(
 def watch(
     scenario: Scenario,
     out: Annotated[Path, Option(metavar="PAGE.html", help="The page to write.")],
-    compare: Annotated[
-        bool, Option("--compare", help="Show fault-free, plain and reliable side by side.")
-    ] = False,
+    compare: Annotated[bool, Option("--compare", help="Show fault-free, plain and reliable side by side.")] = False,
     record: Annotated[Path | None, Option(metavar="FILE", help="Also save the last run's recording.")] = None,
     no_open: Annotated[bool, Option("--no-open", help="Do not open the page in a browser.")] = False,
     policy: Policies = None,
@@ -173,12 +166,8 @@ def report(
     folder: Annotated[
         Path, Argument(metavar="DIR", help="The folder of a sweep, or of reproduce.", show_default=False)
     ],
-    baseline: Annotated[
-        str | None, Option(metavar="POLICY", help="Compare with this policy, not the last.")
-    ] = None,
-    csv: Annotated[
-        Path | None, Option(metavar="FILE", help="Also export every row of a sweep as CSV.")
-    ] = None,
+    baseline: Annotated[str | None, Option(metavar="POLICY", help="Compare with this policy, not the last.")] = None,
+    csv: Annotated[Path | None, Option(metavar="FILE", help="Also export every row of a sweep as CSV.")] = None,
 ) -> None:
     """Write a page of a sweep's curves, intervals and comparisons, and its figures as PDF and PNG."""
     from ..experiments.summary import Sweep
@@ -195,9 +184,7 @@ def reproduce(
     studies: Annotated[
         list[str] | None, Argument(metavar="[STUDY]...", help="All, unless named.", show_default=False)
     ] = None,
-    quick: Annotated[
-        bool, Option("--quick", help="Few points and replications: too few for the verdicts.")
-    ] = False,
+    quick: Annotated[bool, Option("--quick", help="Few points and replications: too few for the verdicts.")] = False,
     workers: Workers = None,
 ) -> None:
     """Redraw the papers' figures, and say which of their claims hold."""
@@ -213,22 +200,14 @@ def reproduce(
 @app.command()
 def inspect(
     file: Annotated[Path, Argument(show_default=False)],
-    kind: Annotated[
-        str, Option("--as", metavar="stations|users|requests|social|library", help="What the file holds.")
-    ],
-    column: Annotated[
-        list[str] | None, Option(metavar="ROLE=COLUMN", help="Name a column. Repeatable.")
-    ] = None,
+    kind: Annotated[str, Option("--as", metavar="stations|users|requests|social|library", help="What the file holds.")],
+    column: Annotated[list[str] | None, Option(metavar="ROLE=COLUMN", help="Name a column. Repeatable.")] = None,
     file_format: Annotated[
         str | None, Option("--format", metavar="NAME", help="Where name and content do not tell.")
     ] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="A code page, such as cp1251.")] = None,
-    date_order: Annotated[
-        str | None, Option(metavar="day-first|month-first", help="How to read 01/02/2024.")
-    ] = None,
-    bounding_box: Annotated[
-        str | None, Option(metavar="W,S,E,N", help="Keep only the positions inside.")
-    ] = None,
+    date_order: Annotated[str | None, Option(metavar="day-first|month-first", help="How to read 01/02/2024.")] = None,
+    bounding_box: Annotated[str | None, Option(metavar="W,S,E,N", help="Keep only the positions inside.")] = None,
     as_json: Json = False,
 ) -> None:
     """Show how a data file is understood."""
@@ -250,9 +229,7 @@ def inspect(
     print_reading(kind, found)
     for name, value in found.items():
         if name not in ("path", "format", "columns", "warnings", "counts") and value not in (None, []):
-            say(
-                f"  {name.replace('_', ' ')}: {', '.join(map(str, value)) if isinstance(value, list) else value}"
-            )
+            say(f"  {name.replace('_', ' ')}: {', '.join(map(str, value)) if isinstance(value, list) else value}")
 
 
 @app.command("list")
@@ -277,9 +254,7 @@ def list_everything(plugin: Plugins = None) -> None:
 @app.command()
 def init(
     preset: Annotated[str, Argument(help="The preset to start from.")] = "city",
-    out: Annotated[
-        Path | None, Option(metavar="FILE", help="Write this new file, instead of printing.")
-    ] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write this new file, instead of printing.")] = None,
 ) -> None:
     """Print a scenario file to edit: cellcache init social > mine.toml"""
     from ..experiments.presets import PRESETS

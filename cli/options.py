@@ -7,9 +7,7 @@ from typer import Argument, Option
 
 from ..errors import InputError
 
-Scenario = Annotated[
-    str, Argument(help="A TOML file, or a preset: see `cellcache list`.", show_default=False)
-]
+Scenario = Annotated[str, Argument(help="A TOML file, or a preset: see `cellcache list`.", show_default=False)]
 Policies = Annotated[
     list[str] | None,
     Option("--policy", metavar="NAME", help="Run this policy, not the scenario's. Repeatable."),
@@ -19,9 +17,7 @@ Overrides = Annotated[
     Option("--set", metavar="KEY=VALUE", help="Override a key, as in faults.loss=0.3. Repeatable."),
 ]
 Seed = Annotated[int | None, Option(metavar="N", help="Override the scenario's seed.")]
-Engine = Annotated[
-    str | None, Option(metavar="auto|agents|fast", help="Mesa agents, or their compiled twin.")
-]
+Engine = Annotated[str | None, Option(metavar="auto|agents|fast", help="Mesa agents, or their compiled twin.")]
 Plugins = Annotated[
     list[Path] | None,
     Option("--plugin", metavar="FILE", help="A Python file with your own policies. Repeatable."),

@@ -23,20 +23,14 @@ DETECTION = ("settled_round", "detected_round", "detection_messages")
 
 def print_run(run: Run) -> None:
     world, first = run.world, run.results[0]
-    stations, users, files, links = (
-        counted(world[f"{one}s"], one) for one in ("station", "user", "file", "link")
-    )
-    say(
-        f"{stations}, {users} ({world['covered_users']:,} in reach), {links}, {files}, {counted(first.requests, 'request')}",
-        "bold",
-    )
+    stations, users, files, links = (counted(world[f"{one}s"], one) for one in ("station", "user", "file", "link"))
+    requests = counted(first.requests, "request")
+    say(f"{stations}, {users} ({world['covered_users']:,} in reach), {links}, {files}, {requests}", "bold")
     for name, reading in run.inputs.items():
         print_reading(name, reading)
     print_table([("policy", [result.policy for result in run.results])], _columns(run.results, DELIVERY))
     if first.upper_bound is not None:
-        say(
-            f"No placement can exceed an expected hit ratio of {first.upper_bound:.4f} ({first.bound_method} bound)."
-        )
+        say(f"No placement can exceed an expected hit ratio of {first.upper_bound:.4f} ({first.bound_method} bound).")
     if negotiated := [result for result in run.results if result.termination]:
         keys = [(name, [getattr(result, name) for result in negotiated]) for name in ("policy", "engine")]
         harmed = any(getattr(result, name) for result in negotiated for name in DAMAGE)

@@ -32,12 +32,8 @@ def print_sweep(sweep: Sweep, measures: Sequence[str] | None) -> None:
     wanted = list(dict.fromkeys([*(measures or USUAL), *manifest.until_ci]))
     shown = [name for name in wanted if measures or bool(summary[name].notna().any())]
     counts = ["replications"] * (len(set(summary["replications"])) > 1)
-    counts += [name for name in ("unconverged", "failed") if summary[name].sum()]
-    each = (
-        ""
-        if "replications" in counts
-        else f" over {counted(int(summary['replications'].iloc[0]), 'replication')}"
-    )
+    counts += [name for name in ("unconverged", "failed") if sweep.total(name)]
+    each = "" if "replications" in counts else f" over {counted(int(summary['replications'].iloc[0]), 'replication')}"
     say(f"Means{each}, ± the half-width of their 95% intervals", "bold")
     extra = [(name, [f"{count:,}" for count in summary[name]]) for name in counts]
     print_table(_keys(summary, sweep), extra + _estimates(summary, shown))
@@ -49,20 +45,16 @@ def print_sweep(sweep: Sweep, measures: Sequence[str] | None) -> None:
             _keys(paired, sweep),
             _estimates(paired, [name for name in shown if bool(paired[name].notna().any())]),
         )
-    if failed := int(summary["failed"].sum()):
+    if failed := sweep.total("failed"):
         say(f"\n{counted(failed, 'run')} failed. The column `error` has every cause.", "bold red")
         for failure in islice(sweep.failures(), LISTED_FAILURES):
-            say(
-                f"{failure.policy}, replication {failure.replication}: {failure.cause}\n  replay: {failure.command}"
-            )
+            say(f"{failure.policy}, replication {failure.replication}: {failure.cause}\n  replay: {failure.command}")
     say(f"\nFigures: cellcache report {shlex.quote(str(sweep.folder))}", "dim")
 
 
 def _keys(frame: pd.DataFrame, sweep: Sweep) -> list[Column]:
     names = [*(key for key in sweep.manifest.axes if key != "policies"), "policy"]
-    return [
-        (name.replace(".", ".\n", 1), [axis_value(value) for value in frame[name].tolist()]) for name in names
-    ]
+    return [(name.replace(".", ".\n", 1), [axis_value(value) for value in frame[name].tolist()]) for name in names]
 
 
 def _estimates(frame: pd.DataFrame, measures: Sequence[str]) -> list[Column]:
@@ -77,8 +69,7 @@ def print_verdicts(claims: Sequence[Mapping[str, Any]], folder: Path, quick: boo
     counts = Counter((claim["study"], claim["verdict"]) for claim in claims)
     studies = list(dict.fromkeys(claim["study"] for claim in claims))
     verdicts = [
-        (verdict, [str(counts[study, verdict]) for study in studies])
-        for verdict in ("agrees", "differs", "impossible")
+        (verdict, [str(counts[study, verdict]) for study in studies]) for verdict in ("agrees", "differs", "impossible")
     ]
     print_table([("study", studies)], verdicts)
     if quick:

@@ -33,9 +33,7 @@ def say(text: str = "", style: str = "") -> None:
 def table_of(keys: Sequence[Column], values: Sequence[Column] = ()) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1), collapse_padding=True)
     for place, (heading, _) in enumerate([*keys, *values]):
-        table.add_column(
-            Text(printable(heading)), justify="left" if place < len(keys) else "right", overflow="fold"
-        )
+        table.add_column(Text(printable(heading)), justify="left" if place < len(keys) else "right", overflow="fold")
     for row in zip(*(cells for _, cells in [*keys, *values]), strict=True):
         table.add_row(*(Text(printable(cell)) for cell in row))
     return table

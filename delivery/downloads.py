@@ -20,9 +20,7 @@ class Downloads(NamedTuple):
     met_share: Floats  # of a request's slots, in which its average rate met the need
 
 
-def download(
-    world: World, hit_link: Ints, placement: Placement | None, settings: DeliverySettings
-) -> Downloads:
+def download(world: World, hit_link: Ints, placement: Placement | None, settings: DeliverySettings) -> Downloads:
     """`placement` is None where the caches change as the requests come."""
     size_mbit = world.requests.size_mb * MBIT_PER_MB
     start = (world.requests.time_s / settings.slot_s).astype(np.int64)
@@ -34,9 +32,7 @@ def download(
     else:
         pools, rates_mbps = _paths(world, hit_link)
         slot_s = settings.slot_s
-        slots, met_share = share_slots(
-            start, size_mbit, pools, rates_mbps * slot_s, settings.need_mbps * slot_s
-        )
+        slots, met_share = share_slots(start, size_mbit, pools, rates_mbps * slot_s, settings.need_mbps * slot_s)
         return Downloads(slots * slot_s, met_share)
     return Downloads(time_s, (size_mbit >= settings.need_mbps * time_s).astype(float))
 

@@ -32,9 +32,7 @@ def react(world: World, caching: Reactive) -> tuple[Routes, Placement]:
         np.concatenate([warm_up.file, requests.file]),
     )
     reach = links.user_starts, links.station[links.best_first]
-    entry, in_cluster, station, file = replay(
-        users, files, *reach, world.footprint, world.capacity, caching.rule
-    )
+    entry, in_cluster, station, file = replay(users, files, *reach, world.footprint, world.capacity, caching.rule)
     link = np.append(links.best_first, -1)[entry[len(warm_up) :]]
     return Routes(link, in_cluster[len(warm_up) :]), Placement.from_pairs(station, file, len(world.stations))
 
@@ -56,9 +54,7 @@ def replay(
     slots = np.zeros((min(size_of_pool, 2 * count + len(files)), 4), np.int32)
     for slot in range(len(slots)):  # an anchor is an empty ring, and the free slots are a chain
         slots[slot, BEFORE], slots[slot, AFTER] = slot, slot + (slot >= 2 * count)
-    slot_of = np.zeros(
-        (len(footprint), count + 1), np.int32
-    )  # 0 where not held; the last column counts copies
+    slot_of = np.zeros((len(footprint), count + 1), np.int32)  # 0 where not held; the last column counts copies
     room, free = capacity.copy(), 2 * count
     served, in_cluster = np.empty(len(files), np.int32), np.zeros(len(files), np.bool_)
     for request in range(len(files)):

@@ -29,9 +29,7 @@ def expected_hit_ratio(world: World, placement: Placement) -> float | None:
     """The share of the demand for which a station in reach holds the file. None if there is no demand."""
     demand, links = world.demand, world.links
     profiles = demand.starts, demand.files, demand.weights, demand.profile
-    served = _served(
-        *profiles, links.user_starts, links.station, placement.starts, placement.files, demand.file_count
-    )
+    served = _served(*profiles, links.user_starts, links.station, placement.starts, placement.files, demand.file_count)
     return share_of_demand(world, float((served * demand.scale).sum()))
 
 

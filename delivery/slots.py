@@ -1,5 +1,8 @@
 """Slot-by-slot delivery with equal sharing (Baştuğ et al., section IV)."""
 
+# NumPy's stubs take an array indexed by an element of another for an array.
+# pyright: reportArgumentType=false, reportReturnType=false
+
 import numpy as np
 
 from ..arrays import Floats, Ints, compiled

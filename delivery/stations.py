@@ -19,7 +19,6 @@ def per_station(world: World, placement: Placement) -> dict[str, dict[str, float
             "mean_size_mb": (np.mean, world.library.size_mb),
         }
         figures[station] = {"files": len(files), "total_sinr": sinr} | {
-            name: float(statistic(values[files])) if files else None
-            for name, (statistic, values) in held.items()
+            name: float(statistic(values[files])) if files else None for name, (statistic, values) in held.items()
         }
     return figures

@@ -84,9 +84,7 @@ def _failed(policies: Iterable[str], number: int, cause: str) -> list[dict[str, 
 
 
 def _table(point: Point, batch: Batch, rows: list[dict[str, Any]]) -> pa.Table:
-    columns = {
-        name: pa.repeat(label, len(rows)) for name, label in ({"point": batch.point} | point.labels).items()
-    }
+    columns = {name: pa.repeat(label, len(rows)) for name, label in ({"point": batch.point} | point.labels).items()}
     for name, kind in COLUMNS.items():
         columns.setdefault(name, pa.array([row.get(name) for row in rows], kind))
     for name, prefix in BY_KIND.items():

@@ -60,9 +60,7 @@ def _counts(scenario: Scenario, inputs: Inputs) -> tuple[int, int, int]:
     settings = scenario.settings
     stations = len(inputs.stations.coordinates) if inputs.stations else settings.stations.count
     users = len(inputs.users.coordinates) if inputs.users else settings.users.count
-    listed = (
-        len(inputs.demand.file_ids) if inputs.demand else len(inputs.library.ids) if inputs.library else None
-    )
+    listed = len(inputs.demand.file_ids) if inputs.demand else len(inputs.library.ids) if inputs.library else None
     wanted = settings.library.count
     return stations, users, min(listed, wanted or listed) if listed else wanted or GENERATED_FILES
 
@@ -94,9 +92,7 @@ def _by_links(scenario: Scenario, inputs: Inputs) -> Iterator[Need]:
     sites, people, _ = lay_out(settings, inputs, Streams(settings.seed))
     sample = people.points_m[:: max(users // SAMPLED_USERS, 1)]
     reach = float(
-        np.mean(
-            KDTree(sites.points_m).query_ball_point(sample, settings.stations.range_m, return_length=True)
-        )
+        np.mean(KDTree(sites.points_m).query_ball_point(sample, settings.stations.range_m, return_length=True))
     )
     yield (
         (2500.0 if settings.engine == "agents" else 250.0) * users * reach,

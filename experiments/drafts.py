@@ -43,9 +43,7 @@ class Draft:
         sweep = {key.removeprefix("sweep."): new.pop(key) for key in list(new) if key.startswith("sweep.")}
         given = {key for key, value in new.items() if value is not None}
         replaced = set(new).union(*(keys for keys in ALTERNATIVES if keys & given))
-        if given & {"demand.file", "library.file"} and self.origins.get("library.count", "").startswith(
-            "preset "
-        ):
+        if given & {"demand.file", "library.file"} and self.origins.get("library.count", "").startswith("preset "):
             replaced.add("library.count")  # a preset's library says nothing about the user's
         kept = [key for key in self.values if not any(f"{key}.".startswith(f"{one}.") for one in replaced)]
         values = {key: self.values[key] for key in kept} | {
@@ -90,13 +88,11 @@ def format_value(value: Any) -> str:
     """The text that `parse_value` reads as this value."""
     if isinstance(value, Mapping):
         return (
-            "{"
-            + ", ".join(f"{key} = {format_value(inner)}" for key, inner in value.items() if inner is not None)
-            + "}"
+            "{" + ", ".join(f"{key} = {format_value(inner)}" for key, inner in value.items() if inner is not None) + "}"
         )
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(format_value, value)) + "]"
-    return repr(value) if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+    return repr(value) if isinstance(value, float) else json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def _preset(name: str, path: Path) -> Path:
@@ -120,9 +116,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8") from None
     except tomllib.TOMLDecodeError as error:
         hint = (
-            ". Write a Windows path with / or in 'single quotes'"
-            if "\\" in str(error) or "hex" in str(error)
-            else ""
+            ". Write a Windows path with / or in 'single quotes'" if "\\" in str(error) or "hex" in str(error) else ""
         )
         raise InputError(f"{path}: not a valid TOML file: {error}{hint}") from None
 

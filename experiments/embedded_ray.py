@@ -88,9 +88,7 @@ def _configured(environment: dict[str, str]) -> Iterator[Any]:
     with patch.dict(os.environ, environment):
         import ray
 
-        outward = (
-            os.environ.get("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", str(int(sys.platform == "linux"))) != "0"
-        )
+        outward = os.environ.get("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", str(int(sys.platform == "linux"))) != "0"
         with patch("ray._private.ray_constants.ENABLE_RAY_CLUSTER", outward):
             try:
                 yield ray

@@ -24,9 +24,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         draft.replace(path)
     except OSError as error:
-        raise OSError(
-            error.errno, os.strerror(error.errno) if error.errno else str(error), str(path)
-        ) from error
+        raise OSError(error.errno, os.strerror(error.errno) if error.errno else str(error), str(path)) from error
     finally:
         with suppress(OSError):
             draft.unlink()
@@ -42,9 +40,7 @@ def write_csv(path: Path, frames: Iterable["pd.DataFrame"]) -> None:
     with replacing(path) as file:
         for index, frame in enumerate(frames):
             texts = {name: frame[name].map(_as_text) for name in frame if frame[name].dtype.kind == "O"}
-            file.write(
-                frame.assign(**texts).rename(columns=_as_text).to_csv(index=False, header=not index).encode()
-            )
+            file.write(frame.assign(**texts).rename(columns=_as_text).to_csv(index=False, header=not index).encode())
 
 
 def _as_text(value: Any) -> Any:

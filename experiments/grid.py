@@ -19,18 +19,13 @@ Axes = dict[str, list[Any]]
 
 def read_axes(vary: Mapping[str, Any]) -> Axes:
     """Each value is a list, or text as on the command line: `0,0.1,0.3`, or `0:0.9:0.1` with both ends included."""
-    axes = {
-        key: _parsed(key, values) if isinstance(values, str) else values for key, values in flattened(vary)
-    }
+    axes = {key: _parsed(key, values) if isinstance(values, str) else values for key, values in flattened(vary)}
     for key, values in axes.items():
         if not isinstance(values, list):
             raise InputError(f"{key}: to vary it, give a list of values, not {values!r}")
         if not values:
             raise InputError(f"{key}: there are no values to vary it over")
-        texts = [
-            format_value(float(value) if type(value) is int and abs(value) < 2**53 else value)
-            for value in values
-        ]
+        texts = [format_value(float(value) if type(value) is int and abs(value) < 2**53 else value) for value in values]
         if len(set(texts)) < len(texts):
             twice = next(value for place, value in enumerate(values) if texts[place] in texts[:place])
             raise InputError(f"{key}: {format_value(twice)} stands twice among its values")
@@ -69,8 +64,6 @@ def _parsed(key: str, text: str) -> list[Any]:
 def _range(key: str, *texts: str) -> list[Any]:
     start, stop, step = map(Decimal, texts)
     if not step or not 0 <= (stop - start) / step < MOST_POINTS:
-        raise InputError(
-            f"{key}: steps of {step} do not lead from {start} to {stop} in at most {MOST_POINTS:,} values"
-        )
+        raise InputError(f"{key}: steps of {step} do not lead from {start} to {stop} in at most {MOST_POINTS:,} values")
     number = int if all(text.lstrip("+-").isdigit() for text in texts) else float
     return [number(start + index * step) for index in range(int((stop - start) / step) + 1)]

@@ -39,9 +39,7 @@ class Manifest(BaseModel):
     def differences(self, new: "Manifest") -> list[str]:
         """Why results made under `new` must not be mixed with these. Files count by content, not by path."""
         if self.versions["cellcache"] != new.versions["cellcache"]:
-            return [
-                f"it was made by cellcache {self.versions['cellcache']}, and this is {new.versions['cellcache']}"
-            ]
+            return [f"it was made by cellcache {self.versions['cellcache']}, and this is {new.versions['cellcache']}"]
         if self._grid() != new._grid():
             return [f"it varies {self._grid()}, not {new._grid()}"]
         old, now = (dict(flattened(one.scenario)) for one in (self, new))
@@ -54,9 +52,7 @@ class Manifest(BaseModel):
             ("the content of {}.file", self.input_hashes, new.input_hashes),
             ("the code of the policy {}", self.plugin_hashes, new.plugin_hashes),
         ):
-            changed = [
-                name for name in sorted(before.keys() | after.keys()) if before.get(name) != after.get(name)
-            ]
+            changed = [name for name in sorted(before.keys() | after.keys()) if before.get(name) != after.get(name)]
             found += [f"{what.format(name)} has changed" for name in changed]
         return found
 
@@ -69,12 +65,7 @@ def describe_sweep(points: Sequence[Point], axes: Axes, plugins: list[Path], **o
     for inputs in {id(point.inputs): point.inputs for point in points}.values():
         for name in inputs.readings:
             hashes.setdefault(name, []).append(_hash_input(inputs, name))
-    own = {
-        policy.name: policy
-        for point in points
-        for policy, _ in point.scenario.policies
-        if not policy.built_in
-    }
+    own = {policy.name: policy for point in points for policy, _ in point.scenario.policies if not policy.built_in}
     tables = {name: table for point in reversed(points) for name, table in point.scenario.as_dict().items()}
     return Manifest(
         versions={"cellcache": __version__, "python": platform.python_version()}

@@ -92,9 +92,7 @@ def _ids(preferences: Preferences, name: str) -> Sequence[Any]:
     raise InputError(f"{name} must be a dict of lists or a two-dimensional array of integers")
 
 
-def _side(
-    preferences: Preferences, quota: Quota, name: str, ids: Sequence[Any], others: Sequence[Any]
-) -> Side:
+def _side(preferences: Preferences, quota: Quota, name: str, ids: Sequence[Any], others: Sequence[Any]) -> Side:
     if isinstance(preferences, np.ndarray):
         listed = preferences != -1
         starts = starts_of(np.count_nonzero(listed, axis=1))
@@ -113,9 +111,7 @@ def _side(
     return Side(starts, choices, _quotas(quota, name, ids), np.ones(len(ids), dtype=np.int64))
 
 
-def _numbered(
-    preferences: Mapping[Any, Sequence[Any]], name: str, others: Sequence[Any]
-) -> tuple[Ints, Ints]:
+def _numbered(preferences: Mapping[Any, Sequence[Any]], name: str, others: Sequence[Any]) -> tuple[Ints, Ints]:
     for member, wanted in preferences.items():
         if not isinstance(wanted, list | tuple | range | np.ndarray):
             raise InputError(f"{name} {member!r} needs a list, best first, not {type(wanted).__name__}")
@@ -132,11 +128,7 @@ def _numbered(
             if not isinstance(one, Hashable) or one not in number_of
         )
         texts = [one for one in others if isinstance(one, str)]
-        cause = (
-            unknown("id", stranger, texts)
-            if isinstance(stranger, str) and texts
-            else f"unknown id {stranger!r}"
-        )
+        cause = unknown("id", stranger, texts) if isinstance(stranger, str) and texts else f"unknown id {stranger!r}"
         raise InputError(f"{name} {member!r} lists an {cause}") from None
 
 
@@ -158,9 +150,7 @@ def _quotas(quota: Quota, name: str, ids: Sequence[Any]) -> Ints:
         if not isinstance(value, Integral) or isinstance(value, bool) or value < 0:
             whose = "" if each is None else f" of {ids[place]!r}"
             raise InputError(f"{name}_quota{whose} must be a whole number from 0, not {value!r}")
-    return np.array([min(value, 2**31) for value in values], dtype=np.int64) * np.ones(
-        len(ids), dtype=np.int64
-    )
+    return np.array([min(value, 2**31) for value in values], dtype=np.int64) * np.ones(len(ids), dtype=np.int64)
 
 
 @compiled

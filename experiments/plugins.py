@@ -5,9 +5,11 @@ import os
 import sys
 import traceback
 from pathlib import Path
-from types import ModuleType
+from types import FrameType, ModuleType
 
 from ..errors import InputError
+
+PREFIX = "cellcache_plugin_"
 
 
 def plugin_path(file: str | os.PathLike[str]) -> Path:
@@ -21,20 +23,29 @@ def load_plugin(file: str | os.PathLike[str]) -> None:
         source = path.read_bytes()
     except OSError as error:
         raise InputError(f"{file}: cannot read the plug-in: {error.strerror}") from None
-    module = ModuleType(f"cellcache_plugin_{hashlib.sha256(source).hexdigest()[:12]}")
+    module = ModuleType(f"{PREFIX}{hashlib.sha256(source).hexdigest()[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     sys.path.append(str(path.parent))  # for its own helpers; last, so that it shadows nothing
     try:
         exec(compile(source, str(path), "exec"), vars(module))
     except Exception as error:
-        raise InputError(f"{file}: {describe_failure(error, str(path))}") from error
+        raise InputError(f"{file}: {describe_failure(error)}") from error
     finally:
         sys.path.remove(str(path.parent))
 
 
-def describe_failure(error: BaseException, file: str | None = None) -> str:
-    """The exception in one line, with the last line of `file`, or of any file, that it passed through."""
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if file in (None, frame.filename)]
-    where = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}{where}"
+def plugin_frames(error: BaseException) -> list[tuple[FrameType, int]]:
+    """The frames and lines of plug-ins that the exception passed through."""
+    return [
+        one for one in traceback.walk_tb(error.__traceback__) if one[0].f_globals.get("__name__", "").startswith(PREFIX)
+    ]
+
+
+def describe_failure(error: BaseException) -> str:
+    """The exception in one line, with the last line of a plug-in, or else of any file, that it passed through."""
+    if isinstance(error, InputError):
+        return str(error)
+    frame, line = (plugin_frames(error) or list(traceback.walk_tb(error.__traceback__)))[-1]
+    where = "" if isinstance(error, SyntaxError) else f" ({Path(frame.f_code.co_filename).name}, line {line})"
+    return f"{type(error).__name__}: {error}{where}"

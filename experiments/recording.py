@@ -30,15 +30,13 @@ class Recording:
     rounds: pd.DataFrame
 
     def __repr__(self) -> str:
-        return f"<Recording of {self.about['result']['policy']}: {len(self.rounds) - 1} rounds, {len(self.messages)} messages>"
+        return "<Recording of {policy}: {rounds:,} rounds, {messages:,} messages>".format(**self.about["result"])
 
     def save(self, path: str | os.PathLike[str]) -> None:
         with replacing(Path(path)) as file, zipfile.ZipFile(file, "w") as archive:
             archive.writestr("recording.json", json.dumps({"format_version": FORMAT_VERSION} | self.about))
             for name in TABLES:
-                archive.writestr(
-                    f"{name}.parquet", getattr(self, name).to_parquet(index=False, compression="zstd")
-                )
+                archive.writestr(f"{name}.parquet", getattr(self, name).to_parquet(index=False, compression="zstd"))
 
 
 TABLES = [table.name for table in fields(Recording)[1:]]

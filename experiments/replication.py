@@ -12,13 +12,13 @@ from ..policies.bound import Bound, upper_bound
 from ..policies.engines import choose_engine, negotiate
 from ..policies.judging import Judge
 from ..policies.optimal import Solved
-from ..policies.own import as_placement, refuse_overfull
+from ..policies.own import as_placement, refuse_overfull, with_checked_scores
 from ..policies.registry import Policy
 from ..protocols.faults import Faults, ProtocolSettings
 from ..protocols.machine import SCHEDULER
 from ..protocols.network import Network, build_network
 from ..protocols.outcome import DISCOVERY_KINDS, Outcome
-from ..protocols.plans import Plan
+from ..protocols.plans import Matching, Plan
 from ..protocols.roster import Roster
 from ..protocols.termination import DETECTION_KINDS
 from ..section import Section
@@ -48,7 +48,9 @@ class Replication:
         choose_engine(self.settings.engine, self.network)
 
     def decide(self, policy: Policy, table: Section | None) -> Any:
-        return policy.decide(self.world, table) if table else policy.decide(self.world)
+        decision = policy.decide(self.world, table) if table else policy.decide(self.world)
+        own_scores = isinstance(decision, Matching) and not policy.built_in
+        return with_checked_scores(policy.name, decision) if own_scores else decision
 
     def play(self, policy: Policy, table: Section | None) -> tuple[Measures, Placement]:
         """The fields of the policy's `Result`, and its placement."""
@@ -70,13 +72,9 @@ class Replication:
         if isinstance(decision, Solved):
             measures["optimality_gap"] = decision.gap
             if decision.gap:
-                measures["notes"] = (
-                    f"not proven optimal: stopped at the time limit with a gap of {decision.gap:.2%}"
-                )
+                measures["notes"] = f"not proven optimal: stopped at the time limit with a gap of {decision.gap:.2%}"
             decision = decision.placement
-        placement = (
-            decision if isinstance(decision, Placement) else as_placement(policy.name, decision, self.world)
-        )
+        placement = decision if isinstance(decision, Placement) else as_placement(policy.name, decision, self.world)
         return measures | self._delivered(policy, placement), placement
 
     def conclude(
@@ -84,14 +82,10 @@ class Replication:
     ) -> tuple[Measures, Placement]:
         """The same for a negotiation that has ended."""
         placement = judge.placement(outcome)
-        measures = {"policy": policy.name, "engine": engine} | self._delivered(policy, placement)
+        measures: Measures = {"policy": policy.name, "engine": engine} | self._delivered(policy, placement)
         measures |= judge.damage(outcome) | self._cost(outcome)
         reference = placement if self.network.flawless else self.fault_free(judge)
-        ideal = (
-            measures["expected_hit_ratio"]
-            if reference is placement
-            else expected_hit_ratio(self.world, reference)
-        )
+        ideal = measures["expected_hit_ratio"] if reference is placement else expected_hit_ratio(self.world, reference)
         measures["distance_from_fault_free"] = 0 if reference is placement else placement.distance(reference)
         measures["lost_hit_ratio"] = None if ideal is None else ideal - measures["expected_hit_ratio"]
         notes = [why] if why else []
@@ -111,8 +105,7 @@ class Replication:
     def result(self, measures: Measures, placement: Placement) -> Result:
         stations, files = self.world.stations.ids, self.world.library.ids
         named = {
-            station: [files[file] for file in held]
-            for station, held in zip(stations, placement.lists(), strict=True)
+            station: [files[file] for file in held] for station, held in zip(stations, placement.lists(), strict=True)
         }
         return Result(**measures, placement=named)
 
@@ -128,9 +121,7 @@ class Replication:
         if world.people.counts:
             inputs["people"] = {"counts": world.people.counts}
         covered = int((world.links.user_starts[1:] > world.links.user_starts[:-1]).sum())
-        return Run(
-            {name: len(part) for name, part in sizes.items()} | {"covered_users": covered}, results, inputs
-        )
+        return Run({name: len(part) for name, part in sizes.items()} | {"covered_users": covered}, results, inputs)
 
     @cached_property
     def _bound(self) -> Bound:
@@ -139,9 +130,7 @@ class Replication:
     def _delivered(self, policy: Policy, placement: Placement) -> Measures:
         refuse_overfull(policy.name, placement, self.world)
         routes = route(self.world, placement)
-        return measure_delivery(self.world, routes, placement, self.settings.delivery) | self._worth(
-            placement
-        )
+        return measure_delivery(self.world, routes, placement, self.settings.delivery) | self._worth(placement)
 
     def _worth(self, placement: Placement) -> Measures:
         expected = expected_hit_ratio(self.world, placement)

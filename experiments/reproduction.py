@@ -41,9 +41,7 @@ def run_studies(
     index = read_index(folder) if (folder / INDEX).exists() else {}
     designs = {name: STUDIES[name].designs(quick) for name in names}
     planned = sum(
-        one.reps * math.prod(map(len, one.vary.values()))
-        for study in designs.values()
-        for one in study.values()
+        one.reps * math.prod(map(len, one.vary.values())) for study in designs.values() for one in study.values()
     )
     done = [0, 0]  # in the sweeps before, and in this one
 
@@ -63,9 +61,7 @@ def run_studies(
                     progress=report,
                 )
             index[name] = quick
-            write_text(
-                folder / INDEX, json.dumps({"format_version": FORMAT_VERSION, "quick": index}, indent=2)
-            )
+            write_text(folder / INDEX, json.dumps({"format_version": FORMAT_VERSION, "quick": index}, indent=2))
 
 
 def read_index(folder: Path) -> dict[str, bool]:
@@ -84,19 +80,14 @@ def read_findings(folder: Path, name: str, quick: bool) -> Findings:
     for part in study.designs(quick):
         results = load_results(path := sweep_folder(folder, name, part, quick))
         for cause in results["error"].dropna()[:1]:
-            raise InputError(
-                f"{path}: a replication failed ({cause}). `cellcache report` on that folder says more"
-            )
+            raise InputError(f"{path}: a replication failed ({cause}). `cellcache report` on that folder says more")
         tables[part] = Table(results, study.aliases)
     return study.read(tables)
 
 
 def sweep_folder(folder: Path, study: str, part: str, quick: bool) -> Path:
     return (
-        folder
-        / ("quick-sweeps" if quick else "sweeps")
-        / study
-        / re.sub(r"[^a-z0-9]+", "-", part.lower()).strip("-")
+        folder / ("quick-sweeps" if quick else "sweeps") / study / re.sub(r"[^a-z0-9]+", "-", part.lower()).strip("-")
     )
 
 

@@ -50,9 +50,7 @@ def draft_of(
         load_plugin(plugin)
     names = policies if policies is None or isinstance(policies, str) else list(policies)
     options = {
-        key: value
-        for key, value in (("policies", names), ("seed", seed), ("engine", engine))
-        if value is not None
+        key: value for key, value in (("policies", names), ("seed", seed), ("engine", engine)) if value is not None
     }
     return load_draft(scenario).updated(set or {}).updated(options)
 

@@ -127,11 +127,7 @@ def _describe(problem: ErrorDetails, prefix: str, origins: Mapping[str, str]) ->
     key = (prefix + ".".join(part for part in problem["loc"] if isinstance(part, str))).rstrip(".")
     given, cause = problem["input"], problem["msg"].removeprefix("Value error, ")
     origin = next(
-        (
-            file
-            for one, file in origins.items()
-            if f"{one}.".startswith(f"{key}.") or key.startswith(f"{one}.")
-        ),
+        (file for one, file in origins.items() if f"{one}.".startswith(f"{key}.") or key.startswith(f"{one}.")),
         "",
     )
     if problem["type"] == "extra_forbidden":
@@ -146,7 +142,8 @@ def _describe(problem: ErrorDetails, prefix: str, origins: Mapping[str, str]) ->
             else unknown("key", key, known)
         )
     elif problem["type"] == "model_type":
-        text = f"{key} is a table: set one of its keys, such as {next(one for one, _ in all_keys() if one.startswith(key))}"
+        example = next((one for one, _ in all_keys() if one.startswith(f"{key}.")), None)
+        text = f"{key} is a table, not a value" + (f": set a key such as {example}" if example else "")
     elif problem["type"] == "literal_error" and isinstance(given, str):
         choices = problem.get("ctx", {})["expected"].replace(" or ", ", ").replace("'", "").split(", ")
         text = f"{key}: {unknown('value', given, choices)}"

@@ -50,9 +50,7 @@ class Schedule:
             return None
         point, first, end = self.waiting.popleft()
         size = BATCH_SECONDS / self.seconds_each.get(point, self.latest_seconds_each)
-        size = min(
-            size, LARGEST_BATCH if point in self.seconds_each else UNMEASURED_BATCH, self.remaining / slots
-        )
+        size = min(size, LARGEST_BATCH if point in self.seconds_each else UNMEASURED_BATCH, self.remaining / slots)
         split = min(first + max(int(size), 1), end)
         if split < end:
             self.waiting.appendleft(Batch(point, split, end))
@@ -83,10 +81,6 @@ class Schedule:
         goal = self.goal[point]
         if not self.until_ci or goal < FIRST_LOOK:
             return False
-        parts = [
-            self.store.values(one, list(self.until_ci))
-            for one in sorted(self.stored[point])
-            if one.first < goal
-        ]
+        parts = [self.store.values(one, list(self.until_ci)) for one in sorted(self.stored[point]) if one.first < goal]
         moments = Moments.of(np.concatenate(parts)[:goal])
         return bool(((moments.half_width <= list(self.until_ci.values())) | (moments.count == 0)).all())

@@ -53,9 +53,7 @@ class Simulation(Negotiation):
     def recording(self) -> Recording:
         """Everything that has happened so far."""
         rounds = self.datacollector.get_model_vars_dataframe()
-        return transcribe(
-            self._replication, self._judge, self._journal, list(self.members), rounds, self.result()
-        )
+        return transcribe(self._replication, self._judge, self._journal, list(self.members), rounds, self.result())
 
     def _measure(self) -> None:
         self._update_measures()
@@ -68,9 +66,7 @@ class Simulation(Negotiation):
             self.measures |= self._worth()
         if self.round in (changed["holding"], changed["belief"]):
             role, believers = self.cast.holders, self._journal.believers
-            wrong = sum(
-                held not in self.held[role, holder] for (holder, held), count in believers.items() if count
-            )  # pyright: ignore
+            wrong = sum(held not in self.held[role, holder] for (holder, held), count in believers.items() if count)  # pyright: ignore
             self.measures["wrong_beliefs"] = wrong
         self.measures |= {
             "messages": traffic.messages(),
@@ -110,9 +106,7 @@ def simulation(
 
     The other arguments are those of `run`.
     """
-    return first_negotiation(
-        prepare(draft_of(scenario, policy, set, seed, "agents", plugins), replication, graph)
-    )
+    return first_negotiation(prepare(draft_of(scenario, policy, set, seed, "agents", plugins), replication, graph))
 
 
 def record(scenario: Source = "city", **options: Any) -> Recording:

@@ -29,9 +29,7 @@ class Moments:
         """Chan, Golub and LeVeque's update."""
         count = self.count + other.count
         share, step = other.count / np.maximum(count, 1), other.centre - self.centre
-        return Moments(
-            count, self.centre + step * share, self.squares + other.squares + step**2 * self.count * share
-        )
+        return Moments(count, self.centre + step * share, self.squares + other.squares + step**2 * self.count * share)
 
     @property
     def mean(self) -> Floats:

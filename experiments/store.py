@@ -46,9 +46,7 @@ class Store:
                 return Manifest.model_validate(content)
         except (ValueError, ValidationError, KeyError, TypeError):
             raise InputError(f"{self.manifest_path} is damaged, or not the manifest of a sweep") from None
-        raise InputError(
-            f"{self.folder} has format version {content['format_version']}: upgrade cellcache to open it"
-        )
+        raise InputError(f"{self.folder} has format version {content['format_version']}: upgrade cellcache to open it")
 
     @contextmanager
     def claimed(self, manifest: Manifest, scenario: str) -> Iterator[None]:
@@ -101,16 +99,12 @@ class Store:
     def tables(self) -> Iterator[pa.Table]:
         """Every part, all with the same columns: a kind of message that a part never sent counts 0."""
         batches, prefixes = self.batches(), tuple(BY_KIND.values())
-        kinds = sorted(
-            {name for batch in batches for name in self._columns(batch) if name.startswith(prefixes)}
-        )
+        kinds = sorted({name for batch in batches for name in self._columns(batch) if name.startswith(prefixes)})
         for batch in batches:
             table = self.read(batch)
             columns = {name: table[name] for name in table.column_names if name not in kinds}
             zeros = pa.repeat(0, len(table))
-            yield pa.table(
-                columns | {name: table[name] if name in table.column_names else zeros for name in kinds}
-            )
+            yield pa.table(columns | {name: table[name] if name in table.column_names else zeros for name in kinds})
 
     def _columns(self, batch: Batch) -> list[str]:
         try:

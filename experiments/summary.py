@@ -51,6 +51,10 @@ class Sweep:
         """
         return self._summary.copy()
 
+    def total(self, count: str) -> int:
+        """How many runs of a policy are among the `replications`, the `failed` or the `unconverged`."""
+        return sum(self._summary[count].tolist())
+
     def paired(self, baseline: str) -> pd.DataFrame:
         """The same for each policy's difference from `baseline` on the same world and requests."""
         if baseline not in (policies := set(self._summary["policy"])):
@@ -69,12 +73,8 @@ class Sweep:
 
     def rerun_command(self) -> str:
         manifest = self.manifest
-        words = [
-            word for key, texts in manifest.axes.items() for word in ("--vary", f"{key}={','.join(texts)}")
-        ]
-        words += [
-            word for name, width in manifest.until_ci.items() for word in ("--until-ci", f"{name}={width}")
-        ]
+        words = [word for key, texts in manifest.axes.items() for word in ("--vary", f"{key}={','.join(texts)}")]
+        words += [word for name, width in manifest.until_ci.items() for word in ("--until-ci", f"{name}={width}")]
         words += ["--baseline", manifest.baseline] if manifest.baseline else []
         return self._command("sweep", *words, "--reps", str(manifest.reps), "--out", str(self.folder))
 
@@ -82,11 +82,7 @@ class Sweep:
         """What is still to run, in words."""
         manifest = self.manifest
         remaining = Schedule(self._store, len(self._points), manifest.reps, manifest.until_ci).remaining
-        return (
-            f"This sweep is not finished: at least {remaining:,} replications are missing."
-            if remaining
-            else None
-        )
+        return f"This sweep is not finished: at least {remaining:,} replications are missing." if remaining else None
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         write_csv(Path(path), (table.to_pandas() for table in self._store.tables()))
@@ -116,17 +112,11 @@ class Sweep:
             moments = reduce(add, map(Moments.of, parts))
             labels = {"point": point} | {key: first[key][0].as_py() for key in self.manifest.axes}
             replications = sum(batch.end - batch.first for batch in batches)
-            for policy, *columns in zip(
-                policies, moments.count, moments.mean, moments.half_width, strict=True
-            ):
-                yield (
-                    labels | {"policy": policy} | _estimates(replications, *columns, shares=baseline is None)
-                )
+            for policy, *columns in zip(policies, moments.count, moments.mean, moments.half_width, strict=True):
+                yield (labels | {"policy": policy} | _estimates(replications, *columns, shares=baseline is None))
 
 
-def _estimates(
-    replications: int, count: Floats, mean: Floats, half_width: Floats, shares: bool
-) -> dict[str, Any]:
+def _estimates(replications: int, count: Floats, mean: Floats, half_width: Floats, shares: bool) -> dict[str, Any]:
     converged = NUMERIC.index("converged")
     finished = int(count[converged])
     row: dict[str, Any] = {"replications": replications, "failed": replications - finished}

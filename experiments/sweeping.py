@@ -85,12 +85,8 @@ def sweep(
     points = _points(draft, axes, graph, min(processes, options.reps * len(points_of(axes))))
     names = {name for point in points for name in point.scenario.settings.policies}
     if options.baseline and options.baseline not in names:
-        raise InputError(
-            f"{unknown('baseline', options.baseline, names)} (it must be one of the sweep's policies)"
-        )
-    manifest = describe_sweep(
-        points, axes, list(map(plugin_path, plugins)), **options.model_dump(exclude={"workers"})
-    )
+        raise InputError(f"{unknown('baseline', options.baseline, names)} (it must be one of the sweep's policies)")
+    manifest = describe_sweep(points, axes, list(map(plugin_path, plugins)), **options.model_dump(exclude={"workers"}))
     store = Store(out)
     with store.claimed(manifest, draft.as_toml()), ExitStack() as stack:
         schedule = Schedule(store, len(points), options.reps, options.until_ci)
@@ -121,9 +117,7 @@ def _plan(draft: Draft, vary: Mapping[str, Any], **given: Any) -> tuple[Options,
             table[option] = value
     table |= {key: value for key, value in given.items() if value is not None}
     if "reps" not in table:
-        raise InputError(
-            "say how many replications to run: --reps N, or reps in the scenario's [sweep] table"
-        )
+        raise InputError("say how many replications to run: --reps N, or reps in the scenario's [sweep] table")
     return check_section(Options, table), read_axes(read_axes(axes) | read_axes(vary))
 
 

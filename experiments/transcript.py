@@ -19,9 +19,7 @@ from .recording import Recording
 from .replication import Replication
 from .results import Result
 
-RANKED_PAIRS = (
-    2_000_000  # of a station and a file; the demand table keeps each station's top files up to this
-)
+RANKED_PAIRS = 2_000_000  # of a station and a file; the demand table keeps each station's top files up to this
 CONTENT_LENGTH = 120
 PROTOCOLS = {
     "Matching": "deferred acceptance",
@@ -43,8 +41,7 @@ def transcribe(
     names = _Names(replication, members)
     sides = network.conditions.cut_sides
     partitions = [
-        cut.model_dump(mode="json")
-        | {"agents": [network.roster.name(one) for one in members if marks[one] & SIDE]}
+        cut.model_dump(mode="json") | {"agents": [network.roster.name(one) for one in members if marks[one] & SIDE]}
         for cut, marks in zip(network.faults.partitions, sides, strict=True)
     ]
     about = {
@@ -105,9 +102,7 @@ def _agents(replication: Replication, names: _Names, members: list[Address]) -> 
             "acts": address in acting,
         }
         if role in (Role.USER, Role.STATION):
-            row["x_m"], row["y_m"], _ = (world.users if role == Role.USER else world.stations).points_m[
-                number
-            ]
+            row["x_m"], row["y_m"], _ = (world.users if role == Role.USER else world.stations).points_m[number]
         if role == Role.STATION:
             row["capacity"] = world.capacity[number]
         if role == Role.FILE:
@@ -126,9 +121,7 @@ def _demand(replication: Replication, names: _Names) -> pd.DataFrame:
         demand, activity = survey.demand()[:, by_popularity], survey.total(survey.activity)
         order = np.argsort(-demand, axis=1, kind="stable")[:, :kept]
         files.append(by_popularity[order].ravel())
-        shares.append(
-            (np.take_along_axis(demand, order, axis=1) / np.where(activity > 0, activity, 1)).ravel()
-        )
+        shares.append((np.take_along_axis(demand, order, axis=1) / np.where(activity > 0, activity, 1)).ravel())
     station, rank = np.divmod(np.arange(len(world.stations) * kept), kept)
     named = {
         "station": names.of_role(Role.STATION, station),
@@ -141,9 +134,7 @@ def _preferences(journal: Journal, names: _Names) -> pd.DataFrame:
     rows = [
         (now, Address(own, party), rank, Address(other, choice))
         for now, agent, lists in journal.preferences
-        for own, other in [
-            (Role.STATION, Role.FILE) if agent.role == Role.STATION else (Role.FILE, Role.STATION)
-        ]
+        for own, other in [(Role.STATION, Role.FILE) if agent.role == Role.STATION else (Role.FILE, Role.STATION)]
         for party, choices in lists.items()
         for rank, choice in enumerate(choices, 1)
     ]
@@ -176,9 +167,7 @@ def _messages(journal: Journal, names: _Names) -> pd.DataFrame:
         table[name].fillna(0).to_numpy(dtype=np.int64) for name in ("arrival_round", "second_arrival_round")
     )
     receiver = table["receiver"].cat.codes.to_numpy()
-    missed = _down(journal, names, receiver, first) & (
-        (second == 0) | _down(journal, names, receiver, second)
-    )
+    missed = _down(journal, names, receiver, first) & ((second == 0) | _down(journal, names, receiver, second))
     fates = {
         "lost": first == 0,
         "unheard": missed,

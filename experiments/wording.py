@@ -43,7 +43,7 @@ def number(measure: str, value: Any, like: float | None = None) -> str:
     size = abs(value if like is None else like)
     decimals = (
         4
-        if measure.endswith(_SHARES)
+        if measure.endswith(_SHARES) and size < 10
         else 0
         if isinstance(value, int) or size >= 100 or not size
         else 1
@@ -64,13 +64,7 @@ def estimate(measure: str, mean: float, high: float, low: float | None = None) -
 
 
 def axis_value(value: Any) -> str:
-    return (
-        f"{value:g}"
-        if isinstance(value, float)
-        else str(value).lower()
-        if isinstance(value, bool)
-        else str(value)
-    )
+    return f"{value:g}" if isinstance(value, float) else str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def counted(count: int, one: str, many: str = "") -> str:

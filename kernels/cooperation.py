@@ -5,12 +5,15 @@ that order, and gives each the round in which the last message that it needs arr
 arrives is never made.
 """
 
+# NumPy's stubs take an array indexed by an element of another for an array.
+# pyright: reportArgumentType=false, reportReturnType=false
+
 import heapq
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, compiled, owners_of, starts_of
+from ..arrays import Flags, Floats, Ints, compiled, owners_of, starts_of
 from ..protocols.best_response import View, cover, respond, view_of
 from ..protocols.cooperation import precedence
 from ..protocols.outcome import Outcome
@@ -52,16 +55,14 @@ def settle_cooperation(wire: Wire, world: World, plan: Cooperating) -> Outcome:
         [
             view_of(survey, row, neighbour[starts[station] : starts[station + 1]])
             for survey in survey_world(world, plan.gamma, reported)
-            for row, station in enumerate(survey.sites.stations)
+            for row, station in enumerate(survey.stations)
         ]
     )
     seeds = np.array([precedence(station, plan.seed) for station in range(len(ready))])
     order = np.argsort(seeds, kind="stable")
     held, believed, settled_round = _sweep(wire, views, graph, order, seeds, ready, plan.sweeps)
     holder = owners_of(views.starts[:, 0])
-    placements = (
-        Placement.from_pairs(holder[marks], views.files[marks], len(ready)) for marks in (held, believed)
-    )
+    placements = (Placement.from_pairs(holder[marks], views.files[marks], len(ready)) for marks in (held, believed))
     return wire.outcome(next(placements), next(placements), ready, settled_round)
 
 
@@ -69,7 +70,7 @@ def _packed(views: list[View]) -> Views:
     fields = [[getattr(view, name).ravel() for view in views] for name in Views._fields[1:6]]
     starts = np.column_stack([starts_of(np.array([len(part) for part in field])) for field in fields])
     scalars = np.array([view.capacity for view in views]), np.array([view.noise_scale for view in views])
-    return Views(starts, *map(np.concatenate, fields), *scalars)
+    return Views._make([starts, *map(np.concatenate, fields), *scalars])
 
 
 @compiled
@@ -138,9 +139,7 @@ def _sweep(
                     told_count[station] += held[candidate]
                 for edge in range(starts[station], starts[station + 1]):
                     ends = STATION + station, STATION + neighbours[edge]
-                    heard_round[back[edge]] = carry(
-                        wire, *ends, CONTENTS, sweep, 1 + told_count[station], now
-                    )
+                    heard_round[back[edge]] = carry(wire, *ends, CONTENTS, sweep, 1 + told_count[station], now)
         sweep += 1
         if sweep > sweeps + 1:
             called_round = _flood(wire, graph, calls, ready, sweep)
@@ -157,7 +156,7 @@ def _sweep(
 
 
 @compiled
-def _copy(source: Ints, target: Ints, begin: int, end: int) -> bool:
+def _copy(source: Flags, target: Flags, begin: int, end: int) -> bool:
     """Returns whether that changed anything."""
     changed = False
     for at in range(begin, end):

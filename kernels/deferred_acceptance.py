@@ -1,5 +1,8 @@
 """The twin of `protocols.deferred_acceptance`. An offer is one entry of a proposer's list."""
 
+# NumPy's stubs take an array indexed by an element of another for an array.
+# pyright: reportArgumentType=false, reportReturnType=false
+
 from typing import NamedTuple
 
 import numpy as np
@@ -172,9 +175,7 @@ def _negotiate(wire: Wire, market: Market, offers: Offers, proposing: Speakers, 
 
 
 @compiled
-def _answer(
-    proposers: Side, receivers: Side, offers: Offers, inbox: Ints, outbox: Ints, now: int
-) -> tuple[int, bool]:
+def _answer(proposers: Side, receivers: Side, offers: Offers, inbox: Ints, outbox: Ints, now: int) -> tuple[int, bool]:
     """Act on one round's mail. Returns how many offers now have a message to send, and whether any receiver gave
     up what it held in an earlier round."""
     rank, state, owner, due, next_offer, spare, room, cutoff, held_at = offers

@@ -59,9 +59,7 @@ def hear_summaries(
     rows = [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
     stations = np.arange(len(world.stations))
     numbers = np.full_like(stations, 1 + sum(row.shape[1] for row in rows))
-    arrivals = carry_all(
-        wire, STATION + stations, np.full_like(stations, SCHEDULER), SUMMARY, numbers, reports.ready
-    )
+    arrivals = carry_all(wire, STATION + stations, np.full_like(stations, SCHEDULER), SUMMARY, numbers, reports.ready)
     arrived, ready = listen(wire, SUMMARY, arrivals, np.zeros_like(stations), 1, hops=2)
     arrived &= ready[0] != NEVER
     all_ready = np.concatenate([reports.ready, ready])

@@ -18,9 +18,7 @@ def settle_turns(wire: Wire, world: World) -> Outcome:
         empty = Placement.from_lists([[]] * len(world.stations))
         return wire.outcome(empty, empty, all_ready, 0)
     token = first_token(rows, world.capacity[stations], stations, np.arange(len(world.library)))
-    files, weights, subcarriers = map(
-        np.array, (token.game.files, token.game.weights, token.game.subcarriers)
-    )
+    files, weights, subcarriers = map(np.array, (token.game.files, token.game.weights, token.game.subcarriers))
     players = files, weights, world.footprint[files]
     table, claims = _play(wire, *players, stations, subcarriers, np.array(token.room), token.numbers, now)
     believed = Placement.from_pairs(stations[table[table >= 0]], files[table >= 0], len(world.stations))

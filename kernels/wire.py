@@ -40,14 +40,10 @@ class Wire(NamedTuple):
         """`ready` is the round in which each listener finished discovery."""
         last_round = int(self.tally[:, LAST_ROUND].max(initial=1))
         rounds = min(last_round, self.limit)
-        tallies = {
-            kind: Tally(*row[:LAST_ROUND]) for kind, row in zip(KINDS, self.tally.tolist(), strict=True)
-        }
+        tallies = {kind: Tally(*row[:LAST_ROUND]) for kind, row in zip(KINDS, self.tally.tolist(), strict=True)}
         traffic = Traffic({kind: tally for kind, tally in tallies.items() if tally.sent})
         discovery_rounds = min(int(ready.max(initial=0)), rounds)
-        return Outcome(
-            held, believed, last_round <= self.limit, rounds, discovery_rounds, settled_round, traffic
-        )
+        return Outcome(held, believed, last_round <= self.limit, rounds, discovery_rounds, settled_round, traffic)
 
 
 @compiled

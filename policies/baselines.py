@@ -36,9 +36,7 @@ def popular(world: World) -> Placement:
 @policy("round-robin")
 def round_robin(world: World) -> Placement:
     """Files go to the stations in turn, in order of popularity, one copy each."""
-    return Placement.from_pairs(
-        *_deal(_by_popularity(world), world.footprint, world.capacity), len(world.stations)
-    )
+    return Placement.from_pairs(*_deal(_by_popularity(world), world.footprint, world.capacity), len(world.stations))
 
 
 @policy("recent")
@@ -47,16 +45,12 @@ def recent(world: World) -> Placement:
     earlier, links = world.earlier_requests(), world.links
     history = np.flatnonzero(earlier.file >= 0)
     history = history[np.argsort(earlier.user[history], kind="stable")]
-    of_user = np.split(
-        history, starts_of(np.bincount(earlier.user[history], minlength=len(world.users)))[1:-1]
-    )
+    of_user = np.split(history, starts_of(np.bincount(earlier.user[history], minlength=len(world.users)))[1:-1])
     held = []
     for users, room in zip(
         np.split(links.user[links.by_station], links.station_starts[1:-1]), world.capacity, strict=True
     ):
-        newest_first = earlier.file[
-            np.sort(np.concatenate([history[:0], *(of_user[user] for user in users)]))[::-1]
-        ]
+        newest_first = earlier.file[np.sort(np.concatenate([history[:0], *(of_user[user] for user in users)]))[::-1]]
         distinct = newest_first[np.sort(np.unique(newest_first, return_index=True)[1])]
         held.append(fitting_prefix(distinct, world.footprint, room))
     return Placement.from_lists(held)

@@ -83,9 +83,7 @@ def by_subgradient(problem: Coverage) -> float:
 
 def _at_prices(problem: Coverage, prices: Floats) -> tuple[float, Floats]:
     earnings = problem.covers @ prices
-    taken = _fill_fractionally(
-        earnings / problem.size, problem.size, problem.station_starts, problem.capacity
-    )
+    taken = _fill_fractionally(earnings / problem.size, problem.size, problem.station_starts, problem.capacity)
     return float((problem.weight - prices).sum() + (earnings * taken).sum()), taken
 
 

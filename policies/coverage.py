@@ -54,9 +54,7 @@ def coverage_of(world: World) -> Coverage:
         weights.append(demand[copy, group])
     _, first_seen, need = np.unique(np.concatenate(needs), return_index=True, return_inverse=True)
     file = np.concatenate(files)
-    covers = csr_array(
-        (np.ones(len(need)), need, starts_of(np.concatenate(lengths))), (len(file), len(first_seen))
-    )
+    covers = csr_array((np.ones(len(need)), need, starts_of(np.concatenate(lengths))), (len(file), len(first_seen)))
     station_starts = starts_of(np.array([len(candidates) for candidates in files]))
     weight = np.concatenate(weights)[first_seen]
     return Coverage(station_starts, file, world.footprint[file], world.capacity, covers, weight)

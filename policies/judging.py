@@ -36,9 +36,7 @@ class Judge:
             return outcome.held
         placement = outcome.held.transposed(len(self.world.stations))
         alive = self._alive(outcome.down, Role.STATION, len(self.world.stations))[placement.stations]
-        return Placement.from_pairs(
-            placement.stations[alive], placement.files[alive], len(self.world.stations)
-        )
+        return Placement.from_pairs(placement.stations[alive], placement.files[alive], len(self.world.stations))
 
     def damage(self, outcome: Outcome) -> dict[str, int]:
         return self.instability(outcome) | {"wrong_beliefs": outcome.believed.missing_from(outcome.held)}
@@ -62,9 +60,7 @@ class Judge:
             popularity = world.demand.pooled(np.array([0, len(users)]), users, parts)[0]
             playing = self._alive(down, Role.FILE, len(world.library))
             space = world.footprint, world.capacity
-            measures["nash_deviations"] = nash_deviations(
-                popularity, bandwidth, *space, outcome.held, playing
-            )
+            measures["nash_deviations"] = nash_deviations(popularity, bandwidth, *space, outcome.held, playing)
         elif isinstance(plan, Cooperating):
             measures["nash_deviations"] = improvable_stations(world, outcome.held, world.capacity * stations)
         return measures

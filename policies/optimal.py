@@ -46,9 +46,7 @@ def optimal(world: World, settings: Settings) -> Solved:
     )
     if solution.x is not None:
         found = solution.x[: len(chosen)] > 0.5
-        fits = (
-            problem.placement(found).used(world.footprint) <= world.capacity
-        ).all()  # despite the tolerances
+        fits = (problem.placement(found).used(world.footprint) <= world.capacity).all()  # despite the tolerances
         if fits and solution.success:
             return Solved(problem.placement(found), 0.0)
         if fits and problem.value(found) > problem.value(chosen):

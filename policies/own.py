@@ -1,12 +1,16 @@
 """Checking what a user's policy returns."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
+from ..protocols.plans import Matching, Scores
+from ..protocols.survey import Survey
 from ..world.placement import Placement
 from ..world.world import World
 
@@ -24,17 +28,30 @@ def as_placement(name: str, given: Any, world: World) -> Placement:
         given = dict(enumerate(given))
         if len(given) != stations:
             raise InputError(f"policy {name!r} returned {len(given)} lists of files for {stations} stations")
-    station_of, file_of = (
-        {one: at for at, one in enumerate(ids)} for ids in (world.stations.ids, world.library.ids)
-    )
+    station_of, file_of = ({one: at for at, one in enumerate(ids)} for ids in (world.stations.ids, world.library.ids))
     held: list[set[int]] = [set() for _ in range(stations)]
     for station, listed in given.items():
         if isinstance(listed, str) or not isinstance(listed, Iterable):
             raise InputError(f"policy {name!r} gave station {station!r} {listed!r}, not a list of files")
-        held[_index(name, "station", station, station_of)] |= {
-            _index(name, "file", file, file_of) for file in listed
-        }
+        held[_index(name, "station", station, station_of)] |= {_index(name, "file", file, file_of) for file in listed}
     return Placement.from_lists(held)
+
+
+def with_checked_scores(name: str, plan: Matching) -> Matching:
+    """Scores may also be one row for all stations, or one column for all files."""
+    if not isinstance(plan.copies, Integral) or plan.copies < 0:
+        raise InputError(f"policy {name!r}: copies must be a whole number from 0, not {plan.copies!r}")
+    return replace(plan, score=partial(_checked, name, plan.score), copies=min(int(plan.copies), 2**31))
+
+
+def _checked(name: str, score: Callable[[Survey], Scores], survey: Survey) -> Scores:
+    scores, shape = score(survey), (len(survey.stations), len(survey.footprint))
+    try:
+        return Scores(*(np.broadcast_to(np.asarray(side, dtype=float), shape) for side in scores))
+    except (ValueError, TypeError):
+        raise InputError(
+            f"policy {name!r} must give two scores with a row for each station and a column for each file"
+        ) from None
 
 
 def refuse_overfull(name: str, placement: Placement, world: World) -> None:

@@ -38,6 +38,4 @@ def decide(rows: tuple[Floats, ...], capacity: Ints, footprint: Ints, network: b
     """Algorithm 1, counting the length of the file that is stored."""
     popularity = np.broadcast_to(rows[0].sum(axis=0), rows[0].shape) if network else rows[0]
     rankings = (np.argsort(-row, kind="stable") for row in popularity)
-    return [
-        fitting_prefix(ranking, footprint, room) for ranking, room in zip(rankings, capacity, strict=True)
-    ]
+    return [fitting_prefix(ranking, footprint, room) for ranking, room in zip(rankings, capacity, strict=True)]

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from ..errors import InputError, unknown
 from ..section import Section
+from ..world.settings import WorldSettings
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,6 +27,7 @@ class Policy:
 
 
 POLICIES: dict[str, Policy] = {}
+RESERVED = {*WorldSettings.model_fields, "faults", "protocol", "delivery", "sweep", "base", "seed", "engine", "bound"}
 
 
 def policy(name: str, settings: type[Section] | None = None) -> Callable[[Function], Function]:
@@ -35,9 +37,10 @@ def policy(name: str, settings: type[Section] | None = None) -> Callable[[Functi
     table called `name`, which the function gets as its second argument.
     """
     if not isinstance(name, str) or not name or set(name) & set(".,= "):
-        raise InputError(
-            'a policy needs a name without dots, commas, spaces or "=": write @cellcache.policy("name")'
-        )
+        raise InputError('a policy needs a name without dots, commas, spaces or "=": write @cellcache.policy("name")')
+
+    if name in RESERVED:
+        raise InputError(f"{name!r} is a key of every scenario: choose another name for the policy")
 
     def register(decide: Function) -> Function:
         if name in POLICIES and POLICIES[name].built_in:

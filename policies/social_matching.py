@@ -26,9 +26,7 @@ class Settings(Section):
 @policy("social-matching", Settings)
 def social_matching(world: World, settings: Settings) -> Matching:
     """Providers propose videos by download time; stations keep the locally popular ones."""
-    social = settings.popularity == "social" or (
-        settings.popularity is None and world.inputs.social is not None
-    )
+    social = settings.popularity == "social" or (settings.popularity is None and world.inputs.social is not None)
     return Matching(
         score=partial(score, social=social),
         copies=len(world.stations) if settings.quota is None else settings.quota,

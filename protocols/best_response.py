@@ -34,14 +34,12 @@ def view_of(survey: Survey, row: int, neighbours: Ints) -> View:
     reaches = np.zeros((end - first, len(neighbours)), dtype=bool)
     reaches[owners_of(starts)[known], np.searchsorted(neighbours, reached[known])] = True
     number_of: dict[bytes, int] = {}
-    group = np.array(
-        [number_of.setdefault(user.tobytes(), len(number_of)) for user in reaches], dtype=np.int64
-    )
+    group = np.array([number_of.setdefault(user.tobytes(), len(number_of)) for user in reaches], dtype=np.int64)
     members, member_starts = np.argsort(group, kind="stable"), starts_of(np.bincount(group))
     neighbour, groups = np.nonzero(reaches[members[member_starts[:-1]]].T)
 
     authors, ones = survey.author[first:end], np.ones(end - first)
-    footprint, capacity = survey.sites.footprint, int(survey.sites.capacity[row])
+    footprint, capacity = survey.footprint, int(survey.capacity[row])
     local = survey.wants.pooled(np.array([0, end - first]), authors, ones)[0]
     wanted = worth_holding(local, footprint, capacity, len(neighbours))
     marginal = min(int(np.searchsorted(np.cumsum(footprint[wanted]), capacity)), len(wanted) - 1)
@@ -88,9 +86,7 @@ def respond(view: View, covered: Flags, held: Flags, sweep: int, sweeps: int, se
         temperature = view.noise_scale * HOTTEST * (COLDEST / HOTTEST) ** ((sweep - 1) / max(sweeps - 1, 1))
         draws = mix64(seed + sweep)
         for candidate in range(len(merit)):
-            merit[candidate] -= temperature * np.log(
-                -np.log(uniform64(draws + view.files[candidate]) + 2.0**-54)
-            )
+            merit[candidate] -= temperature * np.log(-np.log(uniform64(draws + view.files[candidate]) + 2.0**-54))
     chosen = _fill(merit, size, view.capacity)
     if not noisy:
         if (gain * chosen).sum() <= (gain * held).sum() * (1 + MIN_GAIN):

@@ -16,12 +16,8 @@ LOSS, DUPLICATE, DELAY, SECOND_DELAY = range(4)
 class Channel:
     def __init__(self, conditions: Conditions) -> None:
         self.conditions = conditions
-        self._kind_loss = dict(
-            zip(conditions.lossy_kinds.tolist(), conditions.kind_loss.tolist(), strict=True)
-        )
-        self._fading = dict(
-            zip(conditions.fading_links.tolist(), conditions.fading_loss.tolist(), strict=True)
-        )
+        self._kind_loss = dict(zip(conditions.lossy_kinds.tolist(), conditions.kind_loss.tolist(), strict=True))
+        self._fading = dict(zip(conditions.fading_links.tolist(), conditions.fading_loss.tolist(), strict=True))
         self._cuts = conditions.cuts.tolist()
 
     def arrivals(self, packet: Packet, now: int) -> tuple[int, ...]:
@@ -30,9 +26,7 @@ class Channel:
         if given.perfect:
             return (now + 1,)
         sender, receiver, key = packet.sender, packet.receiver, packet.key
-        link = mix(
-            mix(given.seed + (sender.role << 32 | sender.number)) + (receiver.role << 32 | receiver.number)
-        )
+        link = mix(mix(given.seed + (sender.role << 32 | sender.number)) + (receiver.role << 32 | receiver.number))
         if self._is_cut(sender, receiver, now) or self._in_burst(link, now):
             return ()
         name = key.repeat << 33 | kind_code(key.kind) << 1 | (packet.message is None)
@@ -48,9 +42,7 @@ class Channel:
         user, other = sorted((packet.sender, packet.receiver))
         if user.role != Role.USER:
             return passing * (1 - given.backhaul_loss)
-        return (
-            passing * (1 - given.radio_loss) * (1 - self._fading.get(user.number << 32 | other.number, 0.0))
-        )
+        return passing * (1 - given.radio_loss) * (1 - self._fading.get(user.number << 32 | other.number, 0.0))
 
     def _is_cut(self, sender: Address, receiver: Address, now: int) -> bool:
         for index, (start_round, end_round, one_way) in enumerate(self._cuts):

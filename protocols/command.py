@@ -44,21 +44,17 @@ class Commander(Machine):
 def summary_of(
     summarize: Callable[[Survey], tuple[Floats, ...]], survey: Survey, peers: Collection[Address]
 ) -> list[Send]:
-    summary = Summary(int(survey.sites.capacity[0]), tuple(rows[0] for rows in summarize(survey)))
+    summary = Summary(int(survey.capacity[0]), tuple(rows[0] for rows in summarize(survey)))
     return [Send(SCHEDULER, summary)] if SCHEDULER in peers else []
 
 
 def stacked(summaries: Mapping[int, Summary]) -> tuple[tuple[Floats, ...], Ints]:
     """The rows and the capacities of the stations that were heard."""
     rows = zip(*(summary.rows for summary in summaries.values()), strict=True)
-    return tuple(np.array(row) for row in rows), np.array(
-        [summary.capacity for summary in summaries.values()]
-    )
+    return tuple(np.array(row) for row in rows), np.array([summary.capacity for summary in summaries.values()])
 
 
-def station_follows(
-    plan: Commanding, survey: Survey, peers: Collection[Address]
-) -> tuple[list[Send], Machine]:
+def station_follows(plan: Commanding, survey: Survey, peers: Collection[Address]) -> tuple[list[Send], Machine]:
     return summary_of(plan.summarize, survey, peers), Follower()
 
 
@@ -66,6 +62,4 @@ def scheduler_decides(
     plan: Commanding, footprint: Ints, peers: Collection[Address], summaries: Mapping[int, Summary]
 ) -> tuple[list[Send], Machine]:
     decided = plan.decide(*stacked(summaries), footprint) if summaries else []
-    return [], Commander(
-        {station: tuple(files.tolist()) for station, files in zip(summaries, decided, strict=True)}
-    )
+    return [], Commander({station: tuple(files.tolist()) for station, files in zip(summaries, decided, strict=True)})

@@ -106,9 +106,7 @@ def stations_among(peers: Collection[Address]) -> tuple[int, ...]:
     return tuple(sorted(peer.number for peer in peers if peer.role == Role.STATION))
 
 
-def station_cooperates(
-    plan: Cooperating, survey: Survey, peers: Collection[Address]
-) -> tuple[list[Send], Machine]:
+def station_cooperates(plan: Cooperating, survey: Survey, peers: Collection[Address]) -> tuple[list[Send], Machine]:
     neighbours = stations_among(peers)
     view = view_of(survey, 0, np.array(neighbours, dtype=np.int64))
-    return [], Cooperator(int(survey.sites.stations[0]), neighbours, view, plan)
+    return [], Cooperator(int(survey.stations[0]), neighbours, view, plan)

@@ -37,9 +37,7 @@ class Reject(Message):
 class Proposer(Machine):
     """`sizes[r]` is what receiver r takes of the quota. Receivers are the agents of the role `receivers`."""
 
-    def __init__(
-        self, number: int, choices: Sequence[int], quota: int, sizes: Sequence[int], receivers: Role
-    ) -> None:
+    def __init__(self, number: int, choices: Sequence[int], quota: int, sizes: Sequence[int], receivers: Role) -> None:
         self.number = number
         self.choices = tuple(receiver for receiver in choices if sizes[receiver] <= quota)
         self.sizes = sizes
@@ -50,9 +48,7 @@ class Proposer(Machine):
 
     def start(self) -> list[Send]:
         sends = []
-        while (
-            self.asked < len(self.choices) and self.sizes[receiver := self.choices[self.asked]] <= self.room
-        ):
+        while self.asked < len(self.choices) and self.sizes[receiver := self.choices[self.asked]] <= self.room:
             self.asked += 1
             self.room -= self.sizes[receiver]
             self.open.add(receiver)

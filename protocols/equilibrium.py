@@ -27,9 +27,7 @@ def nash_deviations(
     np.minimum.at(congestion, held.files[holding], (load[stations] - TOLERANCE) / bandwidth[stations])
     deviates = np.zeros(len(popularity), dtype=bool)
     for station in np.flatnonzero((bandwidth > 0) & (room > 0)):
-        better = (footprint <= room[station]) & (
-            (load[station] + popularity) / bandwidth[station] < congestion
-        )
+        better = (footprint <= room[station]) & ((load[station] + popularity) / bandwidth[station] < congestion)
         better[held.files[held.starts[station] : held.starts[station + 1]]] = False
         deviates |= better
     return int(np.count_nonzero(deviates & playing))
@@ -40,9 +38,7 @@ def improvable_stations(world: World, held: Placement, capacity: Ints) -> int:
     links, demand = world.links, world.demand
     reach = links.station_starts, links.user[links.by_station], links.user_starts, links.station
     wants = demand.starts, demand.files, demand.weights, demand.profile, demand.scale
-    return _improvable(
-        reach, wants, held.starts, held.files, world.footprint, capacity - held.used(world.footprint)
-    )
+    return _improvable(reach, wants, held.starts, held.files, world.footprint, capacity - held.used(world.footprint))
 
 
 @compiled

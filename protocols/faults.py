@@ -126,7 +126,7 @@ class ProtocolSettings(Section):
     termination: Literal["observed", "detected"] = "observed"
     """Whether the simulator observes the end, or the agents detect it by messages."""
     suspect_after_rounds: Round | None = None
-    """With node faults, the silence after which a peer is suspected. Unless given, loss alone almost never causes it."""
+    """With node faults, the silence after which a peer is suspected. By default too long for loss to cause."""
 
     @model_validator(mode="after")
     def _detection_needs_acknowledgements(self) -> Self:

@@ -17,6 +17,8 @@ class Role(IntEnum):
 
 
 class Address(NamedTuple):
+    """An agent: its role, and its index among the agents of that role."""
+
     role: Role
     number: int
 
@@ -47,11 +49,14 @@ class Message:
 
 
 class Send(NamedTuple):
+    """A message, and the agent that it is for."""
+
     to: Address
     message: Message
 
 
 def to_station(number: int, message: Message) -> Send:
+    """A message for the station with this index."""
     return Send(Address(Role.STATION, number), message)
 
 

@@ -36,7 +36,7 @@ def station_ranks(
         if host in peers:
             worth[0, files] = scores.for_station[0, files]
             adverts.append(Send(host, Advert(scores.for_file[0, files])))
-    party = int(survey.sites.stations[0]), rank(worth)[1].tolist(), int(survey.sites.capacity[0]), footprint
+    party = int(survey.stations[0]), rank(worth)[1].tolist(), int(survey.capacity[0]), footprint
     return adverts, Proposer(*party, Role.FILE) if plan.proposers == Role.STATION else Receiver(*party)
 
 
@@ -56,9 +56,7 @@ def files_rank(
     return [], Spokesman([Proposer(*party, Role.STATION) for party in parties])
 
 
-def market_of(
-    world: World, plan: Matching, reported: Flags | None = None, advertised: Flags | None = None
-) -> Market:
+def market_of(world: World, plan: Matching, reported: Flags | None = None, advertised: Flags | None = None) -> Market:
     """The lists that all agents come to, given which reports (by link) and adverts (station × file) arrived.
 
     By default all did: the true preferences.
@@ -66,7 +64,7 @@ def market_of(
     shape = len(world.stations), len(world.library)
     for_station, for_file = np.empty(shape), np.empty(shape[::-1])
     for survey in survey_world(world, plan.gamma, reported):
-        rows = slice(survey.sites.stations[0], survey.sites.stations[-1] + 1)
+        rows = slice(survey.stations[0], survey.stations[-1] + 1)
         scores = plan.score(survey)
         for_station[rows], for_file[:, rows] = scores.for_station, scores.for_file.T
     if advertised is not None:

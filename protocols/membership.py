@@ -93,9 +93,7 @@ class WatchfulNode:
             self.suspects -= senders
             self.patience_rounds *= 2
         if now >= self.next_beat:
-            self.suspects |= {
-                peer for peer, heard in self.last_heard.items() if now - heard > self.patience_rounds
-            }
+            self.suspects |= {peer for peer, heard in self.last_heard.items() if now - heard > self.patience_rounds}
 
     def _absent(self) -> set[Address]:
         return set() if self.address.role == Role.USER else self.suspects - {SCHEDULER}

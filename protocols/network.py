@@ -75,9 +75,7 @@ class Network:
             return self.settings.max_rounds
         given = self.conditions
         passing = self._passing() * (1 - given.burst_loss)
-        faults_rounds = max(
-            [self.healed_round, *(outage.round + outage.down_rounds for outage in self.outages)]
-        )
+        faults_rounds = max([self.healed_round, *(outage.round + outage.down_rounds for outage in self.outages)])
         if passing < 1 - HOPELESS_LOSS - 1e-12:
             return HOPELESS_ROUNDS * self.hop_rounds
         passing *= 1 - given.fading_loss.max(initial=0)
@@ -103,8 +101,7 @@ class Network:
         missing = 1 - self._passing()  # of a heartbeat outside a burst
         if given.burst_loss:
             still_bad = (
-                given.burst_loss
-                + (1 - given.burst_loss) * abs(1 - given.burst_start - given.burst_end) ** BEAT_ROUNDS
+                given.burst_loss + (1 - given.burst_loss) * abs(1 - given.burst_start - given.burst_end) ** BEAT_ROUNDS
             )
             missing = 1 - (1 - missing) * (1 - still_bad)
         beats = math.log(FALSE_SUSPICION) / math.log(min(missing, HOPELESS_LOSS)) if missing else 0

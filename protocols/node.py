@@ -32,9 +32,7 @@ class Node:
             return packets
         while self.timers and self.timers[0][0] <= now:
             packets += self.transport.retransmit(*self.timers.popleft()[1:])
-        distinct = {
-            (out.receiver, out.key, out.message is None): out for out in packets
-        }  # doubles share an ack
+        distinct = {(out.receiver, out.key, out.message is None): out for out in packets}  # doubles share an ack
         return self.timed(now, list(distinct.values()))
 
     def timed(self, now: int, packets: list[Packet]) -> list[Packet]:

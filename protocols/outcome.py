@@ -26,9 +26,7 @@ class Traffic:
 
     def messages(self, kinds: tuple[str, ...] | None = None) -> int:
         """Everything sent for these kinds, or for all, acknowledgements included."""
-        return sum(
-            one.sent + one.acks for kind, one in self.by_kind.items() if kinds is None or kind in kinds
-        )
+        return sum(one.sent + one.acks for kind, one in self.by_kind.items() if kinds is None or kind in kinds)
 
     @property
     def retransmissions(self) -> int:

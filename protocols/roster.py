@@ -42,8 +42,6 @@ class Roster:
             if name not in named and name not in bare:
                 raise InputError(f"{key}: {unknown('agent', name, [*named, *bare])}")
             if name not in named and len(bare[name]) > 1:
-                raise InputError(
-                    f"{key}: {name!r} could be {' or '.join(map(self.name, bare[name]))}: say which"
-                )
+                raise InputError(f"{key}: {name!r} could be {' or '.join(map(self.name, bare[name]))}: say which")
             found += named[name] if name in named else bare[name]
         return found

@@ -30,9 +30,7 @@ class Sites:
     @classmethod
     def of(cls, world: World, stations: Ints, spectrum: bool) -> "Sites":
         own = world.capacity[stations], world.backhaul_mbps[stations]
-        return cls(
-            world.library, world.footprint, stations, *own, world.rsrp_dbm[stations] if spectrum else None
-        )
+        return cls(world.library, world.footprint, stations, *own, world.rsrp_dbm[stations] if spectrum else None)
 
 
 @dataclass(frozen=True)
@@ -53,6 +51,21 @@ class Survey:
     author: Ints  # the user of each report, as `wants` and `appeal` number them
     appeal: Demand | None = None
     friends_here: Floats | None = None
+
+    @property
+    def stations(self) -> Ints:
+        """The index of each row's station."""
+        return self.sites.stations
+
+    @property
+    def capacity(self) -> Ints:
+        """Of each row's cache, in the unit of `footprint`."""
+        return self.sites.capacity
+
+    @property
+    def footprint(self) -> Ints:
+        """What each file takes of a cache."""
+        return self.sites.footprint
 
     @property
     def size_mb(self) -> Floats:
@@ -111,9 +124,7 @@ def survey_reports(site: Sites, reports: Mapping[int, Report], social: bool) -> 
         reached=np.array([station for report in heard for station in report.reach], dtype=np.int64),
         wants=Demand.from_wants([report.wants for report in heard], files),
         author=np.arange(len(heard)),
-        appeal=Demand.from_wants([report.appeal for report in heard if report.appeal], files)
-        if social
-        else None,
+        appeal=Demand.from_wants([report.appeal for report in heard if report.appeal], files) if social else None,
         friends_here=np.array(friends_here, dtype=float) if social else None,
     )
 
@@ -139,13 +150,9 @@ def _survey_links(world: World, sites: Sites, heard: Flags | None, appeal: Deman
     friends_here = None
     if appeal:
         here = csr_array((np.ones(len(user)), user, starts), shape=(count, links.user_count))
-        friends_here = (
-            world.social.adjacency[user].multiply(here[owners_of(starts)]).sum(axis=1).astype(float)
-        )
+        friends_here = world.social.adjacency[user].multiply(here[owners_of(starts)]).sum(axis=1).astype(float)
     reach = links.user_starts[user + 1] - links.user_starts[user]
     reach_starts = starts_of(reach)
-    reached = links.station[
-        np.arange(reach_starts[-1]) + np.repeat(links.user_starts[user] - reach_starts[:-1], reach)
-    ]
+    reached = links.station[np.arange(reach_starts[-1]) + np.repeat(links.user_starts[user] - reach_starts[:-1], reach)]
     quality = links.rate_mbps[chosen], links.sinr[chosen]
     return Survey(sites, starts, *quality, reach_starts, reached, world.demand, user, appeal, friends_here)

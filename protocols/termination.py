@@ -120,9 +120,7 @@ def _standing(address: Address) -> int:
 class DetectingNode(Node):
     """A node with a detector beside its machine. Both use the reliable transport."""
 
-    def __init__(
-        self, address: Address, machine: Machine, peers: Collection[Address], hop_rounds: int
-    ) -> None:
+    def __init__(self, address: Address, machine: Machine, peers: Collection[Address], hop_rounds: int) -> None:
         super().__init__(address, machine, True, hop_rounds)
         self.detector = Detector(address, peers)
         self.lookout = Node(address, self.detector, True, hop_rounds)

@@ -22,9 +22,7 @@ from .discovery import Summary
 from .machine import Address, Machine, Message, Role, Send, to_station
 from .survey import Survey
 
-WEIGHT_SCALE = (
-    2**45
-)  # popularity is a whole number, so that loads compare exactly; times 2**16 sub-carriers it fits
+WEIGHT_SCALE = 2**45  # popularity is a whole number, so that loads compare exactly; times 2**16 sub-carriers it fits
 
 
 @dataclass(frozen=True)
@@ -97,11 +95,7 @@ class Player(Machine):
         sizes, best = token.game.subcarriers, self.table
         best_size, best_load = (0, 1) if best is None else (sizes[best], token.loads[best])
         for table, (size, load, room) in enumerate(zip(sizes, token.loads, token.room, strict=True)):
-            if (
-                table != self.table
-                and room >= self.footprint
-                and size * best_load > best_size * (load + weight)
-            ):
+            if table != self.table and room >= self.footprint and size * best_load > best_size * (load + weight):
                 best, best_size, best_load = table, size, load + weight
         return best
 
@@ -117,15 +111,11 @@ class Table(Machine):
 
     def receive(self, sender: Address, message: Message) -> list[Send]:
         assert isinstance(message, Claim)
-        self.latest[sender.number] = max(
-            self.latest.get(sender.number, (-1, False)), (message.turn, message.wanted)
-        )
+        self.latest[sender.number] = max(self.latest.get(sender.number, (-1, False)), (message.turn, message.wanted))
         return []
 
     def holdings(self) -> Collection[int]:
-        return seated(
-            (file for file, (_, wanted) in self.latest.items() if wanted), self.footprint, self.capacity
-        )
+        return seated((file for file, (_, wanted) in self.latest.items() if wanted), self.footprint, self.capacity)
 
 
 def seated(claimants: Iterable[int], footprint: Sequence[int], room: int) -> list[int]:
@@ -154,20 +144,14 @@ def first_token(rows: tuple[Floats, ...], capacity: Ints, stations: Ints, files:
     weights = np.maximum(np.rint(popularity / (popularity.sum() or 1) * WEIGHT_SCALE), 1).astype(np.int64)
     order = np.argsort(-weights, kind="stable")
     parts = files[order], weights[order], stations, subcarriers_won(rsrp_dbm)
-    return Token(
-        Game(*(tuple(part.tolist()) for part in parts)), (0,) * len(stations), tuple(capacity.tolist())
-    )
+    return Token(Game(*(tuple(part.tolist()) for part in parts)), (0,) * len(stations), tuple(capacity.tolist()))
 
 
-def station_seats(
-    footprint: Sequence[int], survey: Survey, peers: Collection[Address]
-) -> tuple[list[Send], Machine]:
-    return summary_of(summarize, survey, peers), Table(int(survey.sites.capacity[0]), footprint)
+def station_seats(footprint: Sequence[int], survey: Survey, peers: Collection[Address]) -> tuple[list[Send], Machine]:
+    return summary_of(summarize, survey, peers), Table(int(survey.capacity[0]), footprint)
 
 
-def scheduler_opens(
-    peers: Collection[Address], summaries: Mapping[int, Summary]
-) -> tuple[list[Send], Machine]:
+def scheduler_opens(peers: Collection[Address], summaries: Mapping[int, Summary]) -> tuple[list[Send], Machine]:
     files = np.array(sorted(peer.number for peer in peers if peer.role == Role.FILE))
     if not summaries or not len(files):
         return [], Machine()

@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from cellcache.policies.registry import POLICIES
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
@@ -15,3 +17,17 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the public data sets are not in ../shared/data (docs/data.md says where to get them)")
     return folder
+
+
+@pytest.fixture(scope="session")
+def melbourne(shared_data):
+    sites, users = (shared_data / "eua" / name for name in ("site-optus-melbCBD.csv", "users-melbcbd-generated.csv"))
+    return {"base": "city", "stations": {"file": sites}, "users": {"file": users}}
+
+
+@pytest.fixture(autouse=True)
+def _forget_own_policies():
+    before = dict(POLICIES)
+    yield
+    POLICIES.clear()
+    POLICIES.update(before)

@@ -7,7 +7,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import EngFormatter, MaxNLocator, NullLocator
 
 from ..experiments.charts import Chart, Panel, Sheet
 from ..experiments.files import replacing
@@ -45,16 +45,12 @@ def _chart(chart: Chart) -> Figure:
     """Laid out by hand, in inches: Matplotlib's own layout would double the time."""
     panels, columns = chart.panels, min(chart.columns, len(chart.panels))
     rows, barred = -(-len(panels) // columns), panels[0].kind == "bars"
-    labels = list(
-        dict.fromkeys(one.label for panel in panels if panel.kind == "lines" for one in panel.series)
-    )
+    labels = list(dict.fromkeys(one.label for panel in panels if panel.kind == "lines" for one in panel.series))
     left = 0.35 + 0.07 * max(len(str(x)) for one in panels[0].series for x in one.x) if barred else 0.8
     width = max(columns * PANEL_INCHES[0] + left - 0.7, 5.6)
     per_row = max(min(int(width / (0.75 + 0.07 * max(map(len, labels), default=0))), len(labels)), 1)
     top, bottom = 0.85, 0.6 + 0.22 * -(-len(labels) // per_row)
-    panel_height = (
-        max(0.19 * sum(len(one.x) for one in panels[0].series), 1) if barred else PANEL_INCHES[1] - 0.7
-    )
+    panel_height = max(0.19 * sum(len(one.x) for one in panels[0].series), 1) if barred else PANEL_INCHES[1] - 0.7
     height = top + rows * panel_height + (rows - 1) * 0.8 + bottom
     figure = Figure((width, height))
     margins = {
@@ -63,9 +59,7 @@ def _chart(chart: Chart) -> Figure:
         "top": 1 - top / height,
         "bottom": bottom / height,
     }
-    grid = figure.add_gridspec(
-        rows, columns, wspace=0.1 if barred else 0.32, hspace=0.8 / panel_height, **margins
-    )
+    grid = figure.add_gridspec(rows, columns, wspace=0.1 if barred else 0.32, hspace=0.8 / panel_height, **margins)
     handles: dict[str, Any] = {}
     alike: dict[str, Axes] = {}
     for place, panel in enumerate(panels):
@@ -83,9 +77,7 @@ def _chart(chart: Chart) -> Figure:
             _heat(axes, panel, np.array([one.mean for other in panels for one in other.series]))
     for axes in alike.values():
         if axes.get_yscale() == "linear" and axes.lines and not barred and axes.get_ylim()[0] > 0:
-            axes.set_ylim(
-                0, max(other.dataLim.y1 for other in axes.get_shared_y_axes().get_siblings(axes)) * 1.06
-            )
+            axes.set_ylim(0, max(other.dataLim.y1 for other in axes.get_shared_y_axes().get_siblings(axes)) * 1.06)
     figure.text(0.12 / width, 1 - 0.28 / height, chart.title, weight="bold", size=10.5)
     if any(np.nan_to_num(one.half_width).any() for panel in panels for one in panel.series):
         note = {
@@ -94,9 +86,7 @@ def _chart(chart: Chart) -> Figure:
         }.get(panels[0].kind, INTERVALS)
         figure.text(0.12 / width, 1 - 0.47 / height, note, color="#555555", size=8)
     if handles:
-        figure.legend(
-            handles.values(), handles, loc="lower center", ncols=per_row, frameon=False, handlelength=3.2
-        )
+        figure.legend(handles.values(), handles, loc="lower center", ncols=per_row, frameon=False, handlelength=3.2)
     return figure
 
 
@@ -108,9 +98,7 @@ def _lines(axes: Axes, panel: Panel) -> dict[str, Any]:
             value if isinstance(value, int | float) and not isinstance(value, bool) else axis_value(value)
             for value in one.x
         ]
-        low = (
-            np.maximum(one.mean - one.half_width, one.mean / 10) if panel.log_y else one.mean - one.half_width
-        )
+        low = np.maximum(one.mean - one.half_width, one.mean / 10) if panel.log_y else one.mean - one.half_width
         axes.vlines(x, low, one.mean + one.half_width, color=colour, linewidth=0.9)
         style = {
             "marker": marker if len(x) <= MOST_MARKERS else "",
@@ -125,22 +113,16 @@ def _lines(axes: Axes, panel: Panel) -> dict[str, Any]:
     if panel.log_y:
         axes.set_yscale("log")
         axes.yaxis.set_minor_locator(NullLocator())
-        axes.yaxis.set_major_formatter(
-            lambda value, _: f"{value:,.0f}" if value < 1e4 else f"1e{np.log10(value):.0f}"
-        )
+        axes.yaxis.set_major_formatter(EngFormatter())
     else:
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axes.yaxis.set_major_formatter(
-            lambda value, _: f"{value:z,.6g}" if abs(value) < 1e6 else f"{value:.2g}"
-        )
+        axes.yaxis.set_major_formatter(lambda value, _: f"{value:z,.6g}" if abs(value) < 1e6 else f"{value:.2g}")
     axes.grid(axis="y")
     return handles
 
 
 def _bars(axes: Axes, panel: Panel, labelled: bool) -> None:
-    mean, half_width = (
-        np.concatenate([getattr(one, name) for one in panel.series]) for name in ("mean", "half_width")
-    )
+    mean, half_width = (np.concatenate([getattr(one, name) for one in panel.series]) for name in ("mean", "half_width"))
     names, places = [axis_value(x) for one in panel.series for x in one.x], -np.arange(len(mean))
     axes.barh(places, mean, 0.7, color=[look_of(one.policy)[0] for one in panel.series for _ in one.x])
     axes.hlines(places, mean - half_width, mean + half_width, color="#999999", linewidth=2.2)
@@ -188,11 +170,7 @@ def _sheet(sheet: Sheet) -> Figure:
     for column, end, own in zip(columns, np.cumsum(widths), widths, strict=True):
         x, side = (end - own + 0.12, "left") if not column[0] else (end, "right")
         for row, text in enumerate(column):
-            figure.text(
-                x / width, 1 - (0.6 + 0.208 * row) / height, text, ha=side, weight="normal" if row else "bold"
-            )
+            figure.text(x / width, 1 - (0.6 + 0.208 * row) / height, text, ha=side, weight="normal" if row else "bold")
     if any("±" in text for row in rows for text in row):
-        figure.text(
-            0.12 / width, 0.08 / height, "± is the half-width of the 95% interval.", color="#555555", size=8
-        )
+        figure.text(0.12 / width, 0.08 / height, "± is the half-width of the 95% interval.", color="#555555", size=8)
     return figure

@@ -12,9 +12,7 @@ HERE = Path(__file__).parent
 
 
 def write_page(path: Path, template: str, **values: Any) -> None:
-    environment = Environment(
-        loader=FileSystemLoader(HERE / "templates"), autoescape=True, undefined=StrictUndefined
-    )
+    environment = Environment(loader=FileSystemLoader(HERE / "templates"), autoescape=True, undefined=StrictUndefined)
     write_text(path, environment.get_template(template).render(inline=_inline, **values))
 
 

@@ -59,16 +59,12 @@ def _variants(draft: Draft, compare: bool, chosen: bool) -> dict[str, Draft]:
             "Reliable": draft.updated({"protocol.transport": "reliable"}),
         }
     return (
-        {name: draft.updated({"policies": name}) for name in draft.check().settings.policies}
-        if chosen
-        else {"": draft}
+        {name: draft.updated({"policies": name}) for name in draft.check().settings.policies} if chosen else {"": draft}
     )
 
 
 def write_replay(recordings: Mapping[str, Recording], path: Path, title: str) -> None:
-    runs = [
-        _run(label, recording, MOST_MESSAGES // len(recordings)) for label, recording in recordings.items()
-    ]
+    runs = [_run(label, recording, MOST_MESSAGES // len(recordings)) for label, recording in recordings.items()]
     packed = gzip.compress(json.dumps(runs, separators=(",", ":"), allow_nan=False).encode(), 6, mtime=0)
     first = next(iter(recordings.values()))
     roles = first.agents["role"].value_counts()
@@ -85,9 +81,7 @@ def write_replay(recordings: Mapping[str, Recording], path: Path, title: str) ->
 
 def _run(label: str, recording: Recording, most_messages: int) -> dict[str, Any]:
     about, messages = recording.about, recording.messages
-    by_kind = pd.crosstab(messages["round"], messages["kind"]).reindex(
-        recording.rounds["round"], fill_value=0
-    )
+    by_kind = pd.crosstab(messages["round"], messages["kind"]).reindex(recording.rounds["round"], fill_value=0)
     omitted = None
     if len(messages) > most_messages:
         messages = messages.loc[~messages["kind"].isin(ROUTINE)]
@@ -99,9 +93,7 @@ def _run(label: str, recording: Recording, most_messages: int) -> dict[str, Any]
         "links": recording.links[["user", "station"]],
         "demand": recording.demand[["file"]].assign(wanted=recording.demand["share"] > 0),
         "preferences": recording.preferences.drop(columns="rank"),
-        "messages": messages.iloc[:most_messages].drop(
-            columns=["epoch", "size_bytes", "second_arrival_round"]
-        ),
+        "messages": messages.iloc[:most_messages].drop(columns=["epoch", "size_bytes", "second_arrival_round"]),
         "changes": recording.changes,
         "rounds": recording.rounds,
     }

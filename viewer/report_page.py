@@ -6,6 +6,7 @@ import os
 import shlex
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -59,9 +60,7 @@ def reproduce(
 def _sweep_page(sweep: Sweep, baseline: str | None) -> dict[str, Any]:
     summary, manifest = sweep.summary(), sweep.manifest
     if summary.empty:
-        raise InputError(
-            f"{sweep.folder} has no finished replication yet. Go on with: {sweep.rerun_command()}"
-        )
+        raise InputError(f"{sweep.folder} has no finished replication yet. Go on with: {sweep.rerun_command()}")
     keys, measures = (
         [*(key for key in manifest.axes if key != "policies"), "policy"],
         charted_measures(summary),
@@ -69,21 +68,17 @@ def _sweep_page(sweep: Sweep, baseline: str | None) -> dict[str, Any]:
     baseline = baseline or manifest.baseline or str(summary["policy"].iloc[-1])
     paired = sweep.paired(baseline)
     troubled = summary.loc[(summary["failed"] > 0) | (summary["unconverged"] > 0)]
-    runs, failed, unconverged = (
-        int(summary[name].sum()) for name in ("replications", "failed", "unconverged")
-    )
+    runs, failed, unconverged = map(sweep.total, ("replications", "failed", "unconverged"))
     return {
         "title": f"Sweep {sweep.folder.resolve().name}",
-        "lead": f"{counted(int(summary['point'].nunique()), 'point')}, {counted(runs, 'run')} of a policy on a world: "
+        "lead": f"{counted(len(set(summary['point'])), 'point')}, {counted(runs, 'run')} of a policy on a world: "
         f"{failed:,} failed and {unconverged:,} did not converge.",
         "warning": sweep.shortfall(),
         "studies": [],
         "figures": _figures(sweep_charts(summary, list(manifest.axes)), sweep.folder, ""),
         "means": _table(summary, keys, ["replications"], measures),
         "baseline": baseline,
-        "paired": _table(paired, keys, [], [name for name in measures if name in MEASURES])
-        if len(paired)
-        else None,
+        "paired": _table(paired, keys, [], [name for name in measures if name in MEASURES]) if len(paired) else None,
         "troubled": _table(troubled, keys, ["replications", "failed", "unconverged"], ["converged"])
         if len(troubled)
         else None,
@@ -99,7 +94,9 @@ def _studies_page(folder: Path) -> dict[str, Any]:
         findings = read_findings(folder, name, quick)
         claims += (rows := claim_rows(name, findings))
         counts = Counter(row["verdict"] for row in rows)
-        figures = _figures(findings.figures, folder, f"{name}-")
+        figures = _figures(
+            (replace(one, title=f"{name} · {one.title}") for one in findings.figures), folder, f"{name}-"
+        )
         studies.append(
             {
                 "name": name,
@@ -110,12 +107,11 @@ def _studies_page(folder: Path) -> dict[str, Any]:
             }
         )
     write_text(folder / "claims.json", json.dumps(claims, indent=1, ensure_ascii=False, allow_nan=False))
-    hurried = [name for name, quick in index.items() if quick]
+    hurried = ", ".join(name for name, quick in index.items() if quick)
     return {
         "title": "Which claims hold?",
         "lead": f"{counted(len(claims), 'claim')} in {counted(len(studies), 'study', 'studies')}, each judged by a fixed rule.",
-        "warning": hurried
-        and f"Quick runs have too few replications for their verdicts to be trusted: {', '.join(hurried)}.",
+        "warning": hurried and f"Too few replications for the verdicts to be trusted (a quick run): {hurried}.",
         "studies": studies,
         "command": shlex.join(
             ["cellcache", "reproduce", *index, "--out", str(folder), *["--quick"] * all(index.values())]
@@ -138,9 +134,7 @@ def _figures(contents: Iterable[Chart | Sheet], folder: Path, prefix: str) -> li
     return figures
 
 
-def _table(
-    frame: pd.DataFrame, keys: Sequence[str], counts: Sequence[str], measures: Sequence[str]
-) -> dict[str, Any]:
+def _table(frame: pd.DataFrame, keys: Sequence[str], counts: Sequence[str], measures: Sequence[str]) -> dict[str, Any]:
     rows = [
         [
             *(axis_value(row[key]) for key in keys),

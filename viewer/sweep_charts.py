@@ -15,14 +15,12 @@ MOST_PANELS = 12
 
 
 def charted_measures(summary: pd.DataFrame) -> list[str]:
-    return [
-        name for name in MEASURES + NEGOTIATION if bool(summary[name].fillna(0).any()) or name == "hit_ratio"
-    ]
+    return [name for name in MEASURES + NEGOTIATION if bool(summary[name].fillna(0).any()) or name == "hit_ratio"]
 
 
 def sweep_charts(summary: pd.DataFrame, axes: Sequence[str]) -> Iterator[Chart]:
     """Curves run along the numeric axis with the most values. The other axes make the panels."""
-    axes = [axis for axis in axes if axis != "policies" and summary[axis].nunique() > 1]
+    axes = [axis for axis in axes if axis != "policies" and len(set(summary[axis])) > 1]
     axes.sort(key=lambda axis: (summary[axis].dtype.kind in "if", summary[axis].nunique()), reverse=True)
     for measure in charted_measures(summary):
         rows, title, name = summary[summary[measure].notna()], label(measure), measure.replace("_", "-")
@@ -41,10 +39,7 @@ def sweep_charts(summary: pd.DataFrame, axes: Sequence[str]) -> Iterator[Chart]:
                 heading,
                 label(axes[0]),
                 label(measure),
-                [
-                    _series(policy, own, axes[0], measure, policy)
-                    for policy, own in _groups(part, ["policy"], True)
-                ],
+                [_series(policy, own, axes[0], measure, policy) for policy, own in _groups(part, ["policy"], True)],
             )
             for heading, part in _groups(rows, axes[1:])
         ]
@@ -69,9 +64,7 @@ def _groups(rows: Any, keys: Sequence[str], bare: bool = False) -> Iterator[tupl
 def _series(name: str, rows: Any, along: str, measure: str, policy: str | None = None) -> Series:
     rows = rows.sort_values(along) if rows[along].dtype.kind in "if" else rows
     mean = rows[measure].to_numpy(dtype=float)
-    return Series(
-        name, rows[along].tolist(), mean, rows[f"{measure}_high"].to_numpy(dtype=float) - mean, policy
-    )
+    return Series(name, rows[along].tolist(), mean, rows[f"{measure}_high"].to_numpy(dtype=float) - mean, policy)
 
 
 def _heat(title: str, part: Any, rows: Any, along: str, across: str, measure: str) -> Panel:

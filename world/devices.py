@@ -66,9 +66,7 @@ def _in_range(friendships: nx.Graph, users_m: Floats, settings: WorldSettings) -
     distance_m = np.linalg.norm(users_m[one] - users_m[other], axis=1)
     snr = received_mw(radio.power_dbm, distance_m, radio) / milliwatts(radio.noise_dbm)
     near = distance_m <= settings.stations.range_m
-    edges = zip(
-        one[near].tolist(), other[near].tolist(), shannon(radio.bandwidth_mhz, snr[near]), strict=True
-    )
+    edges = zip(one[near].tolist(), other[near].tolist(), shannon(radio.bandwidth_mhz, snr[near]), strict=True)
     connected = nx.empty_graph(len(users_m))
     connected.add_weighted_edges_from(edges, weight="rate_mbps")
     return connected

@@ -42,9 +42,7 @@ def lay_out(settings: WorldSettings, inputs: Inputs, streams: Streams) -> tuple[
             ids = positions.ids or numbered(purpose[0], len(positions.coordinates))
             return Places(ids, _in_metres(positions, given[0]))
         rng = streams.rng(purpose)
-        points = (
-            _scatter_among(given[0], settings, count, rng) if given else _scatter(settings.area, count, rng)
-        )
+        points = _scatter_among(given[0], settings, count, rng) if given else _scatter(settings.area, count, rng)
         return Places(numbered(purpose[0], count), points)
 
     stations = place(inputs.stations, settings.stations.count, "stations")
@@ -71,9 +69,7 @@ def _scatter_among(given: Positions, settings: WorldSettings, count: int, rng: n
     middle = (plane.min(axis=0) + plane.max(axis=0)) / 2
     smallest_side_m = min(settings.stations.range_m, settings.area.width_m)  # one station alone spans no box
     points = np.zeros((count, 3))
-    points[:, :2] = middle + (rng.random((count, 2)) - 0.5) * np.maximum(
-        np.ptp(plane, axis=0), smallest_side_m
-    )
+    points[:, :2] = middle + (rng.random((count, 2)) - 0.5) * np.maximum(np.ptp(plane, axis=0), smallest_side_m)
     if given.geographic:
         points[:, 2] = np.sqrt(np.maximum(EARTH_RADIUS_M**2 - (points**2).sum(axis=1), 0)) - EARTH_RADIUS_M
     return points

@@ -1,6 +1,6 @@
 """The user's files, read once for any number of replications."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import networkx as nx
@@ -40,7 +40,7 @@ class Inputs:
 def read_inputs(settings: WorldSettings, graph: nx.Graph | None = None) -> Inputs:
     """Read every file that `settings` names. A `graph` takes the place of `social.file`."""
     parts = {part.name: read_part(part.name, getattr(settings, part.name)) for part in fields(Inputs)}
-    return Inputs(**parts) if graph is None else Inputs(**parts | {"social": _adopt(graph)})
+    return Inputs(**parts) if graph is None else replace(Inputs(**parts), social=_adopt(graph))
 
 
 def read_part(name: str, section: FileSettings) -> Any:
@@ -49,9 +49,7 @@ def read_part(name: str, section: FileSettings) -> Any:
         return None
     options: dict[str, Any] = {"format": section.format, "encoding": section.encoding}
     if isinstance(section, PositionSettings):
-        return read_positions(
-            section.file, section.columns, bounding_box=section.bounding_box, section=name, **options
-        )
+        return read_positions(section.file, section.columns, bounding_box=section.bounding_box, section=name, **options)
     if isinstance(section, DemandSettings):
         return read_requests(section.file, section.columns, date_order=section.date_order, **options)
     return (read_library if name == "library" else read_friendships)(section.file, section.columns, **options)

@@ -28,9 +28,7 @@ class Library:
 
     def only(self, files: Ints) -> "Library":
         ids = tuple(self.ids[file] for file in files)
-        return Library(
-            ids, self.size_mb[files], self.category[files], self.provider[files], self.provider_count
-        )
+        return Library(ids, self.size_mb[files], self.category[files], self.provider[files], self.provider_count)
 
 
 def build_library(settings: LibrarySettings, inputs: Inputs, streams: Streams) -> Library:

@@ -32,9 +32,7 @@ def seat_people(users: Places, inputs: Inputs, streams: Streams) -> People:
     for purpose, names in (("log users", logged), ("graph users", befriended)):
         position_of |= {name: named[name] for name in names if name in named}
         strangers = [name for name in names if name not in position_of]
-        position_of |= zip(
-            strangers, deal(len(strangers), len(users), streams.rng(purpose)).tolist(), strict=True
-        )
+        position_of |= zip(strangers, deal(len(strangers), len(users), streams.rng(purpose)).tolist(), strict=True)
     counts = {
         "people dealt to a position": sum(name not in named for name in position_of),
         "positions without a person": len(users) - len(set(position_of.values())),

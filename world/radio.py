@@ -68,9 +68,7 @@ def pairs_in_range(users_m: Floats, stations_m: Floats, settings: StationSetting
         return user, station[user]
     found = KDTree(users_m).sparse_distance_matrix(tree, settings.range_m, output_type="ndarray")
     if settings.association == "balanced":
-        found = found[
-            _balanced(np.lexsort((found["j"], found["i"], found["v"])), found, len(users_m), len(stations_m))
-        ]
+        found = found[_balanced(np.lexsort((found["j"], found["i"], found["v"])), found, len(users_m), len(stations_m))]
     return np.divmod(np.sort(found["i"] * len(stations_m) + found["j"]), len(stations_m))
 
 
@@ -122,10 +120,7 @@ def milliwatts(power_dbm: float) -> float:
 
 
 def received_mw(power_dbm: float, distance_m: Floats, radio: RadioSettings) -> Floats:
-    return (
-        milliwatts(power_dbm - radio.reference_loss_db)
-        / np.maximum(distance_m, 1) ** radio.path_loss_exponent
-    )
+    return milliwatts(power_dbm - radio.reference_loss_db) / np.maximum(distance_m, 1) ** radio.path_loss_exponent
 
 
 def shannon(bandwidth_mhz: float | Floats, sinr: Floats) -> Floats:
@@ -138,21 +133,17 @@ def _from_other_stations(
     """The stations that a user reaches keep out of one another's way. The nearest of the others disturb it."""
     count = min(INTERFERERS, len(stations_m))
     distance_m, nearest = (np.reshape(part, (-1, count)) for part in KDTree(stations_m).query(users_m, count))
-    power_mw = received_mw(radio.power_dbm, distance_m, radio)
+    power_mw = received_mw(radio.power_dbm, distance_m.astype(float), radio)
     link, place = np.nonzero(nearest[user] == station[:, None])
     power_mw[user[link], place] = 0
     return power_mw.sum(axis=1)[user]
 
 
-def _to_other_users(
-    users_m: Floats, stations_m: Floats, user: Ints, station: Ints, radio: RadioSettings
-) -> Floats:
+def _to_other_users(users_m: Floats, stations_m: Floats, user: Ints, station: Ints, radio: RadioSettings) -> Floats:
     disturbance_mw = np.zeros(len(user))
     for sender, point_m in enumerate(stations_m):
         distance_m = np.linalg.norm(users_m - point_m, axis=1)
         power_mw = received_mw(radio.power_dbm, distance_m, radio) * (distance_m > 0)  # not to its own owner
         own = station == sender
-        disturbance_mw[own] = np.maximum(power_mw.sum() - power_mw[user[own]], 0) * (
-            distance_m[user[own]] > 0
-        )
+        disturbance_mw[own] = np.maximum(power_mw.sum() - power_mw[user[own]], 0) * (distance_m[user[own]] > 0)
     return disturbance_mw

@@ -29,7 +29,7 @@ class SocialLayer:
 
     @cached_property
     def adjacency(self) -> csr_array:
-        return csr_array(nx.to_scipy_sparse_array(self.graph, range(len(self.graph)), float, weight=None))
+        return csr_array(nx.to_scipy_sparse_array(self.graph, range(len(self.graph)), float))
 
     def appeal(self, gamma: float) -> Demand:
         """Each user's term of Eq. 1 in Hamidouche et al., less the number of its friends at the same station.
@@ -38,13 +38,11 @@ class SocialLayer:
         over the friends who shared the file.
         """
         user, friend = self.adjacency.nonzero()
-        followed = (
-            self.viewed[user].multiply(self.shared[friend]).sum(axis=1)
-        )  # α: friend shared, user viewed
+        followed = self.viewed[user].multiply(self.shared[friend]).sum(axis=1)  # α: friend shared, user viewed
         influence = _shares(csr_array((followed, (user, friend)), shape=self.adjacency.shape))
         files = np.arange(len(self.category))
         same_category = csr_array((np.ones(len(files)), (files, self.category)))
-        sharers = (self.adjacency @ self.shared).tocoo()
+        sharers = csr_array(self.adjacency @ self.shared).tocoo()
 
         def by_category(history: csr_array) -> Floats:
             return _shares(history @ same_category).toarray()[sharers.row, self.category[sharers.col]]
@@ -63,9 +61,7 @@ def build_graph(
     """The given friendships between the positions their people stand at, or else a geographic small world."""
     count = len(users_m)
     if inputs.social:
-        edges = [
-            (people.position_of[one], people.position_of[other]) for one, other in inputs.social.graph.edges
-        ]
+        edges = [(people.position_of[one], people.position_of[other]) for one, other in inputs.social.graph.edges]
     else:
         rng = streams.rng("friendships")
         # Nearness is mostly mutual: 0.85 × friends choices each make about that many friends.
@@ -121,9 +117,7 @@ def _stated(
     for person, names in stated.items():
         for name in map(str, names.split() if isinstance(names, str) else names):
             if name not in index_of:
-                raise InputError(
-                    f"node {person!r} of the graph has {attribute} {name!r}, which is not in the library"
-                )
+                raise InputError(f"node {person!r} of the graph has {attribute} {name!r}, which is not in the library")
             users.append(people.position_of[person])
             files.append(index_of[name])
     return _marks(np.array(users, dtype=np.int64), np.array(files, dtype=np.int64), shape)

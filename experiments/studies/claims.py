@@ -77,9 +77,7 @@ def value(
 
 def exact(claim: str, published: float, values: Floats, note: str = "") -> Claim:
     off = int(np.count_nonzero(~(np.abs(values - published) <= 1e-9)))
-    reason = (
-        f"{off:,} of {len(values):,} values are not that." if off else f"So in all {len(values):,} values."
-    )
+    reason = f"{off:,} of {len(values):,} values are not that." if off else f"So in all {len(values):,} values."
     return Claim(claim, published, Estimate.of(values), "differs" if off else "agrees", _joined(reason, note))
 
 
@@ -92,17 +90,13 @@ def trend(claim: str, curves: Mapping[str, Sequence[Floats]], rising: bool, note
     """`measured` is the change from first to last in the weakest case, counted in the claimed direction."""
     sign = 1 if rising else -1
     overall = {case: Estimate.of(sign * (curve[-1] - curve[0])) for case, curve in curves.items()}
-    steps = (
-        Estimate.of(sign * (after - before)) for curve in curves.values() for before, after in pairwise(curve)
-    )
+    steps = (Estimate.of(sign * (after - before)) for curve in curves.values() for before, after in pairwise(curve))
     return _signed(claim, overall, sum(step.high < 0 for step in steps), note)
 
 
 def refuted(claim: str, published: float, found: float, counterexample: str) -> Claim:
     """For a theorem that is checked on one case."""
-    return Claim(
-        claim, published, Estimate(found, 0), "agrees" if found == published else "impossible", counterexample
-    )
+    return Claim(claim, published, Estimate(found, 0), "agrees" if found == published else "impossible", counterexample)
 
 
 def _signed(claim: str, cases: Mapping[str, Estimate], reversed_steps: int, note: str) -> Claim:
@@ -110,16 +104,12 @@ def _signed(claim: str, cases: Mapping[str, Estimate], reversed_steps: int, note
     holding, opposed = sum(one.low > 0 for one in cases.values()), sum(one.high < 0 for one in cases.values())
     if len(cases) == 1:
         reason = (
-            "Significant."
-            if holding
-            else "Significantly the other way."
-            if opposed
-            else "No significant difference."
+            "Significant." if holding else "Significantly the other way." if opposed else "No significant difference."
         )
     else:
-        reason = (
-            f"Significant in {holding} of {len(cases)} cases, the other way in {opposed}; weakest: {weakest}."
-        )
+        reason = f"Significant in {holding} of {len(cases)} cases, the other way in {opposed}; weakest: {weakest}."
+    if holding < len(cases) and not opposed and not reversed_steps:
+        reason += " Nothing contradicts it, but the data do not show it."
     if reversed_steps:
         reason += f" Steps that go significantly the other way: {reversed_steps}."
     verdict = "agrees" if holding == len(cases) and not reversed_steps else "differs"

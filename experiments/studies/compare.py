@@ -21,9 +21,7 @@ def designs(quick: bool) -> dict[str, Design]:
         "bound_method": "lagrangian",
         "optimal.time_limit_s": 0.05 if quick else 1,
     }
-    return {
-        preset: Design(preset, 2 if quick else 20 if preset in LARGE else 40, set=keys) for preset in PRESETS
-    }
+    return {preset: Design(preset, 2 if quick else 20 if preset in LARGE else 40, set=keys) for preset in PRESETS}
 
 
 def read(tables: Mapping[str, Table]) -> Findings:
@@ -48,15 +46,13 @@ def read(tables: Mapping[str, Table]) -> Findings:
         [policy, *(cell("ratio", table("expected_hit_ratio", policy=policy)) for table in tables.values())]
         for policy in policies
     ]
-    rows.append(
-        ["upper bound", *(cell("ratio", table("upper_bound", policy="none")) for table in tables.values())]
-    )
+    rows.append(["upper bound", *(cell("ratio", table("upper_bound", policy="none")) for table in tables.values())])
     figures = [
         Chart("share-of-bound", "Expected hit ratio, as a share of the upper bound", bars("share_of_bound")),
         Chart("download-time", "Download time", bars("download_time_s")),
         Sheet(
             "hit-ratios",
-            "Expected hit ratio. `optimal` stops at a time limit, so it is not always proven",
+            "Expected hit ratio. The solver of optimal stops at a time limit",
             ["", *tables],
             rows,
         ),

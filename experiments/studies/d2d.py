@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from ..charts import Chart, Sheet
 from .claims import Claim, Estimate, above, exact, trend, value
 from .study import Design, Findings, Study, Table, cell, series_of, variations
@@ -12,11 +14,11 @@ BASELINES = "recent", "random", "none"
 LITERAL = "Eq. 2 and 3 as printed"
 ASSUMPTIONS = {
     "preset": {},
-    "Algorithm 1: files choose in turn": {"ufc.order": "popularity"},
     "range 100 m": {"stations.range_m": 100},
     "range 300 m": {"stations.range_m": 300},
     "Zipf 1.2": {"demand.zipf": 1.2},
     "own rankings": {"demand.ranking": "user"},
+    "own rankings, Algorithm 1": {"demand.ranking": "user", "ufc.order": "popularity"},
     "base station's band not split": {"macro.split_band": False},
     LITERAL: {"macro.split_band": False, "radio.self_interference": True},
 }
@@ -80,8 +82,8 @@ def read(tables: Mapping[str, Table]) -> Findings:
         )
     )
     literal = above(
-        f"Caching is faster than no caching, with {LITERAL}",
-        tables[LITERAL].lead(TIME, "none", UFC),
+        f"Caching is faster than no caching, with {LITERAL} (share of worlds where it is, less where it is not)",
+        {"": np.sign(tables[LITERAL].lead(TIME, "none", UFC)[""])},
         "The interference of Eq. 3 makes a device far slower than the base station.",
     )
     return Findings([*_claims(nodes, quotas), literal], figures)
@@ -132,9 +134,9 @@ def _claims(nodes: Table, quotas: Table) -> list[Claim]:
                     note=UNGIVEN,
                 ),
                 value(
-                    f"Figure 3: UFC takes 8.47 where random {what} take 9.24 (ratio)",
-                    8.47 / 9.24,
-                    Estimate.ratio(ours, other),
+                    f"Figure 3: UFC takes 8.47 where random {what} take 9.24 (relative change)",
+                    8.47 / 9.24 - 1,
+                    Estimate.ratio(ours, other, less=1),
                     note=UNGIVEN,
                 ),
             )
@@ -149,10 +151,7 @@ def _claims(nodes: Table, quotas: Table) -> list[Claim]:
         ),
         above(
             "Figure 4: a quota of 2 is faster than a quota of 1",
-            {
-                name: quotas(TIME, quota=1, **case) - quotas(TIME, quota=2, **case)
-                for name, case in counts.items()
-            },
+            {name: quotas(TIME, quota=1, **case) - quotas(TIME, quota=2, **case) for name, case in counts.items()},
         ),
         exact("The matching is stable (blocking pairs)", 0, nodes("blocking_pairs", policy=UFC)),
     ]

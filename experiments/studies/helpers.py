@@ -55,8 +55,7 @@ def designs(quick: bool) -> dict[str, Design]:
 def read(tables: Mapping[str, Table]) -> Findings:
     ranks = np.arange(1, FILES + 1).tolist()
     curves = [
-        Series(f"skew {skew}", ranks, zipf(FILES, skew), np.zeros(FILES), None, at)
-        for at, skew in enumerate(SKEWS)
+        Series(f"skew {skew}", ranks, zipf(FILES, skew), np.zeros(FILES), None, at) for at, skew in enumerate(SKEWS)
     ]
     cases = [(domain, sizes, 0.4) for domain, sizes in product(("A1", "A2"), SPREAD)] + [("A2", "B3", 0.9)]
     sensitivity = [
@@ -116,9 +115,7 @@ def _helpers(table: Table, sizes: str, skew: float) -> dict[str, Floats]:
     """Each figure as replications × helpers, from the helper with the best channels to the one with the worst."""
     texts = table.rows("per_station", policy=MATCHING, spread=SPREAD[sizes], skew=skew)
     runs = [sorted(json.loads(text).values(), key=lambda helper: -helper["total_sinr"]) for text in texts]
-    return {
-        name: np.array([[helper[name] for helper in run] for run in runs], dtype=float) for name in runs[0][0]
-    }
+    return {name: np.array([[helper[name] for helper in run] for run in runs], dtype=float) for name in runs[0][0]}
 
 
 def _helper_chart(number: int, table: Table, domain: str, sizes: str, skew: float) -> Chart:
@@ -133,9 +130,7 @@ def _helper_chart(number: int, table: Table, domain: str, sizes: str, skew: floa
     ]
     panels = [
         Panel("(a) popularity of its files", x_label, "share of requests", popularity),
-        Panel(
-            "(b) number of its files", x_label, "files", [series_of("mean", order, held["files"].T, MATCHING)]
-        ),
+        Panel("(b) number of its files", x_label, "files", [series_of("mean", order, held["files"].T, MATCHING)]),
     ]
     return Chart(f"figure-4-{number}", f"Figure 4.{number}: {domain} {sizes} at skew {skew}", panels)
 
@@ -164,9 +159,7 @@ def _table_4_4(tables: Mapping[str, Table]) -> Iterator[list[str]]:
 
 def _table_claims(tables: Mapping[str, Table]) -> Iterator[Claim]:
     for rank, published in TABLE_4_3.items():
-        yield value(
-            f"Table 4.3: the popularity of rank {rank}", published, Estimate(zipf(FILES, 0.4)[rank - 1], 0)
-        )
+        yield value(f"Table 4.3: the popularity of rank {rank}", published, Estimate(zipf(FILES, 0.4)[rank - 1], 0))
     for (sizes, skew), figures in TABLE_4_4.items():
         # With equal sizes the cluster holds 110 files, and no user's favourite 110 are worth more than this.
         ceiling = float(zipf(FILES, skew)[: HELPERS * FILES_A_HELPER].sum()) if sizes == "B1" else 1
@@ -181,9 +174,7 @@ def _table_claims(tables: Mapping[str, Table]) -> Iterator[Claim]:
                     else ""
                 )
                 claim = f"Table 4.4, {sizes} at skew {skew}, {READINGS[name]}: {ratio} ratio of {policy}"
-                yield value(
-                    claim, published, measured, (1 - ceiling, 1) if ratio == "miss" else (0, ceiling), note
-                )
+                yield value(claim, published, measured, (1 - ceiling, 1) if ratio == "miss" else (0, ceiling), note)
 
 
 def _comparison_claims(table: Table) -> list[Claim]:
@@ -254,10 +245,7 @@ def _helper_claims(one: Table, own: Table) -> list[Claim]:
         ),
         above(
             "The most popular file of a helper is more popular in A1 than in A2",
-            {
-                sizes: mean(one, "max_popularity", sizes) - mean(own, "max_popularity", sizes)
-                for sizes in SPREAD
-            },
+            {sizes: mean(one, "max_popularity", sizes) - mean(own, "max_popularity", sizes) for sizes in SPREAD},
         ),
         value(
             "Mean popularity is about the same in A1 and A2 (their ratio)",

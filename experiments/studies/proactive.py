@@ -48,10 +48,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
         Chart(
             f"figure-{number}",
             f"Figure {number}: {policy}",
-            [
-                table.panel(title, measure, "requests", gammas, policy=policy)
-                for measure, title in titles.items()
-            ],
+            [table.panel(title, measure, "requests", gammas, policy=policy) for measure, title in titles.items()],
         )
         for number, policy in ((3, PROP), (4, RANDOM))
     ]

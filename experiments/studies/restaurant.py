@@ -59,18 +59,12 @@ def read(tables: Mapping[str, Table]) -> Findings:
         )
         for policy in POLICIES
     ]
-    rows = [
-        [name, *(cell(TIME, tables[name](TIME, policy=policy)) for policy in POLICIES)]
-        for name in ASSUMPTIONS
-    ]
+    rows = [[name, *(cell(TIME, tables[name](TIME, policy=policy)) for policy in POLICIES)] for name in ASSUMPTIONS]
     figures = [
         Chart(
             "figure-4",
             "Figure 4: download time against users",
-            [
-                users.panel(f"{cache} files a station", TIME, "users", cache=cache)
-                for cache in (100, 200, 300)
-            ],
+            [users.panel(f"{cache} files a station", TIME, "users", cache=cache) for cache in (100, 200, 300)],
         ),
         Chart(
             "figure-5",
@@ -170,9 +164,7 @@ def _crossing(counts: list[int], leads: Floats) -> Estimate:
 
 def _by_stations(table: Table) -> list[Claim]:
     curves = {policy: table.curves(TIME, "stations", "users", policy=policy) for policy in POLICIES}
-    rise = {
-        policy: {case: curve[-1] - curve[0] for case, curve in curves[policy].items()} for policy in POLICIES
-    }
+    rise = {policy: {case: curve[-1] - curve[0] for case, curve in curves[policy].items()} for policy in POLICIES}
     return [
         trend(
             "Figure 5: download time grows with the users",

@@ -76,12 +76,9 @@ def read(tables: Mapping[str, Table]) -> Findings:
         for policy in NEGOTIATED
     ]
     harm = {
-        policy: loss("distance_from_fault_free", policy=policy, transport="plain", loss=0.3)
-        for policy in NEGOTIATED
+        policy: loss("distance_from_fault_free", policy=policy, transport="plain", loss=0.3) for policy in NEGOTIATED
     }
-    return Findings(
-        [*claims, above("At 30% loss, plain ends elsewhere than without faults (copies)", harm)], figures
-    )
+    return Findings([*claims, above("At 30% loss, plain ends elsewhere than without faults (copies)", harm)], figures)
 
 
 def _panels(table: Table, along: str) -> list[Panel]:
@@ -89,9 +86,7 @@ def _panels(table: Table, along: str) -> list[Panel]:
     for transport in TRANSPORTS:
         for measure in MEASURES:
             panel = table.panel(transport, measure, along, transport=transport)
-            shown = [
-                one for one in panel.series if one.policy in NEGOTIATED or measure == "expected_hit_ratio"
-            ]
+            shown = [one for one in panel.series if one.policy in NEGOTIATED or measure == "expected_hit_ratio"]
             panels.append(replace(panel, series=shown, log_y=measure in ("messages", "rounds")))
     return panels
 

@@ -56,9 +56,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
 
 def _claims(table: Table) -> list[Claim]:
     fewest, most = min(table.values("requests")), max(table.values("requests"))
-    ours, chance = (
-        table("hit_ratio", policy=policy, beta=0.25, requests=most) for policy in (MATCHING, RANDOM)
-    )
+    ours, chance = (table("hit_ratio", policy=policy, beta=0.25, requests=most) for policy in (MATCHING, RANDOM))
     chance_at_first = table("hit_ratio", policy=RANDOM, beta=0.25, requests=fewest)
     leads = {
         f"beta {beta}, {case}": lead
@@ -69,9 +67,7 @@ def _claims(table: Table) -> list[Claim]:
         name: table("download_time_s", beta=0.25, **case) - table("download_time_s", beta=1, **case)
         for name, case in table.cases("policy", "requests").items()
     }
-    at_full = np.concatenate(
-        list(table.lead("download_time_s", MATCHING, RANDOM, "requests", beta=1).values())
-    )
+    at_full = np.concatenate(list(table.lead("download_time_s", MATCHING, RANDOM, "requests", beta=1).values()))
     return [
         value(
             "At β = 0.25 matching serves three times as many requests as random",

@@ -49,13 +49,8 @@ class Table:
 
     def cases(self, *aliases: str) -> dict[str, dict[str, Any]]:
         """Every combination of these axes, by a name for it."""
-        combinations = [
-            dict(zip(aliases, values, strict=True)) for values in product(*map(self.values, aliases))
-        ]
-        return {
-            ", ".join(f"{alias} {axis_value(value)}" for alias, value in one.items()): one
-            for one in combinations
-        }
+        combinations = [dict(zip(aliases, values, strict=True)) for values in product(*map(self.values, aliases))]
+        return {", ".join(f"{alias} {axis_value(value)}" for alias, value in one.items()): one for one in combinations}
 
     def curves(self, measure: str, along: str, *aliases: str, **where: Any) -> dict[str, list[Floats]]:
         return {

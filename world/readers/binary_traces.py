@@ -37,9 +37,7 @@ def read_trace(source: Source, data: bytes, format: str) -> Table:
     records = np.frombuffer(data, record)
     if format == "int32":
         return table_of_columns(source, format, {"id": records["id"].astype(np.int32)}, "record")
-    return table_of_columns(
-        source, format, {name: records[name] for name in ("time", "id", "size")}, "record"
-    )
+    return table_of_columns(source, format, {name: records[name] for name in ("time", "id", "size")}, "record")
 
 
 def _first_records(data: bytes, format: str) -> np.ndarray:

@@ -63,9 +63,7 @@ def _decode(source: Source, data: bytes, encoding: str | None) -> str:
     except (LookupError, UnicodeError) as error:
         raise source.error(f"unknown encoding {encoding!r}. Name one such as cp1251: {remedy}") from error
     # Byte by byte, so that a line pasted from Windows does not garble the UTF-8 around it.
-    return _UNDECODED.sub(
-        lambda byte: _WINDOWS_1252[ord(byte[0]) - 0xDC00], data.decode(errors="surrogateescape")
-    )
+    return _UNDECODED.sub(lambda byte: _WINDOWS_1252[ord(byte[0]) - 0xDC00], data.decode(errors="surrogateescape"))
 
 
 def _line(data: bytes, position: int) -> str:

@@ -39,9 +39,7 @@ def read_delimited(source: Source, text: bytes, known: Set[str]) -> Table:
     file = _TextFile(source, text, separator, layout)
     sample = list(zip(*(cells for _, cells in islice(file.body(Counter()), SAMPLE_ROWS)), strict=True))
     header_place = f"line {layout.first_line - 1}" if layout.names else ""
-    return Table(
-        source, _FORMATS[separator], layout.names, sample, file.load, file.place, header_place, separator
-    )
+    return Table(source, _FORMATS[separator], layout.names, sample, file.load, file.place, header_place, separator)
 
 
 def _fit(source: Source, text: bytes, separator: str, known: Set[str]) -> tuple[int, bool]:
@@ -68,9 +66,7 @@ def _rows(source: Source, text: bytes, separator: str, strict: bool = True) -> I
         )
     else:
         spaced = (line.replace("\t", " ").strip() for line in lines) if separator == " " else lines
-        reader = csv.reader(
-            spaced, delimiter=separator, skipinitialspace=True, strict=strict and separator != "\t"
-        )
+        reader = csv.reader(spaced, delimiter=separator, skipinitialspace=True, strict=strict and separator != "\t")
     line = 1
     try:
         for fields in reader:
@@ -109,11 +105,7 @@ class _TextFile:
         table = self._parse(start, wanted, integers)
         if table is None and integers:
             table = self._parse(start, wanted, set())
-        if (
-            table is not None
-            and self._has_only_data(table["0"])
-            and self._quotes_are_plain(start, len(table))
-        ):
+        if table is not None and self._has_only_data(table["0"]) and self._quotes_are_plain(start, len(table)):
             return [table[str(index)] for index in indices]
         del table
         return self._load_by_row(indices)

@@ -56,9 +56,7 @@ def _binary_format(source: Source, data: bytes) -> str | None:
         if data.startswith(signature):
             return format
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise source.error(
-            "this is an xls workbook, or one with a password. Save it as plain xlsx or as CSV."
-        )
+        raise source.error("this is an xls workbook, or one with a password. Save it as plain xlsx or as CSV.")
     if source.encoding or is_text(data):
         return None
     if format := recognise_trace(source.path.name, data):

@@ -38,9 +38,7 @@ def _parse(source: Source, text: bytes) -> dict[str, Any]:
         place = f"line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise source.error(f"broken JSON ({error}). Export it again, as GeoJSON or CSV.", place) from error
     if not isinstance(document, dict) or "type" not in document:
-        raise source.error(
-            "this is JSON, but not GeoJSON. Export it as a FeatureCollection of points, or as CSV."
-        )
+        raise source.error("this is JSON, but not GeoJSON. Export it as a FeatureCollection of points, or as CSV.")
     return document
 
 
@@ -49,9 +47,7 @@ def _axes(source: Source, system: str) -> tuple[str, str]:
         return "longitude", "latitude"
     if _WEB_MERCATOR.search(system):
         raise source.error("Web Mercator coordinates distort distances. Export the points in EPSG:4326.")
-    source.warn(
-        f"the coordinate system {system} is taken to be in metres. If it is not, export in EPSG:4326."
-    )
+    source.warn(f"the coordinate system {system} is taken to be in metres. If it is not, export in EPSG:4326.")
     return "x", "y"
 
 

@@ -13,9 +13,7 @@ def read_graphml(source: Source, text: bytes) -> Table:
     if b"<!ENTITY" in text:
         raise source.error("it declares XML entities, which are not expanded. Export the graph without them.")
     try:
-        with warnings.catch_warnings(
-            action="ignore"
-        ):  # about ports and untyped keys, which do not matter here
+        with warnings.catch_warnings(action="ignore"):  # about ports and untyped keys, which do not matter here
             graph = nx.parse_graphml(text.decode().lstrip(), node_type=_node_id, force_multigraph=True)
     except Exception as error:  # NetworkX passes on whatever the XML parser or a conversion raises
         line = re.search(r"line \d+", str(error))
@@ -24,9 +22,7 @@ def read_graphml(source: Source, text: bytes) -> Table:
             line[0] if line else "",
         ) from error
     defaults = graph.graph.get("edge_default", {})
-    rows = [
-        {**defaults, **data, "source": one, "target": other} for one, other, data in graph.edges(data=True)
-    ]
+    rows = [{**defaults, **data, "source": one, "target": other} for one, other, data in graph.edges(data=True)]
     names = dict.fromkeys(name for row in rows for name in row)
     columns = {str(name): [str(row.get(name, "")) for row in rows] for name in names}
     return table_of_columns(source, "GraphML", columns, "edge", nodes=list(graph))

@@ -97,9 +97,7 @@ def find_layout(source: Source, rows: Sequence[Row], known: Set[str]) -> Layout:
     below = [cells for number, cells in plain if number > line or not header]
     if not header:
         if titles:
-            source.warn(
-                f"taken for a title, and not read: {' '.join(plain[0][1])[:60]!r}.", f"line {plain[0][0]}"
-            )
+            source.warn(f"taken for a title, and not read: {' '.join(plain[0][1])[:60]!r}.", f"line {plain[0][0]}")
         width = _usual(len(cells) for cells in below)
         return Layout(None, line, max(_extent(cells) for cells in below if len(cells) == width), width)
     if below and all(len(row) == len(names) + 1 and row[0] == str(n) for n, row in enumerate(below, 1)):

@@ -25,9 +25,7 @@ def _encode_text(column: Column) -> tuple[tuple[str, ...], Ints]:
     if not ids[0]:
         column.require(compute.not_equal(column.text(), ""), "is empty.")
     if all(re.fullmatch(r"\d+\.0", name) for name in ids):
-        column.table.source.warn(
-            f"ids are text, so {ids[0]!r} will not match {ids[0][:-2]!r} in another file."
-        )
+        column.table.source.warn(f"ids are text, so {ids[0]!r} will not match {ids[0][:-2]!r} in another file.")
     return ids, _ranks(encoded, order)
 
 
@@ -70,11 +68,7 @@ def _text_order(names: pa.Array) -> Ints:
         number = compute.ascii_ltrim(names, "0")
         keys = {"length": compute.binary_length(number), "number": number}
     else:  # a number sorts before any character, and by its length first
-        keys = {
-            "flat": [
-                _NUMBER.sub(lambda run: f"\0{len(run[1]):c}{run[1]}", name) for name in names.to_pylist()
-            ]
-        }
+        keys = {"flat": [_NUMBER.sub(lambda run: f"\0{len(run[1]):c}{run[1]}", name) for name in names.to_pylist()]}
     table = pa.table({**keys, "name": names})
     return compute.sort_indices(table, [(key, "ascending") for key in table.column_names]).to_numpy()
 

@@ -38,9 +38,7 @@ def read_library(
         raise found["id"].error(last, "looks like a row of totals. Delete it, or move it if it is a file.")
     sizes_mb = _sizes_mb(found["size"]) if "size" in found else None
     categories = _categories(found["category"]) if "category" in found else None
-    rows = first_rows(
-        found["id"], codes, *(values for values in (sizes_mb, categories) if values is not None)
-    )
+    rows = first_rows(found["id"], codes, *(values for values in (sizes_mb, categories) if values is not None))
     return Catalogue(
         ids,
         None if sizes_mb is None else sizes_mb[rows],

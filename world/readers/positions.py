@@ -65,9 +65,7 @@ def _infer(table: Table) -> dict[str, int]:
     if rest and any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in table.sample[rest[0]]):
         return {}  # three coordinates
     try:
-        pair = np.array(
-            [[float(cell.replace(",", ".")) for cell in table.sample[i]] for i in (first, second)]
-        )
+        pair = np.array([[float(cell.replace(",", ".")) for cell in table.sample[i]] for i in (first, second)])
     except ValueError:
         return {}
     ids = {"id": rest[0]} if rest else {}
@@ -100,9 +98,7 @@ def _metres(across: Column, up: Column) -> Floats:
     if np.abs(coordinates).max() <= 180 and 0 < np.ptp(coordinates, axis=0).max() < 2:
         source = up.table.source
         remedy = source.naming(longitude=across.index + 1, latitude=up.index + 1)
-        source.warn(
-            f"x and y are read as metres, and all places lie within 2 m. If they are degrees: {remedy}"
-        )
+        source.warn(f"x and y are read as metres, and all places lie within 2 m. If they are degrees: {remedy}")
     return coordinates
 
 

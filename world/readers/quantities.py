@@ -79,9 +79,7 @@ def _written_numbers(column: Column, kind: Kind) -> Floats:
     text = compute.replace_substring(compute.utf8_rtrim(column.text(), "° "), "−", "-")
     text = compute.replace_substring_regex(text, _GROUP_SPACE, r"\1\2")
     text = compute.replace_substring_regex(text, _GROUP_SPACE, r"\1\2")  # matches cannot overlap
-    point, comma = (
-        compute.match_substring_regex(text, form).to_numpy() for form in (_WITH_POINT, _WITH_COMMA)
-    )
+    point, comma = (compute.match_substring_regex(text, form).to_numpy() for form in (_WITH_POINT, _WITH_COMMA))
     remedy = column.table.source.naming(**{column.role: "NAME"})
     column.require(point | comma, f"is not a number. Correct it, or name another column: {remedy}")
     if point.all() and comma.all():

@@ -18,9 +18,7 @@ from .source import ColumnChoices, Source
 from .table import Column, Table, compute
 from .times import CLOCK, DATE_ORDERS, looks_like_dates, seconds
 
-FILE_IDS = (
-    "fileid itemid objectid objid contentid movieid filmid videoid trackid songid productid assetid pageid"
-)
+FILE_IDS = "fileid itemid objectid objid contentid movieid filmid videoid trackid songid productid assetid pageid"
 FILE_NAMES = "file filename item object obj content movie film video track song url uri path key resource"
 _SPELLINGS = {
     "user": [

@@ -39,9 +39,7 @@ def read_columns(source: Source, roles: Roles) -> dict[str, Column]:
     table = open_table(source, known)
     chosen = _choose(table, roles)
     counted = {
-        index
-        for role, index in chosen.items()
-        if role in _COUNTS and all(map(str.isdecimal, table.sample[index]))
+        index for role, index in chosen.items() if role in _COUNTS and all(map(str.isdecimal, table.sample[index]))
     }
     loaded = zip(chosen.items(), table.load(list(chosen.values()), counted), strict=True)
     pa.default_memory_pool().release_unused()  # the parser's buffers, which NumPy could not reuse
@@ -102,19 +100,13 @@ def _stated_column(table: Table, choice: str | int) -> int | None:
         raise table.source.error(f"no header has a column {text!r}. Give its number. {_preview(table)}")
     spelled = {spelling(name): name for name in names if name}
     nearest = get_close_matches(spelling(text), spelled, n=1)  # `unknown` expects names in lower case
-    hint = (
-        f"Did you mean {spelled[nearest[0]]!r}?" if nearest else f"Choose from: {', '.join(spelled.values())}"
-    )
+    hint = f"Did you mean {spelled[nearest[0]]!r}?" if nearest else f"Choose from: {', '.join(spelled.values())}"
     raise table.source.error(f"unknown column {text!r}. {hint}", table.header_place)
 
 
-def _named(
-    table: Table, role: str, groups: Sequence[str], chosen: dict[str, int], required: bool
-) -> dict[str, int]:
+def _named(table: Table, role: str, groups: Sequence[str], chosen: dict[str, int], required: bool) -> dict[str, int]:
     """The role and the column named for it among those not yet `chosen`, if there is one."""
-    free = {
-        index: spelling(name) for index, name in enumerate(table.names or []) if index not in chosen.values()
-    }
+    free = {index: spelling(name) for index, name in enumerate(table.names or []) if index not in chosen.values()}
     empty = []
     for group in groups:
         matches = [index for index, name in free.items() if name in group.split()]
@@ -125,9 +117,7 @@ def _named(
             return {role: filled[0]}
         empty += matches
     if empty and not required:
-        table.source.warn(
-            f"the column {table.label(empty[0])!r} is empty in the first rows, and is not used."
-        )
+        table.source.warn(f"the column {table.label(empty[0])!r} is empty in the first rows, and is not used.")
     return {role: empty[0]} if empty and required else {}
 
 

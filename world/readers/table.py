@@ -61,9 +61,7 @@ class Column:
             ) from error
         # A chunk that trimming leaves as it is takes no second place in memory.
         pairs = ((chunk, compute.utf8_trim_whitespace(chunk)) for chunk in cells.chunks)
-        return pa.chunked_array(
-            [chunk if chunk == trimmed else trimmed for chunk, trimmed in pairs], pa.string()
-        )
+        return pa.chunked_array([chunk if chunk == trimmed else trimmed for chunk, trimmed in pairs], pa.string())
 
     def only(self, rows: Ints) -> "Column":
         """Some of the rows. Messages still name their places in the file."""

@@ -35,9 +35,7 @@ def looks_like_dates(cells: Sequence[str]) -> bool:
 def seconds(column: Column, date_order: str | None) -> Floats:
     if pa.types.is_timestamp(column.values.type) and not column.values.null_count:
         return _timestamp_seconds(column.values)
-    if _NUMBER.fullmatch(column.table.sample[column.index][0]) and not pa.types.is_temporal(
-        column.values.type
-    ):
+    if _NUMBER.fullmatch(column.table.sample[column.index][0]) and not pa.types.is_temporal(column.values.type):
         return _number_seconds(column, numbers(column))
     if pa.types.is_string(column.values.type) and (iso := _iso_seconds(column.values)) is not None:
         return iso
@@ -57,9 +55,7 @@ def _number_seconds(column: Column, values: Floats) -> Floats:
     if 30_000 < lowest <= highest < 60_000:  # as a spreadsheet counts the days of 1982 to 2064
         if "date" in name or column.table.format == "xlsx":
             return np.round((values - _SPREADSHEET_1970_DAYS) * 86_400, 3)
-        column.table.source.warn(
-            "the times are read as seconds. If they are spreadsheet days, call the column date."
-        )
+        column.table.source.warn("the times are read as seconds. If they are spreadsheet days, call the column date.")
     is_compact = any(1970 * scale < lowest <= highest < 2100 * scale for scale in (1e4, 1e10))
     if is_compact and (dates := _compact_date_seconds(column.text())) is not None:
         return dates
@@ -92,13 +88,10 @@ def _year_first(column: Column, date_order: str | None) -> pa.ChunkedArray:
 def _is_day_first(column: Column, text: pa.ChunkedArray) -> bool:
     parts = compute.extract_regex(text, _DAY_AND_MONTH)
     first, second = (
-        compute.struct_field(parts, name).cast(pa.int8()).fill_null(0).to_numpy()
-        for name in ("first", "second")
+        compute.struct_field(parts, name).cast(pa.int8()).fill_null(0).to_numpy() for name in ("first", "second")
     )
     if (first > 12).any():
-        column.require(
-            second <= 12, "has the month first, and other dates have the day first. Use one order."
-        )
+        column.require(second <= 12, "has the month first, and other dates have the day first. Use one order.")
         return True
     if (second > 12).any():
         return False
@@ -111,9 +104,7 @@ def _is_day_first(column: Column, text: pa.ChunkedArray) -> bool:
 def _date_seconds(text: pa.ChunkedArray) -> Floats:
     """Seconds since 1970, or NaN. Chunks bound the memory that the slower parsers take."""
     chunks = (text[start : start + _CHUNK_ROWS] for start in range(0, len(text), _CHUNK_ROWS))
-    return np.concatenate(
-        [_loose_seconds(chunk) if (iso := _iso_seconds(chunk)) is None else iso for chunk in chunks]
-    )
+    return np.concatenate([_loose_seconds(chunk) if (iso := _iso_seconds(chunk)) is None else iso for chunk in chunks])
 
 
 def _iso_seconds(text: pa.ChunkedArray) -> Floats | None:
@@ -136,9 +127,7 @@ def _loose_seconds(text: pa.ChunkedArray) -> Floats:
     import pandas as pd
 
     text = compute.replace_substring_regex(text, f"^({CLOCK})$", r"1970-01-01 \1")
-    text = compute.replace_substring_regex(
-        text, r"^\[?(\d+/\w{3}/\d{4}):([^\]]*)\]?$", r"\1 \2"
-    )  # web servers
+    text = compute.replace_substring_regex(text, r"^\[?(\d+/\w{3}/\d{4}):([^\]]*)\]?$", r"\1 \2")  # web servers
     # pandas would complete "now" and "March" from the clock, and swap the day into the month's place.
     is_date = compute.and_not(
         compute.match_substring_regex(text, r"\d{4}\D+\d|\d\D+\d{4}|\d[ -][A-Za-z]{3}[ -]\d\d"),

@@ -22,9 +22,7 @@ def read_workbook(source: Source, data: bytes, known: Set[str]) -> Table:
         raise source.error("every sheet is empty. Check that this is the right file.")
     title = max(sheets, key=lambda name: max(count_known(cells, known) for _, cells in sheets[name][:20]))
     if len(sheets) > 1:
-        source.warn(
-            f"read the sheet {title!r}, one of {len(sheets)}. For another, save it as a file of its own."
-        )
+        source.warn(f"read the sheet {title!r}, one of {len(sheets)}. For another, save it as a file of its own.")
     width = max(len(cells) for _, cells in sheets[title])
     rows = [(line, cells + [""] * (width - len(cells))) for line, cells in sheets[title]]
     layout = find_layout(source, rows[:SAMPLE_ROWS], known)
@@ -34,9 +32,7 @@ def read_workbook(source: Source, data: bytes, known: Set[str]) -> Table:
         return [pa.chunked_array([[cells[index] for _, cells in body]], pa.string()) for index in indices]
 
     sample = list(zip(*(cells for _, cells in body[:SAMPLE_ROWS]), strict=True))
-    return Table(
-        source, "xlsx", layout.names, sample, load, lambda row: f"sheet {title!r}, row {body[row][0]}"
-    )
+    return Table(source, "xlsx", layout.names, sample, load, lambda row: f"sheet {title!r}, row {body[row][0]}")
 
 
 def _read_sheets(source: Source, data: bytes) -> dict[str, list[Row]]:
@@ -50,9 +46,7 @@ def _read_sheets(source: Source, data: bytes) -> dict[str, list[Row]]:
             visible = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
             return {sheet.title: rows for sheet in visible if (rows := list(_rows(sheet)))}
     except Exception as error:  # openpyxl has no error class of its own for a damaged workbook
-        raise source.error(
-            f"this is no readable xlsx workbook ({error}). Save it again, or as CSV."
-        ) from error
+        raise source.error(f"this is no readable xlsx workbook ({error}). Save it again, or as CSV.") from error
 
 
 def _rows(sheet: Any) -> Iterator[Row]:

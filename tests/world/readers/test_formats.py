@@ -69,9 +69,9 @@ FORMS = {
     "aligned with spaces": CLEAN.replace(" ", "T").replace(",", "   "),
     "decimal commas": "sep=;\n" + CLEAN.replace(",", ";").replace(".", ","),
     "quoted": each_line(lambda line: '"' + line.replace(",", '","') + '"'),
-    "quoted after a space": each_line(
-        lambda line: line.replace(",", ', "', 1).replace(",2024", '",2024')
-    ).replace('"file', "file"),
+    "quoted after a space": each_line(lambda line: line.replace(",", ', "', 1).replace(",2024", '",2024')).replace(
+        '"file', "file"
+    ),
     "padded": CLEAN.replace(",", " , "),
     "blank rows": "\n" + HEADER + ROWS[0] + "\n,,,\n  \n" + ROWS[1] + ROWS[2] + ",,,\n",
     "title": "User file list\nExported, 2024\n\n" + CLEAN,
@@ -223,9 +223,7 @@ PIECES = [
 
 @settings(max_examples=150)
 @given(
-    header=st.sampled_from(
-        ["", "file,time\n", "id;size\n", "x,y\n", "file,plays\n", "lat lon\n", "from,to\n"]
-    ),
+    header=st.sampled_from(["", "file,time\n", "id;size\n", "x,y\n", "file,plays\n", "lat lon\n", "from,to\n"]),
     pieces=st.lists(st.sampled_from(PIECES), max_size=20),
 )
 def test_any_text_is_read_or_refused(tmp_path_factory, header, pieces):

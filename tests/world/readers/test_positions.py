@@ -9,9 +9,7 @@ MELBOURNE = [[144.96, -37.81], [144.975, -37.815]]
 
 
 def collection(*geometries, **members):
-    features = [
-        {"type": "Feature", "id": f"s{9 + n}", "geometry": shape} for n, shape in enumerate(geometries)
-    ]
+    features = [{"type": "Feature", "id": f"s{9 + n}", "geometry": shape} for n, shape in enumerate(geometries)]
     return json.dumps({"type": "FeatureCollection", "features": features, **members})
 
 
@@ -31,9 +29,7 @@ def test_degrees(write, text):
     assert (places.ids, places.coordinates.tolist(), places.geographic) == (("s9", "s10"), MELBOURNE, True)
 
 
-@pytest.mark.parametrize(
-    "text", ["y_m,x_m\n0,500\n20,10\n", "500,0\n10,20\n", "x (km),y (km)\n0.5,0\n0.01,0.02\n"]
-)
+@pytest.mark.parametrize("text", ["y_m,x_m\n0,500\n20,10\n", "500,0\n10,20\n", "x (km),y (km)\n0.5,0\n0.01,0.02\n"])
 def test_metres(write, text):
     places = read_positions(write(text))
     assert (places.ids, places.coordinates.tolist(), places.geographic) == (None, [[500, 0], [10, 20]], False)

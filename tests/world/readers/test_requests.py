@@ -133,9 +133,7 @@ def test_a_time_that_does_not_fit_is_refused(write, first, second, date_order):
 
 
 def test_columns_without_a_header_are_not_guessed(write):
-    path = write(
-        "".join(f"{user} {file} {(user + file) % 5 + 1}\n" for user in range(9) for file in range(5))
-    )
+    path = write("".join(f"{user} {file} {(user + file) % 5 + 1}\n" for user in range(9) for file in range(5)))
     with pytest.raises(InputError, match=r"line 1: there is no header.*--column file=NUMBER"):
         read_requests(path)
     log = read_requests(path, {"user": 1, "file": "2"})

@@ -1,0 +1,52 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt
+
+.PHONY: setup demo test lint bounds wheel bench soak
+
+setup: .venv/.tools
+
+# A run of each kind of policy has Numba compile its loops now, once, and not in the middle of the demo.
+.venv/.product: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --editable .
+	@echo "Compiling the fast engine: about a minute, once."
+	$(BIN)/cellcache run helpers --set bound=true --set bound_method=lagrangian \
+	    --policy ufc,restaurant-game,cooperative,lru,random,round-robin > /dev/null
+	touch $@
+
+.venv/.tools: .venv/.product
+	$(INSTALL) --editable '.[dev]'
+	touch $@
+
+demo: .venv/.product
+	@rm -rf out/demo
+	@printf '\n1. Videos compete for places in caches. Watch the blocking pairs go, although 30%% of messages are lost.\n\n'
+	$(BIN)/cellcache run examples/demo.toml --set faults.loss=0.3 --live
+	@printf '\n2. The same on many worlds, on Ray. Plain sends each message once, as the papers assume; reliable resends.\n\n'
+	$(BIN)/cellcache sweep examples/demo.toml --out out/demo --show expected_hit_ratio,blocking_pairs,messages
+	@printf '\nUnder loss, plain leaves blocking pairs and loses hits. Reliable ends as without loss, and pays in messages.\n'
+	@printf '\n3. Open this page in a browser to see why.\n\n'
+	$(BIN)/cellcache watch examples/demo.toml --set faults.loss=0.3 --compare --out out/demo/replay.html --no-open
+
+test: setup
+	$(BIN)/pytest
+
+lint: setup
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/pyright
+
+# Numba checks no array bounds unless it is told to.
+bounds: setup
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -p no:cacheprovider tests/kernels tests/delivery tests/policies/test_beyond.py tests/protocols/test_match.py \
+	    -k 'not melbourne and not elsewhere and not large_world and not time_limit and not 400'
+
+wheel:
+	PYTHON=$(PYTHON) bash .ci/check-install wheel
+
+bench: setup
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
+soak: setup
+	$(BIN)/python benchmarks/soak.py --link 100000 --node 2000

@@ -1,0 +1,126 @@
+import shlex
+
+import pytest
+import soak
+from building import NEGOTIATED, SMALL, command
+
+import cellcache
+from cellcache.protocols import termination
+
+DETECTED = {"protocol.termination": "detected"}
+
+
+def run(policy, *crashes, **keys):
+    return cellcache.run(SMALL, policies=policy, set={"faults.crashes": list(crashes)} | keys)[policy]
+
+
+@pytest.mark.parametrize("policy", NEGOTIATED)
+@pytest.mark.parametrize("kind", ["pause", "restart"])
+@pytest.mark.parametrize("down_rounds", [1, 80])
+def test_what_comes_back_ends_as_without_faults(policy, kind, down_rounds):
+    agents = ["s2", "p1", "f3", "scheduler"]
+    result = run(
+        policy, {"agents": agents, "kind": kind, "round": 5, "down_rounds": down_rounds}, **{"faults.loss": 0.2}
+    )
+    assert (result.converged, result.placement) == (True, run(policy).placement)
+    assert result.recovery_rounds == max(result.settled_round - 5 - down_rounds, 0)
+    assert (result.engine, "node faults" in result.notes) == ("agents", True)
+
+
+@pytest.mark.parametrize("policy", NEGOTIATED)
+def test_survivors_of_a_crash_settle_among_themselves(policy):
+    result = run(policy, {"agents": ["s2"], "round": 100})
+    assert (result.converged, result.placement["s2"], result.wrong_beliefs) == (True, [], 0)
+    assert not result.blocking_pairs
+    assert not result.nash_deviations
+    assert all(files for station, files in result.placement.items() if station != "s2")
+
+
+def test_a_dead_providers_places_go_to_files_that_were_refused():
+    keys = {"social-matching.quota": None}
+    before = cellcache.record(SMALL, set=keys)
+    favourite = before.about["result"]["placement"]["s1"][0]
+    owner = before.agents.set_index("id").loc[favourite, "provider"]
+    reliable, plain = (
+        run("social-matching", {"agents": [owner], "round": 30}, **keys, **{"protocol.transport": one})
+        for one in ("reliable", "plain")
+    )
+    assert all(len(files) == 2 and favourite not in files for files in reliable.placement.values())
+    assert reliable.blocking_pairs == 0
+    assert favourite in plain.placement["s1"]  # plain has no heartbeats, so nobody finds out
+
+
+@pytest.mark.parametrize("kind", ["crash", "restart"])
+def test_the_game_survives_the_holder_of_the_token(kind):
+    recording = cellcache.record(
+        SMALL,
+        policy="restaurant-game",
+        set={"faults.crashes": [{"agents": ["token-holder"], "round": 5, "kind": kind}]},
+    )
+    result, messages = recording.about["result"], recording.messages
+    assert (messages.loc[messages["kind"] == "token", "fate"] == "unheard").any()
+    assert (result["converged"], result["nash_deviations"]) == (True, 0)
+    assert sum(map(len, result["placement"].values())) >= 6
+
+
+@pytest.mark.parametrize("policy", ["propcaching", "restaurant-game"])
+def test_a_scheduler_that_is_gone_for_good_is_reported(policy):
+    early, late = (run(policy, {"agents": ["scheduler"], "round": when}) for when in (2, 60))
+    for result in (early, late):
+        assert (result.converged, "scheduler is gone for good" in result.notes) == (False, True)
+    assert (early.expected_hit_ratio, late.placement) == (0, run(policy).placement)
+
+
+def test_a_false_suspicion_heals():
+    faults = {
+        "crashes": [{"agents": ["s1"], "kind": "pause", "down_rounds": 1}],
+        "partitions": [{"side": ["s3"], "start_round": 20, "end_round": 70}],
+    }
+    recording = cellcache.record(SMALL, set={"faults": faults})
+    about_s3 = recording.changes.loc[recording.changes["peer"] == "station:s3", "change"].value_counts()
+    assert about_s3["suspects"] == about_s3["trusts"] > 0
+    assert recording.about["result"]["placement"] == run("social-matching").placement
+
+
+def test_outages_by_rate_come_at_that_rate():
+    crash = {"agents": ["stations"], "kind": "pause", "down_rounds": 1, "rate": 0.05, "until_round": 400}
+    changes = cellcache.record(SMALL, policy="propcaching", set={"faults.crashes": [crash]}).changes
+    assert (changes["change"] == "pauses").sum() == pytest.approx(5 * 400 / 21, rel=0.3)
+
+
+def test_the_fast_engine_refuses_node_faults():
+    with pytest.raises(cellcache.InputError, match="fast engine cannot run node faults"):
+        run("ufc", {"agents": ["s1"]}, engine="fast")
+
+
+@pytest.mark.parametrize("policy", NEGOTIATED)
+def test_agents_detect_the_end_after_it_has_come(policy):
+    observed, detected = (run(policy, **{"faults.loss": 0.3} | keys) for keys in ({}, DETECTED))
+    assert (observed.termination, observed.detected_round, detected.termination) == ("observed", None, "detected")
+    assert (detected.placement, detected.settled_round) == (observed.placement, observed.settled_round)
+    assert detected.settled_round < detected.detected_round <= detected.rounds
+    assert detected.detection_messages == detected.messages - observed.messages > 0
+
+
+def test_a_crash_revokes_a_declaration():
+    result = run("social-matching", {"agents": ["p1"], "round": 100}, **DETECTED)
+    assert result.revocations > 0
+    assert 100 < result.settled_round < result.detected_round
+
+
+@pytest.mark.parametrize(
+    ("family", "runs", "exercised"),
+    [("link", 1500, ["end detected"]), ("node", 150, ["scheduler gone", "declaration revoked"])],
+)
+def test_a_slice_of_the_soak(family, runs, exercised):
+    failures, seen = soak.soak(family, range(runs))
+    assert not failures, "\n".join(failures)
+    assert all(seen[name] for name in [*NEGOTIATED, "retransmissions", *exercised])
+
+
+def test_the_soak_catches_a_hasty_detector_and_its_command_replays(monkeypatch):
+    observe = termination.Detector.observe
+    monkeypatch.setattr(termination.Detector, "observe", lambda detector, acted, idle: observe(detector, False, True))
+    failures, _ = soak.soak("link", range(200))
+    assert "declared the end early" in failures[0]
+    assert "detected" in command(*shlex.split(failures[0].splitlines()[1])[1:]).stdout

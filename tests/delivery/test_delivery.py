@@ -1,0 +1,182 @@
+import lzma
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
+
+import libcachesim
+import numpy as np
+import pytest
+from building import by_hand, play
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import brentq
+
+import cellcache
+from cellcache.delivery.measures import measure_delivery
+from cellcache.delivery.routing import expected_hit_ratio, route
+from cellcache.delivery.slots import share_slots
+from cellcache.world.demand import Requests, zipf
+from cellcache.world.placement import Placement
+
+
+def asking(replication, *requests):
+    """Each request is (user, file, time)."""
+    user, file, time_s = (np.array(column) for column in zip(*requests, strict=True))
+    world = replication.world
+    replication.world = replace(world, requests=Requests(user, file, time_s.astype(float), world.library.size_mb[file]))
+    return replication
+
+
+def delivered(replication, held):
+    world, placement = replication.world, Placement.from_lists(held)
+    return measure_delivery(world, route(world, placement), placement, replication.settings.delivery)
+
+
+def slot_by_slot(start, size, pools, rates, need):
+    """Without strides, in exact arithmetic."""
+    got, met, duration, now = [Fraction(0)] * len(start), [[] for _ in start], [None] * len(start), 0
+    while None in duration:
+        active = [one for one in range(len(start)) if start[one] <= now and duration[one] is None]
+        sharing = Counter(pool for one in active for pool in pools[one])
+        for one in active:
+            rate = min(
+                Fraction(own, sharing[pool]) for pool, own in zip(pools[one], rates[one], strict=True) if pool >= 0
+            )
+            if got[one] + rate >= size[one]:
+                duration[one] = float(now - start[one] + (size[one] - got[one]) / rate)
+            got[one] += rate
+            met[one].append(got[one] >= need * (now - start[one] + 1))
+        now += 1
+    return duration, [np.mean(slots) for slots in met]
+
+
+REQUEST = st.tuples(
+    st.integers(0, 30),
+    st.integers(1, 80),
+    st.integers(0, 1),
+    st.sampled_from([-1, 2]),
+    st.integers(1, 16),
+    st.integers(1, 8),
+)
+
+
+@given(st.lists(REQUEST, min_size=1, max_size=9), st.integers(0, 6))
+def test_strides_equal_single_slots(requests, need):
+    table = np.array(sorted(requests))
+    start, size, pools, rates = table[:, 0].copy(), table[:, 1], table[:, 2:4], table[:, 4:]
+    found = share_slots(start, size.astype(float), pools.astype(np.int32), rates.astype(float), float(need))
+    expected = slot_by_slot(start.tolist(), size.tolist(), pools.tolist(), rates.tolist(), need)
+    assert np.array(found) == pytest.approx(np.array(expected))
+
+
+def test_congestion_by_hand():
+    """A hit and a miss of 160 Mbit share a radio of 16. The miss is held to 3 by the backhaul, below its need."""
+    replication = asking(by_hand([[16], [16]], [[1, 1]] * 2, {"backhaul.rate_mbps": 3}), (0, 0, 0), (1, 1, 0))
+    measures = delivered(replication, [[0]])
+    assert (measures["hit_ratio"], measures["satisfaction"], measures["backhaul_mbit"]) == (0.5, 0.5, 160)
+    assert measures["download_time_s"] == pytest.approx((160 / 8 + 160 / 3) / 2)
+
+
+def test_totals_are_shared_between_cells():
+    keys = {"radio.total_mbps": 8}
+    measures = delivered(asking(by_hand([[99, 0], [0, 99]], [[1]] * 2, keys), (0, 0, 0), (1, 0, 0)), [[0], [0]])
+    assert (measures["download_time_s"], measures["satisfaction"]) == (40, 1)  # 4 Mbit/s just meets the need
+
+
+def test_both_satisfaction_measures_by_hand():
+    """Alone for 10 slots at 6, then at 3: the first one's average stays at 4 or more for 20 more of its 44 slots."""
+    measures = delivered(asking(by_hand([[6], [6]], [[1]] * 2), (0, 0, 0), (1, 0, 10)), [[0]])
+    assert measures["satisfaction"] == 0
+    assert measures["slot_satisfaction"] == pytest.approx((30 / 44 + 0) / 2)
+
+
+def test_local_neighbour_and_miss_with_their_costs():
+    replication = asking(by_hand([[5, 0]], [[4, 2, 2]]), (0, 0, 0), (0, 0, 1), (0, 1, 2), (0, 2, 3))
+    measures = delivered(replication, [[0], [1]])
+    assert [measures[name] for name in ("hit_ratio", "neighbour_hit_ratio", "miss_ratio", "cluster_hit_ratio")] == [
+        0.5,
+        0.25,
+        0.25,
+        0.75,
+    ]
+    assert measures["cost_per_mb"] == (1 + 1 + (2 * 2 + 1) + 10) / 4
+
+
+def test_a_file_at_two_stations_counts_once_and_the_uncovered_miss():
+    world = by_hand([[1, 1], [0, 0]], [[3, 2, 1], [2, 1, 1]]).world
+    assert expected_hit_ratio(world, Placement.from_lists([[0, 1], [0]])) == 0.5
+
+
+def test_lius_delay_takes_the_fastest_holder():
+    replication = asking(by_hand([[8, 40, 20]], [[1, 1]], {"delivery.model": "dedicated"}), (0, 0, 0), (0, 0, 0))
+    assert delivered(replication, [[0], [1], [0]])["download_time_s"] == 160 / 20
+
+
+def test_chens_download_time_by_hand():
+    """Two equally near users of the one station have an SINR of 1: 1 bit/s/Hz of all 1,333 sub-carriers."""
+    keys = {"delivery.model": "subcarriers", "delivery.server_delay_s": 50}
+    replication = asking(by_hand([[1]] * 3, [[1, 1]] * 3, keys), (0, 0, 0), (1, 0, 0), (2, 1, 0))
+    assert delivered(replication, [[0]])["download_time_s"] == pytest.approx((2 * 160 / (1333 * 0.015) + 50) / 3)
+
+
+@pytest.mark.parametrize(("policy", "hits", "held"), [("lru", 2, [0, 2]), ("fifo", 3, [0, 2]), ("lfu", 3, [0, 2])])
+def test_reactive_rules_by_hand(policy, hits, held):
+    keys = {"policies": policy, "stations.cache_files": 2, f"{policy}.warm_up_requests": 0}
+    requests = {"lru": [0, 1, 0, 2, 1, 2, 0], "fifo": [0, 1, 0, 2, 1, 2, 0], "lfu": [0, 0, 1, 2, 1, 0, 2, 2]}[policy]
+    measures, placement = play(
+        asking(by_hand([[1]], [[1, 1, 1]], keys), *((0, file, at) for at, file in enumerate(requests)))
+    )
+    assert (measures["hits"], placement) == (hits, [held])
+
+
+def test_only_the_fastest_station_stores_a_miss_and_any_serves_a_hit():
+    keys = {"policies": "lru", "lru.warm_up_requests": 0}
+    measures, placement = play(asking(by_hand([[1, 9], [9, 1]], [[1, 1]] * 2, keys), (0, 0, 0), (1, 0, 1), (1, 1, 2)))
+    assert (measures["hits"], placement) == (1, [[1], [0]])
+
+
+def test_a_large_file_evicts_several_and_an_oversize_one_none():
+    keys = {"policies": "lru", "lru.warm_up_requests": 0, "stations.cache_mb": 4}
+    replication = by_hand([[1]], [[1] * 5], keys, sizes_mb=[1, 1, 1, 3, 5])
+    assert play(asking(replication, *((0, file, file) for file in range(5))))[1] == [[2, 3]]
+
+
+@pytest.mark.parametrize(("objects", "hits"), [(100, [25_427, 23_719, 18_789]), (1000, [38_368, 36_300, 34_229])])
+def test_web07_gives_libcachesims_hits(shared_data, objects, hits):
+    trace = shared_data / "cache2k-web" / "web07.trace.xz"
+    scenario = {
+        "stations": {"count": 1, "range_m": 1e9, "cache_files": objects},
+        "demand": {"file": trace, "train_fraction": 0},
+    }
+    results = cellcache.run(scenario, policies="lru,fifo,lfu").results
+    assert [one.hits for one in results] == hits
+    assert results[0].requests == len(lzma.decompress(trace.read_bytes())) // 4
+
+
+@pytest.mark.parametrize("policy", ["lru", "fifo", "lfu"])
+def test_unequal_sizes_give_libcachesims_hits(tmp_path, policy):
+    files, trace = 1 + np.random.default_rng(0).choice(300, 20_000, p=zipf(300, 0.8)), tmp_path / "sized.oracleGeneral"
+    np.rec.fromarrays(
+        [np.arange(20_000), files, 100 + files * 37 % 900, files * 0 - 1], dtype="<u4,<u8,<u4,<i8"
+    ).tofile(trace)
+    reader = libcachesim.TraceReader(str(trace), libcachesim.TraceType.ORACLE_GENERAL_TRACE)
+    miss_ratio, _ = getattr(libcachesim, policy.upper())(20_000, hashpower=12).process_trace(reader)
+    scenario = {
+        "stations": {"count": 1, "range_m": 1e9, "cache_mb": 0.02},
+        "demand": {"file": trace, "train_fraction": 0},
+    }
+    assert cellcache.run(scenario, policies=policy)[policy].hits == round(20_000 * (1 - miss_ratio))
+
+
+@pytest.mark.parametrize(("skew", "capacity"), [(0.6, 50), (0.8, 100), (1.2, 200)])
+def test_lru_agrees_with_ches_approximation(skew, capacity):
+    popularity = zipf(1000, skew)
+    lifetime = brentq(lambda time: (1 - np.exp(-popularity * time)).sum() - capacity, 1, 1e7)
+    scenario = {
+        "stations": {"count": 1, "range_m": 1e9, "cache_files": capacity},
+        "library": {"count": 1000},
+        "demand": {"zipf": skew, "requests": 200_000, "window_s": 1e8},
+    }
+    assert cellcache.run(scenario, policies="lru")["lru"].hit_ratio == pytest.approx(
+        popularity @ (1 - np.exp(-popularity * lifetime)), abs=0.004
+    )

@@ -1,0 +1,175 @@
+"""Cooperative, greedy, optimal and the bounds."""
+
+from itertools import chain, combinations, product
+
+import numpy as np
+import pytest
+from building import by_hand, play, replication_of
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import cellcache
+from cellcache.policies.bound import upper_bound
+from cellcache.policies.registry import POLICIES
+
+
+@st.composite
+def tiny_worlds(draw):
+    users, stations, files = draw(st.integers(1, 4)), draw(st.integers(1, 3)), draw(st.integers(1, 5))
+
+    def matrix(columns, most):
+        return np.array([[draw(st.integers(0, most)) for _ in range(columns)] for _ in range(users)])
+
+    reach, demand = matrix(stations, 2) > 0, matrix(files, 9)
+    demand[0, 0] += 1
+    sizes = draw(st.one_of(st.just([1] * files), st.lists(st.integers(1, 3), min_size=files, max_size=files)))
+    return reach, demand, sizes, draw(st.integers(1, 3))
+
+
+def replication_for(world, policies):
+    reach, demand, sizes, capacity = world
+    if set(sizes) == {1}:
+        return by_hand(reach, demand, {"policies": policies, "stations.cache_files": capacity})
+    return by_hand(reach, demand, {"policies": policies, "stations.cache_mb": capacity}, sizes_mb=sizes)
+
+
+def worth(world, held):
+    reach, demand, *_ = world
+    holds = np.array([[file in files for file in range(demand.shape[1])] for files in held])
+    return (demand * (reach @ holds)).sum() / demand.sum()
+
+
+def best_by_brute_force(world):
+    reach, _, sizes, capacity = world
+    subsets = chain.from_iterable(combinations(range(len(sizes)), count) for count in range(capacity + 1))
+    contents = [files for files in subsets if sum(sizes[file] for file in files) <= capacity]
+    return max(worth(world, held) for held in product(contents, repeat=reach.shape[1]))
+
+
+@settings(max_examples=120)
+@given(tiny_worlds())
+def test_optimal_is_brute_force_and_nothing_exceeds_a_bound(world):
+    best = best_by_brute_force(world)
+    replication = replication_for(world, sorted(set(POLICIES) - {"recent", "lru", "lfu", "fifo"}))
+    for policy, table in replication.scenario.policies:
+        measures, placement = replication.play(policy, table)
+        assert measures["expected_hit_ratio"] == pytest.approx(worth(world, placement.lists()))
+        assert measures["expected_hit_ratio"] <= best + 1e-9
+        if policy.name == "optimal":
+            assert (measures["expected_hit_ratio"], measures["optimality_gap"]) == (pytest.approx(best), 0)
+        if policy.name in ("greedy", "cooperative") and set(world[2]) == {1}:
+            assert measures["expected_hit_ratio"] >= best / 2 - 1e-9  # as a matroid constraint guarantees
+    tight, cheap = (upper_bound(replication.world, method).hit_ratio for method in ("linear-programme", "lagrangian"))
+    assert best - 1e-9 <= tight <= cheap + 1e-7
+
+
+@settings(max_examples=40)
+@given(
+    st.integers(0, 10**6),
+    st.sampled_from(["shared", "user"]),
+    st.sampled_from([0, 15]),
+    st.sampled_from(["linear-programme", "lagrangian"]),
+)
+def test_no_policy_exceeds_the_bound_on_generated_worlds(seed, ranking, spread, method):
+    keys = {
+        "stations": {"count": 4, "cache_mb": 50},
+        "users.count": 12,
+        "library": {"count": 9, "size_spread_mb": spread},
+    }
+    keys |= {
+        "area": {"width_m": 300, "height_m": 200},
+        "demand.ranking": ranking,
+        "bound": True,
+        "bound_method": method,
+    }
+    for result in cellcache.run({}, policies=sorted(POLICIES), set=keys, seed=seed).results:
+        assert result.expected_hit_ratio <= result.upper_bound + 1e-9
+        assert result.bound_method == method
+
+
+def test_lazy_greedy_is_plain_greedy():
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        world = np.vstack([np.eye(4), rng.random((8, 4)) < 0.5]) > 0, rng.random((12, 9)), [1] * 9, 2
+        held = [[] for _ in range(4)]
+        for _ in range(8):
+            moves = [(at, file) for at in range(4) for file in range(9) if len(held[at]) < 2 and file not in held[at]]
+            at, file = max(
+                moves,
+                key=lambda move: worth(
+                    world, [[*own, move[1]] if one == move[0] else own for one, own in enumerate(held)]
+                ),
+            )
+            held[at].append(file)
+        assert play(replication_for(world, "greedy"))[1] == [sorted(files) for files in held]
+
+
+def test_optimal_at_its_time_limit_claims_nothing():
+    result = cellcache.run("city", policies="optimal", set={"optimal.time_limit_s": 0.01})["optimal"]
+    assert 0 < result.optimality_gap < 0.1
+    assert "not proven optimal" in result.notes
+
+
+def test_a_large_world_gets_the_lagrangian_bound():
+    result = cellcache.run(
+        "city", policies="greedy", set={"bound": True, "library.count": 1000, "stations.cache_files": 10}
+    )["greedy"]
+    assert result.bound_method == "lagrangian"
+    assert 0.9 < result.share_of_bound < 1
+
+
+def test_two_stations_with_one_user_hold_different_files():
+    assert sorted(play(by_hand([[1, 1]], [[5, 3, 1]], {"policies": "cooperative", "stations.cache_files": 1}))[1]) == [
+        [0],
+        [1],
+    ]
+
+
+def test_the_noise_scales_with_the_gains():
+    rng = np.random.default_rng(1)
+    reach, demand = rng.random((30, 8)) < 0.4, rng.random((30, 12))
+    placements = [
+        play(by_hand(reach, demand * scale, {"policies": "cooperative", "stations.cache_files": 2}))[1]
+        for scale in (2.0**-20, 2.0**20)
+    ]
+    assert placements[0] == placements[1]
+
+
+def test_neighbours_never_move_at_once():
+    recording = cellcache.record("helpers", policy="cooperative", set={"cooperative.sweeps": 10, "faults.loss": 0.2})
+    moves = recording.messages.query("kind == 'contents' and not retransmission")
+    sent = set(zip(moves["round"], moves["sender"], moves["receiver"], strict=True))
+    assert len(sent) > 100
+    assert not any((now, receiver, sender) in sent for now, sender, receiver in sent)
+
+
+def test_cooperative_on_melbourne(melbourne):
+    results = [cellcache.run(melbourne, policies="cooperative", seed=seed).results[0] for seed in range(5)]
+    assert np.mean([result.expected_hit_ratio for result in results]) >= 0.528
+    lossy = cellcache.run(melbourne, policies="cooperative", seed=0, set={"faults.loss": 0.3}).results[0]
+    assert (lossy.placement, lossy.nash_deviations) == (results[0].placement, 0)
+    hasty = cellcache.run(melbourne, policies="cooperative", seed=0, set={"cooperative.sweeps": 0}).results[0]
+    assert hasty.expected_hit_ratio == pytest.approx(0.521, abs=0.003)
+    assert hasty.rounds < results[0].rounds / 5
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"demand.zipf": 0.4},
+        {"demand.zipf": 1.2},
+        {"stations.cache_files": 1},
+        {"stations.cache_files": 20},
+        {"stations.range_m": 80},
+        {"stations.range_m": 250},
+        {"demand.ranking": "user"},
+        {"stations.cache_mb": 100, "library.size_spread_mb": 15},
+    ],
+)
+def test_cooperative_is_no_worse_than_greedy_elsewhere(melbourne, keys):
+    replications = [replication_of(melbourne, keys | {"policies": "cooperative,greedy"}, number) for number in range(2)]
+    ours, central = np.mean(
+        [[one.play(*policy)[0]["expected_hit_ratio"] for policy in one.scenario.policies] for one in replications],
+        axis=0,
+    )
+    assert ours >= central

@@ -1,0 +1,124 @@
+import numpy as np
+import pytest
+from building import ROOT, SMALL, command, without_engine
+
+import cellcache
+
+EXAMPLES = {"half-and-half": "own_placement.py", "lonely-first": "own_preferences.py", "take-turns": "own_protocol.py"}
+PLUGINS = [ROOT / "examples" / name for name in EXAMPLES.values()]
+ROUGH = {"loss": 0.3, "duplicate": 0.2, "max_delay_rounds": 2}
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_each_example_beats_popular_and_survives_faults(name):
+    city = cellcache.run("city", policies=[name, "popular"], plugins=PLUGINS)
+    assert city[name].expected_hit_ratio > city["popular"].expected_hit_ratio
+    restart = {"crashes": [{"agents": ["s2"], "kind": "restart", "round": 4}]}
+    flawless, *harmed = (
+        cellcache.run(SMALL, policies=name, set={"faults": faults})[name] for faults in ({}, ROUGH, ROUGH | restart)
+    )
+    assert all(result.converged and result.placement == flawless.placement for result in harmed)
+
+
+def test_own_preferences_run_on_both_engines():
+    keys = {"faults": ROUGH, "protocol.transport": "plain"}
+    agents, fast = (
+        cellcache.run(SMALL, policies="lonely-first", plugins=PLUGINS, set=keys, engine=one)
+        for one in ("agents", "fast")
+    )
+    assert without_engine(agents) == without_engine(fast)
+
+
+def test_own_messages_are_counted_and_can_be_lost_by_kind():
+    keys = {"faults.loss_by_kind.chosen": 1, "protocol.transport": "plain"}
+    result = cellcache.run(SMALL, policies="take-turns", plugins=PLUGINS, set=keys).results[0]
+    assert result.lost_messages == result.messages_by_kind["chosen"] > 0
+    assert (result.engine, result.distance_from_fault_free > 0) == ("agents", True)
+
+
+def test_equal_messages_sent_twice_arrive_twice():
+    class Knock(cellcache.Message):
+        pass
+
+    class Counter(cellcache.Machine):
+        def __init__(self, survey, neighbours):
+            self.neighbours, self.knocks = neighbours, 0
+
+        def start(self):
+            return [cellcache.to_station(one, Knock()) for one in self.neighbours * 3]
+
+        def receive(self, sender, message):
+            self.knocks += 1
+            return []
+
+        def holdings(self):
+            return [self.knocks]
+
+    cellcache.policy("knock")(lambda world: cellcache.OwnProtocol(machine=Counter))
+    keys = {"faults": ROUGH, "stations.count": 2, "stations.range_m": 1e4}
+    assert cellcache.run(SMALL, policies="knock", set=keys)["knock"].placement == {"s1": ["f4"], "s2": ["f4"]}
+
+
+@pytest.mark.parametrize(
+    "returned", [{"s2": ["f3"]}, {1: [2]}, [[], [np.int64(2)], [], [], []], np.arange(40).reshape(5, 8) == 10]
+)
+def test_a_placement_by_id_by_index_or_as_a_matrix(returned):
+    cellcache.policy("mine")(lambda world: returned)
+    assert cellcache.run(SMALL, policies="mine")["mine"].placement == {
+        "s1": [],
+        "s2": ["f3"],
+        "s3": [],
+        "s4": [],
+        "s5": [],
+    }
+
+
+@pytest.mark.parametrize(
+    ("returned", "message"),
+    [
+        ({"s2": ["f1", "f2", "f3"]}, "policy 'mine' overfills station 's2': 3 files in a cache of 2"),
+        ({"s9": []}, "names the station 's9'"),
+        ({"s1": [8]}, "names the file 8"),
+        ([[0]], "1 lists of files for 5 stations"),
+        (None, "returned NoneType"),
+        (
+            cellcache.Matching(score=lambda survey: cellcache.Scores(survey.size_mb[:3], survey.demand())),
+            "a row for each station",
+        ),
+    ],
+)
+def test_what_cannot_be_placed_is_refused_by_name(returned, message):
+    cellcache.policy("mine")(lambda world: returned)
+    with pytest.raises(cellcache.InputError, match=message):
+        cellcache.run(SMALL, policies="mine")
+
+
+def test_a_policy_can_have_its_own_table():
+    class Settings(cellcache.Section):
+        file_number: int = 0
+
+    cellcache.policy("mine", Settings)(lambda world, settings: {0: [settings.file_number]})
+    assert cellcache.run(SMALL, policies="mine", set={"mine.file_number": 4})["mine"].placement["s1"] == ["f5"]
+    with pytest.raises(cellcache.InputError, match=r"Did you mean 'mine\.file_number'"):
+        cellcache.run(SMALL, set={"mine.file_numbre": 4})
+
+
+@pytest.mark.parametrize("name", ["popular", "faults", "a.b"])
+def test_some_names_are_taken(name):
+    with pytest.raises(cellcache.InputError, match="name"):
+        cellcache.policy(name)(lambda world: {})
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("x = (\n", "SyntaxError"),
+        (
+            "import cellcache\n@cellcache.policy('mine')\ndef mine(world):\n    return 1 / 0\n",
+            "ZeroDivisionError: division by zero (mine.py, line 4)",
+        ),
+    ],
+)
+def test_a_broken_plugin_is_bad_input(tmp_path, source, message):
+    (tmp_path / "mine.py").write_text(source)
+    assert message in command("run", "d2d", "--plugin", "mine.py", "--policy", "mine", cwd=tmp_path, code=2).stderr

@@ -1,0 +1,134 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+from building import by_hand, market_of, play
+from explorer import Explorer
+
+from cellcache.agents.casting import cast_market, cast_world
+from cellcache.protocols.discovery import Reporter
+from cellcache.protocols.machine import SCHEDULER, Address, Role, Send
+from cellcache.protocols.transport import Plain, Reliable
+from cellcache.protocols.turn_taking import Player, Table, first_token
+
+# Three proposers and two receivers. The results are worked by hand, as (receiver, proposer).
+MARKETS = {
+    "one each": (market_of([[0, 1], [0, 1], [1, 0]], [[2, 1, 0], [0, 1, 2]], [1, 1, 1], [1, 1]), {(0, 2), (1, 0)}),
+    "quotas": (
+        market_of([[0, 1], [1, 0], [0, 1]], [[1, 2, 0], [0, 2, 1]], [2, 1, 1], [2, 1]),
+        {(0, 1), (0, 2), (1, 0)},
+    ),
+    # Receiver 0 cuts off at proposer 1, so proposer 2 stays out although it would fit beside 0.
+    "sizes": (market_of([[0, 1]] * 3, [[0, 1, 2], [2, 1, 0]], [1, 1, 1], [3, 2], [2, 2, 1]), {(0, 0), (1, 2)}),
+    "sized receivers": (
+        market_of([[0, 1], [0, 1], [1, 0]], [[1, 0, 2], [0, 2, 1]], [2, 3, 2], [1, 1], None, [2, 1]),
+        {(0, 1), (1, 0)},
+    ),
+}
+
+
+def machines_of(cast):
+    return {address: part.machine(part.peers) for address, part in cast.parts.items()}
+
+
+def within(quotas, sizes, side):
+    def safe(pairs):
+        used = Counter()
+        for pair in pairs:
+            used[pair[side]] += sizes[pair[1 - side]]
+        return all(amount <= quotas[member] for member, amount in used.items())
+
+    return safe
+
+
+def explore_market(market, transport=Reliable):
+    proposers, receivers = market
+    checks = within(receivers.quota, proposers.size, 0), within(proposers.quota, receivers.size, 1)
+    return Explorer(machines_of(cast_market(market)), transport).explore(
+        lambda pairs: all(check(pairs) for check in checks)
+    )
+
+
+def assert_sound(found, expected, *kinds):
+    assert (found.unsafe, found.stuck) == (0, 0)
+    assert found.endings == {frozenset(expected)}
+    assert all(found.kinds[kind] for kind in ("retransmission", "ack", *kinds))
+    assert found.states > 50
+
+
+@pytest.mark.parametrize("name", MARKETS)
+def test_deferred_acceptance_has_one_ending(name):
+    market, expected = MARKETS[name]
+    assert_sound(explore_market(market), expected, "propose", "reject")
+
+
+def test_plain_has_other_endings():
+    market, expected = MARKETS["quotas"]
+    found = explore_market(market, Plain)
+    assert found.unsafe == 0
+    assert found.endings > {frozenset(expected)}
+
+
+class ForgetsRejections(Reliable):
+    def send(self, sends):
+        packets = super().send(sends)
+        self.unacknowledged = {name: one for name, one in self.unacknowledged.items() if one.kind != "reject"}
+        return packets
+
+
+class AcknowledgesOnce(Reliable):
+    def receive(self, packet):
+        return [] if packet.message and (packet.sender, packet.key) in self.seen else super().receive(packet)
+
+
+def test_a_reliable_that_forgets_rejections_ends_wrong():
+    market, expected = MARKETS["one each"]
+    assert explore_market(market, ForgetsRejections).endings > {frozenset(expected)}
+
+
+def test_a_reliable_that_acknowledges_only_once_never_ends():
+    assert explore_market(MARKETS["one each"][0], AcknowledgesOnce).stuck > 0
+
+
+def test_the_safety_check_can_fail():
+    assert Explorer(machines_of(cast_market(MARKETS["one each"][0]))).explore(lambda pairs: len(pairs) < 2).unsafe > 0
+
+
+TINY = {
+    "social-matching": ({"social-matching.quota": 1}, [[9, 4]], [[3, 1]], ["advert", "reject"]),
+    "ufc": ({"ufc.quota": 1}, [[9, 4]], [[3]], ["advert", "reject"]),
+    "propcaching": ({}, [[9, 4], [0, 5]], [[3, 1], [0, 7]], ["summary", "command"]),
+    "restaurant-game": ({}, [[9, 4]], [[3, 1]], ["summary", "token", "claim"]),
+    "cooperative": ({"cooperative.sweeps": 1}, [[9, 4], [0, 5]], [[3, 2], [1, 0]], ["contents"]),
+    "cooperative, noiseless": ({"cooperative.sweeps": 0}, [[9, 4]], [[3, 2]], ["contents", "again"]),
+}
+
+
+@pytest.mark.parametrize("name", TINY)
+def test_each_protocol_from_discovery_on(name):
+    keys, rates, demand, kinds = TINY[name]
+    keys = keys | {
+        "policies": name.partition(",")[0],
+        "stations.cache_files": 1,
+        "radio.subcarrier_khz": 200,
+        "radio.rsrp_spread_db": 0,
+    }
+    replication = by_hand(rates, demand, keys)
+    cast = cast_world(replication.world, replication.decide(*replication.scenario.policies[0]))
+    side = int(cast.holders == Role.FILE)
+    expected = {
+        (station, file)[:: 1 - 2 * side] for station, files in enumerate(play(replication)[1]) for file in files
+    }
+    safe = within([1, 1], [1, 1], side)
+    assert_sound(Explorer(machines_of(cast)).explore(safe), expected, "report", *kinds)
+    assert Explorer(machines_of(cast), Plain).explore(safe).endings > {frozenset(expected)}
+
+
+def test_turn_taking_with_a_second_pass():
+    """Sizes 2, 1, 2 at Zipf 1, bandwidths 2 and 1, capacity 3: file 1 moves once file 2 has joined it."""
+    rows = np.array([[6.0, 3, 2], [0, 0, 0]]), np.array([[1.0, 1, 0], [0, 0, 1]])
+    token, sizes = first_token(rows, np.array([3, 3]), np.arange(2), np.arange(3)), [2, 1, 2]
+    machines = {SCHEDULER: Reporter([Send(Address(Role.FILE, 0), token)])}
+    machines |= {Address(Role.FILE, file): Player(file, size) for file, size in enumerate(sizes)}
+    machines |= {Address(Role.STATION, station): Table(3, sizes) for station in range(2)}
+    assert_sound(Explorer(machines).explore(within([3, 3], sizes, 0)), {(0, 0), (0, 1), (1, 2)}, "token", "claim")

@@ -1,0 +1,91 @@
+import networkx as nx
+import numpy as np
+import pytest
+from building import world_of
+
+import cellcache
+
+ONE_STATION = {
+    "stations": {"count": 1, "range_m": 1e9, "cache_files": 1},
+    "users": {"count": 3},
+    "policies": ["popular"],
+}
+
+
+def logged(tmp_path, text, name="log.csv"):
+    (tmp_path / name).write_text(text)
+    return ONE_STATION | {"demand": {"file": tmp_path / name, "train_fraction": 0.5}}
+
+
+@pytest.fixture
+def log(tmp_path):
+    """In order of time: a, a, b, then b, b, a, the last three by a user unseen before."""
+    return logged(tmp_path, "user,file,time\nnew,b,5\nold,a,1\nnew,a,6\nold,a,2\nold,b,3\nnew,b,4\n")
+
+
+def test_nothing_of_the_later_part_is_learned(log):
+    result = cellcache.run(log)["popular"]
+    assert (result.placement, result.hits, result.requests) == ({"s1": ["a"]}, 1, 3)
+    assert result.expected_hit_ratio == pytest.approx(2 / 3)
+
+
+def test_requests_for_files_outside_a_cut_library_miss(log):
+    run = cellcache.run(log, set={"library.count": 1, "stations.cache_files": 9}, policies="popular,lru")
+    assert run.world["files"] == 1
+    assert [(one.hits, one.requests) for one in run.results] == [(1, 3), (1, 3)]
+    assert run["popular"].expected_hit_ratio == pytest.approx(2 / 3)
+
+
+def test_a_log_replaces_a_presets_library_but_not_the_users(log):
+    assert cellcache.run(log | {"base": "helpers"}).world["files"] == 2
+    assert cellcache.run({"library": {"count": 1}}, set={"demand.file": log["demand"]["file"]}).world["files"] == 1
+
+
+def test_users_are_dealt_evenly_unless_a_position_has_their_id(tmp_path):
+    rows = [f"person{number},a,{number}" for number in range(30)] + ["u2,b,0"]
+    world = world_of(logged(tmp_path, "user,file,time\n" + "\n".join(rows)))
+    assert world.people.position_of["u2"] == 1
+    assert np.bincount(list(world.people.position_of.values())).tolist() == [10, 11, 10]
+
+
+def test_people_in_only_one_input_are_counted(log):
+    counts = cellcache.run(log, graph=nx.Graph([("old", "stranger"), ("stranger", "other")])).inputs["people"]["counts"]
+    assert (counts["people in the log but not the graph"], counts["people in the graph but not the log"]) == (1, 2)
+
+
+def test_play_counts_are_split_by_chance(tmp_path):
+    scenario = logged(tmp_path, "user\tartist\tplays\nann\ta\t30000\nbob\tb\t10000\n", "plays.tsv")
+    world = world_of(scenario, {"demand.requests": 4000})
+    assert world.demand.total == pytest.approx([15000, 5000], rel=0.04)
+    assert (world.requests.file == 0).mean() == pytest.approx(0.75, abs=0.03)
+
+
+def test_a_catalogue_gives_sizes_and_categories(log, tmp_path):
+    (tmp_path / "library.csv").write_text("id,size_mb,category\nb,7,news\nz,1,sport\na,3,music\n")
+    library = world_of(log, {"library.file": tmp_path / "library.csv"}).library
+    assert (library.ids, library.size_mb.tolist(), library.category.tolist()) == (("a", "b"), [3, 7], [0, 1])
+
+
+@pytest.mark.parametrize(
+    ("size", "films", "hits", "requests"),
+    [("10K", 20, 384, 2000), ("10K", 50, 563, 2000), ("100K", 20, 2285, 20_000), ("100K", 50, 3929, 20_000)],
+)
+def test_movietweetings_reference_values(shared_data, size, films, hits, requests):
+    keys = {"demand.file": shared_data / "movietweetings" / size / "ratings.dat", "stations.cache_files": films}
+    results = cellcache.run(ONE_STATION, set=keys, policies="popular,social-matching").results
+    assert [(one.hits, one.requests) for one in results] == [(hits, requests)] * 2
+
+
+def test_lastfm_drives_the_social_policies(shared_data):
+    folder = shared_data / "lastfm-2k"
+    keys = {
+        "demand.file": folder / "user_artists.dat",
+        "social.file": folder / "user_friends.dat",
+        "library.count": 300,
+        "users.count": 1892,
+    }
+    social = cellcache.run("social", set=keys | {"stations.count": 4, "stations.cache_files": 10})
+    assert social["social-matching"].hit_ratio > 3 * social["random"].hit_ratio
+    d2d = cellcache.run("d2d", set=keys | {"stations.count": 100, "stations.range_m": 600, "stations.cache_files": 3})
+    assert d2d["ufc"].hit_ratio > 2 * d2d["random"].hit_ratio
+    assert social["social-matching"].blocking_pairs == d2d["ufc"].blocking_pairs == 0
