@@ -107,10 +107,8 @@ def _by_links(scenario: Scenario, inputs: Inputs) -> Iterator[Need]:
             (80.0 if central else 16.0) * groups * reach * candidates,
             "stations.range_m or the size of the caches",
         )
-    if settings.engine == "agents" and (
-        table := dict((one.name, own) for one, own in scenario.policies).get("cooperative")
-    ):
-        moves = table.model_dump()["sweeps"]
+    if settings.engine == "agents" and "cooperative" in settings.policies:
+        moves = scenario.as_dict()["cooperative"]["sweeps"]
         yield (
             400.0 * stations * min(4 * reach, stations) * moves,
             "cooperative.sweeps, or use the fast engine",

@@ -50,7 +50,8 @@ def labels_of(values: list[Any]) -> list[Any]:
 
 
 def _parsed(key: str, text: str) -> list[Any]:
-    if isinstance(whole := parse_value(f"[{text}]"), list):
+    ranged = any(map(_RANGE.fullmatch, text.split(",")))  # TOML would read 10:30:10 as a time of day
+    if not ranged and isinstance(whole := parse_value(f"[{text}]"), list):
         return whole
     values: list[Any] = []
     for part in text.split(","):

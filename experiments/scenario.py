@@ -1,5 +1,6 @@
 """A scenario: everything that determines a run, checked."""
 
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar, get_args
@@ -59,9 +60,9 @@ class Scenario:
     policies: tuple[tuple[Policy, Section | None], ...]  # each with its own table
 
     def as_dict(self) -> dict[str, Any]:
-        """Every value, defaults included."""
-        own = {policy.name: table.model_dump(mode="json") for policy, table in self.policies if table}
-        return self.settings.model_dump(mode="json") | own
+        """Every value, defaults included, as strict JSON can hold it."""
+        own = {policy.name: json.loads(table.model_dump_json()) for policy, table in self.policies if table}
+        return json.loads(self.settings.model_dump_json()) | own
 
 
 def check_scenario(values: Mapping[str, Any], origins: Mapping[str, str]) -> Scenario:

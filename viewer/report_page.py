@@ -110,7 +110,7 @@ def _studies_page(folder: Path) -> dict[str, Any]:
     hurried = ", ".join(name for name, quick in index.items() if quick)
     return {
         "title": "Which claims hold?",
-        "lead": f"{counted(len(claims), 'claim')} in {counted(len(studies), 'study', 'studies')}, each judged by a fixed rule.",
+        "lead": f"{counted(len(claims), 'claim')} in {counted(len(studies), 'study', 'studies')}, judged by rule.",
         "warning": hurried and f"Too few replications for the verdicts to be trusted (a quick run): {hurried}.",
         "studies": studies,
         "command": shlex.join(

@@ -60,13 +60,24 @@ REQUEST = st.tuples(
 )
 
 
-@given(st.lists(REQUEST, min_size=1, max_size=9), st.integers(0, 6))
-def test_strides_equal_single_slots(requests, need):
+@given(st.lists(REQUEST, min_size=1, max_size=9), st.integers(0, 6), st.sampled_from([0, 9]))
+def test_strides_equal_single_slots(requests, need, total):
     table = np.array(sorted(requests))
     start, size, pools, rates = table[:, 0].copy(), table[:, 1], table[:, 2:4], table[:, 4:]
+    if total:  # one more pool, which all cells share
+        pools, rates = np.insert(pools, 2, 4, axis=1), np.insert(rates, 2, total, axis=1)
+    pools[:, 1] = np.where(pools[:, 1] < 0, -1, 2 + pools[:, 0])
     found = share_slots(start, size.astype(float), pools.astype(np.int32), rates.astype(float), float(need))
     expected = slot_by_slot(start.tolist(), size.tolist(), pools.tolist(), rates.tolist(), need)
     assert np.array(found) == pytest.approx(np.array(expected))
+
+
+def test_a_crowd_is_within_its_stated_error():
+    """2,000 requests of sizes 10 to 29 at once, on a rate of 1: each ends when all have had as much, or are done."""
+    size = 10.0 + np.arange(2000) / 100
+    pools, rates = np.tile(np.array([0, -1], np.int32), (2000, 1)), np.ones((2000, 2))
+    duration, _ = share_slots(np.zeros(2000, np.int64), size, pools, rates, 4.0)
+    assert duration == pytest.approx([np.minimum(size, own).sum() for own in size], rel=0.002)
 
 
 def test_congestion_by_hand():

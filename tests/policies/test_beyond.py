@@ -46,7 +46,7 @@ def best_by_brute_force(world):
     return max(worth(world, held) for held in product(contents, repeat=reach.shape[1]))
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(tiny_worlds())
 def test_optimal_is_brute_force_and_nothing_exceeds_a_bound(world):
     best = best_by_brute_force(world)

@@ -65,11 +65,11 @@ def test_hamidouche_random_and_full_caches():
 
 
 def test_a_video_quota_binds_and_takes_rounds():
-    result = cellcache.run("social", set={"social-matching.quota": 20})["social-matching"]
+    result, tight = (cellcache.run("social", set={"social-matching.quota": quota}).results[0] for quota in (20, 40))
     assert set(np.unique([file for files in result.placement.values() for file in files], return_counts=True)[1]) == {
         20
     }
-    assert (result.blocking_pairs, result.negotiation_rounds > 5) == (0, True)
+    assert (result.blocking_pairs, tight.blocking_pairs, tight.negotiation_rounds > 20) == (0, 0, True)
 
 
 def test_kharkan_matrices():
