@@ -12,6 +12,7 @@ SMALL = {
     "stations": {"count": 4, "cache_files": 2},
     "users": {"count": 12},
     "library": {"count": 10},
+    "radio": {"interference": 0},
 }
 
 

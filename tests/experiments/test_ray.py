@@ -36,6 +36,7 @@ def slow(world):
     return {0: [number % 10]}
 """
 REPS = 100
+NODE = [sys.executable, Path(__file__).with_name("cluster_node.py")]
 
 
 @pytest.fixture(scope="module")
@@ -189,26 +190,15 @@ def test_a_replication_that_always_kills_its_worker_is_recorded(tmp_path):
 @pytest.fixture(scope="module")
 def cluster():
     environment = os.environ | QUIET | LOOPBACK | {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
-    head = [sys.executable, Path(__file__).with_name("cluster_head.py")]
-    with started(head, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
-        yield process.stdout.readline().strip(), environment
-        process.communicate(timeout=60)
+    with started(NODE, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as head:
+        yield head.stdout.readline().strip(), environment
+        head.communicate(timeout=60)
 
 
 @contextmanager
 def second_node(address, environment):
-    options = [
-        "--node-ip-address=127.0.0.1",
-        "--num-cpus=1",
-        "--num-gpus=0",
-        '--resources={"TPU": 0}',
-        "--disable-usage-stats",
-    ]
-    join = [CELLCACHE.with_name("ray"), "start", f"--address={address}", *options, "--block"]
-    with started(
-        join, env=environment | {"PYTHONUNBUFFERED": "1"}, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-    ) as node:
-        assert any("Ray runtime started" in line for line in node.stdout)
+    with started([*NODE, address], env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as node:
+        assert node.stdout.readline().strip() == address
         yield node
 
 
