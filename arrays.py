@@ -3,6 +3,7 @@
 import os
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -26,8 +27,10 @@ def compiled(function: Function) -> Function:
     NUMBA_BOUNDSCHECK. Both go into the name under which the code is kept.
     """
     function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent):08x}"
-    options: Any = {"cache": True, "no_cfunc_wrapper": True}
+    options: Any = {"no_cfunc_wrapper": True}
     dispatcher: Any = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # nowhere to write: a read-only installation, and no home folder
+        dispatcher.enable_caching()
     if template := getattr(dispatcher, "get_call_template", None):
         # Called from compiled code, it would be compiled anew for every constant argument, which triples the wait.
         dispatcher.get_call_template = lambda arguments, named: template(tuple(map(unliteral, arguments)), named)

@@ -1,0 +1,56 @@
+"""Writes scenario.md from the scenario's models: python docs/reference.py"""
+
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from cellcache.experiments.drafts import format_value
+from cellcache.experiments.scenario import all_keys
+
+PAGE = Path(__file__).with_name("scenario.md")
+SIGNS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
+OPENING = """\
+# Scenario reference
+
+<!-- Written by docs/reference.py from the models. -->
+
+A scenario is a TOML file, or the name of a preset. Every key has a default. `base` names a preset or another file to
+start from, and paths are relative to the file. `--set table.key=value` overrides a key, and `null` puts it back to its
+default. A key replaces its alternatives from the base: `file` a `count`, or `cache_mb` a `cache_files`. The `[sweep]`
+table is described under [Sweeps](sweeps.md).
+"""
+
+
+def allowed(field: FieldInfo) -> str:
+    literals = (one for one in (field.annotation, *get_args(field.annotation)) if get_origin(one) is Literal)
+    choices = [f"`{choice}`" for literal in literals for choice in get_args(literal)]
+    limits = [
+        (sign, getattr(rule, name)) for rule in field.metadata for name, sign in SIGNS.items() if hasattr(rule, name)
+    ]
+    return ", ".join(choices + [f"{sign} {limit:g}" for sign, limit in limits if limit < 10**6])
+
+
+def lines() -> Iterator[str]:
+    yield OPENING
+    keys = list(all_keys())
+    tables = list(dict.fromkeys(["", *(key.rpartition(".")[0] for key, _ in keys)]))
+    keys.sort(key=lambda entry: tables.index(entry[0].rpartition(".")[0]))
+    for table, entries in groupby(keys, lambda entry: entry[0].rpartition(".")[0]):
+        yield f"## {table or 'Top level'}\n\n| Key | Default | Allowed | Meaning |\n|---|---|---|---|"
+        for key, field in entries:
+            default = (
+                "required"
+                if field.is_required()
+                else ""
+                if field.default is None
+                else f"`{format_value(field.default)}`"
+            )
+            yield f"| `{key.rpartition('.')[2]}` | {default} | {allowed(field)} | {field.description} |"
+        yield ""
+
+
+if __name__ == "__main__":
+    PAGE.write_text("\n".join(lines()), "utf-8")

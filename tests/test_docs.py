@@ -1,0 +1,69 @@
+"""The manual's `console` and `python` blocks run, in order, in an empty folder that has the examples.
+
+Lines below a command, and comments on lines of their own in Python, must appear in what is printed.
+"""
+
+import re
+import runpy
+import shlex
+import tomllib
+
+import pytest
+from building import ROOT, command
+
+import cellcache
+from cellcache.experiments.results import MEASURES
+from cellcache.policies.registry import POLICIES
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_examples_run_and_its_links_lead_somewhere(page, tmp_path, monkeypatch, capsys):
+    text, variables = page.read_text("utf-8"), {}
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    for language, file, body in BLOCK.findall(text):
+        if file:
+            (tmp_path / file).write_text(body)
+        elif language == "toml":
+            tomllib.loads(body)
+        elif language == "python":
+            exec(body, variables)
+            assert capsys.readouterr().out.splitlines() == re.findall(r"^# (.*)", body, re.MULTILINE)
+        elif language == "console":
+            for typed, *expected in (part.splitlines() for part in body.split("$ cellcache ")[1:]):
+                printed = command(*shlex.split(typed)).stdout
+                assert all(line in printed for line in expected), printed
+
+
+def test_the_scenario_reference_is_current():
+    page = "\n".join(runpy.run_path(str(ROOT / "docs" / "reference.py"))["lines"]())
+    assert page == (ROOT / "docs" / "scenario.md").read_text("utf-8"), "run python docs/reference.py"
+    assert "| None |" not in page
+
+
+@pytest.mark.parametrize(("page", "names"), [("metrics.md", list(MEASURES)), ("policies.md", list(POLICIES))])
+def test_nothing_goes_undocumented(page, names):
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    assert not [name for name in names if f"`{name}`" not in text]
+
+
+def test_the_citation_has_this_version():
+    assert f"version: {cellcache.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+
+
+def test_the_melbourne_example_shows_where_reactive_caching_wins(shared_data, tmp_path):
+    (tmp_path / "examples").mkdir()
+    (tmp_path / "examples" / "melbourne.toml").write_bytes((ROOT / "examples" / "melbourne.toml").read_bytes())
+    (tmp_path / "data").symlink_to(shared_data)
+    assert set(tomllib.loads((ROOT / "examples" / "melbourne.toml").read_text())["policies"]) == set(POLICIES)
+    run = cellcache.run(
+        tmp_path / "examples" / "melbourne.toml", policies="lru,cooperative,popular", set={"bound": False}
+    )
+    table = (ROOT / "docs" / "policies.md").read_text("utf-8")
+    assert all(f"| {one.expected_hit_ratio:.3f} | {one.hit_ratio:.3f} |" in table for one in run.results)
+    assert run["lru"].hit_ratio > run["popular"].hit_ratio
