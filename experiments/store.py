@@ -91,9 +91,10 @@ class Store:
             raise InputError(f"{self._path(batch)} is damaged. Run the sweep again to replace it") from None
 
     def values(self, batch: Batch, measures: list[str]) -> Floats:
-        """Replications × policies × measures, with NaN for what is missing."""
+        """Replications × policies × measures, with NaN for what is missing, as newer measures are in old parts."""
         table = self.read(batch, measures)
-        columns = [table[name].cast(pa.float64(), safe=False).to_numpy() for name in measures]
+        found = {name: table[name].cast(pa.float64(), safe=False).to_numpy() for name in table.column_names}
+        columns = [found.get(name, np.full(len(table), np.nan)) for name in measures]
         return np.column_stack(columns).reshape(batch.end - batch.first, -1, len(measures))
 
     def tables(self) -> Iterator[pa.Table]:

@@ -84,11 +84,14 @@ def all_gone(processes):
     return lambda: not any(map(alive, processes))
 
 
+def kill(processes):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+
+
 def kill_with_children(process):
-    with suppress(psutil.NoSuchProcess):
-        for one in [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]:
-            with suppress(psutil.NoSuchProcess):
-                one.kill()
+    kill([psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)])
     process.wait()
 
 
@@ -147,7 +150,10 @@ def test_a_stopped_driver_goes_on_where_it_was(tmp_path, expected, stop):
         wait_until(lambda: len(list(tmp_path.glob("out/parts/*.parquet"))) >= 3)
         family = psutil.Process(driver.pid).children(recursive=True)
         driver.send_signal(stop)
-        wait_until(all_gone(family), 90)
+        driver.wait(60)
+        if stop == signal.SIGKILL:  # some of Ray's processes take a minute to notice
+            kill(family)
+        wait_until(all_gone(family), 20)
         errors = driver.communicate()[1]
     assert 0 < len(cellcache.load_results(tmp_path / "out")) < len(expected)
     if stop == signal.SIGINT:

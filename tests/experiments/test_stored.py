@@ -1,5 +1,8 @@
 """Files of every released format version keep opening. The samples in tests/stored are never rewritten."""
 
+import shutil
+
+import pandas as pd
 import pytest
 from building import ROOT
 
@@ -31,3 +34,12 @@ def test_a_recording_of_version_1():
 
 def test_an_index_of_studies_of_version_1():
     assert read_index(V1) == {"d2d": True}
+
+
+def test_a_sweep_made_before_a_measure_existed(tmp_path):
+    shutil.copytree(V1 / "sweep", tmp_path / "old")
+    for part in tmp_path.glob("old/parts/*.parquet"):
+        pd.read_parquet(part).drop(columns="rounds").to_parquet(part)
+    summary = Sweep(tmp_path / "old").summary()
+    assert summary["rounds"].isna().all()
+    assert summary["expected_hit_ratio"].iloc[-1] == pytest.approx(TOP_TWO)
