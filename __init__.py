@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from .section import Section as Section
     from .viewer.replay_page import watch as watch
     from .viewer.report_page import report as report
-    from .viewer.report_page import reproduce as reproduce
+    from .viewer.reproducing import reproduce as reproduce
     from .world.world import World as World
 
 _HOMES = {
@@ -54,7 +54,7 @@ _HOMES = {
     "policy": "policies.registry",
     "record": "experiments.simulation",
     "report": "viewer.report_page",
-    "reproduce": "viewer.report_page",
+    "reproduce": "viewer.reproducing",
     "run": "experiments.running",
     "simulation": "experiments.simulation",
     "sweep": "experiments.sweeping",

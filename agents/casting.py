@@ -76,10 +76,7 @@ def cast_market(market: Market) -> Cast:
     """A bare market has no discovery: agents are born with their lists, and know who may write to them."""
     parts: dict[Address, Part] = {}
     peers: dict[Address, set[Address]] = {}
-    sides = (
-        (Role.PROPOSER, market.proposers, market.receivers),
-        (Role.RECEIVER, market.receivers, market.proposers),
-    )
+    sides = ((Role.PROPOSER, market.proposers, market.receivers), (Role.RECEIVER, market.receivers, market.proposers))
     for proposer in range(len(market.proposers.quota)):
         for receiver in market.proposers.choices_of(proposer):
             one, other = Address(Role.PROPOSER, proposer), Address(Role.RECEIVER, receiver)

@@ -10,20 +10,8 @@ from ..protocols.transport import Packet
 from .members import Member
 
 _EVENTS = {"crash": "crashes", "restart": "restarts", "pause": "pauses", "back": "returns"}
-_BEGINS = {
-    "holding": "takes",
-    "belief": "believes",
-    "suspicion": "suspects",
-    "listening": "listens",
-    "end": "declares",
-}
-_ENDS = {
-    "holding": "drops",
-    "belief": "disbelieves",
-    "suspicion": "trusts",
-    "listening": "discovers",
-    "end": "revokes",
-}
+_BEGINS = {"holding": "takes", "belief": "believes", "suspicion": "suspects", "listening": "listens", "end": "declares"}
+_ENDS = {"holding": "drops", "belief": "disbelieves", "suspicion": "trusts", "listening": "discovers", "end": "revokes"}
 
 
 class Change(NamedTuple):
@@ -84,10 +72,7 @@ class Journal:
         if topic == "belief":
             self.believers.update(begun)
             self.believers.subtract(ended)
-        if silent_end and topic not in (
-            "holding",
-            "belief",
-        ):  # an agent that fails neither trusts nor discovers
+        if silent_end and topic not in ("holding", "belief"):  # an agent that fails neither trusts nor discovers
             ended = frozenset()
         for verb, facts in ((_ENDS[topic], ended), (_BEGINS[topic], begun)):
             for fact in sorted(facts):

@@ -150,7 +150,7 @@ class Negotiation(mesa.Model):
 
     def _post(self, packet: Packet) -> None:
         if packet.receiver not in self.members:
-            raise InputError(f"{self.network.roster.name(packet.sender)} wrote to {packet.receiver}, which is no agent")
+            raise InputError(f"{self.network.roster.name(packet.sender)} wrote to a station that does not exist")
         arrivals = self.channel.arrivals(packet, self.round)
         for arrival in arrivals:
             self._mail[arrival].append(packet)

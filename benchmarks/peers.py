@@ -54,12 +54,7 @@ def by_libcachesim(trace: Path) -> int:
 def by_replay(trace: Path) -> int:
     """Read and replay, which is all that libCacheSim does."""
     log = read_requests(trace)
-    one_station = (
-        np.zeros(len(log.files), np.int64),
-        log.files.astype(np.int64),
-        np.array([0, 1]),
-        np.array([0]),
-    )
+    one_station = (np.zeros(len(log.files), np.int64), log.files.astype(np.int64), np.array([0, 1]), np.array([0]))
     return int((replay(*one_station, np.ones(len(log.file_ids), np.int64), np.array([CACHED]), LRU)[0] >= 0).sum())
 
 

@@ -19,8 +19,7 @@ from cellcache.experiments.drafts import Draft, format_value
 from cellcache.experiments.running import prepare
 from cellcache.policies.engines import model_of
 from cellcache.policies.judging import Judge
-from cellcache.protocols.machine import SCHEDULER, Role
-from cellcache.protocols.termination import DETECTION_KINDS
+from cellcache.protocols.machine import DETECTION_KINDS, SCHEDULER, Role
 
 ON_AGENTS = 0.05  # the share of link-fault runs on the agents engine, all with termination detection
 
@@ -114,11 +113,7 @@ def main() -> None:
     with ProcessPoolExecutor(arguments.workers, get_context("spawn")) as pool:
         for family in ("link", "node"):
             seeds = range(arguments.first_seed, arguments.first_seed + getattr(arguments, family))
-            slices, total, before = (
-                [seeds[at : at + 100] for at in range(0, len(seeds), 100)],
-                Counter[str](),
-                failed,
-            )
+            slices, total, before = ([seeds[at : at + 100] for at in range(0, len(seeds), 100)], Counter[str](), failed)
             for failures, seen in pool.map(soak, [family] * len(slices), slices):
                 for failure in failures:
                     print(failure, flush=True)

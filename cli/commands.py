@@ -79,8 +79,7 @@ def sweep(
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the results.")],
     reps: Annotated[int | None, Option(metavar="N", help="Replications at each point.")] = None,
     vary: Annotated[
-        list[str] | None,
-        Option(metavar="KEY=V1,V2", help="An axis of the grid; 0:0.9:0.1 is a range. Repeatable."),
+        list[str] | None, Option(metavar="KEY=V1,V2", help="An axis of the grid; 0:0.9:0.1 is a range. Repeatable.")
     ] = None,
     workers: Workers = None,
     address: Annotated[str | None, Option(metavar="HOST:PORT", help="Join this Ray cluster.")] = None,
@@ -106,27 +105,23 @@ def sweep(
     """Run many replications over a grid. The same command again does only what is missing."""
     from ..experiments.summary import NUMERIC
     from ..experiments.sweeping import sweep
-    from .sweep_tables import print_sweep
+    from .sweep_tables import print_sweep, print_sweep_json
     from .terminal import progress_bar, resumable
 
     measures = [name for text in show or () for name in text.split(",")]
     for name in set(measures) - set(NUMERIC):
         raise InputError(f"--show: {unknown('measure', name, NUMERIC)}")
+    if csv and csv.is_dir():
+        raise InputError(f"--csv: {csv} is a folder, not a file name")
     widths = pairs("--until-ci", [text if "=" in text else f"hit_ratio={text}" for text in until_ci or ()])
-    options = {
-        "reps": reps,
-        "workers": workers,
-        "address": address,
-        "until_ci": widths or None,
-        "baseline": baseline,
-    }
+    options = {"reps": reps, "workers": workers, "address": address, "until_ci": widths or None, "baseline": baseline}
     options |= scenario_options(policy, overrides, seed, engine, plugin)
     with resumable(out), progress_bar() as progress:
-        done = sweep(scenario, out=out, vary=pairs("--vary", vary), progress=progress, **options)
+        done = sweep(scenario, out=out, vary=pairs("--vary", vary, once=True), progress=progress, **options)
     if csv:
         done.to_csv(csv)
     if as_json:
-        print(done.summary().to_json(orient="records", double_precision=15))
+        print_sweep_json(done)
     else:
         print_sweep(done, measures)
     if done.total("failed"):
@@ -188,7 +183,7 @@ def reproduce(
     workers: Workers = None,
 ) -> None:
     """Redraw the papers' figures, and say which of their claims hold."""
-    from ..viewer.report_page import reproduce
+    from ..viewer.reproducing import reproduce
     from .sweep_tables import print_verdicts
     from .terminal import progress_bar, resumable
 
@@ -215,12 +210,7 @@ def inspect(
     from .run_tables import print_reading
     from .terminal import say
 
-    options = {
-        "file": file,
-        "columns": pairs("--column", column),
-        "format": file_format,
-        "encoding": encoding,
-    }
+    options = {"file": file, "columns": pairs("--column", column), "format": file_format, "encoding": encoding}
     box = bounding_box and bounding_box.strip("[]").split(",")
     found = inspect_file(kind, options | {"date_order": date_order, "bounding_box": box})
     if as_json:

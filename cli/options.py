@@ -9,34 +9,32 @@ from ..errors import InputError
 
 Scenario = Annotated[str, Argument(help="A TOML file, or a preset: see `cellcache list`.", show_default=False)]
 Policies = Annotated[
-    list[str] | None,
-    Option("--policy", metavar="NAME", help="Run this policy, not the scenario's. Repeatable."),
+    list[str] | None, Option("--policy", metavar="NAME", help="Run this policy, not the scenario's. Repeatable.")
 ]
 Overrides = Annotated[
-    list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="Override a key, as in faults.loss=0.3. Repeatable."),
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a key, as in faults.loss=0.3. Repeatable.")
 ]
 Seed = Annotated[int | None, Option(metavar="N", help="Override the scenario's seed.")]
 Engine = Annotated[str | None, Option(metavar="auto|agents|fast", help="Mesa agents, or their compiled twin.")]
 Plugins = Annotated[
-    list[Path] | None,
-    Option("--plugin", metavar="FILE", help="A Python file with your own policies. Repeatable."),
+    list[Path] | None, Option("--plugin", metavar="FILE", help="A Python file with your own policies. Repeatable.")
 ]
 Replication = Annotated[int, Option(metavar="N", help="Replay this replication of a sweep.")]
 Workers = Annotated[
-    int | None,
-    Option(metavar="N", help="Cores for Ray: all, unless given. 1 runs in this process, without Ray."),
+    int | None, Option(metavar="N", help="Cores for Ray: all, unless given. 1 runs in this process, without Ray.")
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
 
 
-def pairs(option: str, given: list[str] | None) -> dict[str, str]:
-    """Repeated KEY=VALUE arguments. The last for a key wins."""
+def pairs(option: str, given: list[str] | None, once: bool = False) -> dict[str, str]:
+    """Repeated KEY=VALUE arguments. The last for a key wins, unless each may come only once."""
     found = {}
     for text in given or ():
         key, equals, value = text.partition("=")
         if not equals or not key.strip():
             raise InputError(f"{option} takes KEY=VALUE, not {text!r}")
+        if once and key.strip() in found:
+            raise InputError(f"{option} names {key} twice: give all its values at once")
         found[key.strip()] = value
     return found
 
@@ -51,10 +49,9 @@ def scenario_options(
     """The keyword arguments of `cellcache.run`."""
     from ..experiments.drafts import parse_value
 
-    values = {
-        key: text if key.endswith(".file") and text != "null" else parse_value(text)
-        for key, text in pairs("--set", overrides).items()
-    }
+    texts = pairs("--set", overrides)
+    values = {key: parse_value(text) for key, text in texts.items()}
+    values |= {key: texts[key] for key in texts if key.endswith(".file") and not isinstance(values[key], str | None)}
     return {
         "policies": ",".join(policies) if policies else None,
         "set": values,

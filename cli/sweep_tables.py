@@ -1,5 +1,6 @@
 """A sweep, as tables."""
 
+import json
 import shlex
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -42,8 +43,7 @@ def print_sweep(sweep: Sweep, measures: Sequence[str] | None) -> None:
     if manifest.baseline and len(paired := sweep.paired(manifest.baseline)):
         say(f"\nDifferences from {manifest.baseline} on the same worlds and requests", "bold")
         print_table(
-            _keys(paired, sweep),
-            _estimates(paired, [name for name in shown if bool(paired[name].notna().any())]),
+            _keys(paired, sweep), _estimates(paired, [name for name in shown if bool(paired[name].notna().any())])
         )
     if failed := sweep.total("failed"):
         say(f"\n{counted(failed, 'run')} failed. The column `error` has every cause.", "bold red")
@@ -52,8 +52,18 @@ def print_sweep(sweep: Sweep, measures: Sequence[str] | None) -> None:
     say(f"\nFigures: cellcache report {shlex.quote(str(sweep.folder))}", "dim")
 
 
+def print_sweep_json(sweep: Sweep) -> None:
+    baseline = sweep.manifest.baseline
+    frames = {"summary": sweep.summary(), "paired": sweep.paired(baseline) if baseline else pd.DataFrame()}
+    print(
+        json.dumps(
+            {name: json.loads(one.to_json(orient="records", double_precision=15) or "") for name, one in frames.items()}
+        )
+    )
+
+
 def _keys(frame: pd.DataFrame, sweep: Sweep) -> list[Column]:
-    names = [*(key for key in sweep.manifest.axes if key != "policies"), "policy"]
+    names = [*(key for key in sweep.manifest.columns if key != "policies"), "policy"]
     return [(name.replace(".", ".\n", 1), [axis_value(value) for value in frame[name].tolist()]) for name in names]
 
 

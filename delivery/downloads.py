@@ -67,12 +67,7 @@ def _paths(world: World, hit_link: Ints) -> tuple[Ints, Floats]:
 
 
 def _on_subcarriers(
-    world: World,
-    link: Ints,
-    placement: Placement | None,
-    size_mbit: Floats,
-    start: Ints,
-    settings: DeliverySettings,
+    world: World, link: Ints, placement: Placement | None, size_mbit: Floats, start: Ints, settings: DeliverySettings
 ) -> Floats:
     """Eq. 4 and 5 of Chen et al.: those who download from a station in the same slot interfere with one another.
 

@@ -27,10 +27,7 @@ class Reactive:
 def react(world: World, caching: Reactive) -> tuple[Routes, Placement]:
     """The routes of the requests that are measured, and what the stations hold after the last."""
     links, warm_up, requests = world.links, world.earlier_requests(caching.warm_up_requests), world.requests
-    users, files = (
-        np.concatenate([warm_up.user, requests.user]),
-        np.concatenate([warm_up.file, requests.file]),
-    )
+    users, files = (np.concatenate([warm_up.user, requests.user]), np.concatenate([warm_up.file, requests.file]))
     reach = links.user_starts, links.station[links.best_first]
     entry, in_cluster, station, file = replay(users, files, *reach, world.footprint, world.capacity, caching.rule)
     link = np.append(links.best_first, -1)[entry[len(warm_up) :]]
@@ -80,10 +77,7 @@ def replay(
             while room[station] < size:
                 slot = other = slots[ring if slots[ring, AFTER] != ring else station, AFTER]
                 while slots[ring, AFTER] == ring and other != station:  # LFU, and no file was used only once
-                    slot, other = (
-                        other if slots[other, USES] < slots[slot, USES] else slot,
-                        slots[other, AFTER],
-                    )
+                    slot, other = (other if slots[other, USES] < slots[slot, USES] else slot, slots[other, AFTER])
                 before, after, evicted = slots[slot, BEFORE], slots[slot, AFTER], slots[slot, FILE]
                 slots[before, AFTER], slots[after, BEFORE] = after, before
                 slots[slot, AFTER], free = free, slot

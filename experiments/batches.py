@@ -14,10 +14,7 @@ from .replication import Replication
 from .results import MEASURES, Result
 from .scenario import Scenario
 
-BY_KIND = {
-    "messages_by_kind": "messages_of_",
-    "bytes_by_kind": "bytes_of_",
-}  # spread over a column for each kind
+BY_KIND = {"messages_by_kind": "messages_of_", "bytes_by_kind": "bytes_of_"}  # spread over a column for each kind
 _ARROW = {str: pa.string(), float: pa.float64(), int: pa.int64(), bool: pa.bool_()}
 COLUMNS = {
     "policy": pa.string(),
@@ -26,6 +23,11 @@ COLUMNS = {
     "per_station": pa.string(),  # as JSON
     "error": pa.string(),
 }
+
+
+def column_of(key: str) -> str:
+    """The column of an axis. `engine` and the like are measures already."""
+    return f"scenario.{key}" if key in COLUMNS else key
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,7 @@ def _failed(policies: Iterable[str], number: int, cause: str) -> list[dict[str, 
 def _table(point: Point, batch: Batch, rows: list[dict[str, Any]]) -> pa.Table:
     columns = {name: pa.repeat(label, len(rows)) for name, label in ({"point": batch.point} | point.labels).items()}
     for name, kind in COLUMNS.items():
-        columns.setdefault(name, pa.array([row.get(name) for row in rows], kind))
+        columns[name] = pa.array([row.get(name) for row in rows], kind)
     for name, prefix in BY_KIND.items():
         for kind in sorted({kind for row in rows for kind in row.get(name, ())}):
             columns[prefix + kind] = pa.array([row.get(name, {}).get(kind, 0) for row in rows], pa.int64())

@@ -11,6 +11,7 @@ import psutil
 from scipy.spatial import KDTree
 
 from ..errors import InputError
+from ..policies.engines import beyond_fast
 from ..world.demand import REQUESTS_PER_USER
 from ..world.geometry import lay_out
 from ..world.inputs import Inputs
@@ -80,7 +81,7 @@ def _by_counts(scenario: Scenario, inputs: Inputs) -> Iterator[Need]:
         asked = settings.demand.requests
         yield 400.0 * (asked or REQUESTS_PER_USER * users), "demand.requests" if asked else "users.count"
     yield 100.0 * stations * _cached_files(scenario, files), "stations.count or the size of the caches"
-    on_agents = settings.engine == "agents"
+    on_agents = _on_agents(scenario)
     pair_bytes = max(PAIR_BYTES.get(name, (0, 0))[on_agents] for name in settings.policies)
     yield float(pair_bytes) * stations * files, "stations.count or library.count"
 
@@ -94,25 +95,16 @@ def _by_links(scenario: Scenario, inputs: Inputs) -> Iterator[Need]:
     reach = float(
         np.mean(KDTree(sites.points_m).query_ball_point(sample, settings.stations.range_m, return_length=True))
     )
-    yield (
-        (2500.0 if settings.engine == "agents" else 250.0) * users * reach,
-        "stations.range_m or users.count",
-    )
+    yield ((2500.0 if _on_agents(scenario) else 250.0) * users * reach, "stations.range_m or users.count")
     if settings.bound or {"cooperative", "greedy", "optimal"} & set(settings.policies):
         neighbours = min(4 * reach, stations)
         candidates = min(files, _cached_files(scenario, files) * (1 + neighbours))
         groups = min(users, stations * neighbours)
         central = settings.bound or {"greedy", "optimal"} & set(settings.policies)
-        yield (
-            (80.0 if central else 16.0) * groups * reach * candidates,
-            "stations.range_m or the size of the caches",
-        )
-    if settings.engine == "agents" and "cooperative" in settings.policies:
+        yield ((80.0 if central else 16.0) * groups * reach * candidates, "stations.range_m or the size of the caches")
+    if _on_agents(scenario) and "cooperative" in settings.policies:
         moves = scenario.as_dict()["cooperative"]["sweeps"]
-        yield (
-            400.0 * stations * min(4 * reach, stations) * moves,
-            "cooperative.sweeps, or use the fast engine",
-        )
+        yield (400.0 * stations * min(4 * reach, stations) * moves, "cooperative.sweeps, or use the fast engine")
 
 
 def _cached_files(scenario: Scenario, files: int) -> float:
@@ -120,3 +112,8 @@ def _cached_files(scenario: Scenario, files: int) -> float:
     if stations.cache_mb is not None:
         return min(stations.cache_mb / size_mb, files)
     return min(stations.cache_files, files) if stations.cache_ratio is None else stations.cache_ratio * files
+
+
+def _on_agents(scenario: Scenario) -> bool:
+    settings = scenario.settings
+    return settings.engine == "agents" or bool(beyond_fast(settings.faults, settings.protocol))

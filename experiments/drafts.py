@@ -3,7 +3,7 @@
 import json
 import os
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 
 from ..errors import InputError, unknown
 from ..section import Section
+from .idle_keys import warn_of_idle_keys
 from .presets import PRESETS
 from .scenario import Scenario, check_scenario
 
@@ -41,10 +42,10 @@ class Draft:
         """With the values of `layer` on top. None puts a key back to its default."""
         new = dict(flattened(layer))
         sweep = {key.removeprefix("sweep."): new.pop(key) for key in list(new) if key.startswith("sweep.")}
+        sweep = {key: _axis_located(key, values, folder) for key, values in sweep.items()}
         given = {key for key, value in new.items() if value is not None}
         replaced = set(new).union(*(keys for keys in ALTERNATIVES if keys & given))
-        if given & {"demand.file", "library.file"} and self.origins.get("library.count", "").startswith("preset "):
-            replaced.add("library.count")  # a preset's library says nothing about the user's
+        replaced |= self.outdated_by(given)
         kept = [key for key in self.values if not any(f"{key}.".startswith(f"{one}.") for one in replaced)]
         values = {key: self.values[key] for key in kept} | {
             key: _located(key, new[key], folder) for key in new if key in given
@@ -52,11 +53,18 @@ class Draft:
         origins = {key: self.origins[key] for key in kept} | dict.fromkeys(given, origin)
         return Draft(values, origins, self.sweep | sweep)
 
+    def outdated_by(self, keys: Iterable[str]) -> set[str]:
+        """A preset's library says nothing about the user's."""
+        from_preset = self.origins.get("library.count", "").startswith("preset ")
+        return {"library.count"} if from_preset and {"demand.file", "library.file"} & set(keys) else set()
+
     def as_toml(self) -> str:
         return "".join(f"{key} = {format_value(value)}\n" for key, value in sorted(self.values.items()))
 
     def check(self) -> Scenario:
-        return check_scenario(self.values, self.origins)
+        scenario = check_scenario(self.values, self.origins)
+        warn_of_idle_keys(scenario.settings, self.origins)
+        return scenario
 
 
 def load_draft(source: Source, folder: Path | None = None, within: tuple[Path, ...] = ()) -> Draft:
@@ -153,3 +161,10 @@ def _located(key: str, value: Any, folder: Path | None) -> Any:
     if key.endswith(".file") and key.count(".") == 1 and isinstance(value, str):
         return os.path.abspath((folder or Path()) / Path(value).expanduser())
     return value
+
+
+def _axis_located(key: str, values: Any, folder: Path | None) -> Any:
+    if not key.endswith(".file"):
+        return values
+    listed = [name.strip() for name in values.split(",")] if isinstance(values, str) else values
+    return [_located(key.removeprefix("vary."), one, folder) for one in listed] if isinstance(listed, list) else values

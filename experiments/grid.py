@@ -58,13 +58,17 @@ def _parsed(key: str, text: str) -> list[Any]:
         if not part.strip():
             raise InputError(f"{key}: one of its values is empty")
         found = _RANGE.fullmatch(part)
-        values += _range(key, *found.groups("1")) if found else [parse_value(part)]
+        values += _range(key, *found.groups()) if found else [parse_value(part)]
     return values
 
 
-def _range(key: str, *texts: str) -> list[Any]:
+def _range(key: str, first: str, last: str, by: str | None) -> list[Any]:
+    texts = first, last, by or "1"
+    whole = all(text.lstrip("+-").isdigit() for text in texts)
+    if not by and not whole:
+        raise InputError(f"{key}: give the range a step, as in {first}:{last}:0.1")
     start, stop, step = map(Decimal, texts)
     if not step or not 0 <= (stop - start) / step < MOST_POINTS:
         raise InputError(f"{key}: steps of {step} do not lead from {start} to {stop} in at most {MOST_POINTS:,} values")
-    number = int if all(text.lstrip("+-").isdigit() for text in texts) else float
+    number = int if whole else float
     return [number(start + index * step) for index in range(int((stop - start) / step) + 1)]

@@ -8,13 +8,7 @@ from ..world.inputs import read_part
 from ..world.readers import Catalogue, Friendships, Positions
 from .drafts import Draft
 
-TABLES = {
-    "stations": "stations",
-    "users": "users",
-    "requests": "demand",
-    "social": "social",
-    "library": "library",
-}
+TABLES = {"stations": "stations", "users": "users", "requests": "demand", "social": "social", "library": "library"}
 FIRST_ROWS = 3
 
 

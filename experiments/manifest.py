@@ -1,7 +1,5 @@
 """What a sweep folder says about itself, and whether a command may add to it."""
 
-import hashlib
-import inspect
 import platform
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -11,10 +9,9 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 from .. import __version__
-from ..policies.registry import Policy
-from ..world.inputs import Inputs
-from .batches import Point
+from .batches import Point, column_of
 from .drafts import flattened, format_value
+from .fingerprints import hash_input, hash_policy
 from .grid import Axes
 
 FORMAT_VERSION = 1
@@ -32,9 +29,15 @@ class Manifest(BaseModel):
     input_hashes: dict[str, list[str]]  # by table of the scenario, in order of first use
     plugin_hashes: dict[str, str]  # by policy
     plugins: list[str]
+    from_python: list[str] = []  # what was given as objects, so that no command line can name it
     reps: int
     until_ci: dict[str, float] = {}
     baseline: str | None = None
+
+    @property
+    def columns(self) -> list[str]:
+        """Of the axes, in the table of results."""
+        return [column_of(key) for key in self.axes]
 
     def differences(self, new: "Manifest") -> list[str]:
         """Why results made under `new` must not be mixed with these. Files count by content, not by path."""
@@ -64,7 +67,7 @@ def describe_sweep(points: Sequence[Point], axes: Axes, plugins: list[Path], **o
     hashes: dict[str, list[str]] = {}
     for inputs in {id(point.inputs): point.inputs for point in points}.values():
         for name in inputs.readings:
-            hashes.setdefault(name, []).append(_hash_input(inputs, name))
+            hashes.setdefault(name, []).append(hash_input(inputs, name))
     own = {policy.name: policy for point in points for policy, _ in point.scenario.policies if not policy.built_in}
     tables = {name: table for point in reversed(points) for name, table in point.scenario.as_dict().items()}
     return Manifest(
@@ -74,31 +77,9 @@ def describe_sweep(points: Sequence[Point], axes: Axes, plugins: list[Path], **o
         scenario=tables,
         axes={key: [format_value(value) for value in values] for key, values in axes.items()},
         input_hashes=hashes,
-        plugin_hashes={name: _hash_policy(policy, plugins) for name, policy in own.items()},
+        plugin_hashes={name: hash_policy(policy, plugins) for name, policy in own.items()},
+        from_python=[f"the policy {name}" for name, policy in own.items() if policy.file not in plugins]
+        + ["the graph"] * any(one.format == "NetworkX" for one in points[0].inputs.readings.values()),
         plugins=[str(plugin) for plugin in plugins],
         **options,
     )
-
-
-def _hash_input(inputs: Inputs, name: str) -> str:
-    part = getattr(inputs, name)
-    if part.reading.format == "NetworkX":
-        nodes = [
-            (node, [(key, sorted(map(str, data.get(key, ())))) for key in ("viewed", "shared")])
-            for node, data in part.graph.nodes(data=True)
-        ]
-        return hashlib.sha256(repr((nodes, sorted(map(sorted, part.graph.edges)))).encode()).hexdigest()
-    with open(part.reading.path, "rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _hash_policy(policy: Policy, plugins: list[Path]) -> str:
-    """A plug-in's whole file. Of a policy in a script only the function, so that the script can raise its reps."""
-    code = inspect.unwrap(policy.decide).__code__
-    if Path(code.co_filename) in plugins:
-        return hashlib.sha256(Path(code.co_filename).read_bytes()).hexdigest()
-    try:
-        return hashlib.sha256(inspect.getsource(code).encode()).hexdigest()
-    except OSError:
-        constants = [constant for constant in code.co_consts if not inspect.iscode(constant)]
-        return hashlib.sha256(code.co_code + repr((code.co_names, constants)).encode()).hexdigest()

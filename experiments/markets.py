@@ -57,8 +57,7 @@ def match(
     """
     ids = _ids(proposers, "proposers"), _ids(receivers, "receivers")
     market = Market(
-        _side(proposers, proposer_quota, "proposer", *ids),
-        _side(receivers, receiver_quota, "receiver", *ids[::-1]),
+        _side(proposers, proposer_quota, "proposer", *ids), _side(receivers, receiver_quota, "receiver", *ids[::-1])
     )
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed must be a whole number from 0, not {seed!r}")
@@ -135,10 +134,7 @@ def _numbered(preferences: Mapping[Any, Sequence[Any]], name: str, others: Seque
 def _quotas(quota: Quota, name: str, ids: Sequence[Any]) -> Ints:
     if isinstance(quota, Mapping):
         known = set(ids)
-        for member in (
-            *(one for one in quota if one not in known),
-            *(one for one in ids if one not in quota),
-        ):
+        for member in (*(one for one in quota if one not in known), *(one for one in ids if one not in quota)):
             problem = "has no entry for" if member in known else "names the unknown id"
             raise InputError(f"{name}_quota {problem} {member!r}")
         quota = [quota[member] for member in ids]

@@ -4,6 +4,7 @@ import hashlib
 import os
 import sys
 import traceback
+from collections.abc import Iterable
 from pathlib import Path
 from types import FrameType, ModuleType
 
@@ -12,13 +13,17 @@ from ..errors import InputError
 PREFIX = "cellcache_plugin_"
 
 
-def plugin_path(file: str | os.PathLike[str]) -> Path:
-    return Path(os.path.abspath(Path(file).expanduser()))
+Plugins = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+
+def plugin_paths(plugins: Plugins) -> list[Path]:
+    files = [plugins] if isinstance(plugins, str | os.PathLike) else plugins
+    return [Path(os.path.abspath(Path(file).expanduser())) for file in files]
 
 
 def load_plugin(file: str | os.PathLike[str]) -> None:
     """Run the file as a module of its own, so that its `@cellcache.policy` functions register."""
-    path = plugin_path(file)
+    (path,) = plugin_paths(file)
     try:
         source = path.read_bytes()
     except OSError as error:

@@ -12,15 +12,14 @@ from ..policies.bound import Bound, upper_bound
 from ..policies.engines import choose_engine, negotiate
 from ..policies.judging import Judge
 from ..policies.optimal import Solved
-from ..policies.own import as_placement, refuse_overfull, with_checked_scores
+from ..policies.own import as_placement, guarded, private_copy, refuse_overfull
 from ..policies.registry import Policy
 from ..protocols.faults import Faults, ProtocolSettings
-from ..protocols.machine import SCHEDULER
+from ..protocols.machine import DETECTION_KINDS, DISCOVERY_KINDS, SCHEDULER
 from ..protocols.network import Network, build_network
-from ..protocols.outcome import DISCOVERY_KINDS, Outcome
-from ..protocols.plans import Matching, Plan
+from ..protocols.outcome import Outcome
+from ..protocols.plans import Plan
 from ..protocols.roster import Roster
-from ..protocols.termination import DETECTION_KINDS
 from ..section import Section
 from ..world.inputs import Inputs
 from ..world.placement import Placement
@@ -48,9 +47,9 @@ class Replication:
         choose_engine(self.settings.engine, self.network)
 
     def decide(self, policy: Policy, table: Section | None) -> Any:
-        decision = policy.decide(self.world, table) if table else policy.decide(self.world)
-        own_scores = isinstance(decision, Matching) and not policy.built_in
-        return with_checked_scores(policy.name, decision) if own_scores else decision
+        world = self.world if policy.built_in else private_copy(self.world)
+        decision = policy.decide(world, table) if table else policy.decide(world)
+        return decision if policy.built_in else guarded(policy.name, decision)
 
     def play(self, policy: Policy, table: Section | None) -> tuple[Measures, Placement]:
         """The fields of the policy's `Result`, and its placement."""
@@ -61,10 +60,7 @@ class Replication:
             engine, why = choose_engine(self.settings.engine, self.network, decision)
             outcome, market = negotiate(self.world, decision, self.network, engine)
             return self.conclude(policy, Judge(self.world, decision, market), outcome, engine, why)
-        measures: Measures = {
-            "policy": policy.name,
-            "engine": "agents" if self.settings.engine == "agents" else "fast",
-        }
+        measures: Measures = {"policy": policy.name, "engine": "agents" if self.settings.engine == "agents" else "fast"}
         if isinstance(decision, Reactive):
             routes, placement = react(self.world, decision)
             delivery = measure_delivery(self.world, routes, None, self.settings.delivery)
@@ -111,12 +107,7 @@ class Replication:
 
     def report(self, results: list[Result]) -> Run:
         world = self.world
-        sizes = {
-            "stations": world.stations,
-            "users": world.users,
-            "files": world.library,
-            "links": world.links,
-        }
+        sizes = {"stations": world.stations, "users": world.users, "files": world.library, "links": world.links}
         inputs: dict[str, Any] = {name: asdict(reading) for name, reading in world.inputs.readings.items()}
         if world.people.counts:
             inputs["people"] = {"counts": world.people.counts}

@@ -26,11 +26,7 @@ INDEX = "studies.json"
 
 
 def run_studies(
-    names: Iterable[str],
-    folder: Path,
-    quick: bool,
-    workers: int | None,
-    progress: Callable[[int, int], None] | None,
+    names: Iterable[str], folder: Path, quick: bool, workers: int | None, progress: Callable[[int, int], None] | None
 ) -> None:
     names = list(dict.fromkeys(names)) or list(STUDIES)
     for name in set(names) - set(STUDIES):
@@ -54,12 +50,7 @@ def run_studies(
         for name, study in designs.items():
             for part, design in study.items():
                 done = [sum(done), 0]
-                sweep(
-                    **vars(design),
-                    out=sweep_folder(folder, name, part, quick),
-                    workers=workers,
-                    progress=report,
-                )
+                sweep(**vars(design), out=sweep_folder(folder, name, part, quick), workers=workers, progress=report)
             index[name] = quick
             write_text(folder / INDEX, json.dumps({"format_version": FORMAT_VERSION, "quick": index}, indent=2))
 

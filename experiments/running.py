@@ -1,7 +1,7 @@
 """`cellcache.run`, and the options that it shares with sweeps and recordings."""
 
-import os
 from collections.abc import Iterable, Mapping
+from numbers import Integral
 from typing import Any
 
 import networkx as nx
@@ -10,11 +10,9 @@ from ..errors import InputError
 from ..world.inputs import read_inputs
 from .budget import check_memory
 from .drafts import Draft, Source, load_draft
-from .plugins import load_plugin
+from .plugins import Plugins, load_plugin, plugin_paths
 from .replication import Replication
 from .results import Run
-
-Plugins = Iterable[str | os.PathLike[str]]
 
 
 def run(
@@ -34,8 +32,8 @@ def run(
     `{"faults.loss": 0.3}`. `replication` replays that replication of a sweep. `graph` is a social graph of your
     own, whose nodes may have the attributes `viewed` and `shared`: lists of file ids.
     """
-    world = prepare(draft_of(scenario, policies, set, seed, engine, plugins), replication, graph)
-    return world.report([world.result(*world.play(*policy)) for policy in world.scenario.policies])
+    one = prepare(draft_of(scenario, policies, set, seed, engine, plugins), replication, graph)
+    return one.report([one.result(*one.play(*policy)) for policy in one.scenario.policies])
 
 
 def draft_of(
@@ -46,7 +44,7 @@ def draft_of(
     engine: str | None,
     plugins: Plugins,
 ) -> Draft:
-    for plugin in plugins:
+    for plugin in plugin_paths(plugins):
         load_plugin(plugin)
     names = policies if policies is None or isinstance(policies, str) else list(policies)
     options = {
@@ -56,9 +54,9 @@ def draft_of(
 
 
 def prepare(draft: Draft, replication: int, graph: nx.Graph | None) -> Replication:
-    if not isinstance(replication, int) or replication < 0:
+    if not isinstance(replication, Integral) or replication < 0:
         raise InputError(f"replication must be a whole number from 0, not {replication!r}")
     scenario = draft.check()
     inputs = read_inputs(scenario.settings, graph)
     check_memory(scenario, inputs)
-    return Replication(scenario, inputs, replication)
+    return Replication(scenario, inputs, int(replication))

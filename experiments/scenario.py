@@ -128,8 +128,7 @@ def _describe(problem: ErrorDetails, prefix: str, origins: Mapping[str, str]) ->
     key = (prefix + ".".join(part for part in problem["loc"] if isinstance(part, str))).rstrip(".")
     given, cause = problem["input"], problem["msg"].removeprefix("Value error, ")
     origin = next(
-        (file for one, file in origins.items() if f"{one}.".startswith(f"{key}.") or key.startswith(f"{one}.")),
-        "",
+        (file for one, file in origins.items() if f"{one}.".startswith(f"{key}.") or key.startswith(f"{one}.")), ""
     )
     if problem["type"] == "extra_forbidden":
         while isinstance(given, dict) and given:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from .batches import Batch, Finished
-from .statistics import Moments
+from .statistics import Moments, wilson
 from .store import Store
 
 BATCH_SECONDS = 1.5  # long against the cost of a task and a part, short against what an interruption loses
@@ -77,10 +77,17 @@ class Schedule:
                 first = max(first, batch.end)
 
     def _precise(self, point: int) -> bool:
-        """Whether every policy's interval is narrow enough. A measure that does not apply to a policy asks nothing."""
+        """Whether every interval is narrow enough. A measure must apply to some policy, and the others are excused."""
         goal = self.goal[point]
         if not self.until_ci or goal < FIRST_LOOK:
             return False
         parts = [self.store.values(one, list(self.until_ci)) for one in sorted(self.stored[point]) if one.first < goal]
         moments = Moments.of(np.concatenate(parts)[:goal])
-        return bool(((moments.half_width <= list(self.until_ci.values())) | (moments.count == 0)).all())
+        widths, absent = moments.half_width, moments.count == 0
+        if "converged" in self.until_ci:  # a share, for which Student's interval is empty while all runs agree
+            column = list(self.until_ci).index("converged")
+            for policy, (share, count) in enumerate(
+                zip(moments.centre[:, column], moments.count[:, column], strict=True)
+            ):
+                widths[policy, column] = np.ptp(wilson(round(share * count), count)) / 2
+        return bool(((widths <= list(self.until_ci.values())) | absent).all() and not absent.all(axis=0).any())

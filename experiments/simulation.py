@@ -20,10 +20,11 @@ from ..protocols.outcome import Outcome, Traffic
 from ..protocols.plans import Plan
 from ..world.placement import Placement
 from .drafts import Source
+from .plugins import Plugins
 from .recording import Recording
 from .replication import Replication
 from .results import Result
-from .running import Plugins, draft_of, prepare
+from .running import draft_of, prepare
 from .transcript import transcribe
 
 

@@ -81,11 +81,11 @@ class Store:
 
     def write(self, finished: Finished) -> None:
         with replacing(self._path(finished.batch)) as file:
-            pq.write_table(finished.table, file, compression="zstd", write_statistics=False)
+            pq.write_table(finished.table, file, compression="zstd", write_statistics=False, write_page_checksum=True)
 
     def read(self, batch: Batch, columns: list[str] | None = None) -> pa.Table:
         try:
-            with pq.ParquetFile(self._path(batch)) as part:
+            with pq.ParquetFile(self._path(batch), page_checksum_verification=True) as part:
                 return part.read(columns, use_threads=False)
         except (pa.ArrowException, OSError):
             raise InputError(f"{self._path(batch)} is damaged. Run the sweep again to replace it") from None
@@ -115,7 +115,9 @@ class Store:
 
     def _set_damaged_parts_aside(self) -> None:
         for batch in self.batches():
-            if not self._columns(batch):
+            try:
+                self.read(batch)
+            except InputError:
                 path = self._path(batch)
                 path.replace(path.with_name(f".{path.name}.damaged"))
                 warnings.warn(f"{path} is damaged: its replications run again", stacklevel=2)
@@ -130,8 +132,8 @@ def load_results(folder: str | os.PathLike[str]) -> pd.DataFrame:
     It holds what is finished, also while the sweep runs. A replication that raised has its cause under `error`.
     """
     store = Store(folder)
-    axes = store.manifest().axes
+    axes = store.manifest().columns
     tables = list(store.tables())
     if not tables:
-        return pd.DataFrame(columns=list(dict.fromkeys(["point", *axes, *COLUMNS])))
+        return pd.DataFrame(columns=["point", *axes, *COLUMNS])
     return pa.concat_tables(tables).combine_chunks().to_pandas()

@@ -97,12 +97,14 @@ class Sweep:
 
     def _command(self, verb: str, *words: str) -> str:
         plugins = [word for plugin in self.manifest.plugins for word in ("--plugin", plugin)]
-        return shlex.join(["cellcache", verb, str(self._store.scenario_path), *plugins, *words])
+        command = shlex.join(["cellcache", verb, str(self._store.scenario_path), *plugins, *words])
+        given = " and ".join(self.manifest.from_python)
+        return f"# Needs {given} from your program: call cellcache.{verb} as in: {command}" if given else command
 
     def _rows(self, baseline: str | None) -> Iterator[dict[str, Any]]:
         for point, group in groupby(self._store.batches(), lambda batch: batch.point):
             batches = list(group)
-            first = self._store.read(batches[0], list(dict.fromkeys([*self.manifest.axes, "policy"])))
+            first = self._store.read(batches[0], [*self.manifest.columns, "policy"])
             policies = list(dict.fromkeys(first["policy"].to_pylist()))
             if baseline is not None and baseline not in policies:
                 continue
@@ -110,7 +112,7 @@ class Sweep:
             if baseline is not None:
                 parts = (part - part[:, [policies.index(baseline)]] for part in parts)
             moments = reduce(add, map(Moments.of, parts))
-            labels = {"point": point} | {key: first[key][0].as_py() for key in self.manifest.axes}
+            labels = {"point": point} | {key: first[key][0].as_py() for key in self.manifest.columns}
             replications = sum(batch.end - batch.first for batch in batches)
             for policy, *columns in zip(policies, moments.count, moments.mean, moments.half_width, strict=True):
                 yield (labels | {"policy": policy} | _estimates(replications, *columns, shares=baseline is None))

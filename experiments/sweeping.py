@@ -13,15 +13,15 @@ from ..errors import InputError, unknown
 from ..section import Section
 from ..world.inputs import Inputs, read_inputs
 from ..world.settings import FileSettings
-from .batches import Point
+from .batches import Point, column_of
 from .budget import check_memory
 from .drafts import Draft, Source, format_value
 from .embedded_ray import ray_session
 from .grid import Axes, labels_of, points_of, read_axes
 from .manifest import describe_sweep
-from .plugins import plugin_path
+from .plugins import Plugins, plugin_paths
 from .replication import Replication
-from .running import Plugins, draft_of
+from .running import draft_of
 from .scenario import check_section
 from .schedule import Schedule
 from .store import Store
@@ -78,15 +78,20 @@ def sweep(
     named measures, or of `hit_ratio`, are at most that far either side. `progress` is told the replications done
     and planned. The other arguments are those of `run`.
     """
-    plugins = list(plugins)
+    plugins = plugin_paths(plugins)
     draft = draft_of(scenario, policies, set, seed, engine, plugins)
     options, axes = _plan(draft, vary or {}, reps=reps, workers=workers, until_ci=until_ci, baseline=baseline)
+    draft = draft.updated(dict.fromkeys(draft.outdated_by(axes)))  # so that resolved.toml replays every point
     processes = 1 if address else options.workers or os.cpu_count() or 1
     points = _points(draft, axes, graph, min(processes, options.reps * len(points_of(axes))))
     names = {name for point in points for name in point.scenario.settings.policies}
     if options.baseline and options.baseline not in names:
         raise InputError(f"{unknown('baseline', options.baseline, names)} (it must be one of the sweep's policies)")
-    manifest = describe_sweep(points, axes, list(map(plugin_path, plugins)), **options.model_dump(exclude={"workers"}))
+    if "policies" in axes and (options.baseline or policies):
+        raise InputError(
+            "policies is an axis, so each point has only its own. To compare policies, name them all instead"
+        )
+    manifest = describe_sweep(points, axes, plugins, **options.model_dump(exclude={"workers"}))
     store = Store(out)
     with store.claimed(manifest, draft.as_toml()), ExitStack() as stack:
         schedule = Schedule(store, len(points), options.reps, options.until_ci)
@@ -123,7 +128,7 @@ def _plan(draft: Draft, vary: Mapping[str, Any], **given: Any) -> tuple[Options,
 
 def _points(draft: Draft, axes: Axes, graph: nx.Graph | None, processes: int) -> list[Point]:
     """Every point, checked. Points that read the same files in the same way share what was read."""
-    labelled = points_of({key: labels_of(values) for key, values in axes.items()})
+    labelled = points_of({column_of(key): labels_of(values) for key, values in axes.items()})
     read: dict[str, Inputs] = {}
     points = []
     for values, labels in zip(points_of(axes), labelled, strict=True):

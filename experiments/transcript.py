@@ -96,11 +96,7 @@ def _agents(replication: Replication, names: _Names, members: list[Address]) -> 
     rows = []
     for address in names.everyone:
         role, number = address
-        row: dict[str, Any] = {
-            "role": role.name.lower(),
-            "id": roster.ids[role][number],
-            "acts": address in acting,
-        }
+        row: dict[str, Any] = {"role": role.name.lower(), "id": roster.ids[role][number], "acts": address in acting}
         if role in (Role.USER, Role.STATION):
             row["x_m"], row["y_m"], _ = (world.users if role == Role.USER else world.stations).points_m[number]
         if role == Role.STATION:
@@ -123,10 +119,7 @@ def _demand(replication: Replication, names: _Names) -> pd.DataFrame:
         files.append(by_popularity[order].ravel())
         shares.append((np.take_along_axis(demand, order, axis=1) / np.where(activity > 0, activity, 1)).ravel())
     station, rank = np.divmod(np.arange(len(world.stations) * kept), kept)
-    named = {
-        "station": names.of_role(Role.STATION, station),
-        "file": names.of_role(Role.FILE, np.concatenate(files)),
-    }
+    named = {"station": names.of_role(Role.STATION, station), "file": names.of_role(Role.FILE, np.concatenate(files))}
     return pd.DataFrame(named | {"rank": rank + 1, "share": np.concatenate(shares)})
 
 

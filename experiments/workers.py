@@ -1,7 +1,8 @@
 """Running a schedule's batches: in this process, or on Ray."""
 
+import errno
 import sys
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -26,6 +27,7 @@ def on_ray(points: Sequence[Point], schedule: Schedule, workers: int | None) -> 
     replication to blame stands alone, and that one is recorded as failed.
     """
     import ray
+    from ray.exceptions import OutOfMemoryError, RayError, WorkerCrashedError
 
     check_versions()
     distinct = {id(point.inputs): point.inputs for point in points}
@@ -50,16 +52,14 @@ def on_ray(points: Sequence[Point], schedule: Schedule, workers: int | None) -> 
                 point, first, end = batch = running.pop(done)
                 try:
                     yield ray.get(done)
-                except ray.exceptions.RayTaskError as error:  # pyright: ignore[reportAttributeAccessIssue]
-                    raise InputError(f"a worker cannot run this sweep: {error.cause!r}") from error
-                except ray.exceptions.RayError as error:  # pyright: ignore[reportAttributeAccessIssue]
+                except (WorkerCrashedError, OutOfMemoryError) as error:
                     if end - first == 1:
-                        yield failed_batch(
-                            points[point], batch, f"its worker died three times ({type(error).__name__})"
-                        )
+                        yield failed_batch(points[point], batch, f"its worker died three times: {type(error).__name__}")
                     else:
                         submit(Batch(point, first, (first + end) // 2))
                         submit(Batch(point, (first + end) // 2, end))
+                except RayError as error:  # the cluster's fault, not the replication's: a rerun must try it again
+                    raise OSError(errno.EIO, f"Ray failed: {getattr(error, 'cause', error)!r}") from error
 
 
 def check_versions() -> None:
@@ -104,10 +104,7 @@ def _own_policies_by_value(points: Sequence[Point]) -> Iterator[None]:
     """Workers cannot import the user's file or those beside it, so their code travels with the task."""
     from ray import cloudpickle
 
-    own: set[Callable[..., Any]] = {
-        one.decide for point in points for one, _ in point.scenario.policies if not one.built_in
-    }
-    folders = {Path(decide.__code__.co_filename).parent for decide in own}
+    folders = {one.file.parent for point in points for one, _ in point.scenario.policies if not one.built_in}
     modules = [
         module
         for name, module in list(sys.modules.items())

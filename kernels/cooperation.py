@@ -97,10 +97,7 @@ def _sweep(
     first, count = views.starts[:, 0], len(order)
     held, told = np.zeros(len(views.files), np.bool_), np.zeros(len(views.files), np.bool_)
     told_files, told_count = np.empty(len(views.files), np.int64), np.zeros(count, np.int64)
-    told_before, shown = (
-        told.copy(),
-        told.copy(),
-    )  # its last Contents but one; what it held at the end of a round
+    told_before, shown = (told.copy(), told.copy())  # its last Contents but one; what it held at the end of a round
     moves, moved_round = np.zeros(count, np.int64), ready.copy()
     heard_round = np.zeros(len(neighbours), np.int64)  # by edge: when the neighbour's last Contents arrived
     called_round = np.zeros(count, np.int64)
@@ -122,10 +119,7 @@ def _sweep(
             for edge in range(starts[station], starts[station + 1]):
                 other = neighbours[edge]
                 cover(
-                    view,
-                    covered,
-                    edge - starts[station],
-                    told_files[first[other] : first[other] + told_count[other]],
+                    view, covered, edge - starts[station], told_files[first[other] : first[other] + told_count[other]]
                 )
             if respond(view, covered, held[begin:end], sweep, sweeps, seeds[station]) and sweep > sweeps:
                 calls[station] = now

@@ -150,11 +150,7 @@ def _negotiate(wire: Wire, market: Market, offers: Offers, proposing: Speakers, 
             if due == now:
                 inbox[arrived], arrived = entry, arrived + 1
             elif due != NEVER:
-                following[entry], calendar[due % CALENDAR], pending = (
-                    calendar[due % CALENDAR],
-                    entry,
-                    pending + 1,
-                )
+                following[entry], calendar[due % CALENDAR], pending = (calendar[due % CALENDAR], entry, pending + 1)
         entry, calendar[now % CALENDAR], sent = calendar[now % CALENDAR], -1, 0
         while entry >= 0:
             upcoming = following[entry]
@@ -212,13 +208,7 @@ def _answer(proposers: Side, receivers: Side, offers: Offers, inbox: Ints, outbo
 
 @compiled
 def _post(
-    wire: Wire,
-    choices: Ints,
-    offers: Offers,
-    outbox: Ints,
-    proposing: Speakers,
-    receiving: Speakers,
-    now: int,
+    wire: Wire, choices: Ints, offers: Offers, outbox: Ints, proposing: Speakers, receiving: Speakers, now: int
 ) -> None:
     """Send each offer's proposal or rejection. A proposal that comes before its receiver is ready waits for it."""
     state, owner, due = offers.state, offers.owner, offers.due

@@ -48,11 +48,7 @@ class Summaries(NamedTuple):
 
 
 def hear_summaries(
-    wire: Wire,
-    world: World,
-    summarize: Callable[[Survey], tuple[Floats, ...]],
-    gamma: float | None,
-    spectrum: bool,
+    wire: Wire, world: World, summarize: Callable[[Survey], tuple[Floats, ...]], gamma: float | None, spectrum: bool
 ) -> Summaries:
     reports = hear_reports(wire, world, gamma)
     blocks = [summarize(survey) for survey in survey_world(world, gamma, reports.arrived, spectrum)]

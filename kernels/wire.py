@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Ints, compiled
-from ..protocols.machine import Role
+from ..protocols.machine import DISCOVERY_KINDS, NEGOTIATION_KINDS, Role
 from ..protocols.network import Conditions, Network, kind_code
 from ..protocols.outcome import Outcome, Tally, Traffic
 from ..protocols.transport import BYTES_PER_NUMBER, HEADER_BYTES
 from ..world.placement import Placement
 from .channel import ACK, NEVER, copies, in_burst, is_cut, link_hash, passing_chance
 
-KINDS = ("report", "advert", "summary", "propose", "reject", "command", "token", "claim", "contents", "again")
+KINDS = DISCOVERY_KINDS + NEGOTIATION_KINDS
 REPORT, ADVERT, SUMMARY, PROPOSE, REJECT, COMMAND, TOKEN, CLAIM, CONTENTS, AGAIN = range(len(KINDS))
 CODES = tuple(kind_code(kind) for kind in KINDS)
 SENT, RETRANSMITTED, ACKS, LOST, BYTES, LAST_ROUND = range(6)
@@ -55,10 +55,7 @@ def carry(wire: Wire, sender: int, receiver: int, kind: int, subject: int, numbe
         return now + 1
     given, tally, limit = wire.conditions, wire.tally, wire.limit
     out, back = link_hash(given.seed, sender, receiver), link_hash(given.seed, receiver, sender)
-    passing = (
-        passing_chance(given, sender, receiver, CODES[kind]),
-        passing_chance(given, sender, receiver, ACK),
-    )
+    passing = (passing_chance(given, sender, receiver, CODES[kind]), passing_chance(given, sender, receiver, ACK))
     burst = given.burst_loss, given.burst_start, given.burst_end
     jitter = given.duplicate, given.max_delay_rounds
     name, cuts = CODES[kind] << 1, len(given.cuts) > 0

@@ -8,6 +8,8 @@ from ..kernels.cooperation import settle_cooperation
 from ..kernels.deferred_acceptance import settle_market, settle_matching
 from ..kernels.turn_taking import settle_turns
 from ..kernels.wire import Wire
+from ..protocols.faults import Faults, ProtocolSettings
+from ..protocols.machine import NEGOTIATION_KINDS
 from ..protocols.market import Market
 from ..protocols.network import Network
 from ..protocols.outcome import Outcome
@@ -20,16 +22,21 @@ if TYPE_CHECKING:
 Engine = Literal["auto", "agents", "fast"]
 
 
+def beyond_fast(faults: Faults, protocol: ProtocolSettings, plan: Plan | None = None) -> str:
+    """What only the agents engine can run, in words; empty if nothing."""
+    needs = {
+        "node faults": bool(faults.crashes),
+        "termination detection": protocol.termination == "detected",
+        "a protocol of your own": isinstance(plan, OwnProtocol),
+    }
+    return " and ".join(need for need, present in needs.items() if present)
+
+
 def choose_engine(wanted: str, network: Network, plan: Plan | None = None) -> tuple[Engine, str | None]:
     """The engine to use, and why `auto` could not take the fast one."""
     if wanted not in ("auto", "agents", "fast"):
         raise InputError(unknown("engine", wanted, ("auto", "agents", "fast")))
-    needs = {
-        "node faults": bool(network.faults.crashes),
-        "termination detection": network.settings.termination == "detected",
-        "a protocol of your own": isinstance(plan, OwnProtocol),
-    }
-    obstacle = " and ".join(need for need, present in needs.items() if present)
+    obstacle = beyond_fast(network.faults, network.settings, plan)
     if obstacle and wanted == "fast":
         raise InputError(f"the fast engine cannot run {obstacle}: use the engine 'auto' or 'agents'")
     if obstacle and wanted == "auto":
@@ -72,4 +79,5 @@ def negotiate_market(market: Market, network: Network, engine: Engine) -> Outcom
 
 
 def round_limit(world: World, plan: Plan, network: Network) -> int:
-    return network.round_limit(plan.hops(len(world.stations), len(world.library)))
+    unsent = {"advert", "summary", *NEGOTIATION_KINDS} - set(plan.kinds)
+    return network.round_limit(plan.hops(len(world.stations), len(world.library)), unsent)

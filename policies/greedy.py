@@ -21,12 +21,7 @@ def greedy(world: World) -> Placement:
 def choose_greedily(problem: Coverage) -> Flags:
     covers = problem.covers
     return _lazily(
-        covers.indptr,
-        covers.indices,
-        problem.weight.copy(),
-        problem.station,
-        problem.size,
-        problem.capacity.copy(),
+        covers.indptr, covers.indices, problem.weight.copy(), problem.station, problem.size, problem.capacity.copy()
     )
 
 

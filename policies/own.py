@@ -1,6 +1,7 @@
 """Checking what a user's policy returns."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from copy import deepcopy
 from dataclasses import replace
 from functools import partial
 from numbers import Integral
@@ -9,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..protocols.plans import Matching, Scores
+from ..protocols.machine import Address, Machine, Message, Send, to_station
+from ..protocols.plans import Matching, OwnProtocol, Scores
 from ..protocols.survey import Survey
 from ..world.placement import Placement
 from ..world.world import World
@@ -18,7 +20,8 @@ from ..world.world import World
 def as_placement(name: str, given: Any, world: World) -> Placement:
     """From a mapping of stations to files, or a list of files for each station. Text is an id, a number an index."""
     stations, files = len(world.stations), len(world.library)
-    if isinstance(given, np.ndarray) and given.dtype == bool and given.shape == (stations, files):
+    matrix = isinstance(given, np.ndarray) and given.shape == (stations, files)
+    if matrix and (given.dtype == bool or (files > 2 and np.isin(given, (0, 1)).all())):
         return Placement.from_pairs(*np.nonzero(given), station_count=stations)
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(
@@ -33,11 +36,59 @@ def as_placement(name: str, given: Any, world: World) -> Placement:
     for station, listed in given.items():
         if isinstance(listed, str) or not isinstance(listed, Iterable):
             raise InputError(f"policy {name!r} gave station {station!r} {listed!r}, not a list of files")
-        held[_index(name, "station", station, station_of)] |= {_index(name, "file", file, file_of) for file in listed}
+        chosen = [_index(name, "file", file, file_of) for file in listed]
+        if len(set(chosen)) < len(chosen):
+            raise InputError(f"policy {name!r} lists a file twice for station {station!r}. Flags must be a NumPy array")
+        held[_index(name, "station", station, station_of)].update(chosen)
     return Placement.from_lists(held)
 
 
-def with_checked_scores(name: str, plan: Matching) -> Matching:
+def private_copy(world: World) -> World:
+    """Whatever a policy does to this, in place or not, the next one will not see. Only what is read-only is shared."""
+    shared = world.inputs, world.settings, world.people, world.stations.ids, world.users.ids, world.library.ids
+    return deepcopy(world, {id(part): part for part in shared})
+
+
+def guarded(name: str, decision: Any) -> Any:
+    """A plan that refuses, by the policy's name, what compiled code must never be given."""
+    if isinstance(decision, OwnProtocol):
+        return replace(decision, machine=partial(_GuardedMachine, name, decision.machine))
+    return _with_checked_scores(name, decision) if isinstance(decision, Matching) else decision
+
+
+class _GuardedMachine(Machine):
+    def __init__(self, name: str, make: Callable[..., Machine], survey: Survey, neighbours: tuple[int, ...]) -> None:
+        self.name = name
+        self.files = len(survey.footprint)
+        self.machine = make(survey, neighbours)
+        if not isinstance(self.machine, Machine):
+            raise InputError(f"policy {name!r}: its machine must be a cellcache.Machine")
+
+    def start(self) -> list[Send]:
+        return self._sends(self.machine.start())
+
+    def receive(self, sender: Address, message: Message) -> list[Send]:
+        return self._sends(self.machine.receive(sender, message))
+
+    def holdings(self) -> Collection[int]:
+        held = self.machine.holdings()
+        if not isinstance(held, Collection) or not all(
+            isinstance(one, Integral) and 0 <= int(one) < self.files for one in held
+        ):
+            raise InputError(
+                f"policy {self.name!r}: holdings must be indices of files, below {self.files}, not {held!r}"
+            )
+        return [int(one) for one in held]
+
+    def _sends(self, given: Any) -> list[Send]:
+        """None is nothing."""
+        sends = list(given or ())
+        if not all(isinstance(one, Send) and isinstance(one.message, Message) for one in sends):
+            raise InputError(f"policy {self.name!r} must send a list of to_station(index, message), not {given!r}")
+        return [to_station(int(one.to.number), one.message) for one in sends]
+
+
+def _with_checked_scores(name: str, plan: Matching) -> Matching:
     """Scores may also be one row for all stations, or one column for all files."""
     if not isinstance(plan.copies, Integral) or plan.copies < 0:
         raise InputError(f"policy {name!r}: copies must be a whole number from 0, not {plan.copies!r}")
@@ -55,9 +106,6 @@ def _checked(name: str, score: Callable[[Survey], Scores], survey: Survey) -> Sc
 
 
 def refuse_overfull(name: str, placement: Placement, world: World) -> None:
-    files = placement.files
-    if len(files) and not 0 <= files.min() <= files.max() < len(world.library):
-        raise InputError(f"policy {name!r} holds a file that is not in the library")
     used = placement.used(world.footprint)
     for station in np.flatnonzero(used > world.capacity)[:1]:
         unit, scale = ("files", 1) if world.footprint.max() == 1 else ("MB", 1e6)

@@ -1,7 +1,11 @@
 """The policies by name."""
 
+import inspect
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 from ..errors import InputError, unknown
@@ -18,16 +22,33 @@ class Policy:
     settings: type[Section] | None
 
     @property
+    def function(self) -> Callable[..., Any]:
+        """What was written down, beneath any `partial` or decorator."""
+        function = self.decide
+        while isinstance(function, partial):
+            function = function.func
+        return inspect.unwrap(function)
+
+    @property
+    def file(self) -> Path:
+        module = sys.modules.get(self.function.__module__)
+        return Path(getattr(module, "__file__", None) or "<no file>")
+
+    @property
     def summary(self) -> str:
-        return (self.decide.__doc__ or "").strip().partition("\n")[0]
+        return (self.function.__doc__ or "").strip().partition("\n")[0]
 
     @property
     def built_in(self) -> bool:
-        return self.decide.__module__.startswith(f"{__package__}.")
+        return self.function.__module__.startswith(f"{__package__}.")
 
 
 POLICIES: dict[str, Policy] = {}
-RESERVED = {*WorldSettings.model_fields, "faults", "protocol", "delivery", "sweep", "base", "seed", "engine", "bound"}
+RESERVED = {
+    *WorldSettings.model_fields,
+    *("base", "sweep", "version", "seed", "policies", "engine", "bound", "bound_method", "per_station"),
+    *("faults", "protocol", "delivery"),
+}
 
 
 def policy(name: str, settings: type[Section] | None = None) -> Callable[[Function], Function]:

@@ -58,10 +58,7 @@ def view_of(survey: Survey, row: int, neighbours: Ints) -> View:
 @compiled
 def cover(view: View, covered: Flags, neighbour: int, files: Ints) -> None:
     """Mark, by group and candidate, the demand that a neighbour's files already serve."""
-    candidates, groups = (
-        view.files,
-        view.groups[view.group_starts[neighbour] : view.group_starts[neighbour + 1]],
-    )
+    candidates, groups = (view.files, view.groups[view.group_starts[neighbour] : view.group_starts[neighbour + 1]])
     for file in files:
         candidate = np.searchsorted(candidates, file)
         if candidate < len(candidates) and candidates[candidate] == file:

@@ -10,12 +10,7 @@ TOLERANCE = 1e-8  # a gain below this share of the demand is rounding
 
 
 def nash_deviations(
-    popularity: Floats,
-    bandwidth: Floats | Ints,
-    footprint: Ints,
-    capacity: Ints,
-    held: Placement,
-    playing: Flags,
+    popularity: Floats, bandwidth: Floats | Ints, footprint: Ints, capacity: Ints, held: Placement, playing: Flags
 ) -> int:
     """How many files could raise bandwidth over load (Chen et al., Eq. 7) by moving to a station with room."""
     popularity = popularity / (popularity.sum() or 1)

@@ -25,16 +25,23 @@ class Address(NamedTuple):
 
 SCHEDULER = Address(Role.SCHEDULER, 0)
 
+DISCOVERY_KINDS = ("report", "advert", "summary")
+NEGOTIATION_KINDS = ("propose", "reject", "command", "token", "claim", "contents", "again")
+DETECTION_KINDS = ("explore", "echo", "probe", "verdict", "done")
+BUILT_IN_KINDS = (*DISCOVERY_KINDS, *NEGOTIATION_KINDS, *DETECTION_KINDS, "heartbeat", "ack")
+
 
 @dataclass(frozen=True)
 class Message:
-    """The base of all messages. A subclass's `kind` is its name in lower case."""
+    """The base of all messages. A subclass's `kind` is its name in lower case, after `own_` if that is taken."""
 
     kind: ClassVar[str]
-    kinds: ClassVar[set[str]] = {"ack"}
+    kinds: ClassVar[set[str]] = set(BUILT_IN_KINDS)
 
     def __init_subclass__(cls) -> None:
         cls.kind = cls.__name__.lower()
+        if cls.kind in BUILT_IN_KINDS and not cls.__module__.startswith(f"{__package__}."):
+            cls.kind = f"own_{cls.kind}"
         Message.kinds.add(cls.kind)
 
     @property

@@ -2,6 +2,7 @@
 
 import math
 import zlib
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -66,15 +67,15 @@ class Network:
         """The longest that a packet takes."""
         return 1 + self.faults.max_delay_rounds
 
-    def round_limit(self, hops: int) -> int:
-        """The limit for a protocol whose longest chain of messages is `hops`.
+    def round_limit(self, hops: int, unsent: Collection[str] = ()) -> int:
+        """For a protocol whose longest chain of messages is `hops`, and that sends none of the kinds `unsent`.
 
         Every hop has time for its expected retransmissions, and the last acknowledgement for forty times its own.
         """
         if self.settings.max_rounds:
             return self.settings.max_rounds
         given = self.conditions
-        passing = self._passing() * (1 - given.burst_loss)
+        passing = self._passing(unsent) * (1 - given.burst_loss)
         faults_rounds = max([self.healed_round, *(outage.round + outage.down_rounds for outage in self.outages)])
         if passing < 1 - HOPELESS_LOSS - 1e-12:
             return HOPELESS_ROUNDS * self.hop_rounds
@@ -107,11 +108,11 @@ class Network:
         beats = math.log(FALSE_SUSPICION) / math.log(min(missing, HOPELESS_LOSS)) if missing else 0
         return BEAT_ROUNDS * (math.ceil(beats) + 2) + self.hop_rounds
 
-    def _passing(self) -> float:
+    def _passing(self, unsent: Collection[str] = ()) -> float:
         """The chance of the unluckiest message against the losses that every link has."""
         given = self.conditions
-        link_loss, kind_loss = max(given.radio_loss, given.backhaul_loss), given.kind_loss.max(initial=0)
-        return (1 - given.loss) * (1 - link_loss) * (1 - float(kind_loss))
+        kind_loss = max((loss for kind, loss in self.faults.loss_by_kind.items() if kind not in unsent), default=0)
+        return (1 - given.loss) * (1 - max(given.radio_loss, given.backhaul_loss)) * (1 - kind_loss)
 
 
 def build_network(

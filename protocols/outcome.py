@@ -6,8 +6,6 @@ from ..world.placement import Placement
 from .machine import Address
 from .transport import HEADER_BYTES
 
-DISCOVERY_KINDS = ("report", "advert", "summary")
-
 
 @dataclass
 class Tally:

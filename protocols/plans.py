@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from ..arrays import Floats, Ints
 from .machine import Machine, Role
@@ -11,6 +11,7 @@ from .survey import Survey
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
+    kinds: ClassVar[tuple[str, ...]] = ()  # the built-in kinds of message that it sends beside reports
     gamma: float | None = None  # if given, users also report friends and their term of Eq. 1 with this weight
 
     def hops(self, stations: int, files: int) -> int:
@@ -29,6 +30,7 @@ class Scores(NamedTuple):
 class Matching(Plan):
     """Deferred acceptance between files and stations. Providers propose for their files, or either side itself."""
 
+    kinds = ("advert", "propose", "reject")
     score: Callable[[Survey], Scores]
     copies: int = 2**31  # of a file, at most
     proposers: Role = Role.PROVIDER
@@ -44,6 +46,7 @@ class Commanding(Plan):
     `decide` gets the rows and capacities of the stations that it heard, and the files' footprints.
     """
 
+    kinds = ("summary", "command")
     summarize: Callable[[Survey], tuple[Floats, ...]]
     decide: Callable[[tuple[Floats, ...], Ints, Ints], list[Ints]]
 
@@ -51,6 +54,8 @@ class Commanding(Plan):
 @dataclass(frozen=True, kw_only=True)
 class TurnTaking(Plan):
     """Files choose stations in turn, until none wants to move."""
+
+    kinds = ("summary", "token", "claim")
 
     def hops(self, stations: int, files: int) -> int:
         return 3 + 50 * files  # with equal sizes one pass settles it, and with unequal sizes a few
@@ -60,6 +65,7 @@ class TurnTaking(Plan):
 class Cooperating(Plan):
     """Neighbouring stations best-respond to one another, with noise for the first `sweeps` moves."""
 
+    kinds = ("contents", "again")
     sweeps: int
     seed: int
 

@@ -16,7 +16,7 @@ Users take no part: a station is not idle before it has heard them all.
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from .machine import Address, Machine, Message, Role, Send
+from .machine import DETECTION_KINDS, Address, Machine, Message, Role, Send
 from .node import Node
 from .transport import Packet
 
@@ -44,9 +44,6 @@ class Verdict(Message):
 @dataclass(frozen=True)
 class Done(Message):
     pass
-
-
-DETECTION_KINDS = tuple(message.kind for message in (Explore, Echo, Probe, Verdict, Done))
 
 
 class Detector(Machine):

@@ -53,12 +53,7 @@ def _chart(chart: Chart) -> Figure:
     panel_height = max(0.19 * sum(len(one.x) for one in panels[0].series), 1) if barred else PANEL_INCHES[1] - 0.7
     height = top + rows * panel_height + (rows - 1) * 0.8 + bottom
     figure = Figure((width, height))
-    margins = {
-        "left": left / width,
-        "right": 1 - 0.2 / width,
-        "top": 1 - top / height,
-        "bottom": bottom / height,
-    }
+    margins = {"left": left / width, "right": 1 - 0.2 / width, "top": 1 - top / height, "bottom": bottom / height}
     grid = figure.add_gridspec(rows, columns, wspace=0.1 if barred else 0.32, hspace=0.8 / panel_height, **margins)
     handles: dict[str, Any] = {}
     alike: dict[str, Axes] = {}
@@ -80,10 +75,9 @@ def _chart(chart: Chart) -> Figure:
             axes.set_ylim(0, max(other.dataLim.y1 for other in axes.get_shared_y_axes().get_siblings(axes)) * 1.06)
     figure.text(0.12 / width, 1 - 0.28 / height, chart.title, weight="bold", size=10.5)
     if any(np.nan_to_num(one.half_width).any() for panel in panels for one in panel.series):
-        note = {
-            "heat": "± is the half-width of the 95% interval.",
-            "bars": "Whiskers are 95% intervals.",
-        }.get(panels[0].kind, INTERVALS)
+        note = {"heat": "± is the half-width of the 95% interval.", "bars": "Whiskers are 95% intervals."}.get(
+            panels[0].kind, INTERVALS
+        )
         figure.text(0.12 / width, 1 - 0.47 / height, note, color="#555555", size=8)
     if handles:
         figure.legend(handles.values(), handles, loc="lower center", ncols=per_row, frameon=False, handlelength=3.2)
@@ -100,10 +94,7 @@ def _lines(axes: Axes, panel: Panel) -> dict[str, Any]:
         ]
         low = np.maximum(one.mean - one.half_width, one.mean / 10) if panel.log_y else one.mean - one.half_width
         axes.vlines(x, low, one.mean + one.half_width, color=colour, linewidth=0.9)
-        style = {
-            "marker": marker if len(x) <= MOST_MARKERS else "",
-            "linestyle": DASHES[one.variant % len(DASHES)],
-        }
+        style = {"marker": marker if len(x) <= MOST_MARKERS else "", "linestyle": DASHES[one.variant % len(DASHES)]}
         face = "white" if one.variant % 2 else colour
         (handles[one.label],) = axes.plot(
             x, one.mean, color=colour, markerfacecolor=face, markersize=4.5, linewidth=1.3, **style

@@ -13,8 +13,9 @@ import pandas as pd
 
 from ..errors import InputError
 from ..experiments.drafts import Draft, Source
+from ..experiments.plugins import Plugins
 from ..experiments.recording import Recording
-from ..experiments.running import Plugins, draft_of, prepare
+from ..experiments.running import draft_of, prepare
 from ..experiments.simulation import first_negotiation, record_to_the_end
 from ..experiments.wording import counted
 from .pages import write_page
@@ -70,13 +71,7 @@ def write_replay(recordings: Mapping[str, Recording], path: Path, title: str) ->
     roles = first.agents["role"].value_counts()
     sizes = ", ".join(counted(int(roles[role]), role) for role in ("station", "user", "file"))  # pyright: ignore
     policies = ", ".join(dict.fromkeys(one.about["result"]["policy"] for one in recordings.values()))
-    write_page(
-        path,
-        "replay.html",
-        title=f"{policies} on {title}",
-        sizes=sizes,
-        data=base64.b64encode(packed).decode(),
-    )
+    write_page(path, "replay.html", title=f"{policies} on {title}", sizes=sizes, data=base64.b64encode(packed).decode())
 
 
 def _run(label: str, recording: Recording, most_messages: int) -> dict[str, Any]:
@@ -127,11 +122,7 @@ def _columns(table: pd.DataFrame) -> dict[str, list[Any]]:
 
 def _conditions(scenario: Mapping[str, Any]) -> str:
     faults, bursts = scenario["faults"], scenario["faults"]["bursts"]
-    chances = {
-        "loss": faults["loss"],
-        "radio loss": faults["radio_loss"],
-        "backhaul loss": faults["backhaul_loss"],
-    }
+    chances = {"loss": faults["loss"], "radio loss": faults["radio_loss"], "backhaul loss": faults["backhaul_loss"]}
     chances |= {f"loss of {kind}": loss for kind, loss in faults["loss_by_kind"].items()}
     chances |= {
         f"loss in bursts of {bursts['length_rounds']:g} rounds": bursts["loss"],

@@ -1,11 +1,11 @@
-"""`cellcache.report` and `cellcache.reproduce`: a folder's results as one page, and its figures as files."""
+"""`cellcache.report`: a folder's results as one page, and its figures as files."""
 
 import base64
 import json
 import os
 import shlex
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -16,13 +16,13 @@ import pandas as pd
 from ..errors import InputError
 from ..experiments.charts import Chart, Sheet
 from ..experiments.files import write_text
-from ..experiments.reproduction import INDEX, claim_rows, read_findings, read_index, run_studies
+from ..experiments.reproduction import INDEX, claim_rows, read_findings, read_index
 from ..experiments.studies import STUDIES
 from ..experiments.summary import Sweep
 from ..experiments.wording import axis_value, counted, estimate, label
 from .figures import save_figure
 from .pages import write_page
-from .sweep_charts import MEASURES, charted_measures, sweep_charts
+from .sweep_charts import DELIVERY, charted_measures, sweep_charts
 
 MOST_ROWS = 500
 LISTED_FAILURES = 50
@@ -39,32 +39,11 @@ def report(folder: str | os.PathLike[str], baseline: str | None = None) -> Path:
     return folder / "report.html"
 
 
-def reproduce(
-    studies: Iterable[str] | str = (),
-    *,
-    out: str | os.PathLike[str],
-    quick: bool = False,
-    workers: int | None = None,
-    progress: Callable[[int, int], None] | None = None,
-) -> list[dict[str, Any]]:
-    """Run the named studies, or all, into `out`, and write their figures, `claims.json` and `report.html`.
-
-    Returns the rows of `claims.json`. `quick` takes few points and replications: enough to see that all works.
-    """
-    folder = Path(out).expanduser()
-    run_studies([studies] if isinstance(studies, str) else studies, folder, quick, workers, progress)
-    report(folder)
-    return json.loads((folder / "claims.json").read_bytes())
-
-
 def _sweep_page(sweep: Sweep, baseline: str | None) -> dict[str, Any]:
     summary, manifest = sweep.summary(), sweep.manifest
     if summary.empty:
         raise InputError(f"{sweep.folder} has no finished replication yet. Go on with: {sweep.rerun_command()}")
-    keys, measures = (
-        [*(key for key in manifest.axes if key != "policies"), "policy"],
-        charted_measures(summary),
-    )
+    keys, measures = ([*(key for key in manifest.columns if key != "policies"), "policy"], charted_measures(summary))
     baseline = baseline or manifest.baseline or str(summary["policy"].iloc[-1])
     paired = sweep.paired(baseline)
     troubled = summary.loc[(summary["failed"] > 0) | (summary["unconverged"] > 0)]
@@ -75,10 +54,10 @@ def _sweep_page(sweep: Sweep, baseline: str | None) -> dict[str, Any]:
         f"{failed:,} failed and {unconverged:,} did not converge.",
         "warning": sweep.shortfall(),
         "studies": [],
-        "figures": _figures(sweep_charts(summary, list(manifest.axes)), sweep.folder, ""),
+        "figures": _figures(sweep_charts(summary, manifest.columns), sweep.folder, ""),
         "means": _table(summary, keys, ["replications"], measures),
         "baseline": baseline,
-        "paired": _table(paired, keys, [], [name for name in measures if name in MEASURES]) if len(paired) else None,
+        "paired": _table(paired, keys, [], [name for name in measures if name in DELIVERY]) if len(paired) else None,
         "troubled": _table(troubled, keys, ["replications", "failed", "unconverged"], ["converged"])
         if len(troubled)
         else None,
@@ -98,13 +77,7 @@ def _studies_page(folder: Path) -> dict[str, Any]:
             (replace(one, title=f"{name} · {one.title}") for one in findings.figures), folder, f"{name}-"
         )
         studies.append(
-            {
-                "name": name,
-                "summary": STUDIES[name].summary,
-                "claims": rows,
-                "counts": counts,
-                "figures": figures,
-            }
+            {"name": name, "summary": STUDIES[name].summary, "claims": rows, "counts": counts, "figures": figures}
         )
     write_text(folder / "claims.json", json.dumps(claims, indent=1, ensure_ascii=False, allow_nan=False))
     hurried = ", ".join(name for name, quick in index.items() if quick)

@@ -134,11 +134,7 @@ def generate_demand(
 
 
 def draw_requests(
-    settings: DemandSettings,
-    demand: Demand,
-    size_mb: Floats,
-    rng: np.random.Generator,
-    count: int | None = None,
+    settings: DemandSettings, demand: Demand, size_mb: Floats, rng: np.random.Generator, count: int | None = None
 ) -> Requests:
     if settings.arrivals == "together" and count is None:
         user = np.flatnonzero(demand.activity)

@@ -35,6 +35,10 @@ def learn(
     activity = counts.sum(axis=1)
     wanted = settings.library.count
     if wanted and wanted < len(library):
+        if not counts.nnz:
+            raise InputError(
+                "library.count keeps the files most requested, but demand.train_fraction leaves none to count"
+            )
         kept = np.sort(np.argsort(-counts.sum(axis=0), kind="stable")[:wanted])
         renumbered = np.full(len(library), -1)
         renumbered[kept] = np.arange(wanted)
@@ -83,8 +87,4 @@ def _split_plays(
     later = draw_requests(settings.demand, Demand.from_matrix(unseen), size_mb, rng)
     if not seen.any():
         return counts, Requests(user[:0], user[:0], np.zeros(0), np.zeros(0)), later
-    return (
-        counts,
-        draw_requests(settings.demand, Demand.from_matrix(counts), size_mb, rng, 4 * len(later)),
-        later,
-    )
+    return (counts, draw_requests(settings.demand, Demand.from_matrix(counts), size_mb, rng, 4 * len(later)), later)

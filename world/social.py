@@ -78,12 +78,7 @@ def build_graph(
 
 
 def build_histories(
-    library: Library,
-    demand: Demand,
-    people: People,
-    inputs: Inputs,
-    settings: SocialSettings,
-    streams: Streams,
+    library: Library, demand: Demand, people: People, inputs: Inputs, settings: SocialSettings, streams: Streams
 ) -> tuple[csr_array, csr_array]:
     """What users viewed and shared.
 

@@ -26,8 +26,7 @@ def designs(quick: bool) -> dict[str, Design]:
 
 def read(tables: Mapping[str, Table]) -> Findings:
     policies = sorted(
-        tables["city"].values("policy"),
-        key=lambda policy: -tables["city"]("share_of_bound", policy=policy).mean(),
+        tables["city"].values("policy"), key=lambda policy: -tables["city"]("share_of_bound", policy=policy).mean()
     )
 
     def bars(measure: str) -> list[Panel]:
@@ -50,12 +49,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
     figures = [
         Chart("share-of-bound", "Expected hit ratio, as a share of the upper bound", bars("share_of_bound")),
         Chart("download-time", "Download time", bars("download_time_s")),
-        Sheet(
-            "hit-ratios",
-            "Expected hit ratio. The solver of optimal stops at a time limit",
-            ["", *tables],
-            rows,
-        ),
+        Sheet("hit-ratios", "Expected hit ratio. The solver of optimal stops at a time limit", ["", *tables], rows),
     ]
     excess = np.concatenate([np.maximum(table("share_of_bound") - 1, 0) for table in tables.values()])
     claims = [

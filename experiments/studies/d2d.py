@@ -38,10 +38,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
     choices = {f"{choice} nodes": {"choice": choice} for choice in nodes.values("choice")}
     allocation = nodes.panel("ways of allocating files (the text)", TIME, "nodes", choice="important")
     at_random = series_of(
-        "random",
-        nodes.values("nodes"),
-        nodes.curves(TIME, "nodes", policy="random", choice="important")[""],
-        "random",
+        "random", nodes.values("nodes"), nodes.curves(TIME, "nodes", policy="random", choice="important")[""], "random"
     )
     panels = {
         2: [replace(allocation, title="")],
@@ -64,10 +61,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
         [
             name,
             *(
-                cell(
-                    "ratio",
-                    Estimate.ratio(tables[name](TIME, policy=policy), tables[name](TIME, policy="none")),
-                )
+                cell("ratio", Estimate.ratio(tables[name](TIME, policy=policy), tables[name](TIME, policy="none")))
                 for policy in (UFC, "recent", "random")
             ),
         ]
@@ -111,10 +105,7 @@ def _claims(nodes: Table, quotas: Table) -> list[Claim]:
             flat[-1] - flat[0],
         ),
         *(
-            above(
-                f"Figure 2: UFC is faster than {policy}",
-                nodes.lead(TIME, policy, UFC, "nodes", choice="important"),
-            )
+            above(f"Figure 2: UFC is faster than {policy}", nodes.lead(TIME, policy, UFC, "nodes", choice="important"))
             for policy in BASELINES
         ),
         value(

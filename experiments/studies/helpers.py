@@ -17,12 +17,7 @@ MATCHING, RANDOM = "helper-matching", "random"
 FILES, HELPERS, FILES_A_HELPER = 150, 10, 11
 SPREAD = {"B1": 0, "B2": 10, "B3": 30}
 SKEWS = [0.4, 0.6, 0.9]
-RATIOS = {
-    "local": "hit_ratio",
-    "neighbour": "neighbour_hit_ratio",
-    "total": "cluster_hit_ratio",
-    "miss": "miss_ratio",
-}
+RATIOS = {"local": "hit_ratio", "neighbour": "neighbour_hit_ratio", "total": "cluster_hit_ratio", "miss": "miss_ratio"}
 TABLE_4_3 = {1: 0.0307, 2: 0.0232, 3: 0.0198, 4: 0.0176, 5: 0.0161, 6: 0.0150, 7: 0.0141, 150: 0.0041}
 TABLE_4_4 = {
     ("B1", 0.4): (0.26, 0.69, 0.95, 0.05),
@@ -70,9 +65,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
     ]
     figures = [
         Chart(
-            "figure-4-1",
-            "Figure 4.1: Zipf popularity",
-            [Panel("", "rank of the file", "share of requests", curves)],
+            "figure-4-1", "Figure 4.1: Zipf popularity", [Panel("", "rank of the file", "share of requests", curves)]
         ),
         *(
             _helper_chart(number, tables[domain], domain, sizes, skew)
@@ -101,11 +94,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
         ),
     ]
     return Findings(
-        [
-            *_table_claims(tables),
-            *_comparison_claims(tables["A1"]),
-            *_helper_claims(tables["A1"], tables["A2"]),
-        ],
+        [*_table_claims(tables), *_comparison_claims(tables["A1"]), *_helper_claims(tables["A1"], tables["A2"])],
         figures,
     )
 
@@ -138,23 +127,11 @@ def _helper_chart(number: int, table: Table, domain: str, sizes: str, skew: floa
 def _table_4_4(tables: Mapping[str, Table]) -> Iterator[list[str]]:
     measures = [*RATIOS.values(), "cost_per_mb"]
     for (sizes, skew), published in TABLE_4_4.items():
-        for policy, figures, readings in (
-            (MATCHING, published, READINGS),
-            (RANDOM, TABLE_4_4_RANDOM, ["A1"]),
-        ):
-            yield [
-                f"{sizes}, skew {skew}, {policy}",
-                "published",
-                *(f"{figure:.2f}" for figure in figures),
-                "–",
-            ]
+        for policy, figures, readings in ((MATCHING, published, READINGS), (RANDOM, TABLE_4_4_RANDOM, ["A1"])):
+            yield [f"{sizes}, skew {skew}, {policy}", "published", *(f"{figure:.2f}" for figure in figures), "–"]
             for name in readings:
                 where = {"policy": policy, "spread": SPREAD[sizes], "skew": skew}
-                yield [
-                    "",
-                    READINGS[name],
-                    *(cell(measure, tables[name](measure, **where)) for measure in measures),
-                ]
+                yield ["", READINGS[name], *(cell(measure, tables[name](measure, **where)) for measure in measures)]
 
 
 def _table_claims(tables: Mapping[str, Table]) -> Iterator[Claim]:
@@ -193,9 +170,7 @@ def _comparison_claims(table: Table) -> list[Claim]:
             table.lead("miss_ratio", RANDOM, MATCHING, "spread", "skew"),
         ),
         exact(
-            "The matching is stable (blocking pairs, or justified envy)",
-            0,
-            table("blocking_pairs", policy=MATCHING),
+            "The matching is stable (blocking pairs, or justified envy)", 0, table("blocking_pairs", policy=MATCHING)
         ),
         exact("Every helper holds at least one file", 1, np.concatenate(every).astype(float)),
     ]

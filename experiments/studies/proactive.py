@@ -55,10 +55,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
     header = ["", "satisfaction", "random's", "Eq. 5 (%)", "Eq. 6 (%)", "backhaul (%)"]
     figures.append(
         Sheet(
-            "assumptions",
-            "How much the reading matters: gains over random at γ = 0.25 and 192 requests",
-            header,
-            rows,
+            "assumptions", "How much the reading matters: gains over random at γ = 0.25 and 192 requests", header, rows
         )
     )
     headline = [
@@ -120,15 +117,10 @@ def _claims(table: Table) -> list[Claim]:
             scale=1,
         ),
         trend("Under load, satisfaction rises with γ, and so beats no caching", by_gamma, rising=True),
-        trend(
-            "Backhaul use falls with γ",
-            table.curves("backhaul_mbit", "gamma", "policy", "requests"),
-            rising=False,
-        ),
+        trend("Backhaul use falls with γ", table.curves("backhaul_mbit", "gamma", "policy", "requests"), rising=False),
         exact("At γ = 0 and γ = 1 both policies perform alike (differences)", 0, np.concatenate(ends)),
         above(
-            "PropCaching satisfies more requests than random in most cases (share won less share lost)",
-            {"": net_wins},
+            "PropCaching satisfies more requests than random in most cases (share won less share lost)", {"": net_wins}
         ),
     ]
 

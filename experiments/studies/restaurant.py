@@ -51,9 +51,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
             series=[
                 series_of(str(cache), users.values("users"), curve)
                 for cache, curve in zip(
-                    users.values("cache"),
-                    users.curves(TIME, "users", "cache", policy=policy).values(),
-                    strict=True,
+                    users.values("cache"), users.curves(TIME, "users", "cache", policy=policy).values(), strict=True
                 )
             ],
         )
@@ -77,12 +75,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
             [caches.panel(f"{count} stations", TIME, "cache", stations=count) for count in (2, 3, 4)],
         ),
         Chart("figure-7", "Figure 7: download time (s) against users and capacity", surfaces),
-        Sheet(
-            "assumptions",
-            "How much the assumptions matter: download time (s), 100 users",
-            ["", *POLICIES],
-            rows,
-        ),
+        Sheet("assumptions", "How much the assumptions matter: download time (s), 100 users", ["", *POLICIES], rows),
     ]
     theorems = [
         exact(
@@ -128,14 +121,9 @@ def _by_users(table: Table) -> list[Claim]:
             rising=False,
             note="More hits crowd the stations, whose users interfere with one another. " + SERVER,
         ),
+        above("Figures 4 and 7: the game is faster than round-select", table.lead(TIME, ROUND, GAME, "cache", "users")),
         above(
-            "Figures 4 and 7: the game is faster than round-select",
-            table.lead(TIME, ROUND, GAME, "cache", "users"),
-        ),
-        above(
-            "Figures 4 and 7: the game is faster than greedy",
-            table.lead(TIME, POPULAR, GAME, "cache", "users"),
-            SERVER,
+            "Figures 4 and 7: the game is faster than greedy", table.lead(TIME, POPULAR, GAME, "cache", "users"), SERVER
         ),
         above(
             "Figure 4a: below 120 users round-select is faster than greedy",
@@ -173,10 +161,7 @@ def _by_stations(table: Table) -> list[Claim]:
         ),
         *(
             trend(
-                f"Figure 5: download time of {policy} rises with the stations",
-                curves[policy],
-                rising=True,
-                note=SERVER,
+                f"Figure 5: download time of {policy} rises with the stations", curves[policy], rising=True, note=SERVER
             )
             for policy in POLICIES
         ),
@@ -184,11 +169,7 @@ def _by_stations(table: Table) -> list[Claim]:
             "Figure 5: it rises faster for round-select than for the game",
             {case: rise[ROUND][case] - rise[GAME][case] for case in rise[GAME]},
         ),
-        above(
-            "Figure 5: the game is faster than greedy",
-            table.lead(TIME, POPULAR, GAME, "users", "stations"),
-            SERVER,
-        ),
+        above("Figure 5: the game is faster than greedy", table.lead(TIME, POPULAR, GAME, "users", "stations"), SERVER),
     ]
 
 
@@ -201,20 +182,13 @@ def _by_capacity(table: Table) -> list[Claim]:
             rising=False,
             note=SERVER,
         ),
-        above(
-            "Figure 6: the game is faster than round-select",
-            table.lead(TIME, ROUND, GAME, "stations", "cache"),
-        ),
+        above("Figure 6: the game is faster than round-select", table.lead(TIME, ROUND, GAME, "stations", "cache")),
         above(
             "Figure 6: round-select is faster than greedy",
             table.lead(TIME, POPULAR, ROUND, "stations", "cache"),
             SERVER,
         ),
-        value(
-            "Figure 6: the number of stations hardly matters to the game (4 over 2)",
-            1,
-            Estimate.ratio(many, few),
-        ),
+        value("Figure 6: the number of stations hardly matters to the game (4 over 2)", 1, Estimate.ratio(many, few)),
     ]
 
 

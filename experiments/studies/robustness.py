@@ -10,7 +10,7 @@ from .study import Design, Findings, Study, Table, cell
 NEGOTIATED = ["social-matching", "helper-matching", "ufc", "restaurant-game", "propcaching", "cooperative"]
 CENTRAL = ["greedy", "lru"]  # they send nothing, so they show what faults cannot touch
 TRANSPORTS = ["plain", "reliable"]
-MEASURES = ("expected_hit_ratio", "distance_from_fault_free", "messages", "rounds")
+DRAWN = ("expected_hit_ratio", "distance_from_fault_free", "messages", "rounds")
 BURST_LOSS = 0.3
 
 
@@ -19,40 +19,21 @@ def designs(quick: bool) -> dict[str, Design]:
     losses, lengths = (
         ([0, 0.3, 0.6, 0.9], [1, 10]) if quick else ([tenth / 10 for tenth in range(10)], [1, 2, 5, 10, 20])
     )
-    keys = {
-        "policies": NEGOTIATED + CENTRAL,
-        "social-matching.quota": 3,
-        "demand.zipf": 0.8,
-        "demand.requests": 500,
-    }
+    keys = {"policies": NEGOTIATED + CENTRAL, "social-matching.quota": 3, "demand.zipf": 0.8, "demand.requests": 500}
     both = {"protocol.transport": TRANSPORTS}
     return {
         "loss": Design("helpers", reps, both | {"faults.loss": losses}, keys),
         "bursts": Design(
-            "helpers",
-            reps,
-            both | {"faults.bursts.length_rounds": lengths},
-            keys | {"faults.bursts.loss": BURST_LOSS},
+            "helpers", reps, both | {"faults.bursts.length_rounds": lengths}, keys | {"faults.bursts.loss": BURST_LOSS}
         ),
     }
 
 
 def read(tables: Mapping[str, Table]) -> Findings:
     loss, bursts = tables["loss"], tables["bursts"]
-    damage = (
-        "blocking_pairs",
-        "nash_deviations",
-        "wrong_beliefs",
-        "unused_cache",
-        "lost_hit_ratio",
-        "retransmissions",
-    )
+    damage = ("blocking_pairs", "nash_deviations", "wrong_beliefs", "unused_cache", "lost_hit_ratio", "retransmissions")
     rows = [
-        [
-            policy,
-            transport,
-            *(cell(name, loss(name, policy=policy, transport=transport, loss=0.3)) for name in damage),
-        ]
+        [policy, transport, *(cell(name, loss(name, policy=policy, transport=transport, loss=0.3)) for name in damage)]
         for policy in NEGOTIATED
         for transport in TRANSPORTS
     ]
@@ -84,7 +65,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
 def _panels(table: Table, along: str) -> list[Panel]:
     panels = []
     for transport in TRANSPORTS:
-        for measure in MEASURES:
+        for measure in DRAWN:
             panel = table.panel(transport, measure, along, transport=transport)
             shown = [one for one in panel.series if one.policy in NEGOTIATED or measure == "expected_hit_ratio"]
             panels.append(replace(panel, series=shown, log_y=measure in ("messages", "rounds")))

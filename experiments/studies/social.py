@@ -109,9 +109,7 @@ def _claims(table: Table) -> list[Claim]:
             table.lead("backhaul_mbit", RANDOM, MATCHING, "requests", beta=0.25),
         ),
         exact(
-            "Theorem 1: the matching is pairwise stable (blocking pairs)",
-            0,
-            table("blocking_pairs", policy=MATCHING),
+            "Theorem 1: the matching is pairwise stable (blocking pairs)", 0, table("blocking_pairs", policy=MATCHING)
         ),
     ]
 

@@ -122,6 +122,8 @@ def test_axes(text, values):
             {"vary": {"stations.count": [5, 1]}, "set": {"faults.crashes": [{"agents": ["s2"]}]}},
             "stations.count=1: .*unknown agent 's2'",
         ),
+        ({"vary": {"faults.loss": "0:0.9"}}, "give the range a step"),
+        ({"vary": {"policies": ["none", "random"]}, "baseline": "none"}, "policies is an axis"),
         ({"reps": 0}, "reps = 0"),
         ({"reps": None}, "how many replications"),
         ({"workers": 0}, "workers = 0"),
@@ -133,3 +135,12 @@ def test_a_bad_sweep_is_refused_before_any_work(tmp_path, options, message):
     with pytest.raises(cellcache.InputError, match=message):
         cellcache.sweep(SMALL, out=tmp_path / "out", **{"reps": 2, "workers": 1} | options)
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("preset", "key"),
+    [("proactive", "demand.zipf"), ("restaurant", "demand.requests"), ("city", "stations.columns.id")],
+)
+def test_a_key_without_effect_is_warned_of(preset, key):
+    with pytest.warns(UserWarning, match=f"{key} has no effect"):
+        load_draft(preset).updated({key: 2}).check()

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -71,7 +72,7 @@ def test_a_lost_and_a_damaged_part_are_made_again(tmp_path, undisturbed):
     sweep(tmp_path)
     lost, damaged = (tmp_path / "parts" / name for name in sorted(parts(tmp_path))[:2])
     lost.unlink()
-    damaged.write_bytes(damaged.read_bytes()[:100])
+    damaged.write_bytes(b"PAR1" + bytes(600) + damaged.read_bytes()[604:])
     with pytest.raises(cellcache.InputError, match=f"{damaged.name} is damaged"):
         cellcache.load_results(tmp_path)
     with pytest.warns(UserWarning, match="damaged"):
@@ -194,7 +195,7 @@ def test_until_ci_stops_at_the_first_look_that_is_precise_enough(tmp_path):
 
 
 def test_the_sweep_table_of_a_scenario(tmp_path):
-    table = {"reps": 2, "baseline": "random", "vary": {"stations.cache_mb": "20:40:20"}, "faults": {"loss": [0.1]}}
+    table = {"reps": 2, "vary": {"stations.cache_mb": "20:40:20"}, "faults": {"loss": [0.1]}}
     done = cellcache.sweep(
         SMALL | {"sweep": table}, out=tmp_path, workers=1, vary={"faults.loss": [0.2], "policies": ["random", "none"]}
     )
@@ -215,3 +216,34 @@ def test_a_folder_from_the_future_says_so(tmp_path):
     (tmp_path / "manifest.json").write_text('{"format_version": 2}')
     with pytest.raises(cellcache.InputError, match="upgrade cellcache"):
         Store(tmp_path).manifest()
+
+
+def test_a_policy_of_the_program_counts_by_what_it_uses(tmp_path):
+    def again(file):
+        cellcache.policy("mine")(partial(lambda world, station: {station: [file]}, station=0))
+        return sweep(tmp_path, 1, vary={}, policies="mine")
+
+    assert again(0).rerun_command() == again(0).rerun_command()
+    assert again(0).rerun_command().startswith("# Needs the policy mine from your program")
+    with pytest.raises(cellcache.InputError, match="code of the policy mine has changed"):
+        again(1)
+
+
+def test_an_axis_of_files_is_relative_to_the_scenario_and_replays(tmp_path):
+    (tmp_path / "log.csv").write_text("user,file,time\n" + "".join(f"ann,{at % 30},{at}\n" for at in range(99)))
+    (tmp_path / "mine.toml").write_text('base = "d2d"\n[sweep]\n"demand.file" = ["log.csv"]\n')
+    done = sweep(tmp_path / "out", 1, tmp_path / "mine.toml", vary={})
+    replayed = json.loads(command(*shlex.split(done.replay_command(0, 0, "random"))[1:], "--json").stdout)
+    assert replayed["world"]["files"] == 30
+    assert replayed["results"][0]["expected_hit_ratio"] == done.results()["expected_hit_ratio"][2]
+
+
+def test_until_ci_takes_wilsons_interval_for_a_share(tmp_path):
+    """With every run converged, its half-width is 1.92 / (n + 3.84): under 0.05 from 35 runs on."""
+    assert len(sweep(tmp_path, 99, vary={}, policies="ufc", until_ci={"converged": 0.05}).results()) == 35
+
+
+def test_an_axis_named_like_a_measure_keeps_both(tmp_path):
+    done = sweep(tmp_path, 1, vary={"engine": ["auto", "agents"]}, policies="ufc")
+    assert done.results()[["scenario.engine", "engine"]].to_numpy().tolist() == [["auto", "fast"], ["agents", "agents"]]
+    assert done.summary()["scenario.engine"].tolist() == ["auto", "agents"]

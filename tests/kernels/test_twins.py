@@ -48,3 +48,12 @@ def test_bare_markets(transport, faults):
         vars(cellcache.match(*random_lists(30, 40), 12, 6, engine=one, **options)) for one in ("agents", "fast")
     )
     assert agents | {"engine": "fast"} == fast
+
+
+def test_the_loss_of_a_kind_that_is_never_sent_changes_nothing():
+    flawless, lossy = (
+        cellcache.run("helpers", policies="cooperative", set=keys).results[0]
+        for keys in ({}, {"faults.loss_by_kind.reject": 1})
+    )
+    assert (lossy.converged, lossy.rounds) == (True, flawless.rounds)
+    assert lossy.rounds > 200

@@ -3,6 +3,8 @@ import pytest
 from building import ROOT, SMALL, command, without_engine
 
 import cellcache
+from cellcache.experiments.scenario import Settings
+from cellcache.policies.registry import RESERVED
 
 EXAMPLES = {"half-and-half": "own_placement.py", "lonely-first": "own_preferences.py", "take-turns": "own_protocol.py"}
 PLUGINS = [ROOT / "examples" / name for name in EXAMPLES.values()]
@@ -60,7 +62,14 @@ def test_equal_messages_sent_twice_arrive_twice():
 
 
 @pytest.mark.parametrize(
-    "returned", [{"s2": ["f3"]}, {1: [2]}, [[], [np.int64(2)], [], [], []], np.arange(40).reshape(5, 8) == 10]
+    "returned",
+    [
+        {"s2": ["f3"]},
+        {1: [2]},
+        [[], [np.int64(2)], [], [], []],
+        np.arange(40).reshape(5, 8) == 10,
+        np.eye(40, dtype=int)[10].reshape(5, 8),
+    ],
 )
 def test_a_placement_by_id_by_index_or_as_a_matrix(returned):
     cellcache.policy("mine")(lambda world: returned)
@@ -80,6 +89,7 @@ def test_a_placement_by_id_by_index_or_as_a_matrix(returned):
         ({"s9": []}, "names the station 's9'"),
         ({"s1": [8]}, "names the file 8"),
         ([[0]], "1 lists of files for 5 stations"),
+        ([[0, 0, 1]] * 5, "lists a file twice"),
         (None, "returned NoneType"),
         (
             cellcache.Matching(score=lambda survey: cellcache.Scores(survey.size_mb[:3], survey.demand())),
@@ -122,3 +132,58 @@ def test_some_names_are_taken(name):
 def test_a_broken_plugin_is_bad_input(tmp_path, source, message):
     (tmp_path / "mine.py").write_text(source)
     assert message in command("run", "d2d", "--plugin", "mine.py", "--policy", "mine", cwd=tmp_path, code=2).stderr
+
+
+def protocol_of(**methods):
+    machine = type(
+        "Mine",
+        (cellcache.Machine,),
+        {"__init__": lambda self, survey, neighbours: vars(self).update(neighbours=neighbours), **methods},
+    )
+    cellcache.policy("mine")(lambda world: cellcache.OwnProtocol(machine=machine))
+
+
+def test_a_message_may_have_the_name_of_a_built_in_one():
+    class Done(cellcache.Message):
+        pass
+
+    protocol_of(
+        start=lambda self: [cellcache.to_station(one, Done()) for one in self.neighbours],
+        receive=lambda self, sender, message: vars(self).update(held=[3]),
+        holdings=lambda self: vars(self).get("held", []),
+    )
+    result = cellcache.run(SMALL, policies="mine", set={"protocol.termination": "detected"})["mine"]
+    assert (result.converged, result.placement["s1"], result.messages_by_kind["own_done"] > 0) == (True, ["f4"], True)
+
+
+@pytest.mark.parametrize("entry", [cellcache.run, cellcache.record])
+@pytest.mark.parametrize(
+    ("methods", "message"),
+    [
+        ({"holdings": lambda self: [10**9]}, "holdings must be indices"),
+        ({"holdings": lambda self: ["f1"]}, "holdings must be indices"),
+        ({"holdings": lambda self: [0, 1, 2]}, "overfills station 's1'"),
+        ({"start": lambda self: ["hello"]}, "must send a list of to_station"),
+    ],
+)
+def test_a_machine_that_misbehaves_is_refused(entry, methods, message):
+    protocol_of(**methods)
+    with pytest.raises(cellcache.InputError, match=message):
+        entry(SMALL, set={"policies": "mine"})
+
+
+def test_a_policy_cannot_spoil_the_world_for_the_next():
+    @cellcache.policy("vandal")
+    def vandal(world):
+        world.demand.weights[:] = 0
+        world.capacity[:] = 0
+        return {}
+
+    assert (
+        cellcache.run(SMALL, policies="vandal,popular")["popular"]
+        == cellcache.run(SMALL, policies="popular")["popular"]
+    )
+
+
+def test_every_key_of_a_scenario_is_reserved():
+    assert RESERVED - {"base", "sweep"} == set(Settings.model_fields)

@@ -89,3 +89,8 @@ def test_lastfm_drives_the_social_policies(shared_data):
     d2d = cellcache.run("d2d", set=keys | {"stations.count": 100, "stations.range_m": 600, "stations.cache_files": 3})
     assert d2d["ufc"].hit_ratio > 2 * d2d["random"].hit_ratio
     assert social["social-matching"].blocking_pairs == d2d["ufc"].blocking_pairs == 0
+
+
+def test_a_library_cannot_be_cut_by_a_popularity_that_was_never_learned(log):
+    with pytest.raises(cellcache.InputError, match="leaves none to count"):
+        cellcache.run(log, set={"library.count": 1, "demand.train_fraction": 0})

@@ -42,10 +42,7 @@ def _evident_encoding(data: bytes) -> str | None:
     if declared := _DECLARED.match(data):
         return declared[1].decode()
     probe = data[:_PROBE_BYTES]
-    for encoding, low, high in (
-        ("utf-16-le", probe[::2], probe[1::2]),
-        ("utf-16-be", probe[1::2], probe[::2]),
-    ):
+    for encoding, low, high in (("utf-16-le", probe[::2], probe[1::2]), ("utf-16-be", probe[1::2], probe[::2])):
         if high.count(0) > len(high) / 2 and not _CONTROL.search(low):
             return encoding
     return None

@@ -60,9 +60,7 @@ def _rows(source: Source, text: bytes, separator: str, strict: bool = True) -> I
     lines = io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", errors="replace", newline="")
     if separator == "::":
         reader = csv.reader(
-            (line.replace("::", _NO_SEPARATOR) for line in lines),
-            delimiter=_NO_SEPARATOR,
-            quoting=csv.QUOTE_NONE,
+            (line.replace("::", _NO_SEPARATOR) for line in lines), delimiter=_NO_SEPARATOR, quoting=csv.QUOTE_NONE
         )
     else:
         spaced = (line.replace("\t", " ").strip() for line in lines) if separator == " " else lines
@@ -78,8 +76,7 @@ def _rows(source: Source, text: bytes, separator: str, strict: bool = True) -> I
             line = reader.line_num + 1
     except csv.Error as error:
         raise source.error(
-            f"a stray quote or an overlong field ({error}). Close the quote, and double any inside it.",
-            f"line {line}",
+            f"a stray quote or an overlong field ({error}). Close the quote, and double any inside it.", f"line {line}"
         ) from error
 
 

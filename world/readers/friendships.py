@@ -32,11 +32,7 @@ _SPELLINGS = {
 
 
 def read_friendships(
-    path: Path,
-    columns: ColumnChoices | None = None,
-    *,
-    format: str | None = None,
-    encoding: str | None = None,
+    path: Path, columns: ColumnChoices | None = None, *, format: str | None = None, encoding: str | None = None
 ) -> Friendships:
     """Read a graph as undirected. Its edges have a `weight` if the file has weights."""
     import networkx as nx
@@ -55,10 +51,7 @@ def read_friendships(
     for (one, other), weight in zip(pairs.tolist(), weights.tolist(), strict=True):
         graph.add_edge(ids[one], ids[other], **({"weight": weight} if "weight" in found else {}))
     if table.names is None and not any(is_numeric(cells[0]) for cells in table.sample):
-        source.warn(
-            "read as an edge. If this row is a header, call its columns source and target.",
-            table.place(0),
-        )
+        source.warn("read as an edge. If this row is a header, call its columns source and target.", table.place(0))
     return Friendships(graph, account_of(found))
 
 

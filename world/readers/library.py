@@ -23,11 +23,7 @@ _LEAST_USUAL_BYTES = 100_000
 
 
 def read_library(
-    path: Path,
-    columns: ColumnChoices | None = None,
-    *,
-    format: str | None = None,
-    encoding: str | None = None,
+    path: Path, columns: ColumnChoices | None = None, *, format: str | None = None, encoding: str | None = None
 ) -> Catalogue:
     """Read a list of files. Of several categories, as in `Crime|Drama`, a file has the first."""
     source = Source(path, "library", columns or {}, format, encoding)

@@ -21,11 +21,7 @@ from cellcache.world.readers import read_friendships, read_library, read_positio
 
 READERS = [read_positions, read_requests, read_library, read_friendships]
 HEADER = "user,file,time,size_mb\n"
-ROWS = [
-    "zoë,007,2024-01-01 00:00:01,1.5\n",
-    "bob,7,2024-01-01 00:00:02,2\n",
-    "NA,NA,2024-01-01 00:00:03,0.25\n",
-]
+ROWS = ["zoë,007,2024-01-01 00:00:01,1.5\n", "bob,7,2024-01-01 00:00:02,2\n", "NA,NA,2024-01-01 00:00:03,0.25\n"]
 CLEAN = HEADER + "".join(ROWS)
 NEW_YEAR_S = 1_704_067_200
 
@@ -205,20 +201,7 @@ def test_what_holds_no_table_is_refused(write, tmp_path, read):
             read(path)
 
 
-PIECES = [
-    *'\n\n\n,,;\t "#|.-\r',
-    "::",
-    "1",
-    "007",
-    "1e999",
-    "1,234",
-    "2 MB",
-    "01/02/2024",
-    "9:30",
-    "é",
-    "²",
-    "9" * 25,
-]
+PIECES = [*'\n\n\n,,;\t "#|.-\r', "::", "1", "007", "1e999", "1,234", "2 MB", "01/02/2024", "9:30", "é", "²", "9" * 25]
 
 
 @settings(max_examples=150)

@@ -96,11 +96,7 @@ def test_times(write, time):
 
 @pytest.mark.parametrize(
     "text",
-    [
-        "file,date,time\na,2024-02-01,6:00\n",
-        "file,date\na,45323.25\n",
-        f"file,time_ms\na,{FEBRUARY_1_S + 21_600}000",
-    ],
+    ["file,date,time\na,2024-02-01,6:00\n", "file,date\na,45323.25\n", f"file,time_ms\na,{FEBRUARY_1_S + 21_600}000"],
 )
 def test_times_by_header(write, text):
     assert read_requests(write(text)).times_s.tolist() == [FEBRUARY_1_S + 6 * 3600]
