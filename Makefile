@@ -30,7 +30,7 @@ demo: .venv/.product
 	$(BIN)/cellcache watch examples/demo.toml --set faults.loss=0.3 --compare --out out/demo/replay.html --no-open
 
 test: setup
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: setup
 	$(BIN)/ruff check
