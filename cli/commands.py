@@ -58,15 +58,17 @@ def run(
     """Run a scenario's policies once, on one world."""
     from ..experiments.running import draft_of, prepare, run
     from .run_tables import print_run
+    from .terminal import output_diverted
 
     options = scenario_options(policy, overrides, seed, engine, plugin)
-    if live:
-        from .live import run_live
+    with output_diverted():
+        if live:
+            from .live import run_live
 
-        options["engine"] = _agents(engine)
-        outcome = run_live(prepare(draft_of(scenario, **options), replication, None))
-    else:
-        outcome = run(scenario, replication=replication, **options)
+            options["engine"] = _agents(engine)
+            outcome = run_live(prepare(draft_of(scenario, **options), replication, None))
+        else:
+            outcome = run(scenario, replication=replication, **options)
     if as_json:
         print(json.dumps(outcome.to_dict(), allow_nan=False))
     else:
@@ -106,7 +108,7 @@ def sweep(
     from ..experiments.summary import NUMERIC
     from ..experiments.sweeping import sweep
     from .sweep_tables import print_sweep, print_sweep_json
-    from .terminal import progress_bar, resumable
+    from .terminal import output_diverted, progress_bar, resumable
 
     measures = [name for text in show or () for name in text.split(",")]
     for name in set(measures) - set(NUMERIC):
@@ -116,7 +118,7 @@ def sweep(
     widths = pairs("--until-ci", [text if "=" in text else f"hit_ratio={text}" for text in until_ci or ()])
     options = {"reps": reps, "workers": workers, "address": address, "until_ci": widths or None, "baseline": baseline}
     options |= scenario_options(policy, overrides, seed, engine, plugin)
-    with resumable(out), progress_bar() as progress:
+    with resumable(out), output_diverted(), progress_bar() as progress:
         done = sweep(scenario, out=out, vary=pairs("--vary", vary, once=True), progress=progress, **options)
     if csv:
         done.to_csv(csv)

@@ -1,5 +1,6 @@
 """Printing. Results go to standard output and progress to standard error. Nothing is read as markup."""
 
+import os
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -85,3 +86,17 @@ def resumable(folder: Path) -> Iterator[None]:
         sys.exit(INTERRUPTED)
     except OSError as error:
         raise OSError(error.errno, f"{error.strerror}. {advice}", error.filename) from error
+
+
+@contextmanager
+def output_diverted() -> Iterator[None]:
+    """What a plug-in or a solver prints meanwhile goes to standard error, so that the results stay clean."""
+    sys.stdout.flush()
+    original = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(original, 1)
+        os.close(original)

@@ -9,11 +9,11 @@ from .scenario import Settings
 
 def warn_of_idle_keys(settings: Settings, origins: Mapping[str, str]) -> None:
     demand = settings.demand
-    drawn = ("demand.zipf_spread", "demand.popularity", "demand.ranking", "demand.activity_zipf", "demand.arrivals")
+    drawn = ("demand.zipf", "demand.popularity", "demand.ranking", "demand.activity_zipf", "demand.arrivals")
     rules = [
         (drawn, demand.file, "demand comes from demand.file"),
         (("demand.train_fraction", "demand.date_order"), not demand.file, "there is no demand.file"),
-        (("demand.zipf", "demand.zipf_spread"), demand.popularity == "uniform", "demand.popularity is 'uniform'"),
+        (("demand.zipf",), demand.popularity == "uniform", "demand.popularity is 'uniform'"),
         (
             ("demand.requests", "demand.window_s"),
             demand.arrivals == "together" and not demand.file,

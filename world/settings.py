@@ -126,11 +126,6 @@ class DemandSettings(FileSettings):
     date_order: Literal["day-first", "month-first"] | None = None
     """How to read a date such as 01/02/2024 in a log."""
 
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        self.at_most_one_of("file", "zipf")
-        return self
-
 
 class SocialSettings(FileSettings):
     """Friendships among the users, and their viewing and sharing histories."""

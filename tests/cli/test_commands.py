@@ -123,3 +123,14 @@ def test_inspect_and_run_say_which_columns_they_took_and_keep_ids_as_text(tmp_pa
 )
 def test_inspect_counts_public_data(shared_data, file, kind, figures):
     assert figures.items() <= json.loads(command("inspect", shared_data / file, "--as", kind, "--json").stdout).items()
+
+
+def test_what_a_plugin_prints_stays_out_of_the_json(tmp_path):
+    (tmp_path / "chatty.py").write_text(
+        "import cellcache\ncellcache.policy('chatty')(lambda world: print('hello') or {})\n"
+    )
+    options = ["d2d", "--plugin", "chatty.py", "--policy", "chatty,none", "--json"]
+    run = command("run", *options, cwd=tmp_path)
+    sweep = command("sweep", *options, "--reps", 2, "--workers", 1, "--out", "out", "--baseline", "none", cwd=tmp_path)
+    assert json.loads(run.stdout)["results"][0]["hits"] == json.loads(sweep.stdout)["paired"][0]["hits"] == 0
+    assert all("hello" in done.stderr for done in (run, sweep))
