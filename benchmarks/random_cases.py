@@ -59,7 +59,7 @@ def draw_link_faults(rng: np.random.Generator, worst_loss: float = 0.7) -> Keys:
         {"faults.loss": between(rng, 0, worst_loss)},
         {"faults.duplicate": between(rng, 0, 0.6)},
         {"faults.max_delay_rounds": int(rng.integers(1, 5))},
-        {"faults.bursts.loss": between(rng, 0, worst_loss * 0.6), "faults.bursts.length_rounds": between(rng, 1, 8)},
+        {"faults.bursts.loss": between(rng, 0.01, worst_loss * 0.6), "faults.bursts.length_rounds": between(rng, 1, 8)},
         {f"faults.loss_by_kind.{pick(rng, *KINDS)}": between(rng, 0, worst_loss)},
         {f"faults.{pick(rng, 'radio', 'backhaul')}_loss": between(rng, 0, worst_loss * 0.6)},
         {"faults.sinr_threshold_db": int(rng.integers(-10, 10) - 20 * (worst_loss < 0.5))},

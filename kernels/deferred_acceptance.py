@@ -219,7 +219,7 @@ def _post(
         if not flawless:
             one, other = proposing.address[owner[offer]], receiving.address[choices[offer]]
             sender, receiver, kind = (one, other, PROPOSE) if proposes else (other, one, REJECT)
-            arrival = carry(wire, sender, receiver, kind, owner[offer] + 0, 1, now)
+            arrival = carry(wire, sender, receiver, kind, np.int64(owner[offer]), 1, now)
         due[offer] = max(arrival, receiving.ready[choices[offer]])
     if flawless:
         for kind, count in ((PROPOSE, proposals), (REJECT, len(outbox) - proposals)):

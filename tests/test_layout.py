@@ -7,13 +7,13 @@ from building import ROOT
 import cellcache
 
 LAYERS = [
-    {"world"},
-    {"protocols", "delivery"},
-    {"agents", "kernels"},
-    {"policies"},
-    {"experiments"},
-    {"viewer"},
-    {"cli"},
+    ["world"],
+    ["protocols", "delivery"],
+    ["agents", "kernels"],
+    ["policies"],
+    ["experiments"],
+    ["viewer"],
+    ["cli"],
 ]
 LEVEL = {folder: level for level, folders in enumerate(LAYERS) for folder in folders}
 PUBLIC = (
