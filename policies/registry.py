@@ -40,7 +40,7 @@ class Policy:
 
     @property
     def built_in(self) -> bool:
-        return self.function.__module__.startswith(f"{__package__}.")
+        return (self.function.__module__ or "").startswith(f"{__package__}.")  # code made by `exec` has no module
 
 
 POLICIES: dict[str, Policy] = {}

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -146,7 +147,9 @@ def test_the_callers_ray_is_used_and_left_running(tmp_path):
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_a_stopped_driver_goes_on_where_it_was(tmp_path, expected, stop):
-    with started([CELLCACHE, *arguments("--workers", 2)], cwd=with_plugin(tmp_path), stderr=subprocess.PIPE) as driver:
+    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background jobs inherit deafness
+    options = {"cwd": with_plugin(tmp_path), "stderr": subprocess.PIPE, "preexec_fn": heed_ctrl_c}
+    with started([CELLCACHE, *arguments("--workers", 2)], **options) as driver:
         wait_until(lambda: len(list(tmp_path.glob("out/parts/*.parquet"))) >= 3)
         family = psutil.Process(driver.pid).children(recursive=True)
         driver.send_signal(stop)

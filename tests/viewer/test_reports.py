@@ -59,7 +59,7 @@ def test_a_sweeps_report(tmp_path, visit):
 
 @pytest.mark.parametrize("grid", [{}, {"protocol.transport": ["plain", "reliable"]}, {"policies": ["none", "ufc"]}])
 def test_a_report_of_one_replication_without_a_numeric_axis(tmp_path, grid):
-    cellcache.sweep(SMALL, out=tmp_path, reps=1, vary=grid, workers=1, policies="none")
+    cellcache.sweep(SMALL, out=tmp_path, reps=1, vary=grid, workers=1, set={"policies": "none"})
     assert "nan" not in re.sub('src="[^"]*"', "", cellcache.report(tmp_path).read_text())
     assert_figure(tmp_path / "figures" / "hit-ratio")
 
