@@ -111,7 +111,7 @@ def sweep(
     from .terminal import output_diverted, progress_bar, resumable
 
     measures = [name for text in show or () for name in text.split(",")]
-    for name in set(measures) - set(NUMERIC):
+    for name in sorted(set(measures) - set(NUMERIC)):
         raise InputError(f"--show: {unknown('measure', name, NUMERIC)}")
     if csv and csv.is_dir():
         raise InputError(f"--csv: {csv} is a folder, not a file name")
@@ -181,7 +181,9 @@ def reproduce(
     studies: Annotated[
         list[str] | None, Argument(metavar="[STUDY]...", help="All, unless named.", show_default=False)
     ] = None,
-    quick: Annotated[bool, Option("--quick", help="Few points and replications: too few for the verdicts.")] = False,
+    quick: Annotated[
+        bool, Option("--quick", help="Too few replications for the verdicts; without Ray, unless --workers is given.")
+    ] = False,
     workers: Workers = None,
 ) -> None:
     """Redraw the papers' figures, and say which of their claims hold."""

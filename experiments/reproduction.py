@@ -29,8 +29,10 @@ def run_studies(
     names: Iterable[str], folder: Path, quick: bool, workers: int | None, progress: Callable[[int, int], None] | None
 ) -> None:
     names = list(dict.fromkeys(names)) or list(STUDIES)
-    for name in set(names) - set(STUDIES):
+    for name in sorted(set(names) - set(STUDIES)):
         raise InputError(unknown("study", name, STUDIES))
+    if quick and workers is None:
+        workers = 1  # starting Ray would cost more than it saves
     check_section(Options, {"reps": 1, "workers": workers})
     if folder.is_file():
         raise InputError(f"{folder} is a file, not a folder for the results")

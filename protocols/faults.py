@@ -111,7 +111,7 @@ class Faults(Section):
     @field_validator("loss_by_kind")
     @classmethod
     def _known_kinds(cls, losses: dict[str, float]) -> dict[str, float]:
-        for kind in losses.keys() - Message.kinds:
+        for kind in sorted(losses.keys() - Message.kinds):
             raise ValueError(unknown("kind of message", kind, Message.kinds))
         return losses
 

@@ -20,7 +20,8 @@ def reproduce(
 ) -> list[dict[str, Any]]:
     """Run the named studies, or all, into `out`, and write their figures, `claims.json` and `report.html`.
 
-    Returns the rows of `claims.json`. `quick` takes few points and replications: enough to see that all works.
+    Returns the rows of `claims.json`. `quick` takes few points and replications: enough to see that all works. It runs
+    in this process, unless `workers` is given.
     """
     folder = Path(out).expanduser()
     run_studies([studies] if isinstance(studies, str) else studies, folder, quick, workers, progress)

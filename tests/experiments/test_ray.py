@@ -134,6 +134,20 @@ def test_the_embedded_ray_keeps_to_loopback_and_leaves_nothing(tmp_path):
     assert_frame_equal(together.results(), cellcache.sweep(SMALL, out=tmp_path / "one", workers=1, **options).results())
 
 
+def test_a_quick_study_takes_ray_only_if_asked_and_finds_the_same(tmp_path):
+    import ray
+
+    def study(**options):
+        on_ray = set()
+        options["progress"] = lambda done, planned: on_ray.add(ray.is_initialized())
+        return cellcache.reproduce("d2d", quick=True, **options), on_ray
+
+    claims, on_ray = study(out=tmp_path / "alone")
+    assert claims
+    assert on_ray == {False}
+    assert study(out=tmp_path / "two", workers=2) == (claims, {True})
+
+
 def test_the_callers_ray_is_used_and_left_running(tmp_path):
     import ray
 
