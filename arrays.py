@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.options import DefaultOptions
 from numba.core.types import unliteral
 from numpy.typing import NDArray
 
@@ -17,17 +18,20 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
 Flags = NDArray[np.bool_]
 
+# Numba tests each signed index for being negative. In the hottest loops that is a third of the time.
+index = cast(Callable[[Any], int], np.uint32)
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, **options: Any) -> Function:
     """Compile `function` with Numba on first use, and keep the machine code on disk.
 
     Numba's cache notices neither a change in another file that the function calls into nor a change of
     NUMBA_BOUNDSCHECK. Both go into the name under which the code is kept.
     """
     function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent):08x}"
-    options: Any = {"no_cfunc_wrapper": True}
+    options["no_cfunc_wrapper"] = True
     dispatcher: Any = numba.njit(**options)(function)
     with suppress(RuntimeError):  # nowhere to write: a read-only installation, and no home folder
         dispatcher.enable_caching()
@@ -35,6 +39,15 @@ def compiled(function: Function) -> Function:
         # Called from compiled code, it would be compiled anew for every constant argument, which triples the wait.
         dispatcher.get_call_template = lambda arguments, named: template(tuple(map(unliteral, arguments)), named)
     return cast(Function, dispatcher)
+
+
+def compiled_in_place(function: Function) -> Function:
+    """`compiled`, for a function that neither makes nor returns an array.
+
+    Numba then counts no references, which is otherwise most of the cost of a call with tuples of arrays. The
+    option is private, so we do without it if it goes.
+    """
+    return compiled(function, _nrt=False) if hasattr(DefaultOptions, "_nrt") else compiled(function)
 
 
 @cache

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Ints, compiled, starts_of
+from ..arrays import Ints, compiled, index, starts_of
 from ..errors import InputError, unknown
 from ..policies.engines import choose_engine, negotiate_market
 from ..protocols.faults import Faults, ProtocolSettings
@@ -93,21 +93,19 @@ def _ids(preferences: Preferences, name: str) -> Sequence[Any]:
 
 def _side(preferences: Preferences, quota: Quota, name: str, ids: Sequence[Any], others: Sequence[Any]) -> Side:
     if isinstance(preferences, np.ndarray):
-        listed = preferences != -1
-        starts = starts_of(np.count_nonzero(listed, axis=1))
-        choices = preferences.ravel() if starts[-1] == preferences.size else preferences[listed]
-        if len(choices) and not 0 <= choices.min() <= choices.max() < len(others):
-            row, column = np.argwhere(listed & ((preferences < 0) | (preferences >= len(others))))[0]
-            raise InputError(
-                f"{name} {row} lists {preferences[row, column]}, but the other side has {len(others)} rows"
-            )
-        choices = choices.astype(np.int32)
+        # No unsigned entry may wrap round to the -1 that pads.
+        rows = preferences.astype(np.uint64).clip(max=2**62) if preferences.dtype.kind == "u" else preferences
+        starts, entries = np.arange(len(rows) + 1) * rows.shape[1], rows.astype(np.int64, copy=False).ravel()
     else:
-        starts, choices = _numbered(preferences, name, others)
-    if (entry := _first_repeat(starts, choices, len(others))) >= 0:
-        member = ids[int(np.searchsorted(starts, entry, side="right")) - 1]
-        raise InputError(f"{name} {member!r} lists {others[choices[entry]]!r} twice")
-    return Side(starts, choices, _quotas(quota, name, ids), np.ones(len(ids), dtype=np.int64))
+        starts, entries = _numbered(preferences, name, others)
+    wrong, packed_starts, choices = _packed(starts, entries, len(others))
+    if wrong >= 0:
+        row, entry = int(np.searchsorted(starts, wrong, side="right")) - 1, int(entries[wrong])
+        if 0 <= entry < len(others):
+            raise InputError(f"{name} {ids[row]!r} lists {others[entry]!r} twice")
+        listed = preferences[row][wrong - starts[row]]
+        raise InputError(f"{name} {row} lists {listed}, but the other side has {len(others)} rows")
+    return Side(packed_starts, choices, _quotas(quota, name, ids), np.ones(len(ids), dtype=np.int64))
 
 
 def _numbered(preferences: Mapping[Any, Sequence[Any]], name: str, others: Sequence[Any]) -> tuple[Ints, Ints]:
@@ -118,7 +116,7 @@ def _numbered(preferences: Mapping[Any, Sequence[Any]], name: str, others: Seque
     starts = starts_of(np.fromiter(map(len, preferences.values()), np.int64, len(preferences)))
     try:
         entries = map(number_of.__getitem__, chain.from_iterable(preferences.values()))
-        return starts, np.fromiter(entries, np.int32, starts[-1])
+        return starts, np.fromiter(entries, np.int64, starts[-1])
     except (KeyError, TypeError):
         member, stranger = next(
             (member, one)
@@ -150,11 +148,15 @@ def _quotas(quota: Quota, name: str, ids: Sequence[Any]) -> Ints:
 
 
 @compiled
-def _first_repeat(starts: Ints, choices: Ints, others: int) -> int:
-    listed_by = np.full(others, -1)
+def _packed(starts: Ints, entries: Ints, others: int) -> tuple[int, Ints, Ints]:
+    """The first entry that is unknown or repeated, or -1; and the lists without their padding."""
+    packed_starts, choices = np.zeros_like(starts), np.empty(len(entries), np.int32)
+    listed_by, count = np.full(others, -1), 0
     for member in range(len(starts) - 1):
-        for entry in range(starts[member], starts[member + 1]):
-            if listed_by[choices[entry]] == member:
-                return entry
-            listed_by[choices[entry]] = member
-    return -1
+        for at, entry in enumerate(entries[starts[member] : starts[member + 1]]):
+            if 0 <= entry < others and listed_by[index(entry)] != member:
+                listed_by[index(entry)], choices[index(count)], count = member, entry, count + 1
+            elif entry != -1:
+                return starts[member] + at, packed_starts, choices
+        packed_starts[member + 1] = count
+    return -1, packed_starts, choices[:count]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import compiled
+from ..arrays import compiled_in_place
 from ..protocols.channel import DELAY, DUPLICATE, LOSS, SECOND_DELAY
 from ..protocols.hashing import mix64, uniform64
 from ..protocols.network import OTHER_SIDE, SIDE, Conditions, kind_code
@@ -12,7 +12,7 @@ ACK = kind_code("ack")
 NUMBER = 2**32 - 1
 
 
-@compiled
+@compiled_in_place
 def passing_chance(given: Conditions, sender: int, receiver: int, kind: int) -> float:
     kind_loss = 0.0
     for entry in range(len(given.lossy_kinds)):
@@ -29,12 +29,12 @@ def passing_chance(given: Conditions, sender: int, receiver: int, kind: int) -> 
     return passing * (1 - given.radio_loss) * (1 - fading)
 
 
-@compiled
+@compiled_in_place
 def link_hash(seed: int, sender: int, receiver: int) -> int:
     return mix64(mix64(seed + sender) + receiver)
 
 
-@compiled
+@compiled_in_place
 def is_cut(given: Conditions, sender: int, receiver: int, now: int) -> bool:
     for cut in range(len(given.cuts)):
         if given.cuts[cut, 0] <= now < given.cuts[cut, 1]:
@@ -47,7 +47,7 @@ def is_cut(given: Conditions, sender: int, receiver: int, now: int) -> bool:
     return False
 
 
-@compiled
+@compiled_in_place
 def in_burst(link: int, now: int, loss: float, start: float, end: float) -> bool:
     if not loss:
         return False
@@ -61,7 +61,7 @@ def in_burst(link: int, now: int, loss: float, start: float, end: float) -> bool
     return (uniform64(history) < loss) != flipped
 
 
-@compiled
+@compiled_in_place
 def copies(
     link: int, now: int, name: int, subject: int, passing: float, duplicate: float, max_delay_rounds: int
 ) -> tuple[int, int]:

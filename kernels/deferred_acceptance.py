@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints, compiled
+from ..arrays import Ints, compiled, compiled_in_place, index
 from ..protocols.machine import Role
 from ..protocols.market import Market, Side
 from ..protocols.matching import hosts_of, market_of
@@ -37,7 +37,7 @@ class Offers(NamedTuple):
     rank: Ints  # by offer: its place in the receiver's list, or -1 if the receiver would never take it
     state: Ints
     owner: Ints
-    due: Ints  # when its message arrives
+    due: Ints  # when its message arrives, or since when it is held
     next_offer: Ints  # by proposer
     spare: Ints
     room: Ints  # by receiver
@@ -76,8 +76,9 @@ def settle_matching(wire: Wire, world: World, plan: Matching) -> tuple[Outcome, 
 def _settle(wire: Wire, market: Market, proposing: Speakers, receiving: Speakers, ready: Ints) -> Outcome:
     proposers, receivers = market
     count = len(proposers.choices)
+    long_lists = len(proposers.quota) * len(receivers.quota) <= 2 * len(receivers.choices)
     offers = Offers(
-        rank=_ranks(proposers, receivers),
+        rank=(_ranks_by_table if long_lists else _ranks_by_sorting)(proposers, receivers),
         state=np.zeros(count, np.int8),
         owner=np.empty(count, np.int32),
         due=np.empty(count + len(proposers.quota), np.int64),
@@ -93,7 +94,7 @@ def _settle(wire: Wire, market: Market, proposing: Speakers, receiving: Speakers
     def pairs(chosen: Ints) -> Placement:
         return Placement.from_pairs(proposers.choices[chosen], offers.owner[chosen], len(receivers.quota))
 
-    still_open = np.flatnonzero(state & 3)  # all but CLOSED and never made
+    still_open = np.flatnonzero(state & 3 != 0)  # all but CLOSED and never made
     held = still_open[state[still_open] == HELD]
     placement = pairs(held)
     return wire.outcome(
@@ -102,7 +103,23 @@ def _settle(wire: Wire, market: Market, proposing: Speakers, receiving: Speakers
 
 
 @compiled
-def _ranks(proposers: Side, receivers: Side) -> Ints:
+def _ranks_by_table(proposers: Side, receivers: Side) -> Ints:
+    """For long lists, where a table of all pairs takes no more memory than `_ranks_by_sorting`."""
+    table = np.full((len(receivers.quota), len(proposers.quota)), -1, np.int32)
+    for receiver, row in enumerate(table):
+        quota = receivers.quota[receiver]
+        for rank, proposer in enumerate(receivers.choices[receivers.starts[receiver] : receivers.starts[receiver + 1]]):
+            if proposers.size[index(proposer)] <= quota:
+                row[index(proposer)] = rank
+    ranks = np.empty(len(proposers.choices), np.int32)
+    for proposer in range(len(proposers.quota)):
+        for offer in range(proposers.starts[proposer], proposers.starts[proposer + 1]):
+            ranks[index(offer)] = table[index(proposers.choices[index(offer)]), proposer]
+    return ranks
+
+
+@compiled
+def _ranks_by_sorting(proposers: Side, receivers: Side) -> Ints:
     count, listed = len(proposers.quota), receivers.choices
     ends = np.zeros(count + 1, dtype=np.int64)
     for proposer in listed:
@@ -133,18 +150,24 @@ def _negotiate(wire: Wire, market: Market, offers: Offers, proposing: Speakers, 
     """Run the rounds. Returns the last one in which a receiver's holdings changed.
 
     An offer has one message under way at a time, so the offers themselves are chained into the calendar. Behind
-    them stands one more entry for each proposer: its start.
+    them stands one more entry for each proposer: its start. On a perfect channel, once every receiver is ready,
+    one round's outbox simply is the next one's inbox.
     """
     proposers, receivers = market
     count, entries = len(offers.state), len(offers.due)
     calendar, following = np.empty(CALENDAR, np.int32), np.empty(entries, np.int32)
-    inbox, outbox = np.empty(entries, np.int32), np.empty(entries, np.int32)
+    inbox, outbox = np.empty(entries, np.uint32), np.empty(entries, np.uint32)
     calendar[:] = -1
     for proposer in range(len(proposers.quota)):
         outbox[proposer], offers.due[count + proposer] = count + proposer, proposing.ready[proposer]
-    sent, pending, now, settled_round = len(proposers.quota), 0, 0, 0
+    all_ready = 0
+    for ready in receiving.ready:
+        all_ready = max(all_ready, ready)
+    sent, pending, now, settled_round, direct = len(proposers.quota), 0, 0, 0, False
     while pending or sent:
         now, arrived = now + 1, 0
+        if direct:
+            inbox, outbox, arrived, sent = outbox, inbox, sent, 0
         for at in range(sent):
             entry, due = outbox[at], offers.due[outbox[at]]
             if due == now:
@@ -160,67 +183,71 @@ def _negotiate(wire: Wire, market: Market, offers: Offers, proposing: Speakers, 
                 following[entry], calendar[now % CALENDAR] = calendar[now % CALENDAR], entry
             entry = upcoming
         if arrived:
-            sent, displaced = _answer(proposers, receivers, offers, inbox[:arrived], outbox, now)
+            sent, proposals, displaced = _answer(proposers, receivers, offers, inbox[:arrived], outbox, now)
             settled_round = now if displaced else settled_round
-            _post(wire, proposers.choices, offers, outbox[:sent], proposing, receiving, now)
-    for proposer in range(len(proposers.quota)):
-        for offer in range(proposers.starts[proposer], offers.next_offer[proposer]):
-            if offers.state[offer] == HELD:
-                settled_round = max(settled_round, offers.due[offer])
+            direct = wire.conditions.perfect and all_ready <= now + 1 < wire.limit
+            if direct:
+                for kind, number in ((PROPOSE, proposals), (REJECT, sent - proposals)):
+                    count_flawless(wire.tally, wire.reliable, kind, number, HEADER_BYTES + BYTES_PER_NUMBER, now)
+            else:
+                _post(wire, proposers.choices, offers, outbox[:sent], proposing, receiving, now)
+    for receiver, first in enumerate(receivers.starts[:-1]):
+        for entry in offers.held_at[first : first + offers.cutoff[receiver]]:
+            if entry:
+                settled_round = max(settled_round, offers.due[entry - 1])
     return settled_round
 
 
-@compiled
-def _answer(proposers: Side, receivers: Side, offers: Offers, inbox: Ints, outbox: Ints, now: int) -> tuple[int, bool]:
-    """Act on one round's mail. Returns how many offers now have a message to send, and whether any receiver gave
-    up what it held in an earlier round."""
+@compiled_in_place
+def _answer(
+    proposers: Side, receivers: Side, offers: Offers, inbox: Ints, outbox: Ints, now: int
+) -> tuple[int, int, bool]:
+    """Act on one round's mail. Returns how many offers now have a message to send, how many of those are
+    proposals, and whether any receiver gave up what it held in an earlier round."""
     rank, state, owner, due, next_offer, spare, room, cutoff, held_at = offers
-    choices, sent, displaced = proposers.choices, 0, False
+    choices, sent, proposals, displaced = proposers.choices, 0, 0, False
     for entry in inbox:
         if entry >= len(state) or state[entry] == REJECTED:
-            proposer = entry - len(state) if entry >= len(state) else owner[entry]
+            proposer = index(entry - len(state) if entry >= len(state) else owner[entry])
+            free, offer, end = spare[proposer], next_offer[proposer], proposers.starts[proposer + 1]
             if entry < len(state):
                 state[entry] = CLOSED
-                spare[proposer] += receivers.size[choices[entry]]
-            for offer in range(next_offer[proposer], proposers.starts[proposer + 1]):
-                size = receivers.size[choices[offer]]
-                if size <= proposers.quota[proposer]:
-                    if size > spare[proposer]:
-                        break
-                    spare[proposer] -= size
-                    state[offer], owner[offer], outbox[sent], sent = PROPOSED, proposer, offer, sent + 1
-                next_offer[proposer] = offer + 1
-        elif rank[entry] < 0 or rank[entry] >= cutoff[choices[entry]]:
-            state[entry], outbox[sent], sent = REJECTED, entry, sent + 1
+                free += receivers.size[index(choices[entry])]
+            while offer < end:
+                size = receivers.size[index(choices[index(offer)])]
+                if size <= free:
+                    state[index(offer)], owner[index(offer)], outbox[index(sent)] = PROPOSED, proposer, offer
+                    free, sent, proposals = free - size, sent + 1, proposals + 1
+                elif size <= proposers.quota[proposer]:
+                    break
+                offer += 1
+            spare[proposer], next_offer[proposer] = free, offer
+        elif not 0 <= rank[entry] < cutoff[index(choices[entry])]:
+            state[entry], outbox[index(sent)], sent = REJECTED, entry, sent + 1
         else:
-            receiver = choices[entry]
-            state[entry], held_at[receivers.starts[receiver] + rank[entry]] = HELD, entry + 1
-            room[receiver] -= proposers.size[owner[entry]]
-            while room[receiver] < 0:
-                cutoff[receiver] -= 1
-                worst = held_at[receivers.starts[receiver] + cutoff[receiver]] - 1
-                if worst >= 0:
-                    room[receiver] += proposers.size[owner[worst]]
+            receiver = index(choices[entry])
+            first, free, last = receivers.starts[receiver], room[receiver], cutoff[receiver]
+            state[entry], due[entry], held_at[index(first + rank[entry])] = HELD, now, entry + 1
+            free -= proposers.size[index(owner[entry])]
+            while free < 0:
+                last -= 1
+                if held_at[index(first + last)]:
+                    worst = index(held_at[index(first + last)] - 1)
+                    free += proposers.size[index(owner[worst])]
                     displaced |= due[worst] < now
-                    state[worst], outbox[sent], sent = REJECTED, worst, sent + 1
-    return sent, displaced
+                    state[worst], outbox[index(sent)], sent = REJECTED, worst, sent + 1
+            room[receiver], cutoff[receiver] = free, last
+    return sent, proposals, displaced
 
 
-@compiled
+@compiled_in_place
 def _post(
     wire: Wire, choices: Ints, offers: Offers, outbox: Ints, proposing: Speakers, receiving: Speakers, now: int
 ) -> None:
     """Send each offer's proposal or rejection. A proposal that comes before its receiver is ready waits for it."""
-    state, owner, due = offers.state, offers.owner, offers.due
-    flawless, proposals = wire.conditions.perfect and now + 2 <= wire.limit, 0
     for offer in outbox:
-        arrival, proposes = now + 1, state[offer] == PROPOSED
-        proposals += proposes
-        if not flawless:
-            one, other = proposing.address[owner[offer]], receiving.address[choices[offer]]
-            sender, receiver, kind = (one, other, PROPOSE) if proposes else (other, one, REJECT)
-            arrival = carry(wire, sender, receiver, kind, np.int64(owner[offer]), 1, now)
-        due[offer] = max(arrival, receiving.ready[choices[offer]])
-    if flawless:
-        for kind, count in ((PROPOSE, proposals), (REJECT, len(outbox) - proposals)):
-            count_flawless(wire.tally, wire.reliable, kind, count, HEADER_BYTES + BYTES_PER_NUMBER, now)
+        proposer, proposes = np.int64(offers.owner[offer]), offers.state[offer] == PROPOSED
+        one, other = proposing.address[proposer], receiving.address[choices[offer]]
+        sender, receiver, kind = (one, other, PROPOSE) if proposes else (other, one, REJECT)
+        arrival = carry(wire, sender, receiver, kind, proposer, 1, now)
+        offers.due[offer] = max(arrival, receiving.ready[choices[offer]])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints, compiled
+from ..arrays import Ints, compiled, compiled_in_place
 from ..protocols.machine import DISCOVERY_KINDS, NEGOTIATION_KINDS, Role
 from ..protocols.network import Conditions, Network, kind_code
 from ..protocols.outcome import Outcome, Tally, Traffic
@@ -46,7 +46,7 @@ class Wire(NamedTuple):
         return Outcome(held, believed, last_round <= self.limit, rounds, discovery_rounds, settled_round, traffic)
 
 
-@compiled
+@compiled_in_place
 def carry(wire: Wire, sender: int, receiver: int, kind: int, subject: int, numbers: int, now: int) -> int:
     """Send a message in round `now`. Returns the round of its first arrival, or NEVER if none is within the limit."""
     size_bytes = HEADER_BYTES + BYTES_PER_NUMBER * numbers
@@ -90,7 +90,7 @@ def carry(wire: Wire, sender: int, receiver: int, kind: int, subject: int, numbe
     return arrival if arrival <= limit else NEVER
 
 
-@compiled
+@compiled_in_place
 def count_flawless(tally: Ints, reliable: bool, kind: int, count: int, size_bytes: int, now: int) -> None:
     """Account for messages on a perfect channel, sent by round `now`."""
     if count:

@@ -18,8 +18,8 @@ class Placement:
 
     @classmethod
     def from_pairs(cls, station: Ints, file: Ints, station_count: int) -> "Placement":
-        station, file = np.divmod(np.sort(station.astype(np.int64) << 32 | file), 1 << 32)
-        return cls(starts_of(np.bincount(station, minlength=station_count)), file)
+        pairs = np.sort(station.astype(np.int64) << 32 | file)
+        return cls(starts_of(np.bincount(pairs >> 32, minlength=station_count)), pairs & 0xFFFF_FFFF)
 
     @classmethod
     def from_set(cls, pairs: Iterable[tuple[int, int]], station_count: int) -> "Placement":

@@ -126,6 +126,8 @@ def test_400_by_400_agrees_with_both_peers():
         ({}, {"x": []}, set()),
         ({}, {}, set()),
         (np.array([[1, -1], [1, 0]]), np.array([[1, -1], [0, 1]]), {(0, 1), (1, 0)}),
+        (np.array([[1, 1], [0, 0]], np.uint8).T, np.array([[-1, 1], [0, 1]], np.int16), {(0, 1), (1, 0)}),
+        (np.zeros((2, 0), int), np.array([[0, 1]]), set()),
     ],
 )
 def test_hand_worked_markets(proposers, receivers, expected, engine):
@@ -150,6 +152,10 @@ def test_rounds_and_messages_by_hand():
         (({"a": ["x"]}, {"x": ["a"]}, 1, {"y": 1}), "receiver_quota names the unknown id 'y'"),
         (({"a": ["x"]}, {"x": ["a"]}, 1, {}), "receiver_quota has no entry for 'x'"),
         ((np.array([[2]]), np.array([[0]])), "proposer 0 lists 2"),
+        ((np.array([[0], [-2]]), np.array([[0]])), "proposer 1 lists -2"),
+        ((np.array([[2**32]]), np.array([[0]])), "proposer 0 lists 4294967296"),
+        ((np.array([[2**64 - 1]], np.uint64), np.array([[0]])), "proposer 0 lists 18446744073709551615"),
+        ((np.array([[0]]), np.array([[0, -1, 0]])), "receiver 0 lists 0 twice"),
         ((np.array([[0.5]]), np.array([[0]])), "array of integers"),
     ],
 )
