@@ -14,7 +14,7 @@ from ..errors import InputError, unknown
 from ..section import Section
 from .idle_keys import warn_of_idle_keys
 from .presets import PRESETS
-from .scenario import Scenario, check_scenario
+from .scenario import FORMAT_VERSION, Scenario, check_scenario
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -59,7 +59,8 @@ class Draft:
         return {"library.count"} if from_preset and {"demand.file", "library.file"} & set(keys) else set()
 
     def as_toml(self) -> str:
-        return "".join(f"{key} = {format_value(value)}\n" for key, value in sorted(self.values.items()))
+        values = {"version": FORMAT_VERSION} | dict(sorted(self.values.items()))
+        return "".join(f"{key} = {format_value(value)}\n" for key, value in values.items())
 
     def check(self) -> Scenario:
         scenario = check_scenario(self.values, self.origins)
@@ -110,9 +111,9 @@ def format_value(value: Any) -> str:
 def _preset(name: str, path: Path) -> Path:
     if name in PRESETS:
         return PRESETS[name]
-    if os.path.isdir(path):
+    if name and os.path.isdir(path):
         raise InputError(f"{path}: this is a folder, not a scenario file")
-    if path.suffix or len(Path(name).parts) > 1:
+    if name and (path.suffix or len(Path(name).parts) > 1):
         raise InputError(f"{path}: no such scenario file")
     raise InputError(unknown("preset", name, PRESETS))
 
@@ -120,16 +121,18 @@ def _preset(name: str, path: Path) -> Path:
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
         data = path.read_bytes()
-        return tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        if not text.strip():
+            raise InputError(f"{path}: the file is empty. `cellcache init` writes a scenario to start from")
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except UnicodeDecodeError as error:
         line = error.object[: error.start].count(b"\n") + 1
         raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8") from None
     except tomllib.TOMLDecodeError as error:
-        hint = (
-            ". Write a Windows path with / or in 'single quotes'" if "\\" in str(error) or "hex" in str(error) else ""
-        )
+        escape = any(word in str(error).lower() for word in ("escaped", "hex"))
+        hint = ". Write a Windows path with / or in 'single quotes'" if escape else ""
         raise InputError(f"{path}: not a valid TOML file: {error}{hint}") from None
 
 

@@ -51,6 +51,9 @@ def test_bad_values_are_named(keys, message):
         ("base = 'mine.toml'", "leads back to itself"),
         ("base = 'other.toml'", "other.toml: no such scenario file"),
         ('[stations]\nfile = "C:\\Users\\sites.csv"', "single quotes"),
+        ('[stations]\nfile = "D:\\sites.csv"', "single quotes"),
+        (" \n", "mine.toml: the file is empty"),
+        ("base = ''", "unknown preset ''. Choose from"),
     ],
 )
 def test_bad_files_are_named(tmp_path, text, message):
@@ -59,11 +62,11 @@ def test_bad_files_are_named(tmp_path, text, message):
         cellcache.run(tmp_path / "mine.toml")
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_a_file_with_a_base_and_paths_of_its_own(tmp_path, encoding):
+@pytest.mark.parametrize(("encoding", "line_end"), [("utf-8", "\r"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n")])
+def test_a_file_with_a_base_and_paths_of_its_own(tmp_path, encoding, line_end):
     (tmp_path / "data").mkdir()
     (tmp_path / "data" / "sités.csv").write_text("id,x,y\nA,0,0\nB,90,0\n")
-    text = 'base = "social"\r\n[stations]\r\nfile = "data/sités.csv"\r\ncache_files = 3\r\n'
+    text = line_end.join(['base = "social"', "[stations]", 'file = "data/sités.csv"', "cache_files = 3", ""])
     (tmp_path / "mine.toml").write_bytes(text.encode(encoding))
     run = cellcache.run(tmp_path / "mine.toml")
     assert run.world["users"] == 400
