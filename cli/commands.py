@@ -147,10 +147,12 @@ def watch(
 ) -> None:
     """Write a page that replays a negotiation, message by message."""
     from ..viewer.replay_page import watch
+    from .terminal import output_diverted, round_counter
 
     options = scenario_options(policy, overrides, seed, _agents(engine), plugin)
     del options["engine"]
-    recordings = watch(scenario, out=out, compare=compare, replication=replication, **options)
+    with output_diverted(), round_counter() as progress:
+        recordings = watch(scenario, out=out, compare=compare, replication=replication, progress=progress, **options)
     if record:
         recordings[-1].save(record)
     print(json.dumps({"results": [one.about["result"] for one in recordings]}) if as_json else f"Wrote {out}")

@@ -75,6 +75,13 @@ def progress_bar(label: str = "replications") -> Iterator[Callable[[int, int], N
 
 
 @contextmanager
+def round_counter() -> Iterator[Callable[[int], None]]:
+    """Shown on a terminal only."""
+    with Console(stderr=True).status("Recording") as status:
+        yield lambda now: status.update(f"Recording round {now:,}")
+
+
+@contextmanager
 def resumable(folder: Path) -> Iterator[None]:
     """On Ctrl-C, SIGTERM or a failed write, say that nothing is lost and how to go on."""
     advice = f"What was finished is kept in {folder}. Run the same command again to go on."

@@ -112,10 +112,7 @@ def simulation(
 
 def record(scenario: Source = "city", **options: Any) -> Recording:
     """Run `simulation(scenario, **options)` to its end, and return its recording."""
-    return record_to_the_end(simulation(scenario, **options))
-
-
-def record_to_the_end(model: Simulation) -> Recording:
+    model = simulation(scenario, **options)
     model.finish()
     return model.recording()
 

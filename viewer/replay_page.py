@@ -4,7 +4,7 @@ import base64
 import gzip
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from ..experiments.drafts import Draft, Source
 from ..experiments.plugins import Plugins
 from ..experiments.recording import Recording
 from ..experiments.running import draft_of, prepare
-from ..experiments.simulation import first_negotiation, record_to_the_end
+from ..experiments.simulation import first_negotiation
 from ..experiments.wording import counted
 from .pages import write_page
 
@@ -35,18 +35,24 @@ def watch(
     replication: int = 0,
     plugins: Plugins = (),
     graph: nx.Graph | None = None,
+    progress: Callable[[int], None] | None = None,
 ) -> list[Recording]:
     """Write the replay page of a negotiation to `out`, and return its recordings.
 
     It shows the scenario's first negotiated policy, or the `policies` side by side. `compare` shows the first one
-    fault-free, plain and reliable. The other arguments are those of `run`.
+    fault-free, plain and reliable. `progress` is told each round's number. The other arguments are those of `run`.
     """
     if Path(out).is_dir():
         raise InputError(f"{out} is a folder: give the page a file name, such as replay.html")
     draft = draft_of(scenario, policies, set, seed, "agents", plugins)
     recordings = {}
     for label, variant in _variants(draft, compare, chosen=policies is not None).items():
-        recording = record_to_the_end(first_negotiation(prepare(variant, replication, graph)))
+        model = first_negotiation(prepare(variant, replication, graph))
+        while model.running:
+            model.step()
+            if progress:
+                progress(model.round)
+        recording = model.recording()
         recordings[label or recording.about["result"]["policy"]] = recording
     write_replay(recordings, Path(out), "scenario" if isinstance(scenario, Mapping) else Path(scenario).stem)
     return list(recordings.values())

@@ -183,3 +183,9 @@ def test_ids_stay_text(tmp_path, visit):
     assert all(sorted(holdings(page, name)) == sorted(HOSTILE) for name in HOSTILE)
     assert page.text_content("h1") == "social-matching on <i>{{7*7}}"
     assert page.locator("img, i, #holds b, #chosen b").count() == 0
+
+
+def test_progress_is_told_every_round(tmp_path):
+    told = []
+    cellcache.watch(SMALL, out=tmp_path / "page.html", progress=told.append)
+    assert told == list(range(1, cellcache.run(SMALL).results[0].rounds + 1))
