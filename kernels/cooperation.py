@@ -121,7 +121,8 @@ def _sweep(
                 cover(
                     view, covered, edge - starts[station], told_files[first[other] : first[other] + told_count[other]]
                 )
-            if respond(view, covered, held[begin:end], sweep, sweeps, seeds[station]) and sweep > sweeps:
+            changed = respond(view, covered, held[begin:end], sweep, sweeps, seeds[station])
+            if (changed or sweep == 1) and sweep > sweeps:
                 calls[station] = now
             moves[station], moved_round[station] = sweep, now
             if sweep:

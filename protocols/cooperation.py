@@ -5,7 +5,8 @@
   later one, and then sends its own. So neighbours never move at once, and each move is made on the same facts
   whatever the channel does. Stations that are not neighbours move in parallel.
 - The first `sweeps` moves are noisy, and one more is not. A station that changes its contents without noise calls
-  for another move with Again, which each station passes on once.
+  for another move with Again, which each station passes on once. A first move always counts as a change: the
+  earlier neighbours moved without knowing what the station holds.
 
 A noiseless move raises the whole network's hit ratio by what the station gains, so the calls end, in a placement
 that no station can improve alone.
@@ -63,7 +64,7 @@ class Cooperator(Machine):
         sends = []
         while self._may_move():
             self.sweep += 1
-            if self._respond() and self.sweep > self.sweeps:
+            if (self._respond() or self.sweep == 1) and self.sweep > self.sweeps:
                 sends += self._call(self.sweep + 1)
             sends += self._to_all(Contents(self.sweep, tuple(self.holdings())))
         return sends

@@ -125,6 +125,14 @@ def test_two_stations_with_one_user_hold_different_files():
     ]
 
 
+@pytest.mark.parametrize("engine", ["agents", "fast"])
+@pytest.mark.parametrize(("private", "expected"), [([1, 0], [[0], [1]]), ([0, 1], [[1], [0]])])
+def test_without_noise_the_first_mover_answers_a_neighbour_that_never_changes(engine, private, expected):
+    """One station keeps file 0 for a user of its own, so the other must leave it, whichever goes first."""
+    keys = {"policies": "cooperative", "cooperative.sweeps": 0, "stations.cache_files": 1, "engine": engine}
+    assert play(by_hand([[1, 1], private], [[5, 3], [9, 0]], keys))[1] == expected
+
+
 def test_the_noise_scales_with_the_gains():
     rng = np.random.default_rng(1)
     reach, demand = rng.random((30, 8)) < 0.4, rng.random((30, 12))
