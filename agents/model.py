@@ -1,7 +1,7 @@
 """The Mesa model: it carries packets between agents over the channel, and wakes those with something to do."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import partial
 from typing import Protocol
 
@@ -74,10 +74,12 @@ class Negotiation(mesa.Model):
         if self.observer:
             self.observer.round_ended()
 
-    def finish(self) -> Outcome:
-        """Step to the end."""
+    def finish(self, progress: Callable[[int], None] | None = None) -> Outcome:
+        """Step to the end. `progress` is told each round's number."""
         while self.running:
             self.step()
+            if progress:
+                progress(self.round)
         return self.outcome()
 
     def outcome(self) -> Outcome:

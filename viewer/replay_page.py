@@ -48,10 +48,7 @@ def watch(
     recordings = {}
     for label, variant in _variants(draft, compare, chosen=policies is not None).items():
         model = first_negotiation(prepare(variant, replication, graph))
-        while model.running:
-            model.step()
-            if progress:
-                progress(model.round)
+        model.finish(progress)
         recording = model.recording()
         recordings[label or recording.about["result"]["policy"]] = recording
     write_replay(recordings, Path(out), "scenario" if isinstance(scenario, Mapping) else Path(scenario).stem)
