@@ -7,6 +7,8 @@ from measuring import best_seconds, show, show_speedup
 
 import cellcache
 
+REPLICATION_TARGETS = {"social": 30} | dict.fromkeys(("city", "restaurant", "helpers", "d2d", "proactive"))
+
 
 def random_lists(proposers: int, receivers: int) -> tuple[np.ndarray, np.ndarray]:
     rng = np.random.default_rng(0)
@@ -20,8 +22,9 @@ def main() -> None:
     for loss in (0, 0.3):
         engines = (partial(market, engine=engine, faults=cellcache.Faults(loss=loss)) for engine in ("agents", "fast"))
         show_speedup(f"fast over agents, 100 × 150 market, loss {loss}", *best_seconds(*engines), at_least=50)
-    replications = (partial(cellcache.run, "social", engine=engine) for engine in ("agents", "fast"))
-    show_speedup("fast over agents, a whole replication of social", *best_seconds(*replications), at_least=30)
+    for preset, target in REPLICATION_TARGETS.items():
+        replications = (partial(cellcache.run, preset, engine=engine) for engine in ("agents", "fast"))
+        show_speedup(f"fast over agents, a whole replication of {preset}", *best_seconds(*replications), target)
     flawless = market().messages
     for loss in (0.1, 0.5, 0.9):
         lossy = market(faults=cellcache.Faults(loss=loss))

@@ -33,14 +33,15 @@ def memory_over_agent_runs() -> tuple[float, float]:
 
 def main() -> None:
     sweep_seconds(2, 1)  # loads the compiled code
-    reps = round(2 * SWEEP_SECONDS * 300 / sweep_seconds(300, 1))  # a minute for two workers
-    alone, together = (in_new_process(sweep_seconds, reps, workers) for workers in (1, 2))
-    show(
-        "two Ray workers over one process, start-up included",
-        alone / together,
-        f"{reps:,} replications, {alone:.0f} s against {together:.0f} s",
-        at_least=1.7,
-    )
+    reps_a_minute = round(SWEEP_SECONDS * 300 / sweep_seconds(300, 1))
+    for whom, reps in (("one process", reps_a_minute), ("two workers", 2 * reps_a_minute)):
+        alone, together = (in_new_process(sweep_seconds, reps, workers) for workers in (1, 2))
+        show(
+            f"two Ray workers over one process, start-up included, a minute's work for {whom}",
+            alone / together,
+            f"{reps:,} replications, {alone:.0f} s against {together:.0f} s",
+            at_least=1.7,
+        )
     early, late = in_new_process(memory_over_agent_runs)
     show(
         f"memory after {AGENT_RUNS:,} agents runs over that after 100",
