@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .errors import InputError as InputError
     from .experiments.recordings.recording import load_recording as load_recording
     from .experiments.runs.match import match as match
+    from .experiments.runs.run import build_world as build_world
     from .experiments.runs.run import run as run
     from .experiments.runs.stepping import record as record
     from .experiments.runs.stepping import simulation as simulation
@@ -50,6 +51,7 @@ _HOMES = {
     "Survey": "protocols.discovery.survey",
     "Timer": "protocols.interface.machine",
     "World": "world.world",
+    "build_world": "experiments.runs.run",
     "load_recording": "experiments.recordings.recording",
     "load_results": "experiments.sweeps.store",
     "match": "experiments.runs.match",

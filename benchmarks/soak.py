@@ -86,7 +86,7 @@ def examine_gossip(keys: Keys) -> tuple[list[str], list[str]]:
     plays = (
         prepare(Draft().updated(keys | {"engine": engine}), 0, None) for engine in ["fast", "agents"][: 1 + crashing]
     )
-    (result, held, _), *others = (one.timeline.play(*one.scenario.policies[0]) for one in plays)
+    (result, held, *_), *others = (one.timeline.play(*one.scenario.policies[0]) for one in plays)
     planned = keys["gossip.rounds"]
     broken = {
         "did not converge": not result["converged"],

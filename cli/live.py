@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable
 
 from ..experiments.measures.formatting import label, number
-from ..experiments.measures.result import Run
+from ..experiments.measures.whole_run import Run
 from ..experiments.runs.replication import Replication
 from ..experiments.runs.stage import Stage
 from ..experiments.runs.stepping import Simulation

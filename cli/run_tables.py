@@ -5,7 +5,8 @@ from typing import Any
 
 from ..experiments.measures.declaring import MBIT, SHARE
 from ..experiments.measures.formatting import counted, duration, label, number, readable_unit
-from ..experiments.measures.result import MEASURES, OF_A_PERIOD, Result, Run, shown_in
+from ..experiments.measures.result import MEASURES, OF_A_PERIOD, Result, shown_in
+from ..experiments.measures.whole_run import Run
 from .terminal import Column, print_table, say
 
 

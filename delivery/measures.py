@@ -7,13 +7,13 @@ import numpy as np
 from ..world.demand import DAY_S
 from ..world.library import MBIT_PER_MB
 from ..world.world import World
-from .downloads import download
+from .downloads import Downloads, download
 from .routing import Routes
 from .settings import DeliverySettings
 
 
-def measure_delivery(world: World, routes: Routes, settings: DeliverySettings) -> tuple[dict[str, float], list[str]]:
-    """Also returns warnings about the download times."""
+def measure_delivery(world: World, routes: Routes, settings: DeliverySettings) -> tuple[dict[str, float], Downloads]:
+    """Also returns the downloads that they rest on."""
     size_mb, hit, in_cluster = world.requests.size_mb, routes.link >= 0, routes.in_cluster
     requests, hits, cluster_hits = len(hit), routes.hits, int(np.count_nonzero(in_cluster))
     downloads = download(world, routes.sending, settings)
@@ -33,7 +33,7 @@ def measure_delivery(world: World, routes: Routes, settings: DeliverySettings) -
         "slot_satisfaction": float(downloads.met_share.mean()),
         "download_time_s": float(downloads.time_s.mean()),
         "backhaul_mbit": float(size_mb[~hit].sum() * MBIT_PER_MB),
-    }, downloads.warnings
+    }, downloads
 
 
 def measure_backhaul(

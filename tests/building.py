@@ -66,7 +66,7 @@ def by_hand(rates, demand, keys=None, sinr=None, sizes_mb=None, requests=None):
 
 def play(replication):
     """The measures and the stations' files of the scenario's first policy."""
-    measures, placement, _ = replication.timeline.play(*replication.scenario.policies[0])
+    measures, placement, *_ = replication.timeline.play(*replication.scenario.policies[0])
     return measures, placement.lists()
 
 

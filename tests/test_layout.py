@@ -32,7 +32,8 @@ FOLDERS = " ".join(LAYERS[""]).split()
 SHARED_BY_PROTOCOLS = {"interface", "discovery", "transports", "channel"}
 PUBLIC = (
     "Address Faults InputError Machine Matching Message OwnProtocol Scores Section Send Survey Timer World "
-    "load_recording load_results match policy record report reproduce run simulation sweep to_station watch"
+    "build_world load_recording load_results match policy record report reproduce run simulation sweep to_station "
+    "watch"
 )
 
 

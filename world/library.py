@@ -17,7 +17,7 @@ MBIT_PER_MB = 8
 _NONE = np.zeros(0, dtype=np.int64)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Library:
     ids: tuple[str, ...]
     size_mb: Floats
@@ -27,6 +27,9 @@ class Library:
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def __repr__(self) -> str:
+        return f"<Library of {len(self):,} files, with ids, size_mb, category and provider>"
 
     def only(self, files: Ints) -> "Library":
         ids = tuple(self.ids[file] for file in files.tolist())

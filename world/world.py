@@ -25,7 +25,7 @@ from .space.radio import Air, draw_rsrp_dbm, macro_rates_mbps
 from .streams import Streams
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class World:
     """Stations, users and files are known by index, which is also their order of id.
 
@@ -60,6 +60,16 @@ class World:
     inputs: Inputs
     streams: Streams
 
+    def __repr__(self) -> str:
+        return "<World of {stations:,} stations, {users:,} users, {files:,} files, {links:,} links>".format(
+            **sizes_of(self)
+        )
+
+    def _repr_html_(self) -> str:
+        counts = sizes_of(self) | {"requests": len(self.requests)}
+        rows = (f"<tr><th>{name.replace('_', ' ')}</th><td>{count:,}</td></tr>" for name, count in counts.items())
+        return f"<table>{''.join(rows)}</table>"
+
     @cached_property
     def macro_rate_mbps(self) -> Floats:
         """Each user's rate from the macro station."""
@@ -93,6 +103,12 @@ class World:
             return draw_requests(self.settings.demand, self.demand, self.library.size_mb, rng, count)
         earlier = self.logged_earlier
         return earlier.only(slice(0 if count is None else max(len(earlier) - count, 0), None))
+
+
+def sizes_of(world: World) -> dict[str, int]:
+    parts = {"stations": world.stations, "users": world.users, "files": world.library, "links": world.links}
+    covered = int(np.count_nonzero(np.diff(world.links.user_starts)))
+    return {name: len(part) for name, part in parts.items()} | {"covered_users": covered}
 
 
 def build_world(settings: WorldSettings, inputs: Inputs, streams: Streams) -> World:

@@ -4,14 +4,12 @@
 # ruff: noqa: RUF009
 
 import math
-from dataclasses import asdict, dataclass, field, fields
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
 from functools import partial
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any, get_args
 
 from .declaring import BYTES, COST, COUNT, FLAG, MBIT, ROUNDS, SECONDS, SHARE, TEXT, Group, Measure, Place, measure
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Measures = dict[str, Any]  # some of a result's fields
 EVERYWHERE: tuple[Place, ...] = get_args(Place)
@@ -20,7 +18,7 @@ of_damage = partial(measure, group="damage")
 of_detection = partial(measure, group="detection")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """One policy on one world. A measure that does not apply is None."""
 
@@ -184,8 +182,17 @@ class Result:
     warnings: str | None = measure(
         TEXT, "A line for each reason why a number may mislead, with the key to change.", default=None
     )
-    per_station: dict[str, dict[str, float | None]] | None = field(default=None, repr=False)
-    placement: dict[str, list[str]] = field(default_factory=dict, repr=False)
+    per_station: dict[str, dict[str, float | None]] | None = None
+    placement: dict[str, list[str]] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        talk = f", {self.rounds:,} rounds, {self.messages:,} messages" * bool(self.messages)
+        return f"<Result of {self.policy}: {self.hits:,} hits of {self.requests:,} requests{talk}>"
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        return pd.DataFrame({self.policy: headline([self])[0]}, dtype=object).to_html()
 
 
 MEASURES = {one.name: Measure.of(one) for one in fields(Result) if one.metadata}
@@ -211,33 +218,7 @@ def shown_in(place: Place, *groups: Group) -> list[str]:
     return [one.name for group in groups or get_args(Group) for one in chosen if one.group == group]
 
 
-@dataclass(frozen=True)
-class Run:
-    """The size of the world, a result for each policy, and how the user's files were understood."""
-
-    world: dict[str, int]
-    results: list[Result]
-    inputs: dict[str, Any]
-    period_rows: list[dict[str, Any]] = field(default_factory=list, repr=False)
-
-    def __getitem__(self, policy: str) -> Result:
-        return {result.policy: result for result in self.results}[policy]
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `cellcache run --json` prints."""
-        content = asdict(self)
-        content["periods"] = content.pop("period_rows")
-        return content
-
-    @property
-    def periods(self) -> "pd.DataFrame":
-        """A row for each period and policy. A run without `[time]` has one period."""
-        import pandas as pd
-
-        return pd.DataFrame(self.period_rows)
-
-    def to_frame(self) -> "pd.DataFrame":
-        """A row for each policy, without the placements."""
-        import pandas as pd
-
-        return pd.DataFrame([{name: getattr(result, name) for name in MEASURES} for result in self.results])
+def headline(results: Sequence[Result]) -> list[Measures]:
+    """What a notebook shows of each: the measures of a sweep's table that apply to any of them."""
+    names = [name for name in shown_in("sweep") if any(getattr(one, name) is not None for one in results)]
+    return [{name: getattr(one, name) for name in names} for one in results]

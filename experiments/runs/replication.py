@@ -11,9 +11,10 @@ from ...negotiation.engines import check_transport, choose_engine
 from ...protocols.interface.plan import Plan
 from ...world.inputs import Inputs
 from ...world.streams import Streams
-from ...world.world import build_world
-from ..measures.result import Result, Run
+from ...world.world import build_world, sizes_of
+from ..measures.result import Result
 from ..measures.warning import distinct_warnings
+from ..measures.whole_run import Run
 from ..scenarios.schema import Scenario
 from .stage import Settle, Stage
 from .timeline import Played, Timeline
@@ -57,9 +58,7 @@ class Replication:
         results = [self.result(one) for one in played]
         for text in distinct_warnings((result.policy, result.warnings) for result in results):
             warnings.warn(text, stacklevel=1)
-        return self._report(
-            results, [row for rows in zip(*(one.periods for one in played), strict=True) for row in rows]
-        )
+        return self._report(results, played)
 
     def result(self, played: Played) -> Result:
         stations, files = self.world.stations.ids, self.world.library.ids
@@ -69,13 +68,12 @@ class Replication:
         }
         return Result(**played.measures, placement=named)
 
-    def _report(self, results: list[Result], periods: list[dict[str, Any]]) -> Run:
+    def _report(self, results: list[Result], played: list[Played]) -> Run:
         world = self.world
-        sizes = {"stations": world.stations, "users": world.users, "files": world.library, "links": world.links}
         inputs: dict[str, Any] = {name: asdict(reading) for name, reading in world.inputs.readings.items()}
         if world.people.counts:
             inputs["people"] = {"counts": world.people.counts}
-        covered = int((world.links.user_starts[1:] > world.links.user_starts[:-1]).sum())
-        return Run(
-            {name: len(part) for name, part in sizes.items()} | {"covered_users": covered}, results, inputs, periods
-        )
+        periods = [row for rows in zip(*(one.periods for one in played), strict=True) for row in rows]
+        run = Run(sizes_of(world), results, inputs, periods)
+        run._outcomes.update((result.policy, one.outcomes) for result, one in zip(results, played, strict=True))
+        return run

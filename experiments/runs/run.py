@@ -8,7 +8,8 @@ import networkx as nx
 
 from ...errors import InputError
 from ...world.inputs import read_inputs
-from ..measures.result import Run
+from ...world.world import World
+from ..measures.whole_run import Run
 from ..scenarios.idle_plugins import warn_of_idle_plugins
 from ..scenarios.layers import Draft, Source, load_draft
 from ..scenarios.memory import check_memory
@@ -36,6 +37,21 @@ def run(
     told the periods done and planned, of all policies together.
     """
     return prepare(draft_of(scenario, policies, set, seed, engine, plugins), replication, graph).run(progress=progress)
+
+
+def build_world(
+    scenario: Source = "city",
+    *,
+    policies: Iterable[str] | str | None = None,
+    set: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    engine: str | None = None,
+    replication: int = 0,
+    plugins: Plugins = (),
+    graph: nx.Graph | None = None,
+) -> World:
+    """The world that `run` plays on with the same arguments, as it is when measuring starts."""
+    return prepare(draft_of(scenario, policies, set, seed, engine, plugins), replication, graph).world
 
 
 def draft_of(

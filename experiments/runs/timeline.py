@@ -27,6 +27,7 @@ from ...world.placement import Placement
 from ...world.snapshots import by_request, snapshots
 from ...world.views import surviving
 from ...world.world import World
+from ..measures.outcomes import Outcomes
 from ..measures.result import OF_A_PERIOD, Measures, Result
 from ..measures.totals import Totals
 from ..scenarios.schema import Settings
@@ -40,6 +41,7 @@ class Played(NamedTuple):
     measures: Measures  # the fields of a `Result`
     placement: Placement  # at the end
     periods: list[dict[str, Any]]
+    outcomes: Outcomes
 
 
 class Span(NamedTuple):
@@ -123,19 +125,23 @@ class Timeline:
             if period_ended:
                 period_ended()
         placement, everything = course.held(), Routes.joined(routes)
-        measures, of_links = measure_delivery(self.served, everything, self.settings.delivery)
+        measures, downloads = measure_delivery(self.served, everything, self.settings.delivery)
         backhaul = measure_backhaul(
             self.served, everything, course.first_fill_mbit, sum(row["refill_mbit"] for row in rows)
         )
-        warnings = "\n".join([*cautions.of_world(self.in_reach), *course.warnings, *of_links]) or None
+        warnings = "\n".join([*cautions.of_world(self.in_reach), *course.warnings, *downloads.warnings]) or None
         named = {
             "policy": policy.name,
             "engine": "agents" if self.settings.engine == "agents" else "fast",
             "warnings": warnings,
         }
-        return Played(
-            named | measures | backhaul | measure_parts(self.served, everything) | totals.measures(), placement, rows
+        world = self.world
+        ids = world.users.ids, world.library.ids, world.stations.ids
+        outcomes = Outcomes(
+            world.requests, everything.link, downloads.time_s, self.served.links.station, self.edges_s, *ids
         )
+        measures = named | measures | backhaul | measure_parts(self.served, everything) | totals.measures()
+        return Played(measures, placement, rows, outcomes)
 
     def spans(self, first_s: float, end_s: float) -> Iterator[Span]:
         edges_s = [first_s, *sorted(set(self.downtimes.changes_s(first_s, end_s))), end_s]

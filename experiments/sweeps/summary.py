@@ -4,6 +4,7 @@ import os
 import shlex
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
+from html import escape
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,8 +15,9 @@ import pyarrow as pa
 
 from ...arrays import Floats
 from ...errors import InputError, unknown
+from ..measures.formatting import counted
 from ..measures.intervals import Moments, wilson
-from ..measures.result import MEASURES
+from ..measures.result import MEASURES, shown_in
 from ..measures.warning import distinct_warnings
 from ..safe_writing import write_csv
 from .batches import COLUMNS, Batch
@@ -55,6 +57,15 @@ class Sweep:
         self._store = Store(folder)
         self.folder = self._store.folder
         self.manifest = self._store.manifest()
+
+    def __repr__(self) -> str:
+        over = f" over {', '.join(self.manifest.axes)}" * bool(self.manifest.axes)
+        return f"<Sweep in {self.folder}: {counted(len(self._points), 'point')}{over}>"
+
+    def _repr_html_(self) -> str:
+        keys = [*self.manifest.columns, "policy", "replications"]
+        means = self._summary.reindex(columns=[*keys, *shown_in("sweep")]).dropna(axis="columns", how="all")
+        return f"<p>Means of {escape(repr(self)[1:-1])}</p>{means.to_html(index=False, max_rows=30, na_rep='')}"
 
     def results(self) -> pd.DataFrame:
         """A row for each point, replication and policy."""

@@ -52,7 +52,7 @@ def test_optimal_is_brute_force_and_nothing_exceeds_a_bound(world):
     best = best_by_brute_force(world)
     replication = replication_for(world, sorted(set(POLICIES) - {"recent", *REACTIVE}))
     for policy, table in replication.scenario.policies:
-        measures, placement, _ = replication.timeline.play(policy, table)
+        measures, placement, *_ = replication.timeline.play(policy, table)
         assert measures["expected_hit_ratio"] == pytest.approx(worth(world, placement.lists()))
         assert measures["expected_hit_ratio"] <= best + 1e-9
         if policy.name == "optimal":

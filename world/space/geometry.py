@@ -21,13 +21,16 @@ from ..streams import Streams
 from .regions import EARTH_RADIUS_M, Region
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Places:
     ids: tuple[str, ...]
     points_m: Floats
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} places, with ids and points_m>"
 
 
 class Layout(NamedTuple):

@@ -1,0 +1,81 @@
+"""What `cellcache.run` returns."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ...errors import InputError, unknown
+from .formatting import counted
+from .outcomes import Outcomes
+from .result import MEASURES, Result, headline
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, repr=False)
+class Run:
+    """The size of the world, a result for each policy, and how the user's files were understood."""
+
+    world: dict[str, int]
+    results: list[Result]
+    inputs: dict[str, Any]
+    period_rows: list[dict[str, Any]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        # No field, so that `asdict` and `==` go on seeing plain data only.
+        self._outcomes: dict[str, Outcomes]
+        vars(self)["_outcomes"] = {}
+
+    def __getitem__(self, policy: str) -> Result:
+        return {result.policy: result for result in self.results}[policy]
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __contains__(self, one: object) -> bool:
+        return any(one in (result.policy, result) for result in self.results)
+
+    def __repr__(self) -> str:
+        ratios = ", ".join(f"{result.policy} {result.hit_ratio:.4f}" for result in self.results)
+        return f"<Run on {self._sizes()}. Hit ratios: {ratios}>"
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        table = pd.DataFrame(headline(self.results), pd.Index([result.policy for result in self.results]))
+        return f"<p>{self._sizes()}</p>{table.astype(object).where(table.notna(), '').to_html()}"
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `cellcache run --json` prints."""
+        content = asdict(self)
+        content["periods"] = content.pop("period_rows")
+        return content
+
+    @property
+    def periods(self) -> "pd.DataFrame":
+        """A row for each period and policy. A run without `[time]` has one period."""
+        import pandas as pd
+
+        return pd.DataFrame(self.period_rows)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each policy, without the placements."""
+        import pandas as pd
+
+        return pd.DataFrame([{name: getattr(result, name) for name in MEASURES} for result in self.results])
+
+    def outcomes(self, policy: str | None = None) -> "pd.DataFrame":
+        """A row for each request, under this policy or under each in turn."""
+        import pandas as pd
+
+        if policy is not None and policy not in self._outcomes:
+            raise InputError(unknown("policy of this run", policy, self._outcomes))
+        names = self._outcomes if policy is None else [policy]
+        return pd.concat([self._outcomes[name].to_frame(name) for name in names], ignore_index=True)
+
+    def _sizes(self) -> str:
+        return ", ".join(counted(self.world[f"{one}s"], one) for one in ("station", "user", "file"))
