@@ -11,6 +11,7 @@ __version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from .errors import InputError as InputError
+    from .experiments.measures.own import measure as measure
     from .experiments.recordings.recording import load_recording as load_recording
     from .experiments.runs.match import match as match
     from .experiments.runs.run import build_world as build_world
@@ -55,6 +56,7 @@ _HOMES = {
     "load_recording": "experiments.recordings.recording",
     "load_results": "experiments.sweeps.store",
     "match": "experiments.runs.match",
+    "measure": "experiments.measures.own",
     "policy": "policies.registry",
     "record": "experiments.runs.stepping",
     "report": "viewer.report_page",

@@ -109,14 +109,20 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Run many replications over a grid. The same command again does only what is missing."""
+    from ..experiments.measures.own import OWN_MEASURES
+    from ..experiments.scenarios.plugins import load_plugin
     from ..experiments.sweeps.summary import NUMERIC
     from ..experiments.sweeps.sweep import sweep
     from .sweep_tables import print_sweep, print_sweep_json
     from .terminal import output_diverted, progress_bar, resumable
 
     measures = [name for text in show or () for name in text.split(",")]
-    for name in sorted(set(measures) - set(NUMERIC)):
-        raise InputError(f"--show: {unknown('measure', name, NUMERIC)}")
+    if set(measures) - set(NUMERIC):
+        with output_diverted():
+            for file in plugin or ():
+                load_plugin(file)
+        for name in sorted(set(measures) - {*NUMERIC, *OWN_MEASURES}):
+            raise InputError(f"--show: {unknown('measure', name, [*NUMERIC, *OWN_MEASURES])}")
     if csv and csv.is_dir():
         raise InputError(f"--csv: {csv} is a folder, not a file name")
     widths = pairs("--until-ci", [text if "=" in text else f"hit_ratio={text}" for text in until_ci or ()])

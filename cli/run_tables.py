@@ -5,6 +5,7 @@ from typing import Any
 
 from ..experiments.measures.declaring import MBIT, SHARE
 from ..experiments.measures.formatting import counted, duration, label, number, readable_unit
+from ..experiments.measures.own import OWN_MEASURES
 from ..experiments.measures.result import MEASURES, OF_A_PERIOD, Result, shown_in
 from ..experiments.measures.whole_run import Run
 from .terminal import Column, print_table, say
@@ -21,7 +22,7 @@ def print_run(run: Run, periods: bool = False) -> None:
         print_reading(name, reading)
     print_table(
         [("policy", [result.policy for result in run.results])],
-        _columns(list(map(vars, run.results)), shown_in("run", "delivery")),
+        _columns(list(map(vars, run.results)), shown_in("run", "delivery")) + _own(run.results),
     )
     if parts := _parts(run.results):
         print_table([("policy", [result.policy for result in run.results])], parts)
@@ -62,6 +63,13 @@ def heading(text: str) -> str:
     words = text.split()
     split = min(range(len(words)), key=lambda at: max(len(" ".join(words[:at])), len(" ".join(words[at:]))))
     return f"{' '.join(words[:split])}\n{' '.join(words[split:])}".strip()
+
+
+def _own(results: Sequence[Result]) -> list[Column]:
+    return [
+        (heading(OWN_MEASURES[name].label), [number(name, one.own_measures[name]) for one in results])
+        for name in results[0].own_measures
+    ]
 
 
 def _parts(results: Sequence[Result]) -> list[Column]:

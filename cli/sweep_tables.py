@@ -20,8 +20,8 @@ LISTED_FAILURES = 5
 
 def print_sweep(sweep: Sweep, measures: Sequence[str] | None, medians: bool = False) -> None:
     summary, manifest = sweep.summary(), sweep.manifest
-    wanted = list(dict.fromkeys([*(measures or shown_in("sweep")), *manifest.until_ci]))
-    shown = [name for name in wanted if measures or bool(summary[name].notna().any())]
+    wanted = list(dict.fromkeys([*(measures or [*shown_in("sweep"), *manifest.measures]), *manifest.until_ci]))
+    shown = [name for name in wanted if name in summary and (measures or bool(summary[name].notna().any()))]
     counts = ["replications"] * (len(set(summary["replications"])) > 1)
     counts += [name for name in ("unconverged", "failed") if sweep.total(name)]
     each = "" if "replications" in counts else f" over {counted(int(summary['replications'].iloc[0]), 'replication')}"

@@ -1,15 +1,13 @@
 """The policies by name."""
 
-import inspect
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 from ..errors import InputError, unknown
 from ..section import Section
+from .sources import file_of, written
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Kind = TypeVar("Kind")
@@ -23,16 +21,11 @@ class Policy:
 
     @property
     def function(self) -> Callable[..., Any]:
-        """What was written down, beneath any `partial` or decorator."""
-        function = self.decide
-        while isinstance(function, partial):
-            function = function.func
-        return inspect.unwrap(function)
+        return written(self.decide)
 
     @property
     def file(self) -> Path:
-        module = sys.modules.get(self.function.__module__)
-        return Path(getattr(module, "__file__", None) or "<no file>")
+        return file_of(self.decide)
 
     @property
     def summary(self) -> str:

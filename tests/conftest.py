@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from cellcache.experiments.measures.own import OWN_MEASURES
 from cellcache.policies.registry import POLICIES
 
 settings.register_profile(
@@ -26,8 +27,9 @@ def melbourne(shared_data):
 
 
 @pytest.fixture(autouse=True)
-def _forget_own_policies():
+def _forget_own_policies_and_measures():
     before = dict(POLICIES)
     yield
+    OWN_MEASURES.clear()
     POLICIES.clear()
     POLICIES.update(before)

@@ -20,7 +20,8 @@ LAYERS = {
     ],
     "experiments": [
         "presets safe_writing charts allowance",
-        "scenarios measures",
+        "measures",
+        "scenarios",
         "recordings",
         "runs",
         "sweeps",
@@ -32,8 +33,8 @@ FOLDERS = " ".join(LAYERS[""]).split()
 SHARED_BY_PROTOCOLS = {"interface", "discovery", "transports", "channel"}
 PUBLIC = (
     "Address Faults InputError Machine Matching Message OwnProtocol Scores Section Send Survey Timer World "
-    "build_world load_recording load_results match policy record report reproduce run simulation sweep to_station "
-    "watch"
+    "build_world load_recording load_results match measure policy record report reproduce run simulation sweep "
+    "to_station watch"
 )
 
 

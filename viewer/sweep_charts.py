@@ -10,7 +10,7 @@ import pandas as pd
 from ..experiments.charts import Chart, Panel, Series
 from ..experiments.measures.formatting import axis_value, label, time_unit
 from ..experiments.measures.result import shown_in
-from ..experiments.sweeps.cells import doubted, in_readable_units
+from ..experiments.sweeps.cells import doubted, in_readable_units, own_measures
 from ..experiments.sweeps.doubts import FEW, FEWEST, SKEWED
 
 MOST_PANELS = 12
@@ -19,7 +19,8 @@ OVER_TIME = ("hit_ratio", "backhaul_mbit", "refill_mbit")
 
 
 def charted_measures(summary: pd.DataFrame) -> list[str]:
-    return [name for name in shown_in("figure") if bool(summary[name].fillna(0).any()) or name == "hit_ratio"]
+    built_in = [name for name in shown_in("figure") if bool(summary[name].fillna(0).any()) or name == "hit_ratio"]
+    return [*built_in, *own_measures(summary)]
 
 
 def sweep_charts(summary: pd.DataFrame, axes: Sequence[str]) -> Iterator[Chart]:

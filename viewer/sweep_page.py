@@ -41,7 +41,9 @@ def sweep_page(sweep: Sweep, baseline: str | None) -> dict[str, Any]:
         "means": _table(summary, keys, ["replications"], measures),
         "medians": _table(sweep.medians(skewed), keys, ["replications"], skewed) if skewed else None,
         "baseline": baseline,
-        "paired": _table(paired, keys, [], [name for name in measures if MEASURES[name].group == "delivery"])
+        "paired": _table(
+            paired, keys, [], [name for name in measures if name not in MEASURES or MEASURES[name].group == "delivery"]
+        )
         if len(paired)
         else None,
         "troubled": _table(troubled, keys, ["replications", "failed", "unconverged"], ["converged"])

@@ -29,6 +29,7 @@ SECONDS = Unit("seconds", "s")
 MBIT = Unit("megabits", "Mbit")
 BYTES = Unit("bytes")
 COST = Unit("cost")
+OWN = Unit("own", low=-math.inf)
 
 
 class Measure(NamedTuple):

@@ -4,8 +4,8 @@ import math
 import re
 from typing import Any
 
-from .declaring import COUNT, MBIT, Unit
-from .result import MEASURES
+from .declaring import MBIT, OWN, Unit
+from .result import MEASURES, unit_of
 
 KEY_LABELS = {
     "stations.cache_files": "cache size (files)",
@@ -34,10 +34,6 @@ def label(name: str, data_unit: str = MBIT.symbol) -> str:
     return KEY_LABELS.get(name, name if "." in name else name.replace("_", " "))
 
 
-def unit_of(measure: str | Unit) -> Unit:
-    return measure if isinstance(measure, Unit) else MEASURES[measure].unit if measure in MEASURES else COUNT
-
-
 def missing(value: Any) -> bool:
     return value is None or (isinstance(value, float) and math.isnan(value))
 
@@ -54,6 +50,8 @@ def number(measure: str | Unit, value: Any, like: float | None = None) -> str:
     decimals = unit_of(measure).decimals
     if decimals is None or size >= 10:
         decimals = 0 if isinstance(value, int) or size >= 100 or not size else 1 if size >= 10 else 2
+    if unit_of(measure) is OWN and 0 < size < 1:
+        decimals = min(2 - math.floor(math.log10(size)), 12)  # three digits, for its scale is not known
     return f"{value:z,.{decimals}f}"
 
 

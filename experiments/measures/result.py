@@ -7,9 +7,25 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from functools import partial
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
-from .declaring import BYTES, COST, COUNT, FLAG, MBIT, ROUNDS, SECONDS, SHARE, TEXT, Group, Measure, Place, measure
+from .declaring import (
+    BYTES,
+    COST,
+    COUNT,
+    FLAG,
+    MBIT,
+    OWN,
+    ROUNDS,
+    SECONDS,
+    SHARE,
+    TEXT,
+    Group,
+    Measure,
+    Place,
+    Unit,
+    measure,
+)
 
 Measures = dict[str, Any]  # some of a result's fields
 EVERYWHERE: tuple[Place, ...] = get_args(Place)
@@ -184,6 +200,14 @@ class Result:
     )
     per_station: dict[str, dict[str, float | None]] | None = None
     placement: dict[str, list[str]] = field(default_factory=dict)
+    own_measures: dict[str, float | None] = field(default_factory=dict)
+
+    if not TYPE_CHECKING:  # or every misspelt field would pass
+
+        def __getattr__(self, name: str) -> float | None:
+            if name not in (own := vars(self).get("own_measures", {})):
+                raise AttributeError(f"a Result has no measure {name!r}", name=name, obj=self)
+            return own[name]
 
     def __repr__(self) -> str:
         talk = f", {self.rounds:,} rounds, {self.messages:,} messages" * bool(self.messages)
@@ -197,6 +221,14 @@ class Result:
 
 MEASURES = {one.name: Measure.of(one) for one in fields(Result) if one.metadata}
 
+
+BY_KIND = {  # in a sweep, each is spread over a column for each of its kinds
+    "messages_by_kind": "messages_of_",
+    "bytes_by_kind": "bytes_of_",
+    "hits_by_tier": "hits_at_",
+    "requests_by_group": "requests_of_",
+    "hits_by_group": "hits_of_",
+}
 
 # What is kept of each period, after `period`, `start_s` and `policy`.
 OF_A_PERIOD = (
@@ -212,6 +244,13 @@ OF_A_PERIOD = (
 )
 
 
+def unit_of(measure: str | Unit) -> Unit:
+    """Nothing is known of the range of a user's own."""
+    if isinstance(measure, Unit):
+        return measure
+    return MEASURES[measure].unit if measure in MEASURES else OWN
+
+
 def shown_in(place: Place, *groups: Group) -> list[str]:
     """The measures that stand there, of these groups or of all."""
     chosen = [one for one in MEASURES.values() if place in one.shown]
@@ -221,4 +260,4 @@ def shown_in(place: Place, *groups: Group) -> list[str]:
 def headline(results: Sequence[Result]) -> list[Measures]:
     """What a notebook shows of each: the measures of a sweep's table that apply to any of them."""
     names = [name for name in shown_in("sweep") if any(getattr(one, name) is not None for one in results)]
-    return [{name: getattr(one, name) for name in names} for one in results]
+    return [{name: getattr(one, name) for name in names} | one.own_measures for one in results]

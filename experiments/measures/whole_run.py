@@ -66,7 +66,9 @@ class Run:
         """A row for each policy, without the placements."""
         import pandas as pd
 
-        return pd.DataFrame([{name: getattr(result, name) for name in MEASURES} for result in self.results])
+        return pd.DataFrame(
+            [{name: getattr(one, name) for name in MEASURES} | one.own_measures for one in self.results]
+        )
 
     def outcomes(self, policy: str | None = None) -> "pd.DataFrame":
         """A row for each request, under this policy or under each in turn."""

@@ -1,23 +1,35 @@
 """One replication: a world, and each policy's way from decision to measures."""
 
+import math
 import warnings
 from collections.abc import Callable
-from dataclasses import asdict
+from copy import deepcopy
+from dataclasses import asdict, replace
 from functools import cached_property
 from itertools import count
-from typing import Any
+from numbers import Real
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from ...errors import InputError
 from ...negotiation.engines import check_transport, choose_engine
+from ...policies.guards import private_copy
 from ...protocols.interface.plan import Plan
 from ...world.inputs import Inputs
 from ...world.streams import Streams
-from ...world.world import build_world, sizes_of
+from ...world.world import World, build_world, sizes_of
+from ..measures.own import OwnMeasure
 from ..measures.result import Result
 from ..measures.warning import distinct_warnings
 from ..measures.whole_run import Run
+from ..scenarios.plugins import describe_failure, staying
 from ..scenarios.schema import Scenario
 from .stage import Settle, Stage
 from .timeline import Played, Timeline
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Replication:
@@ -66,7 +78,17 @@ class Replication:
             station: [files[file] for file in held]
             for station, held in zip(stations, played.placement.lists(), strict=True)
         }
-        return Result(**played.measures, placement=named)
+        result = Result(**played.measures, placement=named)
+        if not self.scenario.measures:
+            return result
+        outcomes = played.outcomes.to_frame(result.policy)
+        own = {one.name: _work_out(one, self._lent_world, result, outcomes) for one in self.scenario.measures}
+        return replace(result, own_measures=own)
+
+    @cached_property
+    def _lent_world(self) -> World:
+        """What a measure does to this, no policy will see."""
+        return private_copy(self.world)
 
     def _report(self, results: list[Result], played: list[Played]) -> Run:
         world = self.world
@@ -77,3 +99,16 @@ class Replication:
         run = Run(sizes_of(world), results, inputs, periods)
         run._outcomes.update((result.policy, one.outcomes) for result, one in zip(results, played, strict=True))
         return run
+
+
+def _work_out(measure: OwnMeasure, world: World, result: Result, outcomes: "pd.DataFrame") -> float | None:
+    culprit = f"the measure {measure.name!r}, for the policy {result.policy!r},"
+    try:
+        with staying():
+            value = measure.work_out(world, deepcopy(result), outcomes.copy())
+    except Exception as error:
+        raise InputError(f"{culprit} failed: {describe_failure(error)}") from error
+    if value is not None and (not isinstance(value, Real | np.bool_) or math.isinf(value)):
+        given = value if isinstance(value, Real) else f"a {type(value).__name__}"
+        raise InputError(f"{culprit} returned {given}, not a finite number or None")
+    return None if value is None or math.isnan(value) else float(value)

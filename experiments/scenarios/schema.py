@@ -16,6 +16,7 @@ from ...policies.registry import POLICIES, Policy, find_policy
 from ...protocols.channel.settings import Faults, ProtocolSettings
 from ...section import Section
 from ...world.settings.whole import WorldSettings
+from ..measures.own import OWN_MEASURES, OwnMeasure
 from .typed_units import plain_number_advice
 
 FORMAT_VERSION = 1
@@ -30,6 +31,8 @@ class Settings(WorldSettings):
     """All randomness comes from this."""
     policies: tuple[str, ...] = Field(default=("social-matching", "popular", "random"), min_length=1)
     """The policies to run, all on the same world and requests."""
+    measures: tuple[str, ...] | None = None
+    """Which of your own measures to work out. Unless given, all that are registered."""
     engine: Engine = "auto"
     """`agents` runs Mesa agents, `fast` their compiled twin; `auto` takes `fast` where it can."""
     bound: bool = False
@@ -54,11 +57,25 @@ class Settings(WorldSettings):
     def _known_once(cls, names: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(find_policy(name).name for name in dict.fromkeys(names))
 
+    @field_validator("measures", mode="before")
+    @classmethod
+    def _split_at_commas(cls, names: Any) -> Any:
+        return [name for name in names.split(",") if name] if isinstance(names, str) else names
+
+    @field_validator("measures")
+    @classmethod
+    def _registered(cls, names: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        for name in sorted(set(names or ()) - OWN_MEASURES.keys()):
+            cause = unknown("measure of your own", name, OWN_MEASURES)
+            raise ValueError(cause if OWN_MEASURES else f"no measure {name!r} is registered: load its plug-in")
+        return names and tuple(dict.fromkeys(names))
+
 
 @dataclass(frozen=True)
 class Scenario:
     settings: Settings
     policies: tuple[tuple[Policy, Section | None], ...]  # each with its own table
+    measures: tuple[OwnMeasure, ...]
 
     def as_dict(self) -> dict[str, Any]:
         """Every value, defaults included, as strict JSON can hold it."""
@@ -81,6 +98,7 @@ def check_scenario(values: Mapping[str, Any], origins: Mapping[str, str]) -> Sce
             (one, one.settings and (own.get(one.name) or check_section(one.settings, {}, f"{one.name}.")))
             for one in chosen
         ),
+        tuple(OWN_MEASURES[name] for name in (OWN_MEASURES if settings.measures is None else settings.measures)),
     )
 
 

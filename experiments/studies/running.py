@@ -50,7 +50,8 @@ def run_studies(
             sweeps = sweeps_of(folder, run, quick)
             for path, design in plan.items():
                 done = [sum(done), 0]
-                sweep(**vars(design), out=sweeps / path, workers=workers, progress=report)
+                given = vars(design) | {"set": design.set | {"measures": []}}  # none of the caller's own
+                sweep(**given, out=sweeps / path, workers=workers, progress=report)
             publish(folder, name, run, quick, _findings(name, sweeps, quick))
 
 

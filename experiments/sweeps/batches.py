@@ -9,19 +9,12 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from ...world.inputs import Inputs
-from ..measures.result import MEASURES, OF_A_PERIOD, Result
+from ..measures.result import BY_KIND, MEASURES, OF_A_PERIOD, Result
 from ..runs.replication import Replication
 from ..scenarios.plugins import describe_failure
 from ..scenarios.schema import Scenario
 from .folder.makers import Maker, this_maker
 
-BY_KIND = {  # each is spread over a column for each of its kinds
-    "messages_by_kind": "messages_of_",
-    "bytes_by_kind": "bytes_of_",
-    "hits_by_tier": "hits_at_",
-    "requests_by_group": "requests_of_",
-    "hits_by_group": "hits_of_",
-}
 _ARROW = {str: pa.string(), float: pa.float64(), int: pa.int64(), bool: pa.bool_()}
 PERIODS = "periods"  # on request, a column with a list of rows
 COLUMNS = {
@@ -89,9 +82,14 @@ def _replicate(point: Point, number: int, policies: tuple[str, ...]) -> list[dic
             continue
         try:
             played = replication.timeline.play(policy, table)
-            result = Result(**played.measures)
+            # Only a user's measure needs the placement by name, and that takes long.
+            result = replication.result(played) if point.scenario.measures else Result(**played.measures)
             stations = result.per_station and json.dumps(result.per_station)
-            rows.append(vars(result) | {"replication": number, "per_station": stations, PERIODS: played.periods})
+            rows.append(
+                vars(result)
+                | result.own_measures
+                | {"replication": number, "per_station": stations, PERIODS: played.periods}
+            )
         except Exception as error:
             rows += _failed([policy.name], number, describe_failure(error))
     return rows
@@ -105,6 +103,8 @@ def _table(point: Point, batch: Batch, rows: list[dict[str, Any]]) -> pa.Table:
     columns = {name: pa.repeat(label, len(rows)) for name, label in ({"point": batch.point} | point.labels).items()}
     for name, kind in COLUMNS.items():
         columns[name] = pa.array([row.get(name) for row in rows], kind)
+    for own in point.scenario.measures:
+        columns[own.name] = pa.array([row.get(own.name) for row in rows], pa.float64())
     for name, prefix in BY_KIND.items():
         for kind in sorted({kind for row in rows for kind in row.get(name, ())}):
             columns[prefix + kind] = pa.array([row.get(name, {}).get(kind, 0) for row in rows], pa.int64())

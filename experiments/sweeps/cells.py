@@ -1,7 +1,6 @@
 """A sweep's estimates and their doubts in words, the same in the terminal and in the report."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from ..measures.formatting import estimate, label, number, readable_unit
 from ..measures.result import MEASURES
 from .doubts import EQUAL, FEW, SKEWED
 
+OWN_LABELS = "own_measures"  # among the `attrs` of a sweep's frames
 NOTES = {
     SKEWED: "† Too skewed for this many replications: the interval may miss the mean far more often than 5%.",
     FEW: "So few replications can hide a long tail: any of these intervals may be too narrow.",
@@ -43,4 +43,10 @@ def in_readable_units(frame: pd.DataFrame) -> tuple[pd.DataFrame, Callable[[str]
     amounts = [name for name, one in MEASURES.items() if one.unit.symbol == MBIT.symbol and name in frame]
     symbol, mbit = readable_unit(float(np.nanmax(np.abs(frame[amounts].to_numpy(dtype=float)), initial=0)))
     scaled = {name + end: frame[name + end] / mbit for name in amounts for end in ("", "_low", "_high")}
-    return frame.assign(**scaled), partial(label, data_unit=symbol)
+    own = own_measures(frame)
+    return frame.assign(**scaled), lambda name: own.get(name) or label(name, symbol)
+
+
+def own_measures(frame: pd.DataFrame) -> dict[str, str]:
+    """The labels of the user's own, by name."""
+    return frame.attrs.get(OWN_LABELS, {})

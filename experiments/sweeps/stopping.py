@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ..measures.intervals import Moments, wilson
-from ..measures.result import MEASURES
+from ..measures.result import unit_of
 from .doubts import EQUAL, FEW, SKEWED, Doubts, doubts_of
 
 RULE = 2  # a folder records it. Rule 1 asked only for narrow intervals, and what it stopped stays finished.
@@ -71,7 +71,7 @@ def _hidden_by_equal_values(measure: str, value: float, count: float) -> float:
     That outcome is taken to be the far end of the measure's range. Without an end nothing bounds it: it is taken to
     be 1 away, and more equal values are asked for.
     """
-    unit = MEASURES[measure].unit
+    unit = unit_of(measure)
     reach = max(unit.high - value, value - unit.low)
     reach, fewest = (reach, FEWEST_EQUAL) if np.isfinite(reach) else (1, FEWEST_EQUAL_UNBOUNDED)
     return 3 * reach / count if count >= fewest else np.inf

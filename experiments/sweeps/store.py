@@ -20,8 +20,9 @@ import pyarrow as pa
 
 from ...arrays import Floats
 from ...errors import InputError
+from ..measures.result import BY_KIND
 from ..scenarios.values import parse_value
-from .batches import BY_KIND, COLUMNS, PERIODS, Batch, Finished
+from .batches import COLUMNS, PERIODS, Batch, Finished
 from .folder import version_1
 from .folder.manifest import FORMAT_VERSION, Manifest
 from .folder.parts import Part, Parts
@@ -183,5 +184,5 @@ def load_results(folder: str | os.PathLike[str]) -> pd.DataFrame:
     axes = store.manifest().columns
     tables = list(store.tables())
     if not tables:
-        return pd.DataFrame(columns=["point", *axes, *COLUMNS])
+        return pd.DataFrame(columns=["point", *axes, *COLUMNS, *store.manifest().measures])
     return pa.concat_tables(tables).combine_chunks().to_pandas()

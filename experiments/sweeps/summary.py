@@ -17,10 +17,11 @@ from ...arrays import Floats
 from ...errors import InputError, unknown
 from ..measures.formatting import counted
 from ..measures.intervals import Moments, wilson
-from ..measures.result import MEASURES, shown_in
+from ..measures.result import shown_in, unit_of
 from ..measures.warning import distinct_warnings
 from ..safe_writing import write_csv
 from .batches import COLUMNS, Batch
+from .cells import OWN_LABELS
 from .doubts import Doubts, doubts_of, doubts_of_differences
 from .grid import points_of
 from .medians import medians
@@ -57,6 +58,7 @@ class Sweep:
         self._store = Store(folder)
         self.folder = self._store.folder
         self.manifest = self._store.manifest()
+        self.measures = [*NUMERIC, *self.manifest.measures]
 
     def __repr__(self) -> str:
         over = f" over {', '.join(self.manifest.axes)}" * bool(self.manifest.axes)
@@ -64,7 +66,9 @@ class Sweep:
 
     def _repr_html_(self) -> str:
         keys = [*self.manifest.columns, "policy", "replications"]
-        means = self._summary.reindex(columns=[*keys, *shown_in("sweep")]).dropna(axis="columns", how="all")
+        means = self._summary.reindex(columns=[*keys, *shown_in("sweep"), *self.manifest.measures]).dropna(
+            axis="columns", how="all"
+        )
         return f"<p>Means of {escape(repr(self)[1:-1])}</p>{means.to_html(index=False, max_rows=30, na_rep='')}"
 
     def results(self) -> pd.DataFrame:
@@ -85,18 +89,18 @@ class Sweep:
 
     def paired(self, baseline: str) -> pd.DataFrame:
         """The same for each policy's difference from `baseline` on the same world and requests."""
-        return pd.DataFrame([row for row in self._rows(baseline) if row["policy"] != baseline])
+        return self._frame([row for row in self._rows(baseline) if row["policy"] != baseline])
 
     def medians(self, measures: Sequence[str] | str | None = None, baseline: str | None = None) -> pd.DataFrame:
         """A row for each point and policy: the median of these measures or of all, with `_low` and `_high`.
 
         These 95% intervals hold however skewed the values are. With `baseline`, it is the median paired difference.
         """
-        names = list(dict.fromkeys([measures] if isinstance(measures, str) else measures or NUMERIC))
-        for name in sorted(set(names) - set(NUMERIC)):
-            raise InputError(unknown("measure", name, NUMERIC))
+        names = list(dict.fromkeys([measures] if isinstance(measures, str) else measures or self.measures))
+        for name in sorted(set(names) - set(self.measures)):
+            raise InputError(unknown("measure", name, self.measures))
         rows = [row for point in self._stored_points(baseline) for row in self._median_rows(point, names)]
-        return pd.DataFrame([row for row in rows if row["policy"] != baseline])
+        return self._frame([row for row in rows if row["policy"] != baseline])
 
     def periods(self) -> pd.DataFrame:
         """A row for each point, replication, policy and period. It needs `time.keep_periods`."""
@@ -141,7 +145,13 @@ class Sweep:
 
     @cached_property
     def _summary(self) -> pd.DataFrame:
-        return pd.DataFrame(list(self._rows(None)) or {"policy": [], "failed": [], "unconverged": []})
+        return self._frame(list(self._rows(None)) or {"policy": [], "failed": [], "unconverged": []})
+
+    def _frame(self, rows: Any) -> pd.DataFrame:
+        """It carries the labels of the user's own measures, whose code need not be loaded to show them."""
+        frame = pd.DataFrame(rows)
+        frame.attrs[OWN_LABELS] = self.manifest.measures
+        return frame
 
     @cached_property
     def _points(self) -> list[dict[str, str]]:
@@ -174,13 +184,13 @@ class Sweep:
             moments, doubts = self._moments(point)
             columns = moments.count, moments.mean, moments.half_width, doubts
             for policy, *own in zip(point.policies, *columns, strict=True):
-                estimates = _estimates(point.replications, *own, paired=baseline is not None)
+                estimates = _estimates(self.measures, point.replications, *own, paired=baseline is not None)
                 yield point.labels | {"policy": policy} | estimates
 
     def _moments(self, point: _Point) -> tuple[Moments, Doubts]:
-        sides = differences = Moments.of(np.full((1, len(point.policies), len(NUMERIC)), np.nan))
+        sides = differences = Moments.of(np.full((1, len(point.policies), len(self.measures)), np.nan))
         for batch in point.batches:
-            part = self._store.values(batch, NUMERIC)
+            part = self._store.values(batch, self.measures)
             sides += Moments.of(part)
             if point.baseline is not None:
                 differences += Moments.of(part - part[:, [point.baseline]])
@@ -206,15 +216,21 @@ class Sweep:
 
 
 def _estimates(
-    replications: int, count: Floats, mean: Floats, half_width: Floats, doubts: Doubts, paired: bool
+    measures: list[str],
+    replications: int,
+    count: Floats,
+    mean: Floats,
+    half_width: Floats,
+    doubts: Doubts,
+    paired: bool,
 ) -> dict[str, Any]:
-    converged = NUMERIC.index("converged")
+    converged = measures.index("converged")
     finished = int(count[converged])
     row: dict[str, Any] = {"replications": replications, "failed": replications - finished}
-    for name, centre, spread in zip(NUMERIC, mean, half_width, strict=True):
+    for name, centre, spread in zip(measures, mean, half_width, strict=True):
         low, high = _within_range(name, centre, spread, paired)
         row |= {name: centre, f"{name}_low": low, f"{name}_high": high}
-    marks = {f"{name}_doubt": doubt for name, doubt in zip(NUMERIC, doubts.tolist(), strict=True)}
+    marks = {f"{name}_doubt": doubt for name, doubt in zip(measures, doubts.tolist(), strict=True)}
     if not paired:
         successes = round(np.nan_to_num(mean[converged]) * finished)
         row["unconverged"] = finished - successes
@@ -225,6 +241,6 @@ def _estimates(
 
 def _within_range(measure: str, mean: float, half_width: float, paired: bool) -> tuple[float, float]:
     """An interval, cut to the measure's range. It keeps the mean, which rounding can put just outside."""
-    unit = MEASURES[measure].unit
+    unit = unit_of(measure)
     low, high = (unit.low - unit.high, unit.high - unit.low) if paired else (unit.low, unit.high)
     return float(max(mean - half_width, min(low, mean))), float(min(mean + half_width, max(high, mean)))

@@ -14,6 +14,7 @@ from ...section import Section
 from ...world.inputs import Inputs, read_inputs
 from ...world.settings.files import FileSettings
 from ..allowance import cores
+from ..measures.own import OWN_MEASURES
 from ..runs.replication import Replication
 from ..runs.run import draft_of
 from ..scenarios.layers import Draft, Source
@@ -47,8 +48,8 @@ class Options(Section):
     @classmethod
     def _measurable(cls, widths: dict[str, float]) -> dict[str, float]:
         for name, width in widths.items():
-            if name not in NUMERIC:
-                raise ValueError(unknown("measure", name, NUMERIC))
+            if name not in (known := [*NUMERIC, *OWN_MEASURES]):
+                raise ValueError(unknown("measure", name, known))
             if width <= 0:
                 raise ValueError(f"the half-width of {name} must be greater than 0")
         return widths
@@ -92,6 +93,10 @@ def sweep(
         raise InputError(
             "policies is an axis, so each point has only its own. To compare policies, name them all instead"
         )
+    if "measures" in axes:
+        raise InputError("measures cannot be an axis: every point of a sweep has the same columns")
+    for name in options.until_ci.keys() - NUMERIC - {one.name for one in points[0].scenario.measures}:
+        raise InputError(f"until_ci names the measure {name!r}, which the key measures leaves out")
     manifest = describe_sweep(draft, points, axes, plugins, **options.model_dump(exclude={"workers"}))
     with claimed(out, manifest, draft.as_toml(), points) as schedule, ExitStack() as stack:
         if not schedule.remaining or (options.workers == 1 and not address):

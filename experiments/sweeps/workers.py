@@ -14,6 +14,7 @@ from typing import Any
 
 from ... import __version__
 from ...errors import InputError
+from ...policies.sources import file_of
 from ...world.inputs import Inputs
 from .batches import Batch, Finished, Point, failed_batch, run_batch
 from .folder import makers
@@ -48,7 +49,7 @@ def on_ray(points: Sequence[Point], schedule: Schedule, workers: int | None) -> 
         # Inside a list, the reference stays one, and a worker fetches the inputs once.
         running[task.remote(call, [stored[id(point.inputs)]])] = batch
 
-    with _own_policies_by_value(points):
+    with _own_code_by_value(points):
         while True:
             cores = max(int(ray.cluster_resources().get("CPU", 1)), 1)
             slots = workers if workers and workers < cores else 2 * cores
@@ -141,11 +142,12 @@ def _work(point: Point, batch: Batch, inputs: list[Any]) -> Finished:
 
 
 @contextmanager
-def _own_policies_by_value(points: Sequence[Point]) -> Iterator[None]:
+def _own_code_by_value(points: Sequence[Point]) -> Iterator[None]:
     """Workers cannot import the user's file or those beside it, so their code travels with the task."""
     from ray import cloudpickle
 
     folders = {one.file.parent for point in points for one, _ in point.scenario.policies if not one.built_in}
+    folders |= {file_of(one.work_out).parent for point in points for one in point.scenario.measures}
     modules = [
         module
         for name, module in list(sys.modules.items())

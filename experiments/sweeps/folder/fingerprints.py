@@ -1,8 +1,8 @@
-"""Hashes of what a sweep's results depend on beside its scenario: input data, and the code of users' policies."""
+"""Hashes of what a sweep's results depend on beside its scenario: input data, and the code of users' own."""
 
 import hashlib
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from types import CodeType, FunctionType
@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ....policies.registry import Policy
+from ....policies.sources import file_of, written
 from ....world.inputs import Inputs
 
 
@@ -22,11 +22,11 @@ def hash_input(inputs: Inputs, name: str) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def hash_policy(policy: Policy, plugins: list[Path]) -> str:
-    """A plug-in's whole file. Of a script only what the policy uses, so that the script can raise its reps."""
-    if policy.file in plugins:
-        return hashlib.sha256(policy.file.read_bytes()).hexdigest()
-    return _hash(policy.decide, policy.function.__module__)
+def hash_code(function: Callable[..., Any], plugins: list[Path]) -> str:
+    """A plug-in's whole file. Of a script only what the function uses, so that the script can raise its reps."""
+    if file_of(function) in plugins:
+        return hashlib.sha256(file_of(function).read_bytes()).hexdigest()
+    return _hash(function, written(function).__module__)
 
 
 def _hash(value: Any, module: str | None) -> str:

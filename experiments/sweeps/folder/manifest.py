@@ -6,12 +6,13 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from ....policies.sources import file_of
 from ...scenarios.layers import Draft
 from ...scenarios.values import format_value
 from ..batches import Point, column_of
 from ..grid import Axes, points_of
 from ..stopping import RULE
-from .fingerprints import hash_input, hash_policy
+from .fingerprints import hash_code, hash_input
 from .makers import SOURCE, versions
 
 FORMAT_VERSION = 2
@@ -32,6 +33,8 @@ class Manifest(BaseModel):
     input_hashes: dict[str, list[str]]  # by table of the scenario, in order of first use
     axis_hashes: dict[str, dict[str, str]]  # by axis of files and value
     plugin_hashes: dict[str, str]  # by policy
+    measures: dict[str, str] = {}  # the labels of the user's own
+    measure_hashes: dict[str, str] = {}
     plugins: list[str]
     from_python: list[str] = []  # what was given as objects, so that no command line can name it
     reps: int
@@ -57,6 +60,7 @@ def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: l
             if (key := f"{name}.file") in values:
                 axis_hashes.setdefault(key, {})[values[key]] = digest
     own = {policy.name: policy for point in points for policy, _ in point.scenario.policies if not policy.built_in}
+    measures = {one.name: one for point in points for one in point.scenario.measures}
     return Manifest(
         versions=versions(),
         source=SOURCE,
@@ -67,8 +71,11 @@ def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: l
         groups=[[] if "policies" in axes else list(points[0].scenario.settings.policies)],
         input_hashes={name: list(digests) for name, digests in input_hashes.items()},
         axis_hashes=axis_hashes,
-        plugin_hashes={name: hash_policy(policy, plugins) for name, policy in own.items()},
+        plugin_hashes={name: hash_code(policy.decide, plugins) for name, policy in own.items()},
+        measures={name: one.label for name, one in measures.items()},
+        measure_hashes={name: hash_code(one.work_out, plugins) for name, one in measures.items()},
         from_python=[f"the policy {name}" for name, policy in own.items() if policy.file not in plugins]
+        + [f"the measure {name}" for name, one in measures.items() if file_of(one.work_out) not in plugins]
         + ["the graph"] * any(one.format == "NetworkX" for one in points[0].inputs.readings.values()),
         plugins=[str(plugin) for plugin in plugins],
         **options,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 from ....world.inputs import Inputs
@@ -32,7 +32,8 @@ class Comparison:
                 return [f"the content of {lost[0]} has changed"]
             return [f"it varies {_grid(begun)}, not {_grid(asked)}, and an axis can gain values but not lose any"]
         kept = [self.points[point] for point in self._kept()]
-        return [*self._changed_keys(scenario_of(kept)), *self._changed_inputs(), *self._changed_policies(kept)]
+        changes = self._changed_inputs(), self._changed_policies(kept), self._changed_measures()
+        return [*self._changed_keys(scenario_of(kept)), *chain(*changes)]
 
     def grown(self) -> Manifest:
         """The call's manifest, with every stored part in its place. There must be no differences."""
@@ -72,7 +73,7 @@ class Comparison:
 
     def _changed_keys(self, scenario: dict[str, Any]) -> Iterator[str]:
         old, now = dict(flattened(self.begun.scenario)), dict(flattened(scenario))
-        for key in sorted((old.keys() | now.keys()) - FILES):
+        for key in sorted((old.keys() | now.keys()) - FILES - {"measures"}):
             if key == "policies" and set(old[key]) <= set(now[key]):
                 continue
             if old.get(key) == now.get(key) or key.partition(".")[0] in self.added:
@@ -108,6 +109,16 @@ class Comparison:
         for name in sorted(names - set(self.added)):
             if self.begun.plugin_hashes.get(name) != self.asked.plugin_hashes.get(name):
                 yield f"the code of the policy {name} has changed"
+
+    def _changed_measures(self) -> Iterator[str]:
+        before, now = self.begun.measure_hashes, self.asked.measure_hashes
+        for name in sorted(before.keys() | now.keys()):
+            if name not in before:
+                yield f"it has no measure {name} (to go on without, set measures = {format_value(list(before))})"
+            elif name not in now:
+                yield f"it has the measure {name}, which this call has not"
+            elif before[name] != now[name]:
+                yield f"the code of the measure {name} has changed"
 
 
 def _identity(text: str) -> str:

@@ -1,0 +1,43 @@
+"""Users' own measures, by name."""
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ...errors import InputError
+from ...policies.registry import Function
+from .result import BY_KIND, Result
+
+# Other columns of a sweep's tables, and the keys that can be an axis without a dot in their name.
+TAKEN = {
+    *("point", "replication", "replications", "error", "failed", "unconverged", "periods"),
+    *("seed", "bound", "policies", "measures", "version"),
+}
+
+
+class OwnMeasure(NamedTuple):
+    name: str
+    label: str
+    work_out: Callable[..., Any]
+
+
+OWN_MEASURES: dict[str, OwnMeasure] = {}
+
+
+def measure(name: str, label: str | None = None) -> Callable[[Function], Function]:
+    """Register a function of `(world, result, outcomes)` as a further column of runs, sweeps and reports.
+
+    It returns a number, or None where it does not apply. `label` is what tables and figures call it.
+    """
+    if not isinstance(name, str) or not re.fullmatch(r"[^\W\d_]\w*", name):
+        raise InputError('a measure needs a name of letters, digits and "_": write @cellcache.measure("name")')
+    if name in {*TAKEN, *Result.__dataclass_fields__} or name.startswith(tuple(BY_KIND.values())):
+        raise InputError(f"{name!r} is taken by a built-in column: choose another name for the measure")
+    if name.endswith(("_low", "_high", "_doubt")):
+        raise InputError(f"a measure cannot be called {name!r}: that ending marks the interval of another")
+
+    def register(work_out: Function) -> Function:
+        OWN_MEASURES[name] = OwnMeasure(name, str(label or name.replace("_", " ")), work_out)
+        return work_out
+
+    return register
