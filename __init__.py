@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.2.0"
 
 if TYPE_CHECKING:
+    from .delivery.online import Cache as Cache
+    from .delivery.online import Online as Online
+    from .delivery.online import Request as Request
     from .errors import InputError as InputError
     from .experiments.measures.own import measure as measure
     from .experiments.recordings.recording import load_recording as load_recording
@@ -40,12 +43,15 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Address": "protocols.interface.machine",
+    "Cache": "delivery.online",
     "Faults": "protocols.channel.settings",
     "InputError": "errors",
     "Machine": "protocols.interface.machine",
     "Matching": "protocols.matching",
     "Message": "protocols.interface.machine",
+    "Online": "delivery.online",
     "OwnProtocol": "protocols.own",
+    "Request": "delivery.online",
     "Scores": "protocols.discovery.survey",
     "Section": "section",
     "Send": "protocols.interface.machine",

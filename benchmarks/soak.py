@@ -15,6 +15,7 @@ import numpy as np
 from random_cases import Keys, draw_link_faults, draw_node_faults, draw_transport, draw_world
 
 from cellcache.agents.model import Negotiation
+from cellcache.experiments.runs import playing
 from cellcache.experiments.runs.run import prepare
 from cellcache.experiments.scenarios.layers import Draft
 from cellcache.experiments.scenarios.values import format_value
@@ -56,7 +57,7 @@ def examine(keys: Keys) -> tuple[list[str], list[str]]:
         detecting &= any(one.role != Role.USER for one in model.members.keys() - model.outages.blank)
         result = replication.stage.conclude(policy, Judge(replication.world, plan), model.outcome(), "agents")[0]
     else:
-        result = replication.timeline.play(policy, table)[0]
+        result = playing.play(replication.timeline, policy, table)[0]
     if transport != "reliable":  # an overfull cache raises, on any transport
         broken = {
             "did not converge": not result["converged"] and not gone,
@@ -86,7 +87,7 @@ def examine_gossip(keys: Keys) -> tuple[list[str], list[str]]:
     plays = (
         prepare(Draft().updated(keys | {"engine": engine}), 0, None) for engine in ["fast", "agents"][: 1 + crashing]
     )
-    (result, held, *_), *others = (one.timeline.play(*one.scenario.policies[0]) for one in plays)
+    (result, held, *_), *others = (playing.play(one.timeline, *one.scenario.policies[0]) for one in plays)
     planned = keys["gossip.rounds"]
     broken = {
         "did not converge": not result["converged"],

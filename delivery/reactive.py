@@ -178,7 +178,8 @@ def _replay(
             elif not holders and _store(caches, station, file, one_size or caches.footprint[file], one_size):
                 caches.copied[file] += entry > first
                 if timed:
-                    _fetch(caches, timing, station, file, now_s)
+                    queue_fetch(caches.busy_s, timing, station, file, now_s)
+                    since_s[slot_of[file, station]] = caches.busy_s[station]
 
 
 @inlined
@@ -227,15 +228,11 @@ def _append(slots: Ints, slot: int, ring: int) -> None:
 
 
 @inlined
-def _fetch(caches: Caches, timing: Timing, station: int, file: int, now_s: float) -> None:
-    busy_s, size_mbit, rate_mbps = (
-        caches.busy_s,
-        timing.size_mbit[file],
-        timing.backhaul_mbps[station, timing.provider[file]],
-    )
+def queue_fetch(busy_s: Floats, timing: Timing, station: int, file: int, now_s: float) -> None:
+    """Afterwards `busy_s[station]` is when the copy arrives."""
+    size_mbit, rate_mbps = timing.size_mbit[file], timing.backhaul_mbps[station, timing.provider[file]]
     busy_s[-1] = max(busy_s[-1], now_s) + size_mbit / timing.total_mbps
     busy_s[station] = max(max(busy_s[station], now_s) + size_mbit / rate_mbps, busy_s[-1])
-    caches.since_s[caches.slot_of[file, station]] = busy_s[station]
 
 
 @compiled_in_place

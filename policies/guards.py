@@ -26,7 +26,7 @@ def as_placement(name: str, given: Any, world: World) -> Placement:
         return Placement.from_pairs(*np.nonzero(given), station_count=stations)
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(
-            f"policy {name!r} returned {type(given).__name__}, not a placement, a Matching or an OwnProtocol"
+            f"policy {name!r} returned {type(given).__name__}, not a placement, Matching, OwnProtocol, Online or Actor"
         )
     if not isinstance(given, Mapping):
         given = dict(enumerate(given))

@@ -58,8 +58,8 @@ RESERVED = {
 def policy(name: str, settings: type[Section] | None = None) -> Callable[[Function], Function]:
     """Register a function of the world as the policy `name`.
 
-    The function returns a placement, a `Matching` or an `OwnProtocol`. With `settings`, a scenario may have a
-    table called `name`, which the function gets as its second argument.
+    The function returns a placement, `Matching`, `OwnProtocol`, `Online` or `Actor`. With `settings`, a scenario
+    may have a table called `name`, which the function gets as its second argument.
     """
     if not isinstance(name, str) or not name or set(name) & set(".,= "):
         raise InputError('a policy needs a name without dots, commas, spaces or "=": write @cellcache.policy("name")')

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from scipy.sparse import csr_array
 
+from cellcache.experiments.runs import playing
 from cellcache.experiments.runs.run import prepare
 from cellcache.experiments.scenarios.layers import load_draft
 from cellcache.protocols.channel.network import build_network
@@ -66,7 +67,7 @@ def by_hand(rates, demand, keys=None, sinr=None, sizes_mb=None, requests=None):
 
 def play(replication):
     """The measures and the stations' files of the scenario's first policy."""
-    measures, placement, *_ = replication.timeline.play(*replication.scenario.policies[0])
+    measures, placement, *_ = playing.play(replication.timeline, *replication.scenario.policies[0])
     return measures, placement.lists()
 
 

@@ -32,9 +32,9 @@ LAYERS = {
 FOLDERS = " ".join(LAYERS[""]).split()
 SHARED_BY_PROTOCOLS = {"interface", "discovery", "transports", "channel"}
 PUBLIC = (
-    "Address Faults InputError Machine Matching Message OwnProtocol Scores Section Send Survey Timer World "
-    "build_world load_recording load_results match measure policy record report reproduce run simulation sweep "
-    "to_station watch"
+    "Address Cache Faults InputError Machine Matching Message Online OwnProtocol Request Scores Section Send Survey "
+    "Timer World build_world load_recording load_results match measure policy record report reproduce run "
+    "simulation sweep to_station watch"
 )
 
 

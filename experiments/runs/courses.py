@@ -1,40 +1,33 @@
 """What each kind of policy does in a period: decide, commit and fetch; keep all; or change with every request."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...delivery import cautions
 from ...delivery.downloads import able_to_send
 from ...delivery.filling import Stock, size_mbit
-from ...delivery.reactive import AT_ONCE, Reactive, Timing
+from ...delivery.online import Online, OwnCaches
+from ...delivery.reactive import AT_ONCE, Caches, Reactive, Timing
 from ...delivery.routing import Routes, route
-from ...delivery.warming import warmed
+from ...delivery.warming import warm_up
 from ...policies.hindsight import Foresight
-from ...policies.registry import Policy
-from ...section import Section
 from ...world.library import MBIT_PER_MB
 from ...world.placement import Placement
 from ...world.views import surviving
 from ..measures.placement import Valued
 from ..measures.result import Measures
-from .stage import Settle, Settled, Stage
-
-if TYPE_CHECKING:
-    from .timeline import Span, Timeline
+from .stage import Settled, Stage
+from .timeline import Span, Timeline
 
 
 class Placing:
     """A policy that decides at each period's start. Its first placement is in the caches when measuring starts."""
 
-    def __init__(
-        self, timeline: "Timeline", policy: Policy, table: Section | None, settle: Settle | None, first: Settled
-    ) -> None:
-        self.timeline = timeline
-        self.policy, self.table, self.settle, self.first = policy, table, settle, first
+    def __init__(self, timeline: Timeline, first: Settled, decide: Callable[[Stage], Settled]) -> None:
+        self.timeline, self.first, self.decide = timeline, first, decide
         self.able = able_to_send(timeline.served, timeline.settings.delivery)
         self.stock = Stock(timeline.world, first.placement)
         self.first_fill_mbit = float(size_mbit(timeline.world, first.placement).sum())
@@ -49,7 +42,7 @@ class Placing:
         if not (time and stage.period):
             settled, parts = self.first, list(self._serve(first_s, end_s))
         else:
-            settled = stage.settle(self.policy, stage.decide(self.policy, self.table), self.settle)
+            settled = self.decide(stage)
             takes_s = time.deadline_s or settled.measures.get("rounds", 0) * time.round_s
             commit_s = min(first_s + takes_s, end_s) if settled.negotiated else first_s
             parts = list(self._serve(first_s, commit_s))
@@ -69,8 +62,9 @@ class Placing:
 class Foreseeing(Placing):
     """A yardstick that sees all requests beforehand, and places once."""
 
-    def __init__(self, timeline: "Timeline", policy: Policy, foresight: Foresight) -> None:
-        super().__init__(timeline, policy, None, None, Settled({}, foresight.choose(timeline.served)))
+    def __init__(self, timeline: Timeline, foresight: Foresight) -> None:
+        once = Settled({}, foresight.choose(timeline.served))
+        super().__init__(timeline, once, lambda stage: once)
         self.warnings = []
 
     def period(self, stage: Stage, first_s: float, end_s: float) -> tuple[Measures, Routes, float]:
@@ -86,12 +80,17 @@ def _worth(stage: Stage, held: Placement) -> Measures:
 class Reacting:
     """Caches that change with every request."""
 
-    def __init__(self, timeline: "Timeline", policy: Policy, caching: Reactive) -> None:
+    def __init__(self, timeline: Timeline, name: str, caching: Reactive | Online) -> None:
         self.timeline = timeline
         stage = timeline.first_stage  # its links leave out the users who are away, as for any other policy
-        self.caches, cold = warmed(surviving(replace(timeline.world, links=stage.world.links), stage.alive), caching)
+        world = surviving(replace(timeline.world, links=stage.world.links), stage.alive)
+        if isinstance(caching, Online):
+            self.caches = OwnCaches(name, caching, world)
+        else:
+            self.caches = Caches.empty(caching, world.footprint, world.capacity)
+        cold = warm_up(self.caches, world, caching.warm_up_requests)
         self.first_fill_mbit = float(size_mbit(timeline.world, self.held()).sum())
-        self.warnings = [cautions.of_cold_caches(timeline.world, policy.name)] * cold
+        self.warnings = [cautions.of_cold_caches(timeline.world, name)] * cold
 
     def held(self) -> Placement:
         return self.caches.contents()
@@ -102,9 +101,11 @@ class Reacting:
         held, refill_mbit = self.held(), float(self.caches.copied @ stage.world.library.size_mb) * MBIT_PER_MB
         return _worth(stage, held), routes, refill_mbit
 
-    def _serve(self, span: "Span") -> Routes:
+    def _serve(self, span: Span) -> Routes:
         world, timed = self.timeline.served, self.timeline.settings.time is not None
         requests = world.requests.only(span.requests)
         self.caches.suspend(~span.working, span.first_s, span.end_s)
         timing = Timing.of(world, requests, span.working, timed) if timed or not span.working.all() else AT_ONCE
+        if isinstance(self.caches, OwnCaches):
+            return self.caches.serve(world.links, requests, timing, self.timeline.world.requests.only(span.requests))
         return self.caches.serve(world.links, requests, timing)

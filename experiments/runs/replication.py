@@ -25,8 +25,9 @@ from ..measures.warning import distinct_warnings
 from ..measures.whole_run import Run
 from ..scenarios.plugins import describe_failure, staying
 from ..scenarios.schema import Scenario
+from .playing import Played, Playing, play
 from .stage import Settle, Stage
-from .timeline import Played, Timeline
+from .timeline import Timeline
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,11 +63,11 @@ class Replication:
         self.check()
         periods, done = len(self.timeline), count(1)
 
-        def period_ended() -> None:
+        def period_ended(_: Playing) -> None:
             if progress and periods > 1:
                 progress(next(done), periods * len(self.scenario.policies))
 
-        played = [self.timeline.play(*policy, settle, period_ended) for policy in self.scenario.policies]
+        played = [play(self.timeline, *policy, settle, period_ended) for policy in self.scenario.policies]
         results = [self.result(one) for one in played]
         for text in distinct_warnings((result.policy, result.warnings) for result in results):
             warnings.warn(text, stacklevel=1)

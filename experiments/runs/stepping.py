@@ -24,6 +24,7 @@ from ..recordings.from_journal import transcribe
 from ..recordings.recording import Recording
 from ..scenarios.layers import Source
 from ..scenarios.plugins import Plugins
+from .playing import play
 from .replication import Replication
 from .run import draft_of, prepare
 from .stage import Stage
@@ -59,9 +60,8 @@ class Simulation(Negotiation):
         if self.running:
             stage = Stage(stage.settings, stage.world, alive=stage.network.stations_alive(max(self.round, 1)))
         settled = stage.conclude(self._policy, self._judge, self.outcome(), "agents")
-        return self._replication.result(
-            self._replication.timeline.first_period(stage).play(self._policy, None, first=settled)
-        )
+        timeline = self._replication.timeline.first_period(stage)
+        return self._replication.result(play(timeline, self._policy, None, first=settled))
 
     def recording(self) -> Recording:
         """Everything that has happened so far."""

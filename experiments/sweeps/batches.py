@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from ...world.inputs import Inputs
 from ..measures.result import BY_KIND, MEASURES, OF_A_PERIOD, Result
+from ..runs.playing import play
 from ..runs.replication import Replication
 from ..scenarios.plugins import describe_failure
 from ..scenarios.schema import Scenario
@@ -81,7 +82,7 @@ def _replicate(point: Point, number: int, policies: tuple[str, ...]) -> list[dic
         if policy.name not in policies:
             continue
         try:
-            played = replication.timeline.play(policy, table)
+            played = play(replication.timeline, policy, table)
             # Only a user's measure needs the placement by name, and that takes long.
             result = replication.result(played) if point.scenario.measures else Result(**played.measures)
             stations = result.per_station and json.dumps(result.per_station)

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cellcache
+from cellcache.experiments.runs import playing
 from cellcache.optimum.bound import upper_bound
 from cellcache.policies.registry import POLICIES
 
@@ -52,7 +53,7 @@ def test_optimal_is_brute_force_and_nothing_exceeds_a_bound(world):
     best = best_by_brute_force(world)
     replication = replication_for(world, sorted(set(POLICIES) - {"recent", *REACTIVE}))
     for policy, table in replication.scenario.policies:
-        measures, placement, *_ = replication.timeline.play(policy, table)
+        measures, placement, *_ = playing.play(replication.timeline, policy, table)
         assert measures["expected_hit_ratio"] == pytest.approx(worth(world, placement.lists()))
         assert measures["expected_hit_ratio"] <= best + 1e-9
         if policy.name == "optimal":

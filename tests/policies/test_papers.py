@@ -6,6 +6,7 @@ import pytest
 from building import by_hand, play, replication_of
 
 import cellcache
+from cellcache.experiments.runs import playing
 from cellcache.policies import helper_matching, propcaching, social_matching, ufc
 from cellcache.protocols.discovery.survey import survey_world
 from cellcache.world.demand import zipf
@@ -20,7 +21,7 @@ def means(preset, keys, reps, *measures):
     values = []
     for number in range(reps):
         replication = replication_of(preset, keys, number)
-        results = [replication.timeline.play(*policy)[0] for policy in replication.scenario.policies]
+        results = [playing.play(replication.timeline, *policy)[0] for policy in replication.scenario.policies]
         values.append([[result[name] for name in measures] for result in results])
     return np.mean(values, axis=0)
 

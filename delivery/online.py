@@ -1,0 +1,190 @@
+"""Caches that a user's own objects manage, request by request.
+
+The objects decide what to store and evict. Room, routes and the time and cost of fetching are kept here, by the rules
+of `reactive.py`.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, KeysView
+from dataclasses import dataclass
+from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats
+from ..errors import InputError
+from ..world.demand import Requests
+from ..world.placement import Placement
+from ..world.space.links import Links
+from ..world.world import World
+from .reactive import AT_ONCE, Timing, queue_fetch
+from .routing import Routes
+
+
+class Request(NamedTuple):
+    """What a station is told when a user in its reach asks for a file."""
+
+    file: str
+    user: str
+    time_s: float
+    size: int  # in the unit of the cache's capacity
+    holders: int  # the stations in the user's reach that could serve it; 0 is a miss
+    mine: bool  # this station serves the hit, or is the fastest in reach that is large enough to store the miss
+
+
+class Cache:
+    """The base of an online policy's object at one station. Override `on_request`, and call `store` and `evict`."""
+
+    station: str
+    capacity: int
+    rng: np.random.Generator
+    _shelf: "_Shelf"
+
+    def start(self) -> None:
+        """Called once, before the first request."""
+
+    def on_request(self, request: Request) -> None:
+        """Called once a request has been served or has missed."""
+
+    @property
+    def files(self) -> KeysView[str]:
+        """What it holds or is fetching, in the order of storing."""
+        return self._shelf.sizes.keys()
+
+    @property
+    def room(self) -> int:
+        return self._shelf.room
+
+    def store(self, file: str) -> None:
+        self._shelf.store(file)
+
+    def evict(self, file: str) -> None:
+        self._shelf.evict(file)
+
+
+@dataclass(frozen=True)
+class Online:
+    """Every station gets its own `cache()`, a `Cache`. Caches warm up as the built-in reactive ones do."""
+
+    cache: Callable[[], Cache]
+    warm_up_requests: int | None = None
+
+
+class _Shelf:
+    """One station's files. It refuses what no real cache could do."""
+
+    def __init__(self, caches: "OwnCaches", station: int) -> None:
+        self.caches = caches
+        self.station = station
+        self.room = int(caches.capacity[station])
+        self.sizes: dict[str, int] = {}
+
+    def store(self, file: str) -> None:
+        if not isinstance(file, str) or file not in self.caches.known:
+            raise self._refusal(f"stores {file!r}, which is not the id of a file that has been named so far")
+        if file in self.sizes:
+            raise self._refusal(f"stores {file!r}, which it has already")
+        if (size := self.caches.known[file]) > self.room:
+            raise self._refusal(f"overfills its cache: {file!r} takes {size:,}, and room is {self.room:,}. Evict first")
+        self.sizes[file] = size
+        self.room -= size
+        self.caches.fetch(self.station, file)
+
+    def evict(self, file: str) -> None:
+        if not isinstance(file, str) or file not in self.sizes:
+            raise self._refusal(f"evicts {file!r}, which it does not hold")
+        self.room += self.sizes.pop(file)
+        del self.caches.since_s[file][self.station]
+
+    def _refusal(self, what: str) -> InputError:
+        station = self.caches.world.stations.ids[self.station]
+        return InputError(f"policy {self.caches.name!r}, at station {station!r}, {what}")
+
+
+class OwnCaches:
+    """Takes the place of `reactive.Caches`."""
+
+    def __init__(self, name: str, online: Online, world: World) -> None:
+        warm_up = online.warm_up_requests
+        if warm_up is not None and not (isinstance(warm_up, Integral) and warm_up >= 0):
+            raise InputError(f"policy {name!r}: warm_up_requests must be a whole number from 0")
+        self.name, self.world = name, world
+        self.footprint, self.capacity = world.footprint, world.capacity
+        self.index = {file: index for index, file in enumerate(world.library.ids)}
+        self.known = {world.library.ids[file]: int(world.footprint[file]) for file in np.flatnonzero(world.known)}
+        self.copied = np.zeros(len(world.library), np.int64)
+        self.stored, self.stores = np.zeros((2, len(world.stations)), np.int64)  # by station: their size, their number
+        self.since_s: defaultdict[str, dict[int, float]] = defaultdict(dict)  # by file and station
+        self.busy_s = np.zeros(len(world.stations) + 1)
+        self._timing, self._now_s = AT_ONCE, np.inf
+        self._clock_s, self._ahead_s = -np.inf, 0.0
+        self._passing: tuple[int, str] | None = None  # the miss that is on its way through a station
+        self._shelves = [_Shelf(self, station) for station in range(len(world.stations))]
+        self._objects = [self._made(online, shelf) for shelf in self._shelves]
+
+    def serve(self, links: Links, requests: Requests, timing: Timing = AT_ONCE, told: Requests | None = None) -> Routes:
+        """`told` are the same requests under their real users, where the links give each request a user of its own."""
+        link, in_cluster = np.full(len(requests), -1), np.zeros(len(requests), dtype=bool)
+        self._timing, timed = timing, len(timing.asked_s) > 0
+        starts, users, files = links.user_starts, self.world.users.ids, self.world.library.ids
+        columns = starts[requests.user], starts[requests.user + 1], (told or requests).user, requests.file
+        rows = zip(*(column.tolist() for column in columns), self._onward(requests.time_s), strict=True)
+        for at, (first, end, user, file, clock_s) in enumerate(rows):
+            if file < 0:
+                continue
+            self._now_s = float(timing.asked_s[at]) if timed else np.inf
+            name, reach = files[file], links.stations_best_first[first:end].tolist()
+            size = self.known.setdefault(name, int(self.footprint[file]))
+            ready = [one for one, since_s in self.since_s[name].items() if since_s <= self._now_s]
+            in_cluster[at] = any(not timed or timing.working[one] for one in ready)
+            if holders := [one for one in reach if one in ready]:
+                link[at] = links.best_first[first + reach.index(holders[0])]
+            self._tell(reach, holders, Request(name, users[user], clock_s, size, len(holders), False))
+        return Routes(link, in_cluster, link)
+
+    def fetch(self, station: int, name: str) -> None:
+        """Only a miss that is stored on its way through comes for nothing."""
+        file, timing, busy_s = self.index[name], self._timing, self.busy_s
+        if self._passing == (station, name):
+            self._passing = None
+        else:
+            self.copied[file] += 1
+        self.stored[station] += self.footprint[file]
+        self.stores[station] += 1
+        if timed := len(timing.asked_s) > 0:
+            queue_fetch.py_func(busy_s, timing, station, file, self._now_s)  # pyright: ignore
+        self.since_s[name][station] = float(busy_s[station]) if timed else -np.inf
+
+    def suspend(self, stations: Flags, first_s: float, end_s: float) -> None:
+        for station in np.flatnonzero(stations & (self.busy_s[:-1] > first_s)).tolist():
+            for file in self._shelves[station].sizes:
+                if self.since_s[file][station] > first_s:
+                    self.since_s[file][station] += end_s - first_s
+            self.busy_s[station] += end_s - first_s
+
+    def contents(self) -> Placement:
+        return Placement.from_lists([[self.index[file] for file in shelf.sizes] for shelf in self._shelves])
+
+    def _made(self, online: Online, shelf: _Shelf) -> Cache:
+        cache = online.cache() if callable(online.cache) else None
+        if not isinstance(cache, Cache) or hasattr(cache, "_shelf"):
+            raise InputError(f"policy {self.name!r}: Online needs a class, or a function that makes a new Cache")
+        cache._shelf, cache.station, cache.capacity = shelf, self.world.stations.ids[shelf.station], shelf.room
+        cache.rng = self.world.streams.rng(f"online cache {shelf.station}")
+        cache.start()
+        return cache
+
+    def _tell(self, reach: list[int], holders: list[int], request: Request) -> None:
+        self._passing = (reach[0], request.file) if reach and not holders else None
+        able = holders or [one for one in reach if self.capacity[one] >= request.size]
+        for station in reach:
+            mine = bool(able) and station == able[0]
+            self._objects[station].on_request(request._replace(mine=True) if mine else request)
+
+    def _onward(self, times_s: Floats) -> list[float]:
+        """Each batch of a drawn warm-up begins at 0 again, and a cache's clock must not go back."""
+        if len(times_s):
+            self._ahead_s = max(self._ahead_s, self._clock_s - times_s[0])
+            self._clock_s = times_s[-1] + self._ahead_s
+        return (times_s + self._ahead_s).tolist()
