@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 from ... import __version__
@@ -50,8 +51,8 @@ def run_studies(
             sweeps = sweeps_of(folder, run, quick)
             for path, design in plan.items():
                 done = [sum(done), 0]
-                given = vars(design) | {"set": design.set | {"measures": []}}  # none of the caller's own
-                sweep(**given, out=sweeps / path, workers=workers, progress=report)
+                design = replace(design, set=design.set | {"measures": []})  # none of the caller's own
+                sweep(**vars(design), out=sweeps / path, workers=workers, progress=report)
             publish(folder, name, run, quick, _findings(name, sweeps, quick))
 
 
