@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .delivery.online import Online as Online
     from .delivery.online import Request as Request
     from .errors import InputError as InputError
+    from .experiments.learning.opening import env as env
     from .experiments.measures.own import measure as measure
     from .experiments.recordings.recording import load_recording as load_recording
     from .experiments.runs.match import match as match
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from .experiments.runs.stepping import simulation as simulation
     from .experiments.sweeps.store import load_results as load_results
     from .experiments.sweeps.sweep import sweep as sweep
+    from .policies.own.acting import Actor as Actor
     from .policies.registry import policy as policy
     from .protocols.channel.settings import Faults as Faults
     from .protocols.discovery.survey import Scores as Scores
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
     from .world.world import World as World
 
 _HOMES = {
+    "Actor": "policies.own.acting",
     "Address": "protocols.interface.machine",
     "Cache": "delivery.online",
     "Faults": "protocols.channel.settings",
@@ -59,6 +62,7 @@ _HOMES = {
     "Timer": "protocols.interface.machine",
     "World": "world.world",
     "build_world": "experiments.runs.run",
+    "env": "experiments.learning.opening",
     "load_recording": "experiments.recordings.recording",
     "load_results": "experiments.sweeps.store",
     "match": "experiments.runs.match",

@@ -1,10 +1,10 @@
-"""Every benchmark, or those named: python benchmarks/run.py [engines peers reading workers worlds clock million]"""
+"""Every benchmark, or those named: python benchmarks/run.py [NAME]..., where each is a file here"""
 
 import subprocess
 import sys
 from pathlib import Path
 
-BENCHMARKS = ("engines", "peers", "reading", "workers", "worlds", "clock", "million")
+BENCHMARKS = ("engines", "peers", "reading", "workers", "worlds", "clock", "learning", "million")
 
 if __name__ == "__main__":
     if set(sys.argv[1:]) - set(BENCHMARKS):

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, get_args
 
 from ..errors import InputError, unknown
 from ..section import Section
-from .sources import file_of, written
+from .own.sources import file_of, written
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Kind = TypeVar("Kind")

@@ -24,7 +24,7 @@ LAYERS = {
         "scenarios",
         "recordings",
         "runs",
-        "sweeps",
+        "sweeps learning",
         "studies",
     ],
     "world/readers": ["source records", "containers", "tables", "columns", "meanings"],
@@ -32,9 +32,9 @@ LAYERS = {
 FOLDERS = " ".join(LAYERS[""]).split()
 SHARED_BY_PROTOCOLS = {"interface", "discovery", "transports", "channel"}
 PUBLIC = (
-    "Address Cache Faults InputError Machine Matching Message Online OwnProtocol Request Scores Section Send Survey "
-    "Timer World build_world load_recording load_results match measure policy record report reproduce run "
-    "simulation sweep to_station watch"
+    "Actor Address Cache Faults InputError Machine Matching Message Online OwnProtocol Request Scores Section Send "
+    "Survey Timer World build_world env load_recording load_results match measure policy record report reproduce "
+    "run simulation sweep to_station watch"
 )
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...negotiation.engines import check_transport, choose_engine
-from ...policies.guards import private_copy
+from ...policies.own.guards import private_copy
 from ...protocols.interface.plan import Plan
 from ...world.inputs import Inputs
 from ...world.streams import Streams

@@ -16,8 +16,9 @@ from ...delivery.stations import per_station
 from ...negotiation.engines import check_transport, choose_engine, negotiate, network_for
 from ...negotiation.judge import Judge
 from ...optimum.bound import Bound, upper_bound
-from ...policies.guards import as_placement, guarded, private_copy, refuse_overfull
 from ...policies.optimal import Solved
+from ...policies.own.acting import Actor
+from ...policies.own.guards import as_placement, guarded, private_copy, refuse_overfull
 from ...policies.registry import Policy
 from ...protocols.channel.network import Network, build_network
 from ...protocols.channel.roster import Roster
@@ -89,9 +90,11 @@ class Stage:
             return Placement.empty(0)
         world = self.world if policy.declares(Reactive) else self.outlook.world
         world = world if policy.declares(Plan) else surviving(world, self.alive)
-        world = world if policy.built_in else private_copy(world)
+        lent = world if policy.built_in else private_copy(world)
         with nullcontext() if policy.built_in else staying():
-            decision = policy.decide(world, table) if table else policy.decide(world)
+            decision = policy.decide(lent, table) if table else policy.decide(lent)
+            if isinstance(decision, Actor):
+                return decision.place(policy.name, world)
         if isinstance(decision, Plan):
             check_transport(policy.name, decision, self.settings.protocol)
         return decision if policy.built_in else guarded(policy.name, decision)
@@ -111,13 +114,17 @@ class Stage:
                 measures["notes"] = f"not proven optimal: stopped at the time limit with a gap of {decision.gap:.2%}"
             decision = decision.placement
         placement = decision if isinstance(decision, Placement) else as_placement(policy.name, decision, world)
-        held = self._held(policy, placement)
+        return self.take(policy.name, placement, measures)
+
+    def take(self, name: str, placement: Placement, measures: Measures) -> Settled:
+        """A placement that needs no negotiation."""
+        held = self._held(name, placement)
         return Settled(measures | self.worth(held), held.placement)
 
     def conclude(self, policy: Policy, judge: Judge, outcome: Outcome, engine: str, why: str | None = None) -> Settled:
         """The same for a negotiation that has ended."""
         network = network_for(judge.plan, self.network)
-        held = self._held(policy, outcome.held if judge.plan.soft_state else self._with_old_files(outcome))
+        held = self._held(policy.name, outcome.held if judge.plan.soft_state else self._with_old_files(outcome))
         measures = {"engine": engine} | judge.damage(outcome) | cost(outcome, network)
         measures |= self.worth(
             held, held if self.network.flawless and outcome.converged else self.fault_free(judge.plan)
@@ -168,7 +175,7 @@ class Stage:
             return outcome.held
         return outcome.held.except_at(np.diff(outcome.held.starts) == 0, old)
 
-    def _held(self, policy: Policy, placement: Placement) -> Valued:
+    def _held(self, name: str, placement: Placement) -> Valued:
         held = self.valued(placement.only(self.alive[placement.stations]))
-        refuse_overfull(policy.name, held.placement, self.world)
+        refuse_overfull(name, held.placement, self.world)
         return held

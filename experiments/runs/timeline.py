@@ -96,3 +96,8 @@ class Timeline:
         for period, world in enumerate(snapshots(self.world, self.edges_s[1:-1]), 1):
             world = surviving(replace(world, held=held()), first.alive & self.downtimes.up_at(world.now_s))
             yield Stage(self.settings, world, period, dead, world.alive)
+
+    def last_stage(self, held: Placement) -> Stage:
+        """When the last request has come. Nothing is decided on it."""
+        world = next(snapshots(self.world, np.nextafter(self.world.requests.time_s[-1:], np.inf)))
+        return Stage(self.settings, replace(world, held=held), alive=self.first_stage.alive)

@@ -14,7 +14,7 @@ from typing import Any
 
 from ... import __version__
 from ...errors import InputError
-from ...policies.sources import file_of
+from ...policies.own.sources import file_of
 from ...world.inputs import Inputs
 from .batches import Batch, Finished, Point, failed_batch, run_batch
 from .folder import makers

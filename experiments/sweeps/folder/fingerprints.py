@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ....policies.sources import file_of, written
+from ....policies.own.sources import file_of, written
 from ....world.inputs import Inputs
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from ....policies.sources import file_of
+from ....policies.own.sources import file_of
 from ...scenarios.layers import Draft
 from ...scenarios.values import format_value
 from ..batches import Point, column_of

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..protocols.discovery.survey import Scores, Survey
-from ..protocols.interface.machine import Actions, Address, Machine, Message, Send, Timer, to_station
-from ..protocols.matching import Matching
-from ..protocols.own import OwnProtocol
-from ..world.placement import Placement
-from ..world.world import World
+from ...errors import InputError
+from ...protocols.discovery.survey import Scores, Survey
+from ...protocols.interface.machine import Actions, Address, Machine, Message, Send, Timer, to_station
+from ...protocols.matching import Matching
+from ...protocols.own import OwnProtocol
+from ...world.placement import Placement
+from ...world.world import World
 
 
 def as_placement(name: str, given: Any, world: World) -> Placement:

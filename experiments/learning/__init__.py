@@ -1,0 +1,1 @@
+"""The environment in which stations learn what to cache."""

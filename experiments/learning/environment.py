@@ -1,0 +1,132 @@
+"""A run as a PettingZoo episode, on the same path as any policy's."""
+
+import math
+import warnings
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from gymnasium.spaces import Box
+from pettingzoo import ParallelEnv
+
+from ...errors import InputError, unknown
+from ...policies.own.acting import FEATURES, Observation, Observed, agent_names
+from ...world.space.geometry import expected_stations
+from ...world.views import surviving
+from ...world.world import World
+from ..measures.result import Result
+from ..runs.courses import Placing
+from ..runs.playing import Playing
+from ..runs.replication import Replication
+from ..runs.stage import Stage
+
+NAME = "env"  # as a policy
+REWARDS = ("own", "network")
+
+Infos = dict[str, dict[str, Any]]
+
+
+class CachingEnv(ParallelEnv[str, Observation, Any]):
+    """`world` is that of the episode, for the observer."""
+
+    metadata = {"name": "cellcache_v0", "render_modes": []}  # noqa: RUF012
+    render_mode = None
+    features = FEATURES
+
+    def __init__(self, first: Replication, reward: str, fill_cost: float, candidates: int) -> None:
+        if reward not in REWARDS:
+            raise InputError(unknown("reward", str(reward), REWARDS))
+        if not isinstance(fill_cost, Real) or not 0 <= float(fill_cost) < math.inf:
+            raise InputError(f"fill_cost is in hits for each copy, from 0, not {fill_cost!r}")
+        self.reward, self.fill_cost, self.candidates = reward, fill_cost, candidates
+        self._replication, self._begun = first, False
+        self._playing: Playing | None = None
+        self._observe(first.stage)
+        if not first.stage.network.flawless and not first.settings.faults.crashes:
+            warnings.warn(
+                "link faults have no effect here: what stations observe is not sent as messages", stacklevel=1
+            )
+        self.agents: list[str] = []
+        self.possible_agents = agent_names(_most_stations(first.world))
+        self.observation_spaces = {one: Box(0, 1, (candidates, len(FEATURES))) for one in self.possible_agents}
+        self.action_spaces = {one: Box(-1, 1, (candidates,)) for one in self.possible_agents}
+
+    def __repr__(self) -> str:
+        return f"<CachingEnv of {len(self.world.stations):,} stations>"
+
+    @property
+    def world(self) -> World:
+        return self._replication.world
+
+    def observation_space(self, agent: str) -> Box:
+        return self.observation_spaces[agent]  # pyright: ignore[reportReturnType]
+
+    def action_space(self, agent: str) -> Box:
+        return self.action_spaces[agent]  # pyright: ignore[reportReturnType]
+
+    def reset(self, seed: int | None = None, options: Any = None) -> tuple[dict[str, Observation], Infos]:
+        """With a seed, the world of `run(seed=seed)`. Without, the next replication of the last seed."""
+        scenario, number = self._replication.scenario, self.world.streams.replication + self._begun
+        if seed is not None:
+            if not isinstance(seed, Integral) or seed < 0:
+                raise InputError(f"seed must be a whole number from 0, not {seed!r}")
+            scenario, number = replace(scenario, settings=scenario.settings.model_copy(update={"seed": int(seed)})), 0
+        self._replication, self._begun = Replication(scenario, self.world.inputs, number), True
+        self._playing = None
+        self.agents = agent_names(len(self.world.stations))
+        self._observe(self._replication.stage)
+        return dict(self._seen.observations), self._infos()
+
+    def step(
+        self, actions: dict[str, Any]
+    ) -> tuple[dict[str, Observation], dict[str, float], dict[str, bool], dict[str, bool], Infos]:
+        """The episode is truncated when the requests run out. An action that is refused changes nothing."""
+        if not self.agents:
+            raise InputError("no episode is under way: call reset()")
+        timeline, agents = self._replication.timeline, self.agents
+        self._settled = self._stage.take(NAME, self._seen.placement(actions), {})
+        before = self._playing.course.stock.placement if self._playing else self.world.held  # pyright: ignore
+        playing = self._playing or Playing(timeline, NAME, Placing(timeline, self._settled, lambda _: self._settled))
+        self._playing = playing
+        playing.advance()
+        link, taken = playing.routes[-1].link, self._settled.placement
+        hits = np.bincount(timeline.served.links.station[link[link >= 0]], minlength=len(agents))
+        fills = np.bincount(taken.stations[taken.places_in(before) < 0], minlength=len(agents))
+        gain = hits - float(self.fill_cost) * fills
+        rewards = gain if self.reward == "own" else np.full(len(agents), gain.sum())
+        self._observe(playing.stage or timeline.last_stage(playing.course.held()))
+        infos = self._infos()
+        for agent, own_hits, own_fills in zip(agents, hits.tolist(), fills.tolist(), strict=True):
+            infos[agent] |= {"hits": own_hits, "fills": own_fills}
+        self.agents = agents if playing.stage else []
+        ended = dict.fromkeys(agents, False), dict.fromkeys(agents, not playing.stage)
+        return dict(self._seen.observations), dict(zip(agents, rewards.tolist(), strict=True)), *ended, infos
+
+    def result(self) -> Result:
+        """Every measure of the episode that has just ended, as `run` reports it for a policy."""
+        if self._playing is None or self._playing.stage:
+            raise InputError("there is a result only once an episode has ended")
+        return self._replication.result(self._playing.played())
+
+    def _observe(self, stage: Stage) -> None:
+        self._stage, self._seen = stage, Observed(surviving(stage.outlook.world, stage.alive), self.candidates)
+
+    def _infos(self) -> Infos:
+        ids, stations = self._seen.world.library.ids, self.world.stations.ids
+        return {
+            agent: {"station": station, "files": [ids[file] for file in files.tolist()]}
+            for (agent, files), station in zip(self._seen.files.items(), stations, strict=True)
+        }
+
+
+def _most_stations(world: World) -> int:
+    """Of any seed. Where their number is drawn, the chance of more is below one in a billion."""
+    settings = world.settings.stations
+    if settings.devices:
+        return settings.count
+    layouts = {tier.layout or settings.layout for tier in settings.tiers.values()} or {settings.layout}
+    if settings.file is not None or layouts == {"uniform"}:
+        return len(world.stations)
+    expected = sum(expected_stations(settings, world.air.region).values())
+    return math.ceil(expected + 7 * math.sqrt(expected) + 10)

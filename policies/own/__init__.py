@@ -1,0 +1,1 @@
+"""What stands between users' own policies and a run."""
