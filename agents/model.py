@@ -44,7 +44,7 @@ class Negotiation(mesa.Model):
         self.outages = Outages(network.outages, cast.parts)
         self.observer: Observer | None = None
         self.watchful = network.reliable and bool(network.faults.crashes)
-        self.members = {address: MEMBERS[address.role](self, address, self._boot(address)) for address in cast.parts}
+        self.members = {one: MEMBERS[one.role](self, one, self._boot(one), network.roster) for one in cast.parts}
         getattr(mesa.Agent, "_ids", {}).pop(self, None)  # before Mesa 3.4.2 this keeps every model alive
         self.held = {address: frozenset[int]() for address in cast.parts if address.role == cast.holders}
         self.round = self.discovery_rounds = self.settled_round = self.revocations = 0

@@ -75,6 +75,9 @@ class Proposer(Insistent):
     def preferences(self) -> dict[int, tuple[int, ...]]:
         return {self.number: self.choices}
 
+    def offers(self) -> dict[int, Collection[int]]:
+        return {self.number: self.open}
+
 
 class Spokesman(Insistent):
     """Speaks for several proposers, as a provider does for its files."""
@@ -96,6 +99,9 @@ class Spokesman(Insistent):
 
     def preferences(self) -> dict[int, tuple[int, ...]]:
         return {number: proposer.choices for number, proposer in self.proposers.items()}
+
+    def offers(self) -> dict[int, Collection[int]]:
+        return {number: proposer.open for number, proposer in self.proposers.items()}
 
 
 class Receiver(Insistent):
@@ -137,3 +143,6 @@ class Receiver(Insistent):
 
     def preferences(self) -> dict[int, tuple[int, ...]]:
         return {self.number: self.choices}
+
+    def offers(self) -> dict[int, Collection[int]]:
+        return {self.number: self.held.keys()}

@@ -9,6 +9,7 @@ import networkx as nx
 
 from ...agents.journal import Journal
 from ...agents.model import Negotiation
+from ...agents.space import space_of
 from ...delivery.routing import route
 from ...errors import InputError
 from ...negotiation.engines import cast_of, network_for, round_limit
@@ -37,10 +38,17 @@ class Simulation(Negotiation):
     """
 
     def __init__(
-        self, replication: Replication, stage: Stage, policy: Policy, plan: Plan, recorded: bool = True
+        self,
+        replication: Replication,
+        stage: Stage,
+        policy: Policy,
+        plan: Plan,
+        recorded: bool = True,
+        agent_reporters: Mapping[str, Any] | None = None,
     ) -> None:
         world, network = stage.outlook.world, network_for(plan, stage.network)
         super().__init__(cast_of(world, plan, network), network, round_limit(world, plan, network))
+        self.world, self.space = world, space_of(world, self.members.values())
         self._replication, self._policy, self._judge = replication, policy, Judge(world, plan)
         first_s, end_s = replication.timeline.edges_s[stage.period : stage.period + 2]
         self._requests = slice(*map(replication.world.requests.before, (first_s, end_s)))
@@ -48,8 +56,12 @@ class Simulation(Negotiation):
         self.observer = self._journal = Journal(self.cast.holders, recorded, self._measure)
         self.measures: dict[str, Any] = {}
         self._update_measures()
-        self.datacollector = mesa.DataCollector({name: partial(_read, name) for name in self.measures})
+        reporters = {name: partial(_read, name) for name in self.measures}
+        self.datacollector = mesa.DataCollector(reporters, dict(agent_reporters or {}))
         self.datacollector.collect(self)
+
+    def __repr__(self) -> str:
+        return f"<Simulation of {self._policy.name}: {len(self.members):,} agents, round {self.round:,}>"
 
     def result(self) -> Result:
         """As `cellcache.run` would report it, if the negotiation ended now.
@@ -107,12 +119,14 @@ def simulation(
     replication: int = 0,
     plugins: Plugins = (),
     graph: nx.Graph | None = None,
+    agent_reporters: Mapping[str, Any] | None = None,
 ) -> Simulation:
     """The Mesa model of one policy's negotiation, before its first round: by default the scenario's first.
 
-    The other arguments are those of `run`.
+    `agent_reporters` go to its `mesa.DataCollector`. The other arguments are those of `run`.
     """
-    return first_negotiation(prepare(draft_of(scenario, policy, set, seed, "agents", plugins), replication, graph))
+    draft = draft_of(scenario, policy, set, seed, "agents", plugins)
+    return first_negotiation(prepare(draft, replication, graph), agent_reporters)
 
 
 def record(scenario: Source = "city", **options: Any) -> Recording:
@@ -122,10 +136,10 @@ def record(scenario: Source = "city", **options: Any) -> Recording:
     return model.recording()
 
 
-def first_negotiation(replication: Replication) -> Simulation:
+def first_negotiation(replication: Replication, agent_reporters: Mapping[str, Any] | None = None) -> Simulation:
     for policy, table in replication.scenario.policies:
         if isinstance(plan := replication.stage.decide(policy, table), Plan):
-            return Simulation(replication, replication.stage, policy, plan)
+            return Simulation(replication, replication.stage, policy, plan, agent_reporters=agent_reporters)
     if not len(replication.world.stations):
         raise InputError("no station was drawn, so there is no negotiation to watch. Try another seed")
     names = ", ".join(replication.settings.policies)

@@ -126,6 +126,9 @@ class Listener(Insistent):
     def preferences(self) -> dict[int, tuple[int, ...]]:
         return self.successor.preferences()
 
+    def offers(self) -> dict[int, Collection[int]]:
+        return self.successor.offers()
+
 
 def is_listening(machine: Machine) -> bool:
     return isinstance(machine, Listener) and machine.listening

@@ -127,6 +127,10 @@ class Machine:
         """For each party that it speaks for, whom that party wants, best first. Only for show."""
         return {}
 
+    def offers(self) -> dict[int, Collection[int]]:
+        """For each party that it speaks for, with whom an offer is open: made and not rejected, or held. For show."""
+        return {}
+
 
 class Insistent(Machine):
     """A machine that knows what to say again on the repeat transport."""
