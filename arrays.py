@@ -65,11 +65,17 @@ def _if_there_is_room(save: Callable[..., None], *arguments: Any) -> None:
 
 @cache
 def _fingerprint(folder: str) -> int:
+    sources = b"".join(path.read_bytes() for path in _sources(folder))
+    return zlib.crc32(sources + os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
+
+
+def _sources(folder: str) -> list[Path]:
+    """The files that the compiled code of `folder` can depend on. None of it imports what reads users' files."""
     folders = [folder, "protocols"] if folder == "kernels" else [folder]
     root = Path(__file__).parent
-    paths = [root / "world" / "hashing.py", *(path for one in folders for path in sorted((root / one).rglob("*.py")))]
-    sources = b"".join(path.read_bytes() for path in paths)
-    return zlib.crc32(sources + os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
+    reading = {root / "world" / "inputs.py", *(root / "world" / "readers").rglob("*.py")}
+    paths = [path for one in folders for path in sorted((root / one).rglob("*.py")) if path not in reading]
+    return [root / "world" / "hashing.py", *paths]
 
 
 def starts_of(lengths: Ints | Flags) -> Ints:
