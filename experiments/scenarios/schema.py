@@ -14,7 +14,7 @@ from ...errors import InputError, unknown
 from ...negotiation.engines import Engine
 from ...policies.registry import POLICIES, Policy, find_policy
 from ...protocols.channel.settings import Faults, ProtocolSettings
-from ...section import Section
+from ...section import Section, describe_value
 from ...world.settings.whole import WorldSettings
 from ..measures.own import OWN_MEASURES, OwnMeasure
 from .typed_units import plain_number_advice
@@ -145,7 +145,7 @@ def check_section(
 
 def _describe(problem: ErrorDetails, prefix: str, origins: Mapping[str, str]) -> str:
     key = (prefix + ".".join(part for part in problem["loc"] if isinstance(part, str))).rstrip(".")
-    given, cause = problem["input"], problem["msg"].removeprefix("Value error, ")
+    given = problem["input"]
     origin = next(
         (file for one, file in origins.items() if f"{one}.".startswith(f"{key}.") or key.startswith(f"{one}.")), ""
     )
@@ -160,13 +160,8 @@ def _describe(problem: ErrorDetails, prefix: str, origins: Mapping[str, str]) ->
     elif problem["type"] == "model_type":
         example = next((one for one, _ in all_keys() if one.startswith(f"{key}.")), None)
         text = f"{key} is a table, not a value" + (f": set a key such as {example}" if example else "")
-    elif problem["type"] == "literal_error" and isinstance(given, str):
-        choices = problem.get("ctx", {})["expected"].replace(" or ", ", ").replace("'", "").split(", ")
-        text = f"{key}: {unknown('value', given, choices)}"
-    elif isinstance(given, dict | list | tuple):
-        text = f"{key}: {cause}"
     else:
-        text = f"{key} = {given!r}: {cause.replace('Input should', 'must')}"
+        text = describe_value(key, problem)
         if isinstance(given, str) and problem["type"].startswith(("float_", "int_")):
             text += f". {plain_number_advice(key, given)}"
     return f"{origin}: {text}" if origin else text
