@@ -1,6 +1,7 @@
 """`cellcache.match`: deferred acceptance on preference lists of your own."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 from numbers import Integral
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Ints, compiled, index, starts_of
+from ...arrays import Ints, compiled, index, owners_of, starts_of
 from ...errors import InputError, unknown
 from ...negotiation.engines import choose_engine, negotiate_market
 from ...protocols.channel.network import build_network
@@ -22,6 +23,8 @@ from ..scenarios.schema import check_section
 
 Preferences = Mapping[Any, Sequence[Any]] | np.ndarray
 Quota = int | Mapping[Any, int] | Sequence[int] | np.ndarray
+
+_TIES = (list, set, tuple, frozenset, range, np.ndarray)
 
 
 @dataclass(frozen=True)
@@ -54,13 +57,19 @@ def match(
     Each side maps an id to those it wants, best first; whoever is not listed is unacceptable. A side may also be
     a two-dimensional array of integers: the ids are then the row numbers, and -1 pads a short list. A quota is one
     number, or one for each id.
+
+    A list or set inside a ranking is a tie. Each member breaks each of its ties by a lottery of its own, drawn from
+    `seed`. The matching is then weakly stable, and only pairs that both strictly gain count as blocking.
     """
     ids = _ids(proposers, "proposers"), _ids(receivers, "receivers")
-    market = Market(
-        _side(proposers, proposer_quota, "proposer", *ids), _side(receivers, receiver_quota, "receiver", *ids[::-1])
-    )
+    proposing, proposer_ranks = _side(proposers, proposer_quota, "proposer", *ids)
+    receiving, receiver_ranks = _side(receivers, receiver_quota, "receiver", *ids[::-1])
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed must be a whole number from 0, not {seed!r}")
+    market = Market(
+        _by_lottery(proposing, proposer_ranks, seed, "proposers' ties"),
+        _by_lottery(receiving, receiver_ranks, seed, "receivers' ties"),
+    )
     protocol = check_section(ProtocolSettings, {"transport": transport, "max_rounds": max_rounds})
     roster = Roster({Role.PROPOSER: ids[0], Role.RECEIVER: ids[1]})
     network = build_network(
@@ -72,12 +81,16 @@ def match(
     named = (numbers if isinstance(side, range) else map(side.__getitem__, numbers) for side, numbers in held)
     for address in outcome.down:
         market[address.role - Role.PROPOSER].quota[address.number] = 0
+    judged = Market(
+        _partners_first(market[0], proposer_ranks, outcome.held.files, outcome.held.stations),
+        _partners_first(market[1], receiver_ranks, outcome.held.stations, outcome.held.files),
+    )
     return Match(
         pairs=set(zip(*named, strict=True)),
         converged=outcome.converged,
         rounds=outcome.rounds,
         messages=outcome.traffic.messages(),
-        blocking_pairs=blocking_pairs(market, outcome.held),
+        blocking_pairs=blocking_pairs(judged, outcome.held),
         retransmissions=outcome.traffic.retransmissions,
         engine=chosen,
     )
@@ -91,13 +104,17 @@ def _ids(preferences: Preferences, name: str) -> Sequence[Any]:
     raise InputError(f"{name} must be a dict of lists or a two-dimensional array of integers")
 
 
-def _side(preferences: Preferences, quota: Quota, name: str, ids: Sequence[Any], others: Sequence[Any]) -> Side:
+def _side(
+    preferences: Preferences, quota: Quota, name: str, ids: Sequence[Any], others: Sequence[Any]
+) -> tuple[Side, Ints | None]:
+    """The lists as they were written and, if they have ties, a rising rank for each entry, which a tie shares."""
+    ranks = None
     if isinstance(preferences, np.ndarray):
         # No unsigned entry may wrap round to the -1 that pads.
         rows = preferences.astype(np.uint64).clip(max=2**62) if preferences.dtype.kind == "u" else preferences
         starts, entries = np.arange(len(rows) + 1) * rows.shape[1], rows.astype(np.int64, copy=False).ravel()
     else:
-        starts, entries = _numbered(preferences, name, others)
+        starts, entries, ranks = _numbered(preferences, name, others)
     wrong, packed_starts, choices = _packed(starts, entries, len(others))
     if wrong >= 0:
         row, entry = int(np.searchsorted(starts, wrong, side="right")) - 1, int(entries[wrong])
@@ -105,10 +122,12 @@ def _side(preferences: Preferences, quota: Quota, name: str, ids: Sequence[Any],
             raise InputError(f"{name} {ids[row]!r} lists {others[entry]!r} twice")
         listed = preferences[row][wrong - starts[row]]
         raise InputError(f"{name} {row} lists {listed}, but the other side has {len(others)} rows")
-    return Side(packed_starts, choices, _quotas(quota, name, ids), np.ones(len(ids), dtype=np.int64))
+    return Side(packed_starts, choices, _quotas(quota, name, ids), np.ones(len(ids), dtype=np.int64)), ranks
 
 
-def _numbered(preferences: Mapping[Any, Sequence[Any]], name: str, others: Sequence[Any]) -> tuple[Ints, Ints]:
+def _numbered(
+    preferences: Mapping[Any, Sequence[Any]], name: str, others: Sequence[Any]
+) -> tuple[Ints, Ints, Ints | None]:
     for member, wanted in preferences.items():
         if not isinstance(wanted, list | tuple | range | np.ndarray):
             raise InputError(f"{name} {member!r} needs a list, best first, not {type(wanted).__name__}")
@@ -116,17 +135,56 @@ def _numbered(preferences: Mapping[Any, Sequence[Any]], name: str, others: Seque
     starts = starts_of(np.fromiter(map(len, preferences.values()), np.int64, len(preferences)))
     try:
         entries = map(number_of.__getitem__, chain.from_iterable(preferences.values()))
-        return starts, np.fromiter(entries, np.int64, starts[-1])
+        return starts, np.fromiter(entries, np.int64, starts[-1]), None
     except (KeyError, TypeError):
-        member, stranger = next(
-            (member, one)
-            for member, wanted in preferences.items()
-            for one in wanted
-            if not isinstance(one, Hashable) or one not in number_of
-        )
-        texts = [one for one in others if isinstance(one, str)]
-        cause = unknown("id", stranger, texts) if isinstance(stranger, str) and texts else f"unknown id {stranger!r}"
-        raise InputError(f"{name} {member!r} lists an {cause}") from None
+        pass  # a tie, or an unknown id
+    return _numbered_with_ties(preferences, name, number_of)
+
+
+def _numbered_with_ties(
+    preferences: Mapping[Any, Sequence[Any]], name: str, number_of: dict[Any, int]
+) -> tuple[Ints, Ints, Ints]:
+    """Where ids are tuples, a tuple is an id and no tie. A tie is put in order of number, since a set has none."""
+    kinds_of_id = set(map(type, number_of))
+    ties = tuple(kind for kind in _TIES if not any(issubclass(one, kind) for one in kinds_of_id))
+    starts, entries, sizes = [0], [], []
+    for member, wanted in preferences.items():
+        for place in wanted:
+            tied = place if isinstance(place, ties) and getattr(place, "ndim", 1) else [place]
+            try:
+                entries += sorted(map(number_of.__getitem__, tied))
+            except (KeyError, TypeError):
+                raise InputError(f"{name} {member!r} lists an {_stranger(tied, number_of)}") from None
+            sizes.append(len(tied))
+        starts.append(len(entries))
+    return np.array(starts, np.int64), np.array(entries, np.int64), owners_of(starts_of(np.array(sizes)))
+
+
+def _stranger(listed: Iterable[Any], known: Mapping[Any, int]) -> str:
+    for one in listed:
+        with suppress(TypeError):
+            if one in known:
+                continue
+        texts = [other for other in known if isinstance(other, str)]
+        return unknown("id", one, texts) if isinstance(one, str) and texts else f"unknown id {one!r}"
+    raise AssertionError("every id is known")
+
+
+def _by_lottery(side: Side, ranks: Ints | None, seed: int, purpose: str) -> Side:
+    """With each tie in an order of its own, every order being as likely."""
+    if ranks is None:
+        return side
+    lots = Streams(seed).rng(purpose).permutation(len(ranks))
+    return side._replace(choices=side.choices[np.lexsort((lots, ranks))])
+
+
+def _partners_first(side: Side, ranks: Ints | None, members: Ints, partners: Ints) -> Side:
+    """With a member's partners at the head of their ties, so that it prefers nobody who is only as good."""
+    if ranks is None:
+        return side
+    listed = owners_of(side.starts) << 32 | side.choices
+    is_partner = np.isin(listed, members.astype(np.int64) << 32 | partners)
+    return side._replace(choices=side.choices[np.lexsort((~is_partner, ranks))])
 
 
 def _quotas(quota: Quota, name: str, ids: Sequence[Any]) -> Ints:
