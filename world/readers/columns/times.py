@@ -68,11 +68,21 @@ def with_one_time(found: dict[str, Column]) -> dict[str, Column]:
     time = found.get("time")
     if time is None:
         return found | {"time": replace(date, role="time")}
+    if pa.types.is_duration(time.values.type):
+        time = _as_time_of_day(time)
     if re.fullmatch(CLOCK, time.first()):
         days = compute.replace_substring_regex(date.text(), " 00:00:00$", "")
         joined = compute.binary_join_element_wise(days, time.text(), " ")
         return found | {"date": date, "time": replace(time, values=joined)}
     return found
+
+
+def _as_time_of_day(column: Column) -> Column:
+    """Durations as a clock shows them, if all lie within a day."""
+    micros = column.values.cast(pa.duration("us"), safe=False).cast(pa.int64())
+    least, most = compute.min_max(micros).as_py().values()
+    within_a_day = least is not None and 0 <= least <= most < 86_400e6
+    return replace(column, values=micros.cast(pa.time64("us"))) if within_a_day else column
 
 
 def looks_like_dates(cells: Sequence[str]) -> bool:
@@ -85,8 +95,12 @@ def looks_like_dates(cells: Sequence[str]) -> bool:
 
 
 def seconds(column: Column, date_order: str | None) -> Floats:
-    if pa.types.is_timestamp(column.values.type) and not column.values.null_count:
+    if pa.types.is_duration(column.values.type):
+        column.require(column.values.is_valid(), "is empty.")
         return _timestamp_seconds(column.values)
+    if pa.types.is_timestamp(column.values.type) and not column.values.null_count:
+        times = _timestamp_seconds(column.values)
+        return times if column.values.type.tz else from_zone_of_header(column, times)
     if _NUMBER.fullmatch(column.first()) and not pa.types.is_temporal(column.values.type):
         return _number_seconds(column, numbers(column))
     if pa.types.is_string(column.values.type) and (iso := _iso_seconds(column.values)) is not None:
