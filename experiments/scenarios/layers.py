@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError, unknown
+from ...world.settings.frames import LABEL
 from ..presets import PRESETS
+from .frames import with_frame_copied
 from .idle_keys import warn_of_idle_keys
 from .schema import FORMAT_VERSION, Scenario, check_scenario
 from .values import flattened, format_value, parse_toml
@@ -42,6 +44,8 @@ class Draft:
         new = dict(flattened(layer))
         sweep = {key.removeprefix("sweep."): new.pop(key) for key in list(new) if key.startswith("sweep.")}
         sweep = {key: _axis_located(key, values, folder) for key, values in sweep.items()}
+        if not origin:
+            new = {key: with_frame_copied(key, value) for key, value in new.items()}
         given = {key for key, value in new.items() if value is not None}
         replaced = set(new).union(*(keys for keys in _alternatives(given) if keys & given))
         replaced |= self.outdated_by(given)
@@ -123,7 +127,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
 def _located(key: str, value: Any, folder: Path | None) -> Any:
     if key == "policies" and isinstance(value, str):
         return [name.strip() for name in value.split(",")]
-    if key.endswith(".file") and key.count(".") == 1 and isinstance(value, str):
+    if key.endswith(".file") and key.count(".") == 1 and isinstance(value, str) and not LABEL.fullmatch(value):
         return os.path.abspath((folder or Path()) / Path(value).expanduser())
     return value
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...section import Section
+from ...world.settings.frames import Frame
 
 MOST_LEVELS = 50
 MOST_BITS = 1000  # a float holds no larger number
@@ -50,7 +51,9 @@ def parse_value(text: str) -> Any:
 
 
 def format_value(value: Any) -> str:
-    """The text that `parse_value` reads as this value."""
+    """The text that `parse_value` reads as this value. Of a DataFrame, only its label."""
+    if isinstance(value, Frame):
+        return format_value(value.label)
     if isinstance(value, Mapping):
         return (
             "{" + ", ".join(f"{key} = {format_value(inner)}" for key, inner in value.items() if inner is not None) + "}"

@@ -8,6 +8,8 @@ from itertools import product
 from typing import Any
 
 from ...errors import InputError
+from ...world.settings.frames import Frame
+from ..scenarios.frames import with_frame_copied
 from ..scenarios.values import flattened, format_value, parse_value
 
 MOST_POINTS = 100_000
@@ -25,6 +27,7 @@ def read_axes(vary: Mapping[str, Any]) -> Axes:
             raise InputError(f"{key}: to vary it, give a list of values, not {values!r}")
         if not values:
             raise InputError(f"{key}: there are no values to vary it over")
+        values = axes[key] = [with_frame_copied(key, value, number) for number, value in enumerate(values, 1)]
         texts = [identity_of(value) for value in values]
         if len(set(texts)) < len(texts):
             twice = next(value for place, value in enumerate(values) if texts[place] in texts[:place])
@@ -46,6 +49,7 @@ def points_of(axes: Axes) -> list[dict[str, Any]]:
 
 def labels_of(values: list[Any]) -> list[Any]:
     """An axis's values as one column of a table can hold them: flags, whole numbers, numbers, or else text."""
+    values = [value.label if isinstance(value, Frame) else value for value in values]
     kinds = {type(value) for value in values}
     if kinds in ({bool}, {int}, {str}):
         return values

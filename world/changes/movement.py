@@ -51,7 +51,7 @@ def build_movement(settings: WorldSettings, inputs: Inputs, layout: Layout, stre
         if log and origin_s is not None and span_s is not None:
             _check_time(tracks, log.reading.path, origin_s, origin_s + span_s / scale)
         time_s = (tracks.times_s - (tracks.times_s.min() if origin_s is None else origin_s)) * scale
-        kind = "log" if log and log.reading.path == tracks.reading.path else "gapless" if tracks.gapless else "track"
+        kind = "log" if mobility.file in (None, settings.demand.file) else "gapless" if tracks.gapless else "track"
         return Fixes(tracks.starts, time_s, layout.fixes_m, mobility.max_gap_s * scale, kind)
     if mobility.model != "random-waypoint" or not mobility.speed_mps:
         return None

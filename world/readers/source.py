@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...errors import InputError
+from ..settings.frames import Frame
 
+Readable = Path | Frame
 ColumnChoices = Mapping[str, str | int]
 
 
@@ -15,7 +17,7 @@ ColumnChoices = Mapping[str, str | int]
 class Source:
     """`section` is the part of the scenario that names the file, such as "stations"."""
 
-    path: Path
+    path: Readable
     section: str
     columns: ColumnChoices
     format: str | None
@@ -33,10 +35,14 @@ class Source:
 
     def option(self, key: str, value: str) -> str:
         """How to set an option, as the end of a remedy."""
+        if isinstance(self.path, Frame):
+            return f"set={ {f'{self.section}.{key}': value} }"
         return f"--set {self.section}.{key}={value} (for inspect: --{key.replace('_', '-')} {value})"
 
     def naming(self, **columns: str | int) -> str:
         """How to give roles to columns, as the end of a remedy."""
+        if isinstance(self.path, Frame):
+            return f"set={ {f'{self.section}.columns.{role}': column for role, column in columns.items()} }"
         pairs = [f"{role}={shlex.quote(str(column))}" for role, column in columns.items()]
         run = " ".join(f"--set {self.section}.columns.{pair}" for pair in pairs)
         return f"{run} (for inspect: {' '.join(f'--column {pair}' for pair in pairs)})"

@@ -1,17 +1,41 @@
 """Keys for reading a part of the world from a file."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, GetPydanticSchema, PlainSerializer, SerializationInfo, WrapValidator
 
 from ...section import Section
+from .frames import LABEL, Frame
 
 MAX_SIZE_MB = 1e9  # sizes are summed as whole bytes in 64 bits
 
 
+def _checked(value: Any, as_path: Callable[[Any], Path | None]) -> Path | Frame | None:
+    if isinstance(value, str) and LABEL.fullmatch(value):
+        raise ValueError("this was a DataFrame, which is not stored. Give it again with set= in Python, or name a file")
+    return value if isinstance(value, Frame) else as_path(value)
+
+
+def _written(value: Path | Frame | None, info: SerializationInfo) -> Any:
+    if not isinstance(value, Frame):
+        return value
+    return value.label if info.mode_is_json() else value.digest
+
+
+# Checked as a path and not as a union, of which pydantic would report each member's failure.
+File = Annotated[
+    Path | Frame | None,
+    GetPydanticSchema(lambda _, schema_of: schema_of(Path | None)),
+    WrapValidator(_checked),
+    PlainSerializer(_written),
+]
+
+
 class FileSettings(Section):
-    file: Path | None = None
-    """A file to read, instead of generating this part. Relative to the scenario file."""
+    file: File = None
+    """A file to read, instead of generating this part. Relative to the scenario file. In Python, a DataFrame too."""
     columns: dict[str, str | int] = Field(default={})
     """The column for each role, by name or by number from 1, where the header does not make it plain."""
     format: str | None = None

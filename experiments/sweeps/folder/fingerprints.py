@@ -11,13 +11,17 @@ from typing import Any
 import numpy as np
 
 from ....policies.own.sources import file_of, written
-from ....world.inputs import Inputs
+from ....world.settings.frames import Frame
+from ..batches import Point
 
 
-def hash_input(inputs: Inputs, name: str) -> str:
-    part = getattr(inputs, name)
+def hash_input(point: Point, name: str) -> str:
+    part, settings = getattr(point.inputs, name), point.scenario.settings
     if part.reading.format == "NetworkX":
         return _hash([dict(part.graph.nodes(data=True)), sorted(map(sorted, part.graph.edges))], None)
+    given = getattr(settings, name).file or settings.demand.file  # tracks may come from the log
+    if isinstance(given, Frame):
+        return given.digest
     with open(part.reading.path, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 from ....policies.own.sources import file_of
+from ....world.settings.frames import Frame
 from ...scenarios.layers import Draft
 from ...scenarios.values import format_value
 from ..batches import Point, column_of
@@ -49,8 +50,8 @@ class Manifest(BaseModel):
 
 
 def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: list[Path], **options: Any) -> Manifest:
-    distinct = {id(point.inputs): point.inputs for point in points}
-    hashes = {key: {name: hash_input(inputs, name) for name in inputs.readings} for key, inputs in distinct.items()}
+    distinct = {id(point.inputs): point for point in points}
+    hashes = {key: {name: hash_input(one, name) for name in one.inputs.readings} for key, one in distinct.items()}
     texts = {key: [format_value(value) for value in values] for key, values in axes.items()}
     input_hashes: dict[str, dict[str, None]] = {}
     axis_hashes: dict[str, dict[str, str]] = {}
@@ -61,6 +62,8 @@ def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: l
                 axis_hashes.setdefault(key, {})[values[key]] = digest
     own = {policy.name: policy for point in points for policy, _ in point.scenario.policies if not policy.built_in}
     measures = {one.name: one for point in points for one in point.scenario.measures}
+    given = {key: [value] for key, value in draft.values.items()} | axes
+    framed = [key for key, values in given.items() if any(isinstance(value, Frame) for value in values)]
     return Manifest(
         versions=versions(),
         source=SOURCE,
@@ -76,6 +79,7 @@ def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: l
         measure_hashes={name: hash_code(one.work_out, plugins) for name, one in measures.items()},
         from_python=[f"the policy {name}" for name, policy in own.items() if policy.file not in plugins]
         + [f"the measure {name}" for name, one in measures.items() if file_of(one.work_out) not in plugins]
+        + [f"the DataFrame of {key}" for key in framed]
         + ["the graph"] * any(one.format == "NetworkX" for one in points[0].inputs.readings.values()),
         plugins=[str(plugin) for plugin in plugins],
         **options,

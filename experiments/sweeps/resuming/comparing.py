@@ -1,18 +1,15 @@
 """Whether a call is the sweep that a folder holds, or that sweep with more values and policies."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
 from itertools import chain, count
 from typing import Any
 
-from ....world.inputs import Inputs
+from ...scenarios.frames import FILE_KEYS
 from ...scenarios.schema import all_keys
 from ...scenarios.values import flattened, format_value, parse_value
 from ..batches import Point
 from ..folder.manifest import Manifest, scenario_of
 from ..grid import identity_of, points_of
-
-FILES = {f"{table.name}.file" for table in fields(Inputs)}  # they count by content, not by path
 
 
 class Comparison:
@@ -73,7 +70,7 @@ class Comparison:
 
     def _changed_keys(self, scenario: dict[str, Any]) -> Iterator[str]:
         old, now = dict(flattened(self.begun.scenario)), dict(flattened(scenario))
-        for key in sorted((old.keys() | now.keys()) - FILES - {"measures"}):
+        for key in sorted((old.keys() | now.keys()) - FILE_KEYS - {"measures"}):  # those count by content
             if key == "policies" and set(old[key]) <= set(now[key]):
                 continue
             if old.get(key) == now.get(key) or key.partition(".")[0] in self.added:
@@ -94,7 +91,7 @@ class Comparison:
 
     def _changed_inputs(self) -> Iterator[str]:
         before, after = self.begun.input_hashes, dict(self.asked.input_hashes)
-        for key in FILES & self.places.keys():
+        for key in FILE_KEYS & self.places.keys():
             hashes = self.asked.axis_hashes.get(key, {})
             texts = [self.asked.axes[key][place] for place in self.places[key]]
             after[key.partition(".")[0]] = list(dict.fromkeys(hashes[text] for text in texts if text in hashes))

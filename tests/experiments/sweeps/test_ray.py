@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
 import psutil
 import pytest
 from building import CELLCACHE, ROOT, SMALL, command
@@ -304,3 +305,14 @@ def test_an_address_where_nobody_listens(tmp_path):
         reserved.bind(("127.0.0.1", 0))
         with pytest.raises(cellcache.InputError, match="no Ray cluster answers"):
             cellcache.sweep(SMALL, reps=1, out=tmp_path, address=f"127.0.0.1:{reserved.getsockname()[1]}")
+
+
+def test_frames_reach_the_workers(tmp_path):
+    sites = [pd.DataFrame({"x_m": range(0, 100, step), "y_m": 5.0}) for step in (20, 50)]
+    log = pd.DataFrame({"file": [number**2 % 7 for number in range(200)]})
+    options = {"set": {"demand.file": log}, "vary": {"stations.file": sites}, "policies": "random", "reps": 4}
+    for workers in (1, 2):
+        cellcache.sweep(SMALL, out=tmp_path / str(workers), workers=workers, **options)
+    table = cellcache.load_results(tmp_path / "2")
+    assert_frame_equal(table, cellcache.load_results(tmp_path / "1"))
+    assert table["hits"].sum() > 0

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ....errors import InputError
+from ..source import Readable
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -72,7 +73,7 @@ def peek(path: Path, count: int) -> bytes | None:
         return None
 
 
-def check_expansion(path: Path, packed_bytes: int, expanded_bytes: int) -> None:
+def check_expansion(path: Readable, packed_bytes: int, expanded_bytes: int) -> None:
     """Refuse content that outgrows its archive as no real data does."""
     limit = min(MAX_BYTES, max(ANY_EXPANSION_BYTES, MAX_EXPANSION * packed_bytes))
     if expanded_bytes > limit:

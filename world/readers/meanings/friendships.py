@@ -1,7 +1,5 @@
 """Social graphs: lists of friendships or of trust."""
 
-from pathlib import Path
-
 import numpy as np
 
 from ....arrays import Floats, Ints
@@ -12,7 +10,7 @@ from ..columns.quantities import numbers
 from ..columns.roles import Roles, account_of, read_columns
 from ..columns.times import looks_like_dates
 from ..records import Friendships
-from ..source import ColumnChoices, Source
+from ..source import ColumnChoices, Readable, Source
 from ..tables.headers import is_numeric
 from ..tables.table import Column, Table
 
@@ -32,7 +30,7 @@ _SPELLINGS = {
 
 
 def read_friendships(
-    path: Path,
+    path: Readable,
     columns: ColumnChoices | None = None,
     *,
     format: str | None = None,

@@ -1,7 +1,5 @@
 """The files of a library, with their sizes and categories."""
 
-from pathlib import Path
-
 import numpy as np
 
 from ....arrays import Floats
@@ -10,7 +8,7 @@ from ..columns.leftovers import warn_of_leftovers
 from ..columns.quantities import SIZE_NAMES, sizes_in_bytes
 from ..columns.roles import Roles, account_of, read_columns
 from ..records import Catalogue
-from ..source import ColumnChoices, Source
+from ..source import ColumnChoices, Readable, Source
 from ..tables.headers import is_numeric
 from ..tables.table import Column, Table
 from .requests import FILE_IDS, FILE_NAMES
@@ -24,7 +22,7 @@ _LEAST_USUAL_BYTES = 100_000
 
 
 def read_library(
-    path: Path,
+    path: Readable,
     columns: ColumnChoices | None = None,
     *,
     format: str | None = None,

@@ -1,12 +1,10 @@
 """Notice a request log that has a position on each row."""
 
-from pathlib import Path
-
 from ....errors import InputError
 from ..columns.coordinates import COORDINATE_NAMES, COORDINATE_PAIRS
 from ..columns.identifiers import USER_NAMES
 from ..columns.times import TIME_NAMES
-from ..source import Source
+from ..source import Readable, Source
 from ..tables.headers import spelling
 from ..tables.recognition import open_top
 
@@ -17,7 +15,7 @@ _NAMES = {
 
 
 def names_positions(
-    path: Path, *, format: str | None = None, encoding: str | None = None, separator: str | None = None
+    path: Readable, *, format: str | None = None, encoding: str | None = None, separator: str | None = None
 ) -> bool:
     """Whether a table's header names a user, a time and two coordinates, and the first rows fill them."""
     try:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from ..columns.coordinates import COORDINATE_NAMES, COORDINATE_PAIRS, coordinate
 from ..columns.identifiers import encode_ids, first_rows
 from ..columns.roles import Roles, account_of, read_columns
 from ..records import Positions
-from ..source import ColumnChoices, Source
+from ..source import ColumnChoices, Readable, Source
 from ..tables.table import Column, Table
 from .equipment import EQUIPMENT_NAMES, equipment_of, tiers_of
 from .places import count_shared_places, merged, with_every_row_named, with_sound_id
@@ -25,7 +24,7 @@ _STRAY_LEAST_M = 5_000
 
 
 def read_positions(
-    path: Path,
+    path: Readable,
     columns: ColumnChoices | None = None,
     *,
     bounding_box: Sequence[float] | None = None,

@@ -1,6 +1,5 @@
 """Request logs, cache traces, ratings and play counts."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from ..columns.quantities import SIZE_NAMES, numbers, sizes_in_bytes
 from ..columns.roles import Roles, account_of, read_columns
 from ..columns.times import TIME_NAMES, check_date_order, seconds, with_one_time
 from ..records import RequestLog
-from ..source import ColumnChoices, Source
+from ..source import ColumnChoices, Readable, Source
 from ..tables.table import Column
 from .log_layouts import infer_layout, revise_layout, warn_of_doubts
 
@@ -34,7 +33,7 @@ _SPELLINGS = {
 
 
 def read_requests(
-    path: Path,
+    path: Readable,
     columns: ColumnChoices | None = None,
     *,
     date_order: str | None = None,

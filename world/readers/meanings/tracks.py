@@ -1,7 +1,6 @@
 """Tracks: where each user was, and when."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from ..columns.quantities import numbers
 from ..columns.roles import Roles, account_of, read_columns
 from ..columns.times import TIME_NAMES, check_date_order, looks_like_dates, seconds, with_one_time
 from ..records import Tracks
-from ..source import ColumnChoices, Source
+from ..source import ColumnChoices, Readable, Source
 from ..tables.headers import spelling
 from ..tables.table import Column, Table
 
@@ -27,7 +26,7 @@ _SPELLINGS = {"user": [*USER_NAMES, *_TRACK_NAMES], **TIME_NAMES, **COORDINATE_N
 
 
 def read_tracks(
-    path: Path,
+    path: Readable,
     columns: ColumnChoices | None = None,
     *,
     date_order: str | None = None,

@@ -107,7 +107,7 @@ def find_layout(source: Source, rows: Sequence[Row], known: Set[str]) -> Layout:
     line, names = header or plain[titles]
     source.counts["lines_above_table"] += sum(row[0] < line for row in rows)
     below = [cells for number, cells in plain if number > line or not header]
-    if len(plain) > titles + 1 and line == plain[titles][0] and _numbers_the_columns(plain[titles:]):
+    if len(plain) > titles + 1 and line == plain[titles][0] and only_numbers_columns(plain[titles:]):
         return Layout(None, line + 1, len(names), len(names), numbered=True)
     if not header:
         if titles:
@@ -121,7 +121,7 @@ def find_layout(source: Source, rows: Sequence[Row], known: Set[str]) -> Layout:
     return Layout(names, line + 1, _extent(names), len(names))
 
 
-def _numbers_the_columns(rows: Sequence[Row]) -> bool:
+def only_numbers_columns(rows: Sequence[Row]) -> bool:
     """Whether the first row is V1, V2 and so on, as R heads a table, and no ids below it look like that."""
     found = [_COLUMN_NUMBER.fullmatch(cell) for cell in rows[0][1]]
     numbers = [int(one[1]) if one else None for one in found]

@@ -52,7 +52,7 @@ def read_parquet(source: Source, data: bytes) -> Table:
     with _refusing_damage(source):
         first = next(file.iter_batches(min(SAMPLE_ROWS, batch_rows), columns=flat), None)
         sample = (
-            [_as_text(first[one.name]) if one.name in flat else [str(one.type)] * len(first) for one in schema]
+            [as_text(first[one.name]) if one.name in flat else [str(one.type)] * len(first) for one in schema]
             if first
             else []
         )
@@ -70,7 +70,7 @@ def _decoded(column: pa.Array) -> pa.Array:
     return column.dictionary_decode() if pa.types.is_dictionary(column.type) else column
 
 
-def _as_text(column: pa.Array) -> list[str]:
+def as_text(column: pa.Array) -> list[str]:
     is_coded = pa.types.is_dictionary(column.type)
     try:
         text = (column.dictionary if is_coded else column).cast(pa.string())

@@ -4,14 +4,17 @@ import re
 from collections.abc import Set
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 from ....errors import InputError, unknown
+from ...settings.frames import Frame
 from ..containers.decoding import is_text, to_utf8
 from ..containers.unpacking import peek, unpack
 from ..source import Source
 from .binary_traces import TRACE_FORMATS, read_trace, recognise_trace
 from .delimited import read_delimited
 from .foreign_formats import refuse_foreign_format
+from .frames import read_frame
 from .graphs.graphml import read_graphml
 from .graphs.matrix_market import read_matrix_market
 from .graphs.networkx_formats import read_edge_list, read_gml, read_pajek
@@ -61,6 +64,8 @@ _GRAPH_FORMATS = ("graphml", "gml", "pajek", "edgelist")
 
 def open_table(source: Source, known: Set[str]) -> Table:
     """The table in a file, with one row at least. `known` holds the spellings of expected column names."""
+    if isinstance(source.path, Frame):
+        return read_frame(source, source.path)
     data, compression = unpack(source.path)
     if not data:
         raise source.error("the file is empty. Check that it was saved or downloaded whole.")
@@ -80,7 +85,7 @@ def open_table(source: Source, known: Set[str]) -> Table:
 
 def open_top(source: Source, known: Set[str]) -> Table | None:
     """A table that is good for its names and sample only, and so cheap for text. None for a binary trace."""
-    top = peek(source.path, _TOP_BYTES)
+    top = None if isinstance(source.path, Frame) else peek(source.path, _TOP_BYTES)
     if top:
         format = _stated_format(source) or _binary_format(source, top)
         if format in TRACE_FORMATS:
@@ -107,7 +112,7 @@ def _binary_format(source: Source, data: bytes) -> str | None:
     refuse_foreign_format(source, data)
     if source.encoding or is_text(data):
         return None
-    if format := recognise_trace(source.path.name, data):
+    if format := recognise_trace(Path(str(source.path)).name, data):
         return format
     raise source.error(
         "this is binary data of no known format. Export it as CSV, or if it is an oracleGeneral, int32 or int64 "
