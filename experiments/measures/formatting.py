@@ -1,37 +1,18 @@
 """How measures and their values are written for people."""
 
 import math
-import re
 from typing import Any
 
 from .declaring import MBIT, OWN, Unit
+from .key_labels import key_label
 from .result import MEASURES, unit_of
-
-KEY_LABELS = {
-    "stations.cache_files": "cache size (files)",
-    "stations.cache_ratio": "cache size (share of the library)",
-    "stations.count": "stations",
-    "stations.density_per_km2": "stations per km²",
-    "stations.range_m": "range (m)",
-    "users.count": "users",
-    "demand.requests": "requests",
-    "demand.zipf": "Zipf skew",
-    "time.period_s": "period (s)",
-    "time.deadline_s": "deadline (s)",
-    "time.half_life_s": "half-life (s)",
-    "mobility.speed_mps": "speed (m/s)",
-    "faults.loss": "share of messages lost",
-    "faults.bursts.length_rounds": "mean burst length (rounds)",
-}
 
 
 def label(name: str, data_unit: str = MBIT.symbol) -> str:
     """Of a measure or of a scenario key."""
     if name in MEASURES:
         return MEASURES[name].label.replace(MBIT.symbol, data_unit)
-    if tier := re.fullmatch(r"stations\.tiers\.(.+)\.(\w+)", name):
-        return f"{tier[1]}: {label(f'stations.{tier[2]}')}"
-    return KEY_LABELS.get(name, name if "." in name else name.replace("_", " "))
+    return key_label(name)
 
 
 def missing(value: Any) -> bool:
