@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .experiments.runs.stepping import record as record
     from .experiments.runs.stepping import simulation as simulation
     from .experiments.sweeps.store import load_results as load_results
+    from .experiments.sweeps.summary import load_sweep as load_sweep
     from .experiments.sweeps.sweep import sweep as sweep
     from .policies.own.acting import Actor as Actor
     from .policies.registry import policy as policy
@@ -65,6 +66,7 @@ _HOMES = {
     "env": "experiments.learning.opening",
     "load_recording": "experiments.recordings.recording",
     "load_results": "experiments.sweeps.store",
+    "load_sweep": "experiments.sweeps.summary",
     "match": "experiments.runs.match",
     "measure": "experiments.measures.own",
     "policy": "policies.registry",

@@ -181,12 +181,25 @@ def report(
     ],
     baseline: Annotated[str | None, Option(metavar="POLICY", help="Compare with this policy, not the last.")] = None,
     csv: Annotated[Path | None, Option(metavar="FILE", help="Also export every row of a sweep as CSV.")] = None,
+    measure: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Show these measures of a sweep. Repeatable.")
+    ] = None,
+    label: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=TEXT", help="Rename a measure, a varied key or a policy in the figures. Repeatable."),
+    ] = None,
+    width: Annotated[
+        str | None, Option(metavar="column|page|INCHES", help="Draw the figures at their size in a paper.")
+    ] = None,
+    no_title: Annotated[bool, Option("--no-title", help="Leave titles and notes out of the figures.")] = False,
 ) -> None:
     """Write a page of a sweep's curves, intervals and comparisons, and its figures as PDF and PNG."""
     from ..experiments.sweeps.summary import Sweep
     from ..viewer.report_page import report
 
-    print(f"Wrote {report(folder, baseline)}")
+    measures = [name for text in measure or () for name in text.split(",")]
+    page = report(folder, baseline, measures=measures, labels=pairs("--label", label), width=width, title=not no_title)
+    print(f"Wrote {page}")
     if csv:
         Sweep(folder).to_csv(csv)
 

@@ -9,14 +9,14 @@ from ..arrays import Floats
 
 @dataclass(frozen=True)
 class Series:
-    """Means and the half-widths of their 95% intervals. A policy gives the colour, and `variant` the line."""
+    """Means and the half-widths of their 95% intervals. A policy gives its usual look to its first curve."""
 
     label: str
     x: Sequence[Any]
     mean: Floats
     half_width: Floats
     policy: str | None = None
-    variant: int = 0
+    variant: int = 0  # its place among the curves of its policy
     bounds: tuple[Floats, Floats] | None = None  # the intervals' ends, if some may be cut to a range
     skewed: Sequence[bool] = ()  # for each mean: too much so for its interval to hold
 

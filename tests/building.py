@@ -106,3 +106,12 @@ def assert_figure(stem):
 def write_log(path, rows, header="time,user,file"):
     path.write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]))
     return path
+
+
+def assert_legend_hides_nothing(axes):
+    """It lies inside the figure, and below the label of the x axis."""
+    axes.figure.draw_without_rendering()
+    legend, page = axes.get_legend().get_window_extent(), axes.figure.bbox
+    assert legend.y1 <= axes.xaxis.label.get_window_extent().y0
+    assert 0 <= legend.x0 < legend.x1 <= page.x1
+    assert legend.y0 >= 0

@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 
 import pytest
@@ -33,3 +34,10 @@ def _forget_own_policies_and_measures():
     OWN_MEASURES.clear()
     POLICIES.clear()
     POLICIES.update(before)
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")

@@ -10,6 +10,7 @@ import cellcache
 # In each folder, from the bottom up. A part imports only from lower rows.
 LAYERS = {
     "": [
+        "drawing",
         "world",
         "protocols delivery",
         "agents kernels optimum",
@@ -22,7 +23,7 @@ LAYERS = {
         "presets safe_writing charts allowance",
         "measures",
         "scenarios",
-        "recordings",
+        "recordings figures",
         "runs",
         "sweeps learning",
         "studies",
@@ -33,8 +34,8 @@ FOLDERS = " ".join(LAYERS[""]).split()
 SHARED_BY_PROTOCOLS = {"interface", "discovery", "transports", "channel"}
 PUBLIC = (
     "Actor Address Cache Faults InputError Machine Matching Message Online OwnProtocol Request Scores Section Send "
-    "Survey Timer World build_world env load_recording load_results match measure policy record report reproduce "
-    "run simulation sweep to_station watch"
+    "Survey Timer World build_world env load_recording load_results load_sweep match measure policy record report "
+    "reproduce run simulation sweep to_station watch"
 )
 
 

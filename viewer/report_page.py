@@ -1,23 +1,40 @@
 """`cellcache.report`: a folder's results as one page, and its figures as files."""
 
 import os
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from ..drawing.canvas import Size
+from ..errors import InputError
 from ..experiments.studies.folder import INDEX
 from ..experiments.sweeps.summary import Sweep
+from .gallery import Gallery
 from .pages import write_page
 from .studies_page import studies_page
 from .sweep_page import sweep_page
 
 
-def report(folder: str | os.PathLike[str], baseline: str | None = None) -> Path:
+def report(
+    folder: str | os.PathLike[str],
+    baseline: str | None = None,
+    *,
+    measures: Iterable[str] | str = (),
+    labels: Mapping[str, str] | None = None,
+    width: float | str | None = None,
+    title: bool = True,
+) -> Path:
     """Write `report.html` and `figures/` into the folder of a sweep or of `reproduce`, and return the page's path.
 
-    Policies are compared with `baseline`: by default the sweep's own, or else its last policy.
+    Policies are compared with `baseline`: by default the sweep's own, or else its last policy. A sweep's report shows
+    `measures`, or else the usual ones. In the figures, `labels` renames measures, varied keys and policies; `width` is
+    `"column"`, `"page"` or inches; and `title=False` leaves out the title and the notes below it.
     """
     folder = Path(folder).expanduser()
-    if (folder / INDEX).is_file():
-        write_page(folder / "report.html", "studies.html", **studies_page(folder))
+    gallery, chosen = Gallery(folder, Size.of(width), title), [measures] if isinstance(measures, str) else [*measures]
+    if not (folder / INDEX).is_file():
+        write_page(folder / "report.html", "sweep.html", **sweep_page(Sweep(folder), baseline, chosen, labels, gallery))
+    elif chosen:
+        raise InputError(f"{folder} holds studies, whose figures have their own measures. Choose measures for a sweep")
     else:
-        write_page(folder / "report.html", "sweep.html", **sweep_page(Sweep(folder), baseline))
+        write_page(folder / "report.html", "studies.html", **studies_page(folder, labels, gallery))
     return folder / "report.html"

@@ -2,27 +2,34 @@
 
 import json
 import shlex
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..experiments.figures.labels import Labels, texts_of
 from ..experiments.measures.formatting import counted
 from ..experiments.safe_writing import write_text
 from ..experiments.studies import STUDIES
 from ..experiments.studies.folder import earlier_folders, read_findings, read_index
 from ..experiments.studies.formats.rows import UNJUDGED, tally
-from .figures import gallery
+from .gallery import Gallery
 
 
-def studies_page(folder: Path) -> dict[str, Any]:
+def studies_page(folder: Path, own_labels: Mapping[str, str] | None, gallery: Gallery) -> dict[str, Any]:
     index, studies, claims = read_index(folder), [], []
     if not index:
         raise InputError(f"no study in {folder} is finished: run `cellcache reproduce` again to go on")
-    for name in dict.fromkeys([*filter(index.__contains__, STUDIES), *index]):
-        findings = read_findings(folder, name)
+    names = dict.fromkeys([*filter(index.__contains__, STUDIES), *index])
+    found = {name: read_findings(folder, name) for name in names}
+    labels = Labels.of_texts(own_labels, texts_of(one for findings in found.values() for one in findings.figures))
+    for name, findings in found.items():
         claims += (rows := findings.claims)
-        figures = gallery((replace(one, title=f"{name} · {one.title}") for one in findings.figures), folder, f"{name}-")
+        figures = gallery.add(
+            replace(labels.applied(one), name=f"{name}-{one.name}", title=f"{name} · {one.title}")
+            for one in findings.figures
+        )
         studies.append(
             {
                 "name": name,

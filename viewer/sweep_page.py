@@ -1,6 +1,6 @@
 """What the report on a sweep shows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -10,42 +10,49 @@ from ..errors import InputError
 from ..experiments.measures.formatting import axis_value, counted
 from ..experiments.measures.result import MEASURES
 from ..experiments.sweeps.cells import cell, doubted, in_readable_units, notes
+from ..experiments.sweeps.charting import OVER_TIME, charted_measures, period_charts, sweep_charts, sweep_labels
 from ..experiments.sweeps.doubts import SKEWED
 from ..experiments.sweeps.summary import Sweep
-from .figures import gallery
-from .sweep_charts import OVER_TIME, charted_measures, period_charts, sweep_charts
+from .gallery import Gallery
 
 MOST_ROWS = 500
 LISTED_FAILURES = 50
 
 
-def sweep_page(sweep: Sweep, baseline: str | None) -> dict[str, Any]:
+def sweep_page(
+    sweep: Sweep, baseline: str | None, chosen: Sequence[str], own_labels: Mapping[str, str] | None, gallery: Gallery
+) -> dict[str, Any]:
     summary, manifest = sweep.summary(), sweep.manifest
     if summary.empty:
         raise InputError(f"{sweep.folder} has no finished replication yet. Go on with: {sweep.rerun_command()}")
-    keys, measures = ([*(key for key in manifest.columns if key != "policies"), "policy"], charted_measures(summary))
+    keys, measures = (
+        [*(key for key in manifest.columns if key != "policies"), "policy"],
+        charted_measures(summary, chosen),
+    )
+    labels = sweep_labels(summary, manifest.columns, own_labels)
     baseline = baseline or manifest.baseline or str(summary["policy"].iloc[-1])
     paired = sweep.paired(baseline)
+    compared = [name for name in measures if name not in MEASURES or MEASURES[name].group == "delivery"]
     skewed = doubted(summary, measures, SKEWED)
     troubled = summary.loc[(summary["failed"] > 0) | (summary["unconverged"] > 0)]
     runs, failed, unconverged = map(sweep.total, ("replications", "failed", "unconverged"))
-    over_time = list(period_charts(sweep.period_means(OVER_TIME), manifest.columns))
+    periods = sweep.period_means(OVER_TIME)
+    charts = [
+        *period_charts(periods, manifest.columns, chosen, labels),
+        *sweep_charts(summary, manifest.columns, chosen, labels),
+    ]
     return {
         "title": f"Sweep {sweep.folder.resolve().name}",
         "lead": f"{counted(len(set(summary['point'])), 'point')}, {counted(runs, 'run')} of a policy on a world: "
         f"{failed:,} failed and {unconverged:,} did not converge.",
         "warning": sweep.shortfall(),
         "cautions": sweep.warnings(),
-        "figures": gallery([*over_time, *sweep_charts(summary, manifest.columns)], sweep.folder, ""),
-        "lacks_periods": manifest.scenario.get("time") and not over_time,
+        "figures": gallery.add(charts),
+        "lacks_periods": manifest.scenario.get("time") and periods.empty,
         "means": _table(summary, keys, ["replications"], measures),
         "medians": _table(sweep.medians(skewed), keys, ["replications"], skewed) if skewed else None,
         "baseline": baseline,
-        "paired": _table(
-            paired, keys, [], [name for name in measures if name not in MEASURES or MEASURES[name].group == "delivery"]
-        )
-        if len(paired)
-        else None,
+        "paired": _table(paired, keys, [], measures if chosen else compared) if len(paired) else None,
         "troubled": _table(troubled, keys, ["replications", "failed", "unconverged"], ["converged"])
         if len(troubled)
         else None,

@@ -2,12 +2,13 @@
 
 import os
 import shlex
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from html import escape
 from itertools import groupby
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,13 +22,17 @@ from ..measures.result import shown_in, unit_of
 from ..measures.warning import distinct_warnings
 from ..safe_writing import write_csv
 from .batches import COLUMNS, Batch
-from .cells import OWN_LABELS
-from .doubts import Doubts, doubts_of, doubts_of_differences
+from .cells import NOTES, OWN_LABELS
+from .charting import sweep_labels, sweep_panel
+from .doubts import SKEWED, Doubts, doubts_of, doubts_of_differences
 from .grid import points_of
 from .medians import medians
 from .periods import period_means
 from .schedule import Schedule
 from .store import Store, load_results
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 NUMERIC = [name for name, kind in COLUMNS.items() if kind != pa.string() and name != "replication"]
 MOST_HELD = 5000  # replications of a point that stay in memory between the passes for its medians
@@ -111,6 +116,33 @@ class Sweep:
     def period_means(self, measures: Sequence[str]) -> pd.DataFrame:
         """A row for each point, policy and period, as in `summary`. Empty if the periods were not kept."""
         return period_means(self._period_tables(), ["point", *self.manifest.columns, "policy", "start_s"], measures)
+
+    def plot(
+        self,
+        measure: str = "hit_ratio",
+        *,
+        along: str | None = None,
+        where: Mapping[str, Any] | None = None,
+        labels: Mapping[str, str] | None = None,
+        width: float | str | None = None,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw a measure's means and 95% intervals against the varied key `along`, and return the Matplotlib axes.
+
+        There is a curve for each policy and each value of the other keys; without a key, a bar for each policy.
+        `where` keeps some: `{"policy": ["greedy", "random"], "faults.loss": 0.3}`. `labels` renames measures, keys and
+        policies. `width` is `"column"`, `"page"` or inches, for a new figure instead of `ax`.
+        """
+        from ...drawing.canvas import Size
+        from ..figures.layout import plot_panel
+
+        summary, axes = self._summary, self.manifest.columns
+        if summary.empty:
+            raise InputError(f"{self.folder} has no finished replication yet. Go on with: {self.rerun_command()}")
+        panel = sweep_panel(summary, axes, measure, along, where or {}, sweep_labels(summary, axes, labels))
+        if any(one.marked for one in panel.series):
+            warnings.warn(NOTES[SKEWED], stacklevel=2)
+        return plot_panel(panel, ax, Size.of(width))
 
     def failures(self) -> Iterator[Failure]:
         for batch in self._store.batches():
@@ -213,6 +245,11 @@ class Sweep:
         for batch in point.batches:
             part = self._store.values(batch, measures)
             yield (part if point.baseline is None else part - part[:, [point.baseline]]).reshape(len(part), -1)
+
+
+def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
+    """What `sweep` returned for that folder: its summary, comparisons and `plot`. Nothing is run."""
+    return Sweep(folder)
 
 
 def _estimates(

@@ -4,8 +4,6 @@ import pytest
 from building import SMALL, assert_figure, command
 
 import cellcache
-from cellcache.policies.registry import POLICIES
-from cellcache.viewer.palette import LOOKS
 
 HOSTILE = "</script><b>$\\x$[/]"
 
@@ -58,6 +56,16 @@ def test_an_unfinished_sweep_says_so(tmp_path):
     assert "at least 4 replications are missing" in cellcache.report(tmp_path).read_text()
 
 
-def test_every_policy_has_a_look_of_its_own():
-    assert set(LOOKS) == set(POLICIES)
-    assert [len(set(part)) for part in zip(*LOOKS.values(), strict=True)] == [len(POLICIES)] * 2
+def test_a_report_for_a_paper(tmp_path):
+    cellcache.sweep(SMALL, out=tmp_path, reps=2, vary={"stations.count": [2, 4]}, workers=1, policies="random")
+    command("report", tmp_path, "--measure", "miss_ratio", "--label", "miss_ratio=Misses", "--width", "column")
+    assert {path.stem for path in (tmp_path / "figures").iterdir()} == {"miss-ratio"}
+    assert 'alt="Misses"' in (tmp_path / "report.html").read_text()
+    titled = (tmp_path / "figures" / "miss-ratio.pdf").read_bytes()
+    command("report", tmp_path, "--measure", "miss_ratio", "--width", "3.5", "--no-title")
+    bare = (tmp_path / "figures" / "miss-ratio.pdf").read_bytes()
+    for pdf in (titled, bare):
+        assert b"/MediaBox [ 0 0 252 " in pdf
+        assert b"/FontFile2" in pdf
+        assert b"/Type3" not in pdf
+    assert (b"Bold" in titled, b"Bold" in bare) == (True, False)

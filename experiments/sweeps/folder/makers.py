@@ -11,7 +11,7 @@ from .... import __version__
 
 LIBRARIES = ("numpy", "scipy", "numba", "mesa", "networkx")
 PACKAGE = Path(__file__).parents[3]
-ONLY_SHOWING = ("cli", "viewer")
+ONLY_SHOWING = ("cli", "drawing", "viewer")
 
 Maker = dict[str, str]
 

@@ -9,7 +9,7 @@ from scipy import stats
 import cellcache
 from cellcache.experiments.measures.formatting import estimate
 from cellcache.experiments.sweeps import summary
-from cellcache.viewer.sweep_charts import sweep_charts
+from cellcache.experiments.sweeps.charting import sweep_charts
 
 RARE = """base = "d2d"
 policies = ["ufc", "none"]

@@ -1,0 +1,1 @@
+"""Drawing charts: the one path of reports, studies and `plot`."""

@@ -1,0 +1,29 @@
+"""The figures of a report: saved as files, and shown in its page."""
+
+import base64
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..drawing.canvas import Size
+from ..experiments.charts import Chart, Sheet
+from ..experiments.figures.layout import save_figure
+
+
+class Gallery(NamedTuple):
+    folder: Path  # of the report
+    size: Size
+    titled: bool
+
+    def add(self, contents: Iterable[Chart | Sheet]) -> list[dict[str, Any]]:
+        """A table goes into the page as text, and a chart as its picture."""
+        figures = []
+        for content in contents:
+            picture = save_figure(content, self.folder / "figures" / content.name, self.size, self.titled)
+            shown = (
+                {"sheet": content}
+                if isinstance(content, Sheet)
+                else {"png": base64.b64encode(picture.read_bytes()).decode()}
+            )
+            figures.append({"title": content.title, "stem": f"figures/{picture.stem}", "sheet": None} | shown)
+        return figures
