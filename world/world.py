@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
@@ -23,6 +24,9 @@ from .space.geometry import Places, lay_out
 from .space.links import Links
 from .space.radio import Air, draw_rsrp_dbm, macro_rates_mbps
 from .streams import Streams
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,6 +107,23 @@ class World:
             return draw_requests(self.settings.demand, self.demand, self.library.size_mb, rng, count)
         earlier = self.logged_earlier
         return earlier.only(slice(0 if count is None else max(len(earlier) - count, 0), None))
+
+    def plot(
+        self,
+        placement: Any = None,
+        ax: "Axes | None" = None,
+        *,
+        file: str | None = None,
+        width: float | str | None = None,
+    ) -> "Axes":
+        """Draw a map of the stations, their range and the users, and return the Matplotlib axes.
+
+        `placement` is `{station id: [file ids]}`, or a policy's result. With it, the map shows where requests miss, or
+        where `file` is held and who can get it. `width` is `"column"`, `"page"` or inches, for a new figure.
+        """
+        from .maps.drawing import draw_map
+
+        return draw_map(self, placement, file, ax, width)
 
 
 def sizes_of(world: World) -> dict[str, int]:

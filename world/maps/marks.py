@@ -1,0 +1,118 @@
+"""What a map marks: stations and users, sorted into the entries of its legend."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ...arrays import Flags, Floats
+from ...drawing.palette import BLACK, BLUE, GREY, VERMILION
+from ...errors import InputError, unknown
+from ..placement import Placement
+from ..snapshots import by_request
+from ..world import World
+
+# From light to dark, so that they keep their order in grey.
+MISSES = {"under 25%": "#7CC4E8", "25–50%": "#E8963C", "50–75%": "#C8401E", "75% or more": "#4A0C3C"}
+
+
+class Dots(NamedTuple):
+    """Users, or requests."""
+
+    label: str
+    points_m: Floats
+    colour: str
+    marker: str = "o"
+
+
+def placement_of(world: World, given: Any) -> Placement:
+    """From ids. A station that is not named holds nothing."""
+    held = getattr(given, "placement", given)
+    if not isinstance(held, Mapping):
+        raise InputError(
+            f"placement must be a policy's result, as in run['greedy'], or {{station id: [file ids]}}, "
+            f"not {type(given).__name__}"
+        )
+    stations, files = ({name: at for at, name in enumerate(ids)} for ids in (world.stations.ids, world.library.ids))
+    pairs = set()
+    for station, names in held.items():
+        if isinstance(names, str) or not isinstance(names, Iterable):
+            raise InputError(f"placement: station {station!r} must have a list of file ids, not {names!r}")
+        place = _index("station", station, stations)
+        pairs.update((place, _index("file", name, files)) for name in names)
+    return Placement.from_set(pairs, len(stations))
+
+
+def holders_of(world: World, placement: Placement, file: Any) -> Flags:
+    """By station."""
+    if str(file) not in world.library.ids:
+        raise InputError(unknown("file", str(file), world.library.ids))
+    holds = np.zeros(len(world.stations), dtype=bool)
+    holds[placement.stations[placement.files == world.library.ids.index(str(file))]] = True
+    return holds
+
+
+def users_by_reach(world: World) -> list[Dots]:
+    points_m, reached = world.users.points_m, _reached(world)
+    return [Dots("users in reach", points_m[reached], BLUE), _unreached(points_m[~reached])]
+
+
+def users_by_file(world: World, holds: Flags, file: str) -> list[Dots]:
+    points_m, reached, links = world.users.points_m, _reached(world), world.links
+    served = np.bincount(links.user[holds[links.station]], minlength=len(points_m)) > 0
+    return [
+        Dots(f"users who can get {file}", points_m[served], BLUE),
+        Dots("users who cannot", points_m[reached & ~served], VERMILION, "X"),
+        _unreached(points_m[~reached]),
+    ]
+
+
+def users_by_misses(world: World, placement: Placement) -> list[Dots]:
+    """By the share of their requests that miss. Where users move, each request stands where it was made."""
+    moving = world.movement is not None
+    world = by_request(world) if moving else world
+    points_m, reached, requests = world.users.points_m, _reached(world), world.requests
+    asked = np.bincount(requests.user, minlength=len(points_m))
+    missed = np.bincount(requests.user[~_hits(world, placement)], minlength=len(points_m))
+    if moving:
+        return [
+            Dots("requests that hit", points_m[missed == 0], MISSES["under 25%"]),
+            Dots("requests that miss", points_m[reached & (missed > 0)], MISSES["50–75%"]),
+            Dots("requests out of reach", points_m[~reached], BLACK, "x"),
+        ]
+    quarter = np.where(reached & (asked > 0), np.minimum(4 * missed // np.maximum(asked, 1), 3), -1)
+    return [
+        Dots("users without requests", points_m[reached & (asked == 0)], GREY, "+"),
+        *(
+            Dots(f"users missing {share}", points_m[quarter == place], colour)
+            for place, (share, colour) in enumerate(MISSES.items())
+        ),
+        _unreached(points_m[~reached]),
+    ]
+
+
+def _hits(world: World, placement: Placement) -> Flags:
+    """By request: whether a station in reach holds its file."""
+    links, requests = world.links, world.requests
+    columns = len(world.library) + 1  # the last is for files outside the library
+    reach = np.ones(len(links), dtype=bool), links.station, links.user_starts
+    held = np.ones(len(placement.files), dtype=bool), placement.files, placement.starts
+    stations = len(world.stations)
+    offered: Any = csr_array(reach, shape=(len(world.users), stations)) @ csr_array(held, shape=(stations, columns))
+    offered.sort_indices()
+    return np.asarray(offered[requests.user, requests.file % columns])
+
+
+def _reached(world: World) -> Flags:
+    return np.diff(world.links.user_starts) > 0
+
+
+def _unreached(points_m: Floats) -> Dots:
+    return Dots("users out of reach", points_m, BLACK, "x")
+
+
+def _index(what: str, name: Any, known: Mapping[str, int]) -> int:
+    if str(name) not in known:
+        raise InputError(f"the placement is not of this world: {unknown(what, str(name), known)}")
+    return known[str(name)]
