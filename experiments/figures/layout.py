@@ -1,6 +1,7 @@
 """A chart or a table as a whole figure: panels, title, notes and legend."""
 
 import textwrap
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from ...drawing.canvas import Size, add_axes, axes_to_draw_on, drawable, embeddi
 from ...drawing.legends import legend_below
 from ..charts import Chart, Panel, Sheet
 from ..safe_writing import replacing
-from .panels import curve_looks, curves_of, draw_panel
+from .panels import MOST_MARKERS, curve_looks, curves_of, draw_panel
 
 PANEL_IN = 3.5, 2.8
 ALONE_IN = 5.6  # the width of a single panel
@@ -22,6 +23,7 @@ NARROWEST_PANEL_IN = 1.7
 HANDLE_EMS = 3.2  # long enough to show the dashes beside the marker
 INTERVALS = {
     "lines": "Bars are 95% intervals.",
+    "bands": "Bands are 95% intervals.",
     "bars": "Whiskers are 95% intervals.",
     "heat": "± is the half-width of the 95% interval.",
 }
@@ -61,11 +63,12 @@ def chart_figure(chart: Chart, size: Size, titled: bool) -> Figure:
     layout = ConstrainedLayoutEngine()
     figure = Figure((width, rows * _panel_height(panels[0], width / columns)), layout=layout)
     looks, alike, drawn = curve_looks(panels), {}, []
+    letters = int((width / columns - 0.5) * 72 / size.font_pt / 0.55)  # in a line above a panel
     for place, panel in enumerate(panels):
         shared = alike.get(panel.y_label) if panel.kind == "lines" else None
         drawn.append(axes := add_axes(figure, size, rows, columns, place + 1, sharey=shared))
         alike.setdefault(panel.y_label, axes)
-        draw_panel(axes, panel, panels, looks)
+        draw_panel(axes, replace(panel, title=textwrap.fill(panel.title, letters)), panels, looks)
         if barred and place % columns:
             axes.set_yticks([])
     if curves := curves_of(drawn):
@@ -93,7 +96,9 @@ def _notes(chart: Chart) -> list[str]:
     series = [one for panel in chart.panels for one in panel.series]
     notes = []
     if any(np.nan_to_num(one.half_width).any() for one in series):
-        notes.append(f"{INTERVALS[chart.panels[0].kind]} {chart.caution}".strip())
+        kind = chart.panels[0].kind
+        banded = kind == "lines" and any(len(one.x) > MOST_MARKERS for one in series)
+        notes.append(f"{INTERVALS['bands' if banded else kind]} {chart.caution}".strip())
     if any(one.marked for one in series):
         notes.append(SKEW_NOTE)
     return notes

@@ -44,7 +44,7 @@ def draw_panel(axes: Axes, panel: Panel, among: Sequence[Panel], looks: Looks) -
     """`among` is all panels of its chart."""
     axes.set(xlabel=drawable(panel.x_label), ylabel=drawable(panel.y_label), axisbelow=True)
     if panel.title:
-        axes.set_title(drawable(panel.title), y=1, wrap=True)
+        axes.set_title(drawable(panel.title), y=1)
     if panel.kind == "lines":
         _lines(axes, panel, looks)
     elif panel.kind == "bars":
