@@ -1,7 +1,6 @@
 """A sweep, as tables."""
 
 import json
-import shlex
 from collections.abc import Sequence
 from itertools import islice
 
@@ -9,6 +8,7 @@ import pandas as pd
 
 from ..experiments.measures.formatting import axis_value, counted
 from ..experiments.measures.result import shown_in
+from ..experiments.quoting import command_line
 from ..experiments.sweeps.cells import cell, in_readable_units, notes
 from ..experiments.sweeps.doubts import SKEWED
 from ..experiments.sweeps.summary import Sweep
@@ -48,7 +48,7 @@ def print_sweep(sweep: Sweep, measures: Sequence[str] | None, medians: bool = Fa
         say(f"\n{counted(failed, 'run')} failed. The column `error` has every cause.", "bold red")
         for failure in islice(sweep.failures(), LISTED_FAILURES):
             say(f"{failure.policy}, replication {failure.replication}: {failure.cause}\n  replay: {failure.command}")
-    say(f"\nFigures: cellcache report {shlex.quote(str(sweep.folder))}", "dim")
+    say(f"\nFigures: {command_line('report', str(sweep.folder))}", "dim")
 
 
 def print_sweep_json(sweep: Sweep, medians: bool = False) -> None:

@@ -1,7 +1,6 @@
 """What the report on a folder of studies shows."""
 
 import json
-import shlex
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any
 from ..errors import InputError
 from ..experiments.figures.labels import Labels, texts_of
 from ..experiments.measures.formatting import counted
+from ..experiments.quoting import command_line
 from ..experiments.safe_writing import write_text
 from ..experiments.studies import STUDIES
 from ..experiments.studies.folder import earlier_folders, read_findings, read_index
@@ -49,8 +49,6 @@ def studies_page(folder: Path, own_labels: Mapping[str, str] | None, gallery: Ga
         "studies": studies,
         "unjudged": UNJUDGED,
         "earlier": earlier_folders(folder),
-        "command": shlex.join(
-            ["cellcache", "reproduce", *index, "--out", str(folder), *["--quick"] * all(index.values())]
-        ),
+        "command": command_line("reproduce", *index, "--out", str(folder), *["--quick"] * all(index.values())),
         "versions": None,
     }
