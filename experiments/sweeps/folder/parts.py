@@ -46,15 +46,17 @@ class Parts:
 
     def read(self, part: Part, columns: list[str] | None = None) -> pa.Table:
         """Those of the columns that it has."""
+        # Arrow would keep a file open that it fails to read, and Windows cannot rename an open file.
+        content = pa.BufferReader((self.folder / part.name).read_bytes())
         try:
-            with pq.ParquetFile(self.folder / part.name, page_checksum_verification=True) as file:
-                return file.read(columns, use_threads=False)
+            return pq.ParquetFile(content, page_checksum_verification=True).read(columns, use_threads=False)
         except (pa.ArrowException, OSError):
             raise InputError(f"{self.folder / part.name} is damaged. Run the sweep again to replace it") from None
 
     def schema(self, part: Part) -> pa.Schema:
+        content = pa.BufferReader((self.folder / part.name).read_bytes())
         try:
-            return pq.read_schema(self.folder / part.name).remove_metadata()
+            return pq.read_schema(content).remove_metadata()
         except (pa.ArrowException, OSError):
             return pa.schema([])
 
