@@ -10,8 +10,10 @@ from pathlib import Path
 from types import FrameType, ModuleType
 
 from ...errors import InputError
+from ...policies.own.sources import modules_in
 
 PREFIX = "cellcache_plugin_"
+HELPER_HASHES: dict[Path, dict[str, str]] = {}  # by plug-in: the modules beside it that loading it has imported
 
 
 Plugins = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
@@ -32,14 +34,19 @@ def load_plugin(file: str | os.PathLike[str]) -> None:
     module = ModuleType(f"{PREFIX}{hashlib.sha256(source).hexdigest()[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
-    sys.path.append(str(path.parent))  # for its own helpers; last, so that it shadows nothing
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # for its helpers, whenever it imports them; last, so that it shadows nothing
+    imported = set(sys.modules)
     try:
         with staying():
             exec(compile(source, str(path), "exec"), vars(module))
     except Exception as error:
         raise InputError(f"{file}: {describe_failure(error)}") from error
-    finally:
-        sys.path.remove(str(path.parent))
+    for helper in modules_in({path.parent}):
+        if helper.__name__ not in imported and (its_file := vars(helper).get("__file__")):
+            HELPER_HASHES.setdefault(path, {})[helper.__name__] = hashlib.sha256(
+                Path(its_file).read_bytes()
+            ).hexdigest()
 
 
 @contextmanager

@@ -27,6 +27,8 @@ def hash_source(package: Path) -> str:
 
 def _modules(package: Path) -> Iterator[Path]:
     yield from (path for path in package.glob("*.py") if path.stem.isidentifier())  # not an editor's lock file
+    if package.name == "presets":
+        yield from package.glob("[a-z]*.toml")
     for marker in package.glob("*/__init__.py"):
         yield from _modules(marker.parent)
 

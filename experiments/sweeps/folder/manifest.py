@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict
 from ....policies.own.sources import file_of
 from ....world.settings.frames import Frame
 from ...scenarios.layers import Draft
+from ...scenarios.plugins import HELPER_HASHES
 from ...scenarios.values import format_value
 from ..batches import Point, column_of
 from ..grid import Axes, points_of
@@ -28,6 +29,7 @@ class Manifest(BaseModel):
     seed: int
     scenario: dict[str, Any]  # every value at the first point, defaults included
     given: dict[str, str]  # what presets, files and arguments said, as it would be typed
+    from_presets: dict[str, str] = {}  # which of those keys a preset said, and which preset
     axes: dict[str, list[str]]  # each value as it would be typed
     slots: list[int] = []  # the number in the names of each point's parts; its own, unless the grid has grown
     groups: list[list[str]]  # the policies that came together, and share parts; one empty group if they are an axis
@@ -36,6 +38,7 @@ class Manifest(BaseModel):
     plugin_hashes: dict[str, str]  # by policy
     measures: dict[str, str] = {}  # the labels of the user's own
     measure_hashes: dict[str, str] = {}
+    helper_hashes: dict[str, str] = {}  # by module that a plug-in imports from beside it
     plugins: list[str]
     from_python: list[str] = []  # what was given as objects, so that no command line can name it
     reps: int
@@ -70,6 +73,7 @@ def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: l
         seed=points[0].scenario.settings.seed,
         scenario=scenario_of(points),
         given={key: format_value(value) for key, value in draft.values.items()},
+        from_presets={key: origin for key, origin in draft.origins.items() if origin.startswith("preset ")},
         axes=texts,
         groups=[[] if "policies" in axes else list(points[0].scenario.settings.policies)],
         input_hashes={name: list(digests) for name, digests in input_hashes.items()},
@@ -81,6 +85,7 @@ def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: l
         + [f"the measure {name}" for name, one in measures.items() if file_of(one.work_out) not in plugins]
         + [f"the DataFrame of {key}" for key in framed]
         + ["the graph"] * any(one.format == "NetworkX" for one in points[0].inputs.readings.values()),
+        helper_hashes={name: digest for one in plugins for name, digest in HELPER_HASHES.get(one, {}).items()},
         plugins=[str(plugin) for plugin in plugins],
         **options,
     )

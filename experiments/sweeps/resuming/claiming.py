@@ -79,7 +79,9 @@ def _as_it_was_made(begun: Manifest, manifest: Manifest) -> Manifest:
     if manifest.axes != begun.axes:  # another point may be the first, which `scenario` describes
         return manifest
     scenario = begun.scenario | {"policies": manifest.scenario["policies"]}
-    return manifest.model_copy(update={"source": begun.source, "given": begun.given, "scenario": scenario})
+    return manifest.model_copy(
+        update={"source": begun.source, "given": begun.given, "from_presets": begun.from_presets, "scenario": scenario}
+    )
 
 
 def _schedule(folder: Path, manifest: Manifest, reps: int, points: Sequence[Point]) -> Schedule:

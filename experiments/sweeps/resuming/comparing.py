@@ -79,11 +79,13 @@ class Comparison:
                 yield f"{key} was {format_value(old.get(key))} and is now {format_value(now.get(key))}"
 
     def _changed_by_the_code(self, key: str, old: dict[str, Any], now: dict[str, Any]) -> bool:
-        """A default that has changed, or a key that has come or gone. Whether that matters, a sample shows."""
+        """A changed default or value of a preset, or a key that has come or gone. A sample shows if that matters."""
         begun, asked = self.begun, self.asked
         if begun.source == asked.source or key == "policies" or key.partition(".")[0] in begun.plugin_hashes:
             return False
         if begun.given.get(key) == asked.given.get(key):
+            return True
+        if key in begun.from_presets and begun.from_presets[key] == asked.from_presets.get(key):
             return True
         table, field = key.rpartition(".")[0], dict(all_keys()).get(key)
         in_an_old_table = not table or any(one.startswith(f"{table}.") for one in old)  # a new one switches things on
@@ -106,6 +108,10 @@ class Comparison:
         for name in sorted(names - set(self.added)):
             if self.begun.plugin_hashes.get(name) != self.asked.plugin_hashes.get(name):
                 yield f"the code of the policy {name} has changed"
+        before, now = self.begun.helper_hashes, self.asked.helper_hashes
+        for name in sorted(before.keys() & now.keys()):
+            if before[name] != now[name]:
+                yield f"the module {name}, which a plug-in imports, has changed"
 
     def _changed_measures(self) -> Iterator[str]:
         before, now = self.begun.measure_hashes, self.asked.measure_hashes

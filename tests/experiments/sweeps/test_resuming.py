@@ -1,15 +1,19 @@
 """A sweep grows, moves and outlives its code, and its table never holds two experiments."""
 
 import json
+import re
 import shutil
+from pathlib import Path
 
 import pandas as pd
+import psutil
 import pyarrow.parquet as pq
 import pytest
-from building import SMALL
+from building import SMALL, command
 from pandas.testing import assert_frame_equal
 
 import cellcache
+from cellcache.experiments.presets import PRESETS
 from cellcache.experiments.sweeps import batches
 from cellcache.experiments.sweeps.folder import makers, manifest
 from cellcache.experiments.sweeps.summary import Sweep
@@ -190,3 +194,43 @@ def test_the_hash_of_the_source(tmp_path):
     assert hashed("world/__init__.py", b"one = 1\r\n") == first
     assert hashed("tests/test_it.py", b"") == hashed("viewer/__init__.py", b"") == first
     assert hashed("world/__init__.py", b"one = 2\n") != first
+
+
+def test_a_changed_preset_returns_a_finished_sweep_and_does_not_add_to_it(tmp_path, monkeypatch):
+    before = sweep(tmp_path / "out", scenario="d2d").results()
+    changed = tmp_path / "d2d.toml"
+    changed.write_text(re.sub(r"(?m)^seed = 1", "seed = 2", PRESETS["d2d"].read_text("utf-8")), "utf-8")
+    monkeypatch.setitem(PRESETS, "d2d", changed)
+    change_the_code(monkeypatch)
+    assert_frame_equal(sweep(tmp_path / "out", scenario="d2d").results(), before)
+    with pytest.raises(cellcache.InputError, match="cannot go on with this code"):
+        sweep(tmp_path / "out", 4, scenario="d2d")
+    with pytest.raises(cellcache.InputError, match="seed was 1 and is now 3"):
+        sweep(tmp_path / "out", scenario="d2d", seed=3)
+
+
+def test_a_changed_helper_of_a_plug_in_is_another_experiment(tmp_path):
+    (tmp_path / "own.py").write_text(
+        "import cellcache, its_helper\ncellcache.policy('own')(lambda world: {0: [its_helper.FILE]})\n"
+    )
+    words = "sweep", "d2d", "--plugin", "own.py", "--policy", "own", "--out", "out", "--reps"
+    (tmp_path / "its_helper.py").write_text("FILE = 1")
+    command(*words, 1, cwd=tmp_path)
+    (tmp_path / "its_helper.py").write_text("FILE = 2  # another")
+    assert "module its_helper" in command(*words, 2, cwd=tmp_path, code=2).stderr
+
+
+def test_a_damaged_part_is_closed_before_it_is_set_aside(tmp_path, monkeypatch):
+    """Windows refuses to rename an open file."""
+    rename = Path.replace
+
+    def as_on_windows(path, target):
+        if str(path) in [one.path for one in psutil.Process().open_files()]:
+            raise PermissionError(f"{path} is in use")
+        return rename(path, target)
+
+    before = sweep(tmp_path).results()
+    next(tmp_path.glob("parts/*.parquet")).write_bytes(b"PAR1 and no more")
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    with pytest.warns(UserWarning, match="damaged"):
+        assert_frame_equal(sweep(tmp_path).results(), before)
