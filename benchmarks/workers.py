@@ -1,11 +1,15 @@
-"""Two Ray workers against one process, and a worker's memory over many runs of the agents engine."""
+"""Sweeps: how soon they start, two Ray workers against one process, and a worker's memory over many runs."""
 
 import gc
+import subprocess
+import sys
 import tempfile
 import time
+from contextlib import suppress
+from functools import partial
 
 import psutil
-from measuring import in_new_process, show
+from measuring import best_seconds, in_new_process, show
 
 import cellcache
 
@@ -31,17 +35,47 @@ def memory_over_agent_runs() -> tuple[float, float]:
     return resident[0], resident[1]
 
 
+def command_seconds(*words: str) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        subprocess.run(
+            [sys.executable, "-m", "cellcache", "sweep", *words, "--out", folder], check=True, capture_output=True
+        )
+        return time.perf_counter() - started
+
+
+def short_sweeps() -> None:
+    for reps in (20, 600):
+        sweep = partial(command_seconds, "social", "--reps", str(reps))
+        default, alone = best_seconds(sweep, partial(sweep, "--workers", "1"))
+        detail = f"{default:.1f} s against {alone:.1f} s"
+        show(f"{reps} replications with default workers over one process", default / alone, detail, at_most=1.2)
+
+
+def checking_seeds() -> None:
+    def check(seeds: int) -> None:
+        def stop(done: int, planned: int) -> None:
+            raise InterruptedError
+
+        with tempfile.TemporaryDirectory() as folder, suppress(InterruptedError):
+            cellcache.sweep("d2d", vary={"seed": list(range(seeds))}, reps=1, out=folder, workers=1, progress=stop)
+
+    few, many = best_seconds(partial(check, 9_999), partial(check, 99_999), repeats=2)
+    show("checking 99,999 seeds over 9,999", many / few, f"{many:.1f} s against {few:.2f} s", at_most=13)
+
+
+def two_workers() -> None:
+    reps = round(SWEEP_SECONDS * 1000 / sweep_seconds(1000, 1))
+    alone, together = (in_new_process(sweep_seconds, reps, workers) for workers in (1, 2))
+    detail = f"{reps:,} replications, {alone:.1f} s against {together:.1f} s"
+    show("two Ray workers over one process on a minute's work, start-up included", alone / together, detail, 1.7)
+
+
 def main() -> None:
     sweep_seconds(2, 1)  # loads the compiled code
-    reps_a_minute = round(SWEEP_SECONDS * 300 / sweep_seconds(300, 1))
-    for whom, reps in (("one process", reps_a_minute), ("two workers", 2 * reps_a_minute)):
-        alone, together = (in_new_process(sweep_seconds, reps, workers) for workers in (1, 2))
-        show(
-            f"two Ray workers over one process, start-up included, a minute's work for {whom}",
-            alone / together,
-            f"{reps:,} replications, {alone:.0f} s against {together:.0f} s",
-            at_least=1.7,
-        )
+    short_sweeps()
+    checking_seeds()
+    two_workers()
     early, late = in_new_process(memory_over_agent_runs)
     show(
         f"memory after {AGENT_RUNS:,} agents runs over that after 100",

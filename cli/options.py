@@ -21,7 +21,7 @@ Plugins = Annotated[
 ]
 Replication = Annotated[int, Option(metavar="N", help="Replay this replication of a sweep.")]
 Workers = Annotated[
-    int | None, Option(metavar="N", help="Cores for Ray: all, unless given. 1 runs in this process, without Ray.")
+    int | None, Option(metavar="N", help="Cores for Ray; 1 runs without it. Unless given: all, once that pays.")
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
 

@@ -20,7 +20,7 @@ LAYERS = {
         "cli",
     ],
     "experiments": [
-        "presets safe_writing charts allowance",
+        "presets safe_writing charts allowance quoting",
         "measures",
         "scenarios",
         "recordings figures",

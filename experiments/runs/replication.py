@@ -107,6 +107,8 @@ def _work_out(measure: OwnMeasure, world: World, result: Result, outcomes: "pd.D
     try:
         with staying():
             value = measure.work_out(world, deepcopy(result), outcomes.copy())
+    except MemoryError:
+        raise
     except Exception as error:
         raise InputError(f"{culprit} failed: {describe_failure(error)}") from error
     if value is not None and (not isinstance(value, Real | np.bool_) or math.isinf(value)):

@@ -11,8 +11,9 @@ from ... import __version__
 from ...errors import InputError, unknown
 from ..runs.run import draft_of
 from ..scenarios.schema import check_section
-from ..sweeps.embedded_ray import ray_session
 from ..sweeps.sweep import Options, sweep
+from ..sweeps.workers.choosing import possible_workers
+from ..sweeps.workers.embedded_ray import ray_session
 from . import STUDIES
 from .folder import INDEX, Index, claim_run, publish
 from .formats.rows import claim_row
@@ -31,6 +32,7 @@ def run_studies(
     if quick and workers is None:
         workers = 1  # starting Ray would cost more than it saves
     check_section(Options, {"reps": 1, "workers": workers})
+    workers = possible_workers(workers)
     if folder.is_file():
         raise InputError(f"{folder} is a file, not a folder for the results")
     index = Index.of(folder)

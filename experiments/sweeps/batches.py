@@ -72,9 +72,11 @@ def _policies(point: Point, batch: Batch) -> tuple[str, ...]:
 
 
 def _replicate(point: Point, number: int, policies: tuple[str, ...]) -> list[dict[str, Any]]:
-    """A row for each policy. One that raises costs only its own."""
+    """A row for each policy. One that raises costs only its own, unless the machine is to blame."""
     try:
         replication = Replication(point.scenario, point.inputs, number)
+    except MemoryError:
+        raise
     except Exception as error:
         return _failed(policies, number, describe_failure(error))
     rows = []
@@ -91,6 +93,8 @@ def _replicate(point: Point, number: int, policies: tuple[str, ...]) -> list[dic
                 | result.own_measures
                 | {"replication": number, "per_station": stations, PERIODS: played.periods}
             )
+        except MemoryError:
+            raise
         except Exception as error:
             rows += _failed([policy.name], number, describe_failure(error))
     return rows

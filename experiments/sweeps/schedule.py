@@ -1,5 +1,6 @@
 """Which replications of a sweep to run next, and how many at a time."""
 
+import time
 from collections import deque
 from collections.abc import Mapping
 
@@ -23,9 +24,10 @@ class Schedule:
         self.goal = [0] * points
         self.owed = [0] * points  # replications that are waiting or running
         self.waiting: deque[Batch] = deque()
+        self.running: dict[Batch, float] = {}  # since when, the oldest first
         self.seconds_each: dict[int, float] = {}
         self.latest_seconds_each = np.inf
-        self.done = self.remaining = 0
+        self.done = self.remaining = self.batches_finished = 0
         for batch in store.batches(whole=False):
             if batch.only:  # added policies catch up first
                 self._owe(batch)
@@ -45,10 +47,21 @@ class Schedule:
         split = min(first + max(int(size), 1), end)
         if split < end:
             self.waiting.appendleft(Batch(point, split, end, only))
-        return Batch(point, first, split, only)
+        self.running[batch := Batch(point, first, split, only)] = time.monotonic()
+        return batch
+
+    def halve(self, batch: Batch) -> list[Batch]:
+        """Of one that is running."""
+        middle = (batch.first + batch.end) // 2
+        halves = [batch._replace(end=middle), batch._replace(first=middle)]
+        del self.running[batch]
+        self.running |= dict.fromkeys(halves, time.monotonic())
+        return halves
 
     def finish(self, finished: Finished) -> None:
         self.store.write(finished)
+        del self.running[finished.batch]
+        self.batches_finished += 1
         point, first, end, _ = finished.batch
         self.stored[point].append(finished.batch)
         self.seconds_each[point] = self.latest_seconds_each = max(finished.seconds, 1e-6) / (end - first)

@@ -1,7 +1,6 @@
 """A sweep as it stands on disk, summarised a part at a time so that its size does not matter."""
 
 import os
-import shlex
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
@@ -20,6 +19,7 @@ from ..measures.formatting import counted
 from ..measures.intervals import Moments, wilson
 from ..measures.result import shown_in, unit_of
 from ..measures.warning import distinct_warnings
+from ..quoting import command_line
 from ..safe_writing import write_csv
 from .batches import COLUMNS, Batch
 from .cells import NOTES, OWN_LABELS
@@ -155,9 +155,11 @@ class Sweep:
         parts = (self._store.read(batch, ["policy", "warnings"]).to_pylist() for batch in self._store.batches())
         return distinct_warnings((row["policy"], row.get("warnings")) for rows in parts for row in rows)
 
-    def replay_command(self, point: int, replication: int, policy: str) -> str:
+    def replay_command(self, point: int, replication: int, policy: str | None = None) -> str:
         settings = [word for key, text in self._points[point].items() for word in ("--set", f"{key}={text}")]
-        return self._command("run", *settings, "--policy", policy, "--replication", str(replication))
+        return self._command(
+            "run", *settings, *(["--policy", policy] if policy else []), "--replication", str(replication)
+        )
 
     def rerun_command(self) -> str:
         manifest = self.manifest
@@ -195,7 +197,7 @@ class Sweep:
 
     def _command(self, verb: str, *words: str) -> str:
         plugins = [word for plugin in self.manifest.plugins for word in ("--plugin", plugin)]
-        command = shlex.join(["cellcache", verb, str(self._store.scenario_path), *plugins, *words])
+        command = command_line(verb, str(self._store.scenario_path), *plugins, *words)
         given = " and ".join(self.manifest.from_python)
         return f"# Needs {given} from your program: call cellcache.{verb} as in: {command}" if given else command
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import ExitStack, closing
+from contextlib import closing
 from dataclasses import fields, replace
 from typing import Any
 
@@ -23,12 +23,12 @@ from ..scenarios.plugins import Plugins, plugin_paths
 from ..scenarios.schema import check_section
 from ..scenarios.values import format_value
 from .batches import Point, column_of
-from .embedded_ray import ray_session
 from .folder.manifest import describe_sweep
 from .grid import Axes, labels_of, points_of, read_axes
 from .resuming.claiming import claimed
 from .summary import NUMERIC, Sweep
-from .workers import in_process, on_ray
+from .workers.choosing import possible_workers, run_batches
+from .workers.watchdog import watched
 
 Progress = Callable[[int, int], None]
 
@@ -75,8 +75,9 @@ def sweep(
 ) -> Sweep:
     """Run `reps` replications at every point of the grid `vary` into the folder `out`, or what is missing there.
 
-    `vary` maps dotted keys to lists of values. `workers=1` runs in this process; otherwise Ray runs on that many
-    cores, on all, or on the cluster at `address`. `until_ci` stops a point early, once the 95% intervals of the
+    `vary` maps dotted keys to lists of values. Work starts in this process, and Ray takes over on all cores once that
+    pays. `workers` asks for Ray on that many at once, or with 1 for none; `address` for that cluster. `until_ci`
+    stops a point early, once the 95% intervals of the
     named measures, or of `hit_ratio`, are at most that far either side and beyond doubt. `progress` is told the
     replications done and planned. The other arguments are those of `run`.
     """
@@ -84,7 +85,8 @@ def sweep(
     draft = draft_of(scenario, policies, set, seed, engine, plugins)
     options, axes = _plan(draft, vary or {}, reps=reps, workers=workers, until_ci=until_ci, baseline=baseline)
     draft = draft.updated(dict.fromkeys(draft.outdated_by(axes)))  # so that resolved.toml replays every point
-    processes = 1 if address else options.workers or cores()
+    workers = possible_workers(options.workers, address)
+    processes = 1 if address else workers or cores()
     points = _points(draft, axes, graph, min(processes, options.reps * len(points_of(axes))))
     names = {name for point in points for name in point.scenario.settings.policies}
     if options.baseline and options.baseline not in names:
@@ -98,17 +100,13 @@ def sweep(
     for name in options.until_ci.keys() - NUMERIC - {one.name for one in points[0].scenario.measures}:
         raise InputError(f"until_ci names the measure {name!r}, which the key measures leaves out")
     manifest = describe_sweep(draft, points, axes, plugins, **options.model_dump(exclude={"workers"}))
-    with claimed(out, manifest, draft.as_toml(), points) as schedule, ExitStack() as stack:
-        if not schedule.remaining or (options.workers == 1 and not address):
-            batches = in_process(points, schedule)
-        else:
-            stack.enter_context(ray_session(options.workers, address))
-            batches = on_ray(points, schedule, options.workers)
+    with claimed(out, manifest, draft.as_toml(), points) as schedule:
         report = progress or (lambda done, planned: None)
         report(schedule.done, schedule.done + schedule.remaining)
-        for finished in stack.enter_context(closing(batches)):
-            schedule.finish(finished)
-            report(schedule.done, schedule.done + schedule.remaining)
+        with watched(schedule), closing(run_batches(points, schedule, workers, address)) as batches:
+            for finished in batches:
+                schedule.finish(finished)
+                report(schedule.done, schedule.done + schedule.remaining)
     return Sweep(out)
 
 

@@ -12,33 +12,36 @@ import shutil
 import socket
 import sys
 import tempfile
-import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from importlib.util import find_spec
 from typing import Any
-from unittest.mock import patch
+from unittest.mock import DEFAULT, patch
 
-from ...errors import InputError
-from ..allowance import cores
+import psutil
+
+from ....errors import InputError
+from ...allowance import cores, memory_bytes
 
 LONGEST_FOLDER = 39  # characters; Ray's socket paths below it must stay within the system's limit. Windows has none
+SMALLEST_STORE, LARGEST_STORE = 80 * 2**20, 8 * 10**9  # bytes; Ray refuses less, and more unless it is shared memory
 QUIET = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
 LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}  # else Ray rewrites 127.0.0.1 to an outside address
 _TOKEN = secrets.token_hex(32)  # one for the process, because Ray reads it only once
 
 
-@contextmanager
-def ray_session(workers: int | None, address: str | None = None) -> Iterator[None]:
+def has_ray() -> bool:
+    """It has no wheels for Intel Macs, or for Windows on ARM."""
+    return find_spec("ray") is not None
+
+
+def is_running() -> bool:
+    return bool(ray := sys.modules.get("ray")) and ray.is_initialized()
+
+
+def ray_session(workers: int | None, address: str | None = None) -> AbstractContextManager[Any]:
     """Ray, ready for tasks. One that the caller has initialised is used as it is, and left running."""
-    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
-        yield
-    else:
-        if not address and os.environ.get("RAY_ADDRESS"):
-            warnings.warn(
-                "RAY_ADDRESS is not used: this runs on a Ray of its own. To join, give --address", stacklevel=1
-            )
-        with joined(address) if address else embedded(workers):
-            yield
+    return nullcontext() if is_running() else joined(address) if address else embedded(workers)
 
 
 @contextmanager
@@ -48,7 +51,10 @@ def embedded(workers: int | None, token: str = _TOKEN) -> Iterator[Any]:
     try:
         with _configured(QUIET | LOOPBACK | {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": token}) as ray:
             # The API server is what probes the metadata addresses, and no setting stops it.
-            with patch("ray._private.services.start_api_server", return_value=(None, None)):
+            no_probes = patch("ray._private.services.start_api_server", return_value=(None, None))
+            # One machine needs no autoscaler, and prints come back with the results. Both only slow the start.
+            no_monitors = patch.multiple("ray._private.node.Node", start_monitor=DEFAULT, start_log_monitor=DEFAULT)
+            with no_probes, no_monitors:
                 context = ray.init(
                     address="local",
                     _node_ip_address="127.0.0.1",
@@ -59,10 +65,19 @@ def embedded(workers: int | None, token: str = _TOKEN) -> Iterator[Any]:
                     resources={"TPU": 0},
                     logging_level=logging.ERROR,
                     log_to_driver=False,
+                    **_memory_options(),
                 )
             yield context
     finally:
         shutil.rmtree(folder, ignore_errors=True)
+
+
+def _memory_options() -> dict[str, Any]:
+    """Ray sees a container's limit, but not that of a group within the machine, such as a Slurm job's."""
+    if (allowed := memory_bytes()) >= psutil.virtual_memory().total:
+        return {}
+    store = min(max(int(0.3 * allowed), SMALLEST_STORE), LARGEST_STORE)
+    return {"object_store_memory": store, "_memory": allowed - store}
 
 
 @contextmanager

@@ -6,7 +6,7 @@ It prints the cluster's address, and runs until its input closes. `ray start` ca
 import os
 import sys
 
-from cellcache.experiments.sweeps.embedded_ray import embedded
+from cellcache.experiments.sweeps.workers.embedded_ray import embedded
 
 if len(sys.argv) == 1:
     with embedded(1, os.environ["RAY_AUTH_TOKEN"]) as context:

@@ -20,15 +20,16 @@ from building import CELLCACHE, ROOT, SMALL, command
 from pandas.testing import assert_frame_equal
 
 import cellcache
-from cellcache.experiments.sweeps.embedded_ray import LOOPBACK, QUIET, embedded
 from cellcache.experiments.sweeps.summary import Sweep
+from cellcache.experiments.sweeps.workers import choosing, embedded_ray
+from cellcache.experiments.sweeps.workers.embedded_ray import LOOPBACK, QUIET, embedded
 
 # A slow policy. Its worker notes its pid, and dies in the replications for which a file says so.
 PLUGIN = """
-import os, signal, time
+import os, signal
 from pathlib import Path
 import cellcache
-from beside import NAP_S
+from beside.naps import nap
 
 @cellcache.policy("slow")
 def slow(world):
@@ -36,7 +37,10 @@ def slow(world):
     (folder / f"pid-{os.getpid()}").touch()
     if (folder / f"always-{number}").exists() or (once := folder / f"once-{number}").exists() and not once.unlink():
         os.kill(os.getpid(), signal.SIGKILL)
-    time.sleep(NAP_S)
+    nap()
+    if number == 3:
+        import late
+        print(late.GREETING)
     return {0: [number % 10]}
 """
 REPS = 100
@@ -53,7 +57,12 @@ def expected(tmp_path_factory):
 def with_plugin(folder, nap_s=0.05):
     (folder / "code").mkdir()
     (folder / "code" / "slow.py").write_text(PLUGIN)
-    (folder / "code" / "beside.py").write_text(f"NAP_S = {nap_s}\n")
+    (folder / "code" / "late.py").write_text("GREETING = 'hello from replication 3'\n")
+    (folder / "code" / "beside").mkdir()
+    (folder / "code" / "beside" / "__init__.py").write_text(f"NAP_S = {nap_s}\n")
+    (folder / "code" / "beside" / "naps.py").write_text(
+        "import time\nfrom . import NAP_S\ndef nap(): time.sleep(NAP_S)\n"
+    )
     return folder
 
 
@@ -110,9 +119,11 @@ def started(command_line, **options):
 
 
 def test_the_private_names_of_ray_still_exist():
-    from ray._private import ray_constants, services
+    from ray._private import node, ray_constants, services
 
     assert callable(services.start_api_server)
+    assert callable(node.Node.start_monitor)
+    assert callable(node.Node.start_log_monitor)
     assert isinstance(ray_constants.ENABLE_RAY_CLUSTER, bool)
 
 
@@ -139,6 +150,32 @@ def test_the_embedded_ray_keeps_to_loopback_and_leaves_nothing(tmp_path, monkeyp
     assert_frame_equal(together.results(), cellcache.sweep(SMALL, out=tmp_path / "one", workers=1, **options).results())
 
 
+def test_unasked_ray_takes_over_only_a_long_sweep(tmp_path, monkeypatch):
+    driver = os.getpid()
+    monkeypatch.setattr(choosing, "cores", lambda: 2)
+
+    @cellcache.policy("where")
+    def where(world):
+        time.sleep(0.1 * (os.getpid() == driver))
+        return {0: [0]} if os.getpid() == driver else {}
+
+    def here(reps):
+        table = cellcache.sweep(SMALL, policies="where", reps=reps, out=tmp_path / str(reps)).results()
+        assert table["replication"].tolist() == list(range(reps))
+        return (table["fill_mbit"] > 0).tolist()
+
+    assert all(here(3))
+    assert 2 <= here(300).index(False) < 30
+
+
+def test_when_ray_kills_every_worker_for_memory_the_sweep_stops_with_advice(tmp_path):
+    short = os.environ | {"RAY_memory_usage_threshold": "0.001", "RAY_min_memory_free_bytes": "-1"}
+    done = command(*arguments("--workers", 2), cwd=with_plugin(tmp_path), env=short, code=1)
+    assert "Next time: --workers 1" in done.stderr
+    assert "out of memory, even with one" in done.stderr
+    assert cellcache.load_results(tmp_path / "out")["error"].isna().all()
+
+
 def test_a_quick_study_takes_ray_only_if_asked_and_finds_the_same(tmp_path):
     import ray
 
@@ -163,15 +200,17 @@ def test_a_sweep_over_time_is_the_same_on_one_and_two_workers(tmp_path):
     assert len(one.periods()) == 4 * 2 * 7
 
 
-def test_the_callers_ray_is_used_and_left_running(tmp_path):
+def test_the_callers_ray_is_used_and_left_running_and_ours_knows_its_memory(tmp_path, monkeypatch):
     import ray
 
+    monkeypatch.setattr(embedded_ray, "memory_bytes", lambda: 2 * 10**9)
     cellcache.policy("pid")(lambda world: {0: [int(os.getpid() == driver)]})
     driver = os.getpid()
     cellcache.sweep(SMALL, policies="none", reps=2, out=tmp_path, workers=1)
     with embedded(1):
         table = cellcache.sweep(SMALL, policies="pid,none", reps=2, out=tmp_path).results()
         assert ray.is_initialized()
+        assert ray.cluster_resources()["memory"] + ray.cluster_resources()["object_store_memory"] == pytest.approx(2e9)
     assert table["policy"].tolist() == ["pid", "none"] * 2
     assert table["hits"][0] != cellcache.run(SMALL, policies="pid")["pid"].hits  # it ran elsewhere
 
@@ -201,7 +240,8 @@ def test_a_killed_worker_and_a_cellcache_in_the_working_directory_change_nothing
     (tmp_path / "cellcache" / "__init__.py").write_text("__version__ = '0.0.1'\n")
     trigger = with_plugin(tmp_path, nap_s=0) / "code" / "once-40"
     trigger.touch()
-    command(*arguments("--workers", 2), cwd=tmp_path)
+    done = command(*arguments("--workers", 2), cwd=tmp_path)
+    assert (done.stderr.count("hello from replication 3"), "hello" in done.stdout) == (2, False)
     assert not trigger.exists()
     assert_frame_equal(cellcache.load_results(tmp_path / "out"), expected)
 

@@ -1,0 +1,1 @@
+"""Where a sweep's batches run: in this process, or on Ray."""

@@ -1,0 +1,55 @@
+"""Whether and when a sweep takes Ray."""
+
+import os
+import time
+import warnings
+from collections.abc import Generator, Sequence
+
+from ....errors import InputError
+from ...allowance import cores
+from ..batches import Finished, Point, run_batch
+from ..schedule import Schedule
+from .embedded_ray import has_ray, is_running, ray_session
+from .on_ray import on_ray
+
+RAY_COST_S = 6.0  # to start it, have its workers load cellcache, and end it
+LONGEST_COMPILING_S = 60.0
+
+
+def possible_workers(asked: int | None, address: str | None = None) -> int | None:
+    if not has_ray():
+        if address:
+            raise InputError("joining a cluster needs Ray, which is not installed")
+        if asked and asked > 1:
+            warnings.warn("Ray is not installed, so everything runs in one process", stacklevel=1)
+        return 1
+    if asked != 1 and not (address or is_running()) and os.environ.get("RAY_ADDRESS"):
+        warnings.warn("RAY_ADDRESS is not used: this runs on this machine. To join, give --address", stacklevel=1)
+    return asked
+
+
+def run_batches(
+    points: Sequence[Point], schedule: Schedule, workers: int | None, address: str | None
+) -> Generator[Finished]:
+    """Unless workers or a cluster are given, work starts in this process, and Ray takes over once that pays.
+
+    Each batch must be finished in the schedule before the next is asked for.
+    """
+    if not address and (workers == 1 or not (workers or is_running())):
+        began = time.perf_counter()
+        while batch := schedule.take(slots=1):
+            yield run_batch(points[batch.point], batch)
+            if not workers and _ray_pays(schedule, time.perf_counter() - began):
+                break
+    if schedule.remaining:
+        with ray_session(workers, address):
+            yield from on_ray(points, schedule, workers)
+
+
+def _ray_pays(schedule: Schedule, elapsed_s: float) -> bool:
+    """A first batch also loads or compiles code. Where the end is not known, as much is to come as has been."""
+    if schedule.batches_finished < 2 and elapsed_s < LONGEST_COMPILING_S:
+        return False
+    ahead_s = max(schedule.remaining * schedule.latest_seconds_each, elapsed_s if schedule.until_ci else 0)
+    side_by_side = max(min(cores(), schedule.remaining), 1)
+    return ahead_s * (1 - 1 / side_by_side) > RAY_COST_S

@@ -1,0 +1,130 @@
+"""Running a schedule's batches on Ray, where workers can die.
+
+Workers get everything through Ray, and only this process writes: they need no shared disk. Ray itself retries
+nothing, for it would retry without end a task that it has killed for memory.
+"""
+
+import errno
+import sys
+import warnings
+from collections import Counter, deque
+from collections.abc import Generator, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ....world.inputs import Inputs
+from ..batches import Batch, Finished, Point, failed_batch, run_batch
+from ..schedule import Schedule
+from .own_code import at_home, by_value, folders_of
+from .same_code import check_nodes, checked_task, unless_refused
+
+ATTEMPTS = 3
+
+
+def on_ray(points: Sequence[Point], schedule: Schedule, workers: int | None) -> Generator[Finished]:
+    import ray
+
+    pool = _Pool(points, schedule, workers)
+    with by_value(pool.folders):
+        while pool.fill():
+            for task in ray.wait(list(pool.running), timeout=5)[0]:
+                if finished := pool.collect(task):
+                    yield finished
+
+
+class _Pool:
+    def __init__(self, points: Sequence[Point], schedule: Schedule, workers: int | None) -> None:
+        import ray
+
+        self.points, self.schedule, self.workers = points, schedule, workers
+        self.folders = folders_of(points)
+        checked = checked_task()
+        check_nodes(checked)
+        self.task: Any = ray.remote(num_cpus=1, max_retries=0)(checked)
+        distinct = {id(point.inputs): point.inputs for point in points}
+        self.inputs = {key: ray.put(inputs) for key, inputs in distinct.items()}
+        self.running: dict[Any, tuple[Batch, int]] = {}  # with how many could run at once when it was sent
+        self.again: deque[Batch] = deque()
+        self.deaths = Counter[Batch]()
+
+    def fill(self) -> bool:
+        """Returns whether anything is running."""
+        import ray
+        from ray.cloudpickle.cloudpickle import dumps
+
+        cores = max(int(ray.cluster_resources().get("CPU", 1)), 1)
+        at_once = min(self.workers or cores, cores)
+        slots = at_once if at_once < cores or self.workers == 1 else 2 * cores
+        while len(self.running) < slots and (
+            batch := self.again.popleft() if self.again else self.schedule.take(slots)
+        ):
+            point = self.points[batch.point]
+            call = dumps(partial(_work, replace(point, inputs=Inputs()), batch, self.folders))
+            # Inside a list, the reference stays one, and a worker fetches the inputs once.
+            self.running[self.task.remote(call, [self.inputs[id(point.inputs)]])] = batch, at_once
+        return bool(self.running)
+
+    def collect(self, task: Any) -> Finished | None:
+        """None if its batch is to run again."""
+        import ray
+        from ray import exceptions
+
+        batch, at_once = self.running.pop(task)
+        try:
+            finished, output, errors = unless_refused(ray.get(task))
+        except (exceptions.OutOfMemoryError, MemoryError):
+            return self._out_of_memory(batch, at_once)
+        except exceptions.WorkerCrashedError:
+            return self._died(batch, "its worker", to_blame=bool(self.folders))
+        except (exceptions.NodeDiedError, exceptions.LocalRayletDiedError, exceptions.ObjectLostError):
+            return self._died(batch, "its node", to_blame=False)
+        except exceptions.RayError as error:  # the cluster's fault, not the replication's: a rerun must try it again
+            raise OSError(errno.EIO, f"Ray failed: {getattr(error, 'cause', error)!r}") from error
+        print(output, end="")
+        print(errors, end="", file=sys.stderr)
+        return finished
+
+    def _out_of_memory(self, batch: Batch, at_once: int) -> None:
+        if at_once == 1:
+            raise OSError(
+                errno.ENOMEM,
+                "out of memory, even with one Ray worker. Free some memory, or try fewer processes: --workers 1",
+            )
+        if at_once // 2 < (self.workers or at_once):
+            self.workers = at_once // 2
+            text = (
+                f"a Ray worker ran out of memory, so the sweep goes on with fewer. Next time: --workers {self.workers}"
+            )
+            warnings.warn(text, stacklevel=1)
+        self.again.append(batch)
+
+    def _died(self, batch: Batch, what: str, to_blame: bool) -> Finished | None:
+        """Where the user's code may be to blame, a batch is halved until the replication that does it stands alone."""
+        point, first, end, _ = batch
+        self.deaths[batch] += 1
+        if to_blame and end - first > 1:
+            self.again += self.schedule.halve(batch)
+        elif self.deaths[batch] < ATTEMPTS:
+            self.again.append(batch)
+        elif to_blame:
+            return failed_batch(self.points[point], batch, f"{what} died {ATTEMPTS} times")
+        else:
+            text = f"a batch was lost {ATTEMPTS} times because {what} died. If memory is short, use fewer workers"
+            raise OSError(errno.EIO, text)
+        return None
+
+
+_fetched: dict[Any, Inputs] = {}
+
+
+def _work(point: Point, batch: Batch, folders: set[Path], inputs: list[Any]) -> tuple[Finished, str, str]:
+    import ray
+
+    if (key := inputs[0].hex()) not in _fetched:
+        _fetched.clear()
+        _fetched[key] = ray.get(inputs[0])
+    with at_home(folders) as (output, errors):
+        finished = run_batch(replace(point, inputs=_fetched[key]), batch)
+    return finished, output.text, errors.text

@@ -1,0 +1,59 @@
+"""Users' own policies and measures on Ray: their code goes to the workers, and what they print comes back."""
+
+import io
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from pathlib import Path
+
+from ....policies.own.sources import file_of, modules_in
+from ..batches import Point
+
+MOST_PRINTED = 100_000  # characters of a batch, on each stream
+
+
+def folders_of(points: Sequence[Point]) -> set[Path]:
+    """Where they were written. Empty if only built-in code runs."""
+    functions = {
+        id(one.decide): one.decide for point in points for one, _ in point.scenario.policies if not one.built_in
+    }
+    functions |= {id(one.work_out): one.work_out for point in points for one in point.scenario.measures}
+    return {file_of(function).parent for function in functions.values()}
+
+
+@contextmanager
+def by_value(folders: set[Path]) -> Iterator[None]:
+    """Another machine cannot import the user's file or what lies beside it, so that code travels with the task."""
+    from ray import cloudpickle
+
+    modules = modules_in(folders)
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        yield
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+class Printed(io.TextIOBase):
+    """The beginning of what is written."""
+
+    def __init__(self) -> None:
+        self.text = ""
+
+    def write(self, text: str) -> int:
+        if len(self.text) < MOST_PRINTED:
+            self.text += text
+            if len(self.text) >= MOST_PRINTED:
+                self.text = self.text[:MOST_PRINTED] + "\n(The rest of this batch's output is left out.)\n"
+        return len(text)
+
+
+@contextmanager
+def at_home(folders: set[Path]) -> Iterator[tuple[Printed, Printed]]:
+    """On a worker: a late import finds the user's folders, if they are on this machine, and the streams are kept."""
+    sys.path += [str(folder) for folder in folders if str(folder) not in sys.path]
+    output, errors = Printed(), Printed()
+    with redirect_stdout(output), redirect_stderr(errors):  # pyright: ignore[reportArgumentType]
+        yield output, errors

@@ -1,0 +1,71 @@
+"""Checking that every Ray worker has the driver's cellcache."""
+
+import importlib
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from .... import __version__
+from ....errors import InputError
+from ..folder import makers
+
+
+def check_nodes(checked: Callable[..., Any]) -> None:
+    """Every node must have this cellcache installed. Shipping it would upload a whole checkout."""
+    import ray
+    from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+    probe: Any = ray.remote(num_cpus=0)(checked)
+    nodes = [node for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU")]
+    asked = [
+        probe.options(scheduling_strategy=NodeAffinitySchedulingStrategy(node["NodeID"], soft=True)).remote()
+        for node in nodes
+    ]
+    for answer in ray.get(asked):
+        unless_refused(answer)
+
+
+def checked_task() -> Callable[..., Any]:
+    """A task that runs a pickled call if its worker has the driver's source, and otherwise answers with a refusal.
+
+    It is local and uses nothing of this module, so that it travels by value and runs where cellcache is missing.
+    """
+    version, source, makers_module = __version__, makers.SOURCE, makers.__name__
+    # Ray puts the driver's working directory first on the workers' path, where a `cellcache/` would shadow ours.
+    shadowing = None if Path.cwd() == makers.PACKAGE.resolve().parent else os.getcwd()
+
+    def installed() -> tuple[str | None, str | None]:
+        path, found = sys.path[:], None
+        sys.path[:] = [folder for folder in path if folder != shadowing]
+        try:
+            found = importlib.import_module("cellcache").__version__
+            return found, importlib.import_module(makers_module).SOURCE
+        except (ImportError, AttributeError):
+            return found, None
+        finally:
+            sys.path[:] = path
+
+    def checked(call: bytes | None = None, *arguments: Any) -> Any:
+        import ray
+
+        its_version, its_source = installed()
+        if (its_version, its_source) == (version, source):
+            return call and pickle.loads(call)(*arguments)
+        node = next(one for one in ray.nodes() if one["NodeID"] == ray.get_runtime_context().get_node_id())
+        found = f"cellcache {its_version}" if its_version else "no cellcache"
+        found += " with other source code" * (its_version == version)
+        return (
+            f"the Ray node {node['NodeManagerAddress']} ({node['NodeID'][:8]}) has "
+            f"{found}, and this is cellcache {version}. Install the same code on every node, and run the sweep again"
+        )
+
+    return checked
+
+
+def unless_refused(answer: Any) -> Any:
+    if isinstance(answer, str):
+        raise InputError(answer)
+    return answer
