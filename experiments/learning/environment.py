@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from gymnasium.spaces import Box
+from gymnasium.spaces import Box, Space
 from pettingzoo import ParallelEnv
 
 from ...errors import InputError, unknown
@@ -59,11 +59,11 @@ class CachingEnv(ParallelEnv[str, Observation, Any]):
     def world(self) -> World:
         return self._replication.world
 
-    def observation_space(self, agent: str) -> Box:
-        return self.observation_spaces[agent]  # pyright: ignore[reportReturnType]
+    def observation_space(self, agent: str) -> Space[Any]:
+        return self.observation_spaces[agent]
 
-    def action_space(self, agent: str) -> Box:
-        return self.action_spaces[agent]  # pyright: ignore[reportReturnType]
+    def action_space(self, agent: str) -> Space[Any]:
+        return self.action_spaces[agent]
 
     def reset(self, seed: int | None = None, options: Any = None) -> tuple[dict[str, Observation], Infos]:
         """With a seed, the world of `run(seed=seed)`. Without, the next replication of the last seed."""
