@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, count
+from pathlib import Path
 from typing import Any
 
 from ...scenarios.frames import FILE_KEYS
 from ...scenarios.schema import all_keys
 from ...scenarios.values import flattened, format_value, parse_value
 from ..batches import Point
+from ..folder.fingerprints import hash_code
 from ..folder.manifest import Manifest, scenario_of
 from ..grid import identity_of, points_of
 
@@ -104,9 +106,12 @@ class Comparison:
                 yield f"the content of {name}.file has changed"
 
     def _changed_policies(self, kept: Sequence[Point]) -> Iterator[str]:
-        names = {name for point in kept for name in point.scenario.settings.policies}
-        for name in sorted(names - set(self.added)):
-            if self.begun.plugin_hashes.get(name) != self.asked.plugin_hashes.get(name):
+        policies = {policy.name: policy for point in kept for policy, _ in point.scenario.policies}
+        for name in sorted(policies.keys() - self.added):
+            was, is_now = self.begun.plugin_hashes.get(name), self.asked.plugin_hashes.get(name)
+            if was and is_now and was != is_now:
+                is_now = hash_code(policies[name].decide, list(map(Path, self.asked.plugins)), like=was)
+            if was != is_now:
                 yield f"the code of the policy {name} has changed"
         before, now = self.begun.helper_hashes, self.asked.helper_hashes
         for name in sorted(before.keys() & now.keys()):
