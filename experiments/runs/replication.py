@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 from functools import cached_property
 from itertools import count
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -28,9 +28,6 @@ from ..scenarios.schema import Scenario
 from .playing import Played, Playing, play
 from .stage import Settle, Stage
 from .timeline import Timeline
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class Replication:
@@ -102,7 +99,9 @@ class Replication:
         return run
 
 
-def _work_out(measure: OwnMeasure, world: World, result: Result, outcomes: "pd.DataFrame") -> float | None:
+def _work_out(measure: OwnMeasure, world: World, result: Result, outcomes: Any) -> float | None:
+    import pandas as pd
+
     culprit = f"the measure {measure.name!r}, for the policy {result.policy!r},"
     try:
         with staying():
@@ -111,7 +110,9 @@ def _work_out(measure: OwnMeasure, world: World, result: Result, outcomes: "pd.D
         raise
     except Exception as error:
         raise InputError(f"{culprit} failed: {describe_failure(error)}") from error
-    if value is not None and (not isinstance(value, Real | np.bool_) or math.isinf(value)):
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return None
+    if not isinstance(value, Real | np.bool_) or math.isinf(value):
         given = value if isinstance(value, Real) else f"a {type(value).__name__}"
         raise InputError(f"{culprit} returned {given}, not a finite number or None")
-    return None if value is None or math.isnan(value) else float(value)
+    return float(value)
