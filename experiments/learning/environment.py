@@ -12,6 +12,7 @@ from pettingzoo import ParallelEnv
 
 from ...errors import InputError, unknown
 from ...policies.own.acting import FEATURES, Observation, Observed, agent_names
+from ...world.placement import Placement
 from ...world.space.geometry import expected_stations
 from ...world.views import surviving
 from ...world.world import World
@@ -76,6 +77,8 @@ class CachingEnv(ParallelEnv[str, Observation, Any]):
         self._playing = None
         self.agents = agent_names(len(self.world.stations))
         self._observe(self._replication.stage)
+        while not self.agents and (self._playing is None or self._playing.stage):  # no station was drawn
+            self._play(Placement.empty(0))
         return dict(self._seen.observations), self._infos()
 
     def step(
@@ -85,17 +88,13 @@ class CachingEnv(ParallelEnv[str, Observation, Any]):
         if not self.agents:
             raise InputError("no episode is under way: call reset()")
         timeline, agents = self._replication.timeline, self.agents
-        self._settled = self._stage.take(NAME, self._seen.placement(actions), {})
         before = self._playing.course.stock.placement if self._playing else self.world.held  # pyright: ignore
-        playing = self._playing or Playing(timeline, NAME, Placing(timeline, self._settled, lambda _: self._settled))
-        self._playing = playing
-        playing.advance()
+        playing = self._play(self._seen.placement(actions))
         link, taken = playing.routes[-1].link, self._settled.placement
         hits = np.bincount(timeline.served.links.station[link[link >= 0]], minlength=len(agents))
         fills = np.bincount(taken.stations[taken.places_in(before) < 0], minlength=len(agents))
         gain = hits - float(self.fill_cost) * fills
         rewards = gain if self.reward == "own" else np.full(len(agents), gain.sum())
-        self._observe(playing.stage or timeline.last_stage(playing.course.held()))
         infos = self._infos()
         for agent, own_hits, own_fills in zip(agents, hits.tolist(), fills.tolist(), strict=True):
             infos[agent] |= {"hits": own_hits, "fills": own_fills}
@@ -108,6 +107,14 @@ class CachingEnv(ParallelEnv[str, Observation, Any]):
         if self._playing is None or self._playing.stage:
             raise InputError("there is a result only once an episode has ended")
         return self._replication.result(self._playing.played())
+
+    def _play(self, placement: Placement) -> Playing:
+        timeline, self._settled = self._replication.timeline, self._stage.take(NAME, placement, {})
+        playing = self._playing or Playing(timeline, NAME, Placing(timeline, self._settled, lambda _: self._settled))
+        playing.advance()
+        self._playing = playing
+        self._observe(playing.stage or timeline.last_stage(playing.course.held()))
+        return playing
 
     def _observe(self, stage: Stage) -> None:
         self._stage, self._seen = stage, Observed(surviving(stage.outlook.world, stage.alive), self.candidates)

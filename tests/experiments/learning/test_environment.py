@@ -118,6 +118,12 @@ def test_a_station_sees_neither_the_future_nor_users_out_of_reach(street):
     assert west(LATER, 1) != west(LATER, 0)
 
 
+def test_an_episode_without_stations_is_over_at_once_and_has_a_result():
+    env = cellcache.env(SMALL, set=TIMED | {"stations.density_per_km2": 0, "stations.layout": "poisson"})
+    assert env.reset() == ({}, {})
+    assert (env.agents, env.result().hits, env.result().requests) == ([], 0, 400)
+
+
 def test_without_a_seed_episodes_are_the_replications_of_a_sweep():
     env = cellcache.env(SMALL, seed=3)
     for replication in range(2):
