@@ -8,12 +8,12 @@ retransmissions go on.
 
 from collections import Counter
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
 from cellcache import Timer
-from cellcache.protocols.transports.endpoints import Reliable
+from cellcache.protocols.transports.endpoints import Packet, Reliable
 
 
 def frozen(value):
@@ -27,6 +27,8 @@ def frozen(value):
         return tuple(dict.fromkeys(map(frozen, value)))
     if isinstance(value, tuple):
         return tuple(map(frozen, value))
+    if isinstance(value, Packet):
+        return tuple(frozen(getattr(value, part.name)) for part in fields(value))
     if callable(value):  # birth knowledge: the same in every state
         return None
     if hasattr(value, "__dict__") and not isinstance(value, int):
@@ -126,7 +128,7 @@ class Explorer:
 
     def _bits(self, packets):
         self.found.kinds.update(packet.kind for packet in packets)
-        entries = ((one._replace(again=False), self.addresses.index(one.receiver)) for one in packets)
+        entries = ((replace(one, again=False), self.addresses.index(one.receiver)) for one in packets)
         return sum({1 << self._number(self.packets, entry) for entry in entries})
 
     def _number(self, known, value):

@@ -8,7 +8,10 @@ reliable  Keep each message and send it again until it is acknowledged. Acknowle
           every message exactly once, in some order.
 """
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..interface.machine import ACK, Actions, Address, Insistent, Machine, Message, Send, Timer
@@ -25,13 +28,22 @@ class Key(NamedTuple):
     repeat: int = 0
 
 
-class Packet(NamedTuple):
+_first_key = lru_cache(maxsize=4096, typed=True)(Key)  # both ends remember every key, so links share them
+
+
+@dataclass(slots=True)
+class Packet:
+    """Never changed once it is made. It is not frozen only because that makes it several times as slow to make."""
+
     sender: Address
     receiver: Address
     key: Key
     message: Message | None  # None acknowledges `key`
     again: bool = False
     epoch: int = 0
+
+    def in_epoch(self, epoch: int) -> "Packet":
+        return Packet(self.sender, self.receiver, self.key, self.message, self.again, epoch)
 
     @property
     def kind(self) -> str:
@@ -50,9 +62,9 @@ class Plain:
         self.machine = machine
         self.now = 0
         self.timers: dict[Hashable, int] = {}  # the round in which each runs out
-        self.sent: set[tuple[Address, Key]] = set()
+        self.sent: defaultdict[Address, set[Key]] = defaultdict(set)
         self.kept: dict[tuple[Address, Key], Packet] = {}  # to be sent again
-        self.seen: set[tuple[Address, Key]] = set()
+        self.seen: defaultdict[Address, set[Key]] = defaultdict(set)
 
     def send(self, actions: Actions) -> list[Packet]:
         packets = []
@@ -63,10 +75,10 @@ class Plain:
                     self.timers[action.name] = self.now + action.rounds
                 continue
             receiver, message = action
-            key = Key(message.kind, message.subject)
-            while (receiver, key) in self.sent:
+            key, taken = _first_key(message.kind, message.subject), self.sent[receiver]
+            while key in taken:
                 key = Key(key.kind, key.subject, key.repeat + 1)
-            self.sent.add((receiver, key))
+            taken.add(key)
             packets.append(Packet(self.address, receiver, key, message))
         return packets
 
@@ -81,7 +93,7 @@ class Plain:
     def retransmit(self, receiver: Address, key: Key) -> list[Packet]:
         """The time for an answer has passed."""
         packet = self.kept.get((receiver, key))
-        return [packet._replace(again=True)] if packet else []
+        return [Packet(self.address, receiver, key, packet.message, again=True)] if packet else []
 
 
 class Repeating(Plain):
@@ -91,9 +103,10 @@ class Repeating(Plain):
         return packets
 
     def receive(self, packet: Packet) -> list[Packet]:
-        if (name := (packet.sender, packet.key)) in self.seen:
+        seen = self.seen[packet.sender]
+        if packet.key in seen:
             return self._answers(packet)
-        self.seen.add(name)
+        seen.add(packet.key)
         return super().receive(packet)
 
     def retransmit(self, receiver: Address, key: Key) -> list[Packet]:
@@ -106,7 +119,7 @@ class Repeating(Plain):
 
     def ignores(self, packet: Packet) -> bool:
         """Whether the packet would be no news here, and get no answer."""
-        return (packet.sender, packet.key) in self.seen and not self._answers(packet)
+        return packet.key in self.seen.get(packet.sender, ()) and not self._answers(packet)
 
     def _stands(self, packet: Packet) -> bool:
         assert packet.message is not None
@@ -126,15 +139,16 @@ class Reliable(Plain):
         return packets
 
     def receive(self, packet: Packet) -> list[Packet]:
-        name = packet.sender, packet.key
+        sender, key = packet.sender, packet.key
         if packet.message is None:
-            self.kept.pop(name, None)
+            self.kept.pop((sender, key), None)
             return []
-        acknowledgement = Packet(self.address, packet.sender, packet.key, None)
-        if name in self.seen:
+        acknowledgement, seen = Packet(self.address, sender, key, None), self.seen[sender]
+        if key in seen:
             return [acknowledgement]
-        self.seen.add(name)
-        return [acknowledgement, *super().receive(packet)]
+        seen.add(key)
+        actions = self.machine.receive(sender, packet.message)
+        return [acknowledgement, *self.send(actions)] if actions else [acknowledgement]
 
 
 TRANSPORTS: dict[str, type[Plain]] = {"plain": Plain, "repeat": Repeating, "reliable": Reliable}

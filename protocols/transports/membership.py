@@ -67,7 +67,7 @@ class WatchfulNode:
             self.scheduler_epoch = epoch
         current = [packet for packet in inbox if packet.epoch == epoch and packet.key != _BEAT[0]]
         packets = [
-            packet._replace(epoch=epoch)
+            packet.in_epoch(epoch)
             for packet in self.node.step(now, current)
             if not (packet.again and self._suspended(packet.receiver))
         ]

@@ -15,7 +15,7 @@ class Node:
         self.transport = TRANSPORTS[transport](address, machine)
         self.sends_once = transport == "plain"
         self.hop_rounds = hop_rounds
-        self.resends: deque[tuple[int, Address, Key]] = deque()
+        self.resends: deque[tuple[int, tuple[Address, Key]]] = deque()
 
     def step(self, now: int, inbox: list[Packet]) -> list[Packet]:
         """Start if this is the first round, read the inbox, then act on the timers that are due."""
@@ -32,16 +32,16 @@ class Node:
         if self.sends_once:
             return packets
         while self.resends and self.resends[0][0] <= now:
-            packets += transport.retransmit(*self.resends.popleft()[1:])
-        distinct: dict[tuple[Address, Key, bool], Packet] = {}
-        for out in packets:  # doubles share an answer
-            distinct.setdefault((out.receiver, out.key, out.message is None), out)
-        return self.timed(now, list(distinct.values()))
+            _, name = self.resends.popleft()
+            if name in transport.kept:
+                packets += transport.retransmit(*name)
+        return self.timed(now, _distinct(packets) if len(packets) > 1 else packets)
 
     def timed(self, now: int, packets: list[Packet]) -> list[Packet]:
         """Give each message the longest round trip to be answered."""
-        due = now + 2 * self.hop_rounds
-        self.resends.extend((due, out.receiver, out.key) for out in packets if out.message is not None)
+        for out in packets:
+            if out.message is not None:
+                self.resends.append((now + 2 * self.hop_rounds, (out.receiver, out.key)))
         return packets
 
     def awaited(self) -> set[Address]:
@@ -61,7 +61,18 @@ class Node:
 
     def wake_round(self) -> int | None:
         """The next round in which it has something to do even without mail."""
-        while self.resends and self.resends[0][1:] not in self.transport.kept:
+        while self.resends and self.resends[0][1] not in self.transport.kept:
             self.resends.popleft()
-        resend = [self.resends[0][0]] if self.resends else []
-        return min([*resend, *self.transport.timers.values()], default=None)
+        resend = self.resends[0][0] if self.resends else None
+        if not self.transport.timers:
+            return resend
+        timer = min(self.transport.timers.values())
+        return timer if resend is None else min(timer, resend)
+
+
+def _distinct(packets: list[Packet]) -> list[Packet]:
+    """Doubles share an answer."""
+    distinct: dict[tuple[Address, Key, bool], Packet] = {}
+    for out in packets:
+        distinct.setdefault((out.receiver, out.key, out.message is None), out)
+    return list(distinct.values())

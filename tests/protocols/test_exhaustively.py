@@ -79,7 +79,7 @@ class ForgetsRejections(Reliable):
 
 class AcknowledgesOnce(Reliable):
     def receive(self, packet):
-        return [] if packet.message and (packet.sender, packet.key) in self.seen else super().receive(packet)
+        return [] if packet.message and packet.key in self.seen[packet.sender] else super().receive(packet)
 
 
 def test_a_reliable_that_forgets_rejections_ends_wrong():
