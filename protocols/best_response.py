@@ -127,6 +127,15 @@ def respond(view: View, covered: Flags, held: Flags, noise: float, seed: int) ->
 
 
 @compiled
+def respond_to(view: View, told: Ints, firsts: Ints, ends: Ints, held: Flags, noise: float, seed: int) -> bool:
+    """`respond`, where neighbour n holds `told[firsts[n] : ends[n]]`."""
+    covered = np.zeros(view.demand.shape, np.bool_)
+    for neighbour in range(len(firsts)):
+        cover(view, covered, neighbour, told[firsts[neighbour] : ends[neighbour]])
+    return respond(view, covered, held, noise, seed)
+
+
+@compiled
 def _fill(merit: Floats, size: Ints, room: int) -> Flags:
     """Take the candidate of highest merit that still fits, until none does."""
     chosen = np.zeros(len(merit), dtype=np.bool_)

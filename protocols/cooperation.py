@@ -14,14 +14,16 @@ that no station can improve alone.
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import accumulate, chain
 
 import numpy as np
 
 from ..world.hashing import mix
-from .best_response import View, cooling, cover, respond, view_of
+from .best_response import View, cooling, respond_to, view_of
 from .discovery.casting import Casting, stations_among
 from .discovery.survey import Survey
-from .interface.machine import Address, BuiltIn, Machine, Message, Send, to_station
+from .interface.machine import Address, BuiltIn, Machine, Message, Role, Send
 from .interface.plan import Cast, Peers, Plan
 
 
@@ -29,6 +31,10 @@ from .interface.plan import Cast, Peers, Plan
 class Contents(BuiltIn):
     sweep: int
     files: tuple[int, ...]
+
+    @property
+    def numbers(self) -> int:
+        return 1 + len(self.files)
 
     @property
     def subject(self) -> int:
@@ -62,39 +68,50 @@ class Cooperator(Machine):
         self.view = view
         self.sweeps = plan.sweeps
         self.seed = precedence(number, plan.seed)
+        self.neighbours = tuple(Address(Role.STATION, one) for one in neighbours)
         self.earlier = {one: (precedence(one, plan.seed), one) < (self.seed, number) for one in neighbours}
         self.heard = dict.fromkeys(neighbours, Contents(0, ()))
         self.called: set[int] = set()
         self.sweep = 0
+        self.awaited = self._behind()
         self.held = np.zeros(len(view.files), dtype=bool)
+        self.files: tuple[int, ...] = ()
         self._respond()  # until its first move it holds what its own users want most
 
     def start(self) -> list[Send]:
         sends = []
-        while self._may_move():
+        while not self.awaited and (self.sweep <= self.sweeps or self.sweep + 1 in self.called):
             self.sweep += 1
+            self.awaited = self._behind()
             if (self._respond() or self.sweep == 1) and self.sweep > self.sweeps:
                 sends += self._call(self.sweep + 1)
-            sends += self._to_all(Contents(self.sweep, tuple(self.holdings())))
+            sends += self._to_all(Contents(self.sweep, self.files))
         return sends
 
     def receive(self, sender: Address, message: Message) -> list[Send]:
         if isinstance(message, Again):
             return self._call(message.sweep) + self.start()
         assert isinstance(message, Contents)
-        if message.sweep > self.heard[sender.number].sweep:
-            self.heard[sender.number] = message
-        return self.start()
+        neighbour = sender.number
+        if message.sweep > self.heard[neighbour].sweep:
+            self.heard[neighbour] = message
+        if message.sweep >= self.sweep + self.earlier[neighbour]:
+            self.awaited.discard(neighbour)
+        return [] if self.awaited else self.start()
 
-    def _may_move(self) -> bool:
-        due = self.sweep <= self.sweeps or self.sweep + 1 in self.called
-        return due and all(self.heard[one].sweep >= self.sweep + first for one, first in self.earlier.items())
+    def _behind(self) -> set[int]:
+        """The neighbours whose Contents it lacks for its next move."""
+        return {one for one, first in self.earlier.items() if self.heard[one].sweep < self.sweep + first}
 
     def _respond(self) -> bool:
-        covered = np.zeros(self.view.demand.shape, dtype=bool)
-        for neighbour, contents in enumerate(self.heard.values()):
-            cover(self.view, covered, neighbour, np.array(contents.files, dtype=np.int64))
-        return respond(self.view, covered, self.held, cooling(self.sweep, self.sweeps), self.seed + self.sweep)
+        told = [contents.files for contents in self.heard.values()]
+        starts = np.array([0, *accumulate(map(len, told))])
+        files = np.fromiter(chain.from_iterable(told), np.int64)
+        noise, seed = cooling(self.sweep, self.sweeps), self.seed + self.sweep
+        changed = respond_to(self.view, files, starts[:-1], starts[1:], self.held, noise, seed)
+        if changed:
+            self.files = tuple(self.view.files[self.held].tolist())
+        return changed
 
     def _call(self, sweep: int) -> list[Send]:
         if sweep in self.called:
@@ -103,13 +120,19 @@ class Cooperator(Machine):
         return self._to_all(Again(sweep))
 
     def _to_all(self, message: Message) -> list[Send]:
-        return [to_station(neighbour, message) for neighbour in self.heard]
+        return [Send(neighbour, message) for neighbour in self.neighbours]
 
     def holdings(self) -> Collection[int]:
-        return self.view.files[self.held].tolist()
+        return self.files
 
     def beliefs(self) -> Collection[tuple[int, int]]:
-        return [(neighbour, file) for neighbour, contents in self.heard.items() for file in contents.files]
+        return frozenset().union(*[_copies(neighbour, contents.files) for neighbour, contents in self.heard.items()])
+
+
+@lru_cache(maxsize=4096)
+def _copies(station: int, files: tuple[int, ...]) -> frozenset[tuple[int, int]]:
+    """A recording asks for a station's beliefs after every message, and few of them are new."""
+    return frozenset((station, file) for file in files)
 
 
 @dataclass(frozen=True, kw_only=True)

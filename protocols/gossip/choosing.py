@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Flags, Ints, compiled
+from ...arrays import Ints, compiled
 from ...world.hashing import mix, mix64, uniform64
-from ..best_response import View, cover, respond, view_of
+from ..best_response import View, respond_to, view_of
 from ..discovery.survey import Sites, Survey
 from .forecast import Counted, Pooled, count_requests, forecast
 
@@ -114,7 +114,7 @@ class Chooser:
         if self._view is None:
             self._view = self._look()
             self._held = np.isin(self._view.files, self.files)
-        if changed := _respond(self._view, told, firsts, ends, self._held, self.rules.noise(now), self.seed + now):
+        if changed := respond_to(self._view, told, firsts, ends, self._held, self.rules.noise(now), self.seed + now):
             self.files = self._view.files[self._held]
         return changed
 
@@ -129,11 +129,3 @@ class Chooser:
         # Popular files would settle first and worst, so they get more of the noise.
         spread = np.sqrt(view.demand.sum(axis=0) / view.size / (view.noise_scale or 1))
         return view._replace(noise_scale=view.noise_scale / float(survey.reach.mean()), spread=spread)
-
-
-@compiled
-def _respond(view: View, told: Ints, firsts: Ints, ends: Ints, held: Flags, noise: float, seed: int) -> bool:
-    covered = np.zeros(view.demand.shape, np.bool_)
-    for neighbour in range(len(firsts)):
-        cover(view, covered, neighbour, told[firsts[neighbour] : ends[neighbour]])
-    return respond(view, covered, held, noise, seed)
