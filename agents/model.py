@@ -20,6 +20,7 @@ from ..protocols.transports.membership import WatchfulNode
 from ..protocols.transports.node import Node
 from ..protocols.transports.termination import DetectingNode
 from ..world.placement import Placement
+from .garbage import rare_collections
 from .members import MEMBERS, Member
 from .quiet import only_heartbeats, only_old_news
 
@@ -62,13 +63,13 @@ class Negotiation(mesa.Model):
         mail = self._mail.pop(self.round, [])
         due = {one for one in self._calendar.pop(self.round, ()) if self._alarms.get(one) == self.round}
         due |= self._apply_outages(mail)
-        down = self.outages.kind_of
+        inboxes: defaultdict[Address, list[Packet]] = defaultdict(list)
         for packet in mail:
-            if packet.receiver not in down:
-                self.members[packet.receiver].inbox.append(packet)
-                due.add(packet.receiver)
-        for address in sorted(due - down.keys()):
-            self._activate(self.members[address])
+            inboxes[packet.receiver].append(packet)
+        for address in sorted(due.union(inboxes).difference(self.outages.kind_of)):
+            member = self.members[address]
+            member.inbox += inboxes.get(address, ())
+            self._activate(member)
         self.quiet = self._is_quiet()
         self.running = not self.quiet and self.round < self.round_limit
         if self.observer:
@@ -76,11 +77,12 @@ class Negotiation(mesa.Model):
 
     def finish(self, progress: Callable[[int], None] | None = None) -> Outcome:
         """Step to the end. `progress` is told each round's number."""
-        while self.running:
-            self.step()
-            if progress:
-                progress(self.round)
-        return self.outcome()
+        with rare_collections():
+            while self.running:
+                self.step()
+                if progress:
+                    progress(self.round)
+            return self.outcome()
 
     def outcome(self) -> Outcome:
         """How things stand now."""
@@ -136,14 +138,14 @@ class Negotiation(mesa.Model):
         return back
 
     def _activate(self, member: Member) -> None:
-        address, discovering = member.address, is_listening(member.node.machine)
+        address, node = member.address, member.node
+        discovering = is_listening(node.machine)
         member.step(self.round)
-        for packet in member.outbox:
-            self._post(packet)
-        if discovering and not is_listening(member.node.machine):
+        self._post(member.outbox)
+        if discovering and not is_listening(node.machine):
             self.discovery_rounds = self.round
         self._note(member, None)
-        if (wake_round := member.node.wake_round()) is None:
+        if (wake_round := node.wake_round()) is None:
             self._alarms.pop(address, None)
         elif self._alarms.get(address) != wake_round:
             self._alarms[address] = wake_round
@@ -151,7 +153,8 @@ class Negotiation(mesa.Model):
 
     def _note(self, member: Member, event: str | None) -> None:
         address = member.address
-        if address in self.held and (holdings := frozenset(member.holdings)) != self.held[address]:
+        held = self.held.get(address)
+        if held is not None and (holdings := frozenset(member.node.holdings())) != held:
             self.held[address], self.settled_round = holdings, self.round
         if member.node.knows_end:
             self.knowing_since.setdefault(address, self.round)
@@ -160,22 +163,25 @@ class Negotiation(mesa.Model):
         if self.observer:
             self.observer.changed(self.round, member, event)
 
-    def _post(self, packet: Packet) -> None:
-        if packet.receiver not in self.members:
-            raise InputError(f"{self.network.roster.name(packet.sender)} wrote to a station that does not exist")
-        arrivals = self.channel.arrivals(packet, self.round)
-        for arrival in arrivals:
-            self._mail[arrival].append(packet)
-        tally = self.tallies[packet.key.kind]
-        tally.lost += not arrivals
-        if packet.message is None:
-            tally.acks += 1
-        else:
-            tally.sent += 1
-            tally.retransmitted += packet.again
-            tally.size_bytes += packet.size_bytes
-        if self.observer:
-            self.observer.sent(self.round, packet, arrivals)
+    def _post(self, packets: list[Packet]) -> None:
+        now = self.round
+        for packet in packets:
+            if packet.receiver not in self.members:
+                raise InputError(f"{self.network.roster.name(packet.sender)} wrote to a station that does not exist")
+            arrivals = self.channel.arrivals(packet, now)
+            for arrival in arrivals:
+                self._mail[arrival].append(packet)
+            tally = self.tallies[packet.key.kind]
+            if not arrivals:
+                tally.lost += 1
+            if packet.message is None:
+                tally.acks += 1
+            else:
+                tally.sent += 1
+                tally.retransmitted += packet.again
+                tally.size_bytes += packet.size_bytes
+            if self.observer:
+                self.observer.sent(now, packet, arrivals)
 
 
 def _node(
