@@ -1,7 +1,8 @@
 """Following a negotiation from outside: every packet, and every change in an agent's state."""
 
-from collections import Counter
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..protocols.discovery.listening import is_listening
@@ -11,16 +12,31 @@ from ..protocols.transports.membership import WatchfulNode
 from .members import Member
 
 _EVENTS = {"crash": "crashes", "restart": "restarts", "pause": "pauses", "back": "returns"}
-_BEGINS = {"holding": "takes", "belief": "believes", "suspicion": "suspects", "listening": "listens", "end": "declares"}
-_ENDS = {"holding": "drops", "belief": "disbelieves", "suspicion": "trusts", "listening": "discovers", "end": "revokes"}
+
+Pair = tuple[int, int]  # holder and held
 
 
 class Change(NamedTuple):
+    """It stands for one change for each of its `pairs`, if it has any."""
+
     round: int
     agent: Address
     change: str
-    pair: tuple[int, int] | None = None  # holder and held
+    pairs: Collection[Pair] = ()
     peer: Address | None = None
+
+
+@dataclass(slots=True)
+class _State:
+    """An agent as it was last seen."""
+
+    holdings: frozenset[int] = frozenset()
+    beliefs: frozenset[Pair] = frozenset()
+    suspects: frozenset[Address] = frozenset()
+    epoch: int = 1
+    listening: bool = False
+    knows_end: bool = False
+    ranked: bool = False
 
 
 class Journal:
@@ -30,56 +46,76 @@ class Journal:
         self.holders = holders
         self.keep = keep
         self.round_ended = round_ended
-        self.packets: list[tuple[int, Packet, tuple[int, ...]]] = []
+        self.packets: list[Packet] = []
+        self.sent_rounds: list[int] = []  # by packet
+        self.arrivals: list[tuple[int, ...]] = []  # by packet
         self.changes: list[Change] = []
         self.preferences: list[tuple[int, Address, dict[int, tuple[int, ...]]]] = []
-        self.believers: Counter[tuple[int, int]] = Counter()
+        self.held: set[Pair] = set()
+        self.believers: dict[Pair, int] = {}  # how many, of each pair that has any
         self.last_change: dict[str, int] = dict.fromkeys(("holding", "belief", "outage"), 0)
-        self._facts: dict[tuple[Address, str], frozenset] = {}
-        self._epochs: dict[Address, int] = {}
+        self._states: defaultdict[Address, _State] = defaultdict(_State)
 
     def sent(self, now: int, packet: Packet, arrivals: tuple[int, ...]) -> None:
         if self.keep:
-            self.packets.append((now, packet, arrivals))
+            self.packets.append(packet)
+            self.sent_rounds.append(now)
+            self.arrivals.append(arrivals)
 
     def changed(self, now: int, member: Member, event: str | None) -> None:
-        address, node = member.address, member.node
+        """An agent that fails or returns, which is the `event`, neither trusts, discovers nor revokes by that."""
+        agent, node = member.address, member.node
+        state, machine = self._states[agent], node.machine
         if event:
             self.last_change["outage"] = now
-            self._enter(Change(now, address, _EVENTS[event]))
-        if isinstance(node, WatchfulNode) and self._epochs.get(address, 1) < node.epoch:
-            self._epochs[address] = node.epoch
-            self._enter(Change(now, address, "starts afresh"))
-            self._facts.pop((address, "ranked"), None)
-        held = member.holdings if address.role == self.holders else ()
-        current = {
-            "holding": frozenset((address.number, one) for one in held),
-            "belief": frozenset(node.machine.beliefs()),
-            "suspicion": frozenset(node.suspects if isinstance(node, WatchfulNode) else ()),
-            "listening": frozenset([None] if is_listening(node.machine) else ()),
-            "end": frozenset([None] if node.knows_end else ()),
-        }
-        for topic, facts in current.items():
-            if facts != (before := self._facts.get((address, topic), frozenset())):
-                self._facts[address, topic], self.last_change[topic] = facts, now
-                self._differ(now, address, topic, facts - before, before - facts, silent_end=bool(event))
-        if self.keep and (address, "ranked") not in self._facts and (preferences := node.machine.preferences()):
-            self._facts[address, "ranked"] = frozenset()
-            self.preferences.append((now, address, preferences))
+            self._enter(Change(now, agent, _EVENTS[event]))
+        if isinstance(node, WatchfulNode) and state.epoch < node.epoch:
+            state.epoch, state.ranked = node.epoch, False
+            self._enter(Change(now, agent, "starts afresh"))
+        if agent.role == self.holders and (holdings := frozenset(node.holdings())) != state.holdings:
+            self._holds(now, agent, state.holdings, holdings)
+            state.holdings = holdings
+        if (beliefs := frozenset(machine.beliefs())) != state.beliefs:
+            self._believes(now, agent, state.beliefs, beliefs)
+            state.beliefs = beliefs
+        if (suspects := frozenset(node.suspects if isinstance(node, WatchfulNode) else ())) != state.suspects:
+            for peer in () if event else sorted(state.suspects - suspects):
+                self._enter(Change(now, agent, "trusts", peer=peer))
+            for peer in sorted(suspects - state.suspects):
+                self._enter(Change(now, agent, "suspects", peer=peer))
+            state.suspects = suspects
+        if is_listening(machine) != state.listening:
+            state.listening = not state.listening
+            if state.listening or not event:
+                self._enter(Change(now, agent, "listens" if state.listening else "discovers"))
+        if node.knows_end != state.knows_end:
+            state.knows_end = not state.knows_end
+            if state.knows_end or not event:
+                self._enter(Change(now, agent, "declares" if state.knows_end else "revokes"))
+        if self.keep and not state.ranked and (preferences := machine.preferences()):
+            state.ranked = True
+            self.preferences.append((now, agent, preferences))
 
-    def _differ(
-        self, now: int, agent: Address, topic: str, begun: frozenset, ended: frozenset, silent_end: bool
-    ) -> None:
-        if topic == "belief":
-            self.believers.update(begun)
-            self.believers.subtract(ended)
-        if silent_end and topic not in ("holding", "belief"):  # an agent that fails neither trusts nor discovers
-            ended = frozenset()
-        for verb, facts in ((_ENDS[topic], ended), (_BEGINS[topic], begun)):
-            for fact in sorted(facts):
-                self._enter(
-                    Change(now, agent, verb, peer=fact) if topic == "suspicion" else Change(now, agent, verb, fact)
-                )
+    def _holds(self, now: int, agent: Address, before: frozenset[int], after: frozenset[int]) -> None:
+        self.last_change["holding"] = now
+        if dropped := [(agent.number, one) for one in sorted(before - after)]:
+            self.held.difference_update(dropped)
+            self._enter(Change(now, agent, "drops", dropped))
+        if taken := [(agent.number, one) for one in sorted(after - before)]:
+            self.held.update(taken)
+            self._enter(Change(now, agent, "takes", taken))
+
+    def _believes(self, now: int, agent: Address, before: frozenset[Pair], after: frozenset[Pair]) -> None:
+        self.last_change["belief"] = now
+        if ended := sorted(before - after):
+            self._enter(Change(now, agent, "disbelieves", ended))
+        if begun := sorted(after - before):
+            self._enter(Change(now, agent, "believes", begun))
+        for pair in begun:
+            self.believers[pair] = self.believers.get(pair, 0) + 1
+        for pair in ended:
+            if others := self.believers.pop(pair) - 1:
+                self.believers[pair] = others
 
     def _enter(self, change: Change) -> None:
         if self.keep:

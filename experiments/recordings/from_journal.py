@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -134,26 +135,24 @@ def _preferences(journal: Journal, names: _Names) -> pd.DataFrame:
 
 
 def _messages(journal: Journal, names: _Names) -> pd.DataFrame:
-    now, packets, arrivals = zip(*journal.packets, strict=True) if journal.packets else ((),) * 3
+    packets, arrivals = journal.packets, journal.arrivals
+    first = _whole([min(rounds) if rounds else 0 for rounds in arrivals])
+    second = _whole([max(rounds) if len(rounds) > 1 else 0 for rounds in arrivals])
+    alike, like = _alike(packets)
     table = pd.DataFrame(
         {
-            "round": _whole(now),
+            "round": _whole(journal.sent_rounds),
             "sender": names.of(packet.sender for packet in packets),
             "receiver": names.of(packet.receiver for packet in packets),
-            "kind": pd.Categorical([packet.kind for packet in packets]),
+            "kind": pd.Categorical([packet.kind for packet in alike])[like],
             "file": names.of_role(Role.FILE, [_file_of(packet) for packet in packets]),
-            "content": pd.Categorical([_content_of(packet) for packet in packets]),
+            "content": pd.Categorical([_content_of(packet) for packet in alike])[like],
             "retransmission": np.array([packet.again for packet in packets], dtype=bool),
             "epoch": _whole([packet.epoch for packet in packets]),
-            "size_bytes": _whole([packet.size_bytes for packet in packets]),
-            "arrival_round": pd.array([min(rounds, default=None) for rounds in arrivals], dtype="Int64"),
-            "second_arrival_round": pd.array(
-                [max(both) if len(both) > 1 else None for both in arrivals], dtype="Int64"
-            ),
+            "size_bytes": _whole([packet.size_bytes for packet in alike])[like],
+            "arrival_round": pd.arrays.IntegerArray(first, mask=first == 0),
+            "second_arrival_round": pd.arrays.IntegerArray(second, mask=second == 0),
         }
-    )
-    first, second = (
-        table[name].fillna(0).to_numpy(dtype=np.int64) for name in ("arrival_round", "second_arrival_round")
     )
     receiver = table["receiver"].cat.codes.to_numpy()
     missed = _down(journal, names, receiver, first) & ((second == 0) | _down(journal, names, receiver, second))
@@ -164,6 +163,15 @@ def _messages(journal: Journal, names: _Names) -> pd.DataFrame:
         "late": first > table["round"].to_numpy() + 1,
     }
     return table.assign(fate=pd.Categorical(np.select(list(fates.values()), list(fates), "delivered")))
+
+
+def _alike(packets: list[Packet]) -> tuple[list[Packet], np.ndarray]:
+    """One packet for each message, however often it was sent, and one for each kind's acknowledgements; and which of
+    these each packet is like."""
+    said = [packet.key.kind if packet.message is None else id(packet.message) for packet in packets]
+    examples = dict(zip(said, packets, strict=True))
+    place = {one: place for place, one in enumerate(examples)}
+    return list(examples.values()), _whole([place[one] for one in said])
 
 
 def _down(journal: Journal, names: _Names, agents: np.ndarray, rounds: np.ndarray) -> np.ndarray:
@@ -192,15 +200,17 @@ def _content_of(packet: Packet) -> str:
 
 def _changes(journal: Journal, names: _Names) -> pd.DataFrame:
     changes = journal.changes
-    station, file = np.array([change.pair or (-1, -1) for change in changes], dtype=np.int64).reshape(-1, 2).T
+    pairs = [change.pairs or [(-1, -1)] for change in changes]
+    rows = np.repeat(np.arange(len(changes)), _whole([len(some) for some in pairs]))
+    station, file = np.fromiter(chain.from_iterable(chain.from_iterable(pairs)), np.int64).reshape(-1, 2).T
     return pd.DataFrame(
         {
-            "round": _whole([change.round for change in changes]),
-            "agent": names.of(change.agent for change in changes),
-            "change": pd.Categorical([change.change for change in changes]),
+            "round": _whole([change.round for change in changes])[rows],
+            "agent": names.of(change.agent for change in changes)[rows],
+            "change": pd.Categorical([change.change for change in changes])[rows],
             "station": names.of_role(Role.STATION, station),
             "file": names.of_role(Role.FILE, file),
-            "peer": names.of(change.peer for change in changes),
+            "peer": names.of(change.peer for change in changes)[rows],
         }
     )
 

@@ -7,6 +7,7 @@ from typing import Any
 import mesa
 import networkx as nx
 
+from ...agents.garbage import rare_collections
 from ...agents.journal import Journal
 from ...agents.model import Negotiation
 from ...agents.space import space_of
@@ -79,7 +80,8 @@ class Simulation(Negotiation):
         """Everything that has happened so far."""
         rounds = self.datacollector.get_model_vars_dataframe()
         run = self._judge.world, self.network, self._judge.plan, self._replication.scenario.as_dict()
-        return transcribe(*run, self._journal, list(self.members), rounds, self.result())
+        with rare_collections():
+            return transcribe(*run, self._journal, list(self.members), rounds, self.result())
 
     def _measure(self) -> None:
         self._update_measures()
@@ -91,13 +93,11 @@ class Simulation(Negotiation):
         if self.round in (changed["holding"], changed["outage"]):
             self.measures |= self._of_holdings()
         if self.round in (changed["holding"], changed["belief"]):
-            role, believers = self.cast.holders, self._journal.believers
-            wrong = sum(held not in self.held[role, holder] for (holder, held), count in believers.items() if count)  # pyright: ignore
-            self.measures["wrong_beliefs"] = wrong
+            self.measures["wrong_beliefs"] = len(self._journal.believers.keys() - self._journal.held)
         self.measures |= traffic_so_far(Traffic(self.tallies))
 
     def _of_holdings(self) -> dict[str, Any]:
-        world, held = self._stage.world, Placement.from_lists(list(self.held.values()))
+        world, held = self._stage.world, Placement.from_set(self._journal.held, len(self.held))
         outcome = Outcome(held, held, down=self.outages.blank)
         valued = self._stage.valued(held)
         measures = self._judge.instability(outcome) | worth(world, valued, self._fault_free)
