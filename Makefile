@@ -42,7 +42,7 @@ lint: setup
 # Numba checks no array bounds unless it is told to.
 bounds: setup
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -p no:cacheprovider tests/kernels tests/delivery tests/optimum \
-	    tests/policies/test_cooperative.py tests/experiments/runs/test_match.py \
+	    tests/policies/test_cooperative.py tests/experiments/markets/test_match.py \
 	    -k 'not melbourne and not elsewhere and not large_world and not time_limit and not 400'
 
 wheel:

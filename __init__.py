@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from .delivery.online import Request as Request
     from .errors import InputError as InputError
     from .experiments.learning.opening import env as env
+    from .experiments.markets.match import match as match
     from .experiments.measures.own import measure as measure
     from .experiments.recordings.recording import load_recording as load_recording
-    from .experiments.runs.match import match as match
     from .experiments.runs.run import build_world as build_world
     from .experiments.runs.run import run as run
     from .experiments.runs.stepping import record as record
@@ -39,9 +39,9 @@ if TYPE_CHECKING:
     from .protocols.matching import Matching as Matching
     from .protocols.own import OwnProtocol as OwnProtocol
     from .section import Section as Section
-    from .viewer.replay_page import watch as watch
     from .viewer.report_page import report as report
     from .viewer.reproduce import reproduce as reproduce
+    from .viewer.watching.watch import watch as watch
     from .world.world import World as World
 
 _HOMES = {
@@ -67,7 +67,7 @@ _HOMES = {
     "load_recording": "experiments.recordings.recording",
     "load_results": "experiments.sweeps.store",
     "load_sweep": "experiments.sweeps.summary",
-    "match": "experiments.runs.match",
+    "match": "experiments.markets.match",
     "measure": "experiments.measures.own",
     "policy": "policies.registry",
     "record": "experiments.runs.stepping",
@@ -77,7 +77,7 @@ _HOMES = {
     "simulation": "experiments.runs.stepping",
     "sweep": "experiments.sweeps.sweep",
     "to_station": "protocols.interface.machine",
-    "watch": "viewer.replay_page",
+    "watch": "viewer.watching.watch",
 }
 __all__ = list(_HOMES)  # pyright: ignore[reportUnsupportedDunderAll]
 

@@ -5,6 +5,9 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+from ..arrays import Flags, Ints
 from ..protocols.discovery.listening import is_listening
 from ..protocols.interface.machine import Address, Role
 from ..protocols.transports.endpoints import Packet
@@ -51,10 +54,19 @@ class Journal:
         self.arrivals: list[tuple[int, ...]] = []  # by packet
         self.changes: list[Change] = []
         self.preferences: list[tuple[int, Address, dict[int, tuple[int, ...]]]] = []
+        self.blocking: list[tuple[Ints, Ints, Ints, Flags]] = []  # columns: round, holder, held, and whether it blocks
+        self._blocks: Flags | bool = False
         self.held: set[Pair] = set()
         self.believers: dict[Pair, int] = {}  # how many, of each pair that has any
         self.last_change: dict[str, int] = dict.fromkeys(("holding", "belief", "outage"), 0)
         self._states: defaultdict[Address, _State] = defaultdict(_State)
+
+    def blocked(self, now: int, blocks: Flags) -> None:
+        """Holders × held: the pairs that block after this round, as a judge sees them."""
+        if self.keep:
+            holder, held = np.nonzero(blocks ^ self._blocks)
+            self.blocking.append((np.full(len(held), now), holder, held, blocks[holder, held]))
+            self._blocks = blocks
 
     def sent(self, now: int, packet: Packet, arrivals: tuple[int, ...]) -> None:
         if self.keep:

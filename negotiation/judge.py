@@ -2,6 +2,8 @@
 
 from functools import cached_property
 
+from ..arrays import Flags
+from ..protocols.checkers.stability import StabilityChecker
 from ..protocols.interface.outcome import Outcome
 from ..protocols.interface.plan import Plan
 from ..world.world import World
@@ -20,6 +22,10 @@ class Judge:
 
     def instability(self, outcome: Outcome) -> dict[str, int]:
         return self._checker(outcome) if self._checker else {}
+
+    def blocking(self, outcome: Outcome) -> Flags | None:
+        """Stations × files, where the protocol is a matching."""
+        return self._checker.blocking(outcome) if isinstance(self._checker, StabilityChecker) else None
 
     @cached_property
     def _checker(self) -> Checker | None:

@@ -24,7 +24,7 @@ LAYERS = {
         "measures",
         "scenarios",
         "recordings figures",
-        "runs",
+        "runs markets",
         "sweeps learning",
         "studies",
     ],

@@ -13,7 +13,7 @@ import pandas as pd
 from ...errors import InputError
 from ..safe_writing import replacing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # adds the table `blocking`, where a protocol has such pairs, and bare markets
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,6 +28,7 @@ class Recording:
     messages: pd.DataFrame
     changes: pd.DataFrame
     rounds: pd.DataFrame
+    blocking: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         return "<Recording of {policy}: {rounds:,} rounds, {messages:,} messages>".format(**self.about["result"])
@@ -36,7 +37,8 @@ class Recording:
         with replacing(Path(path)) as file, zipfile.ZipFile(file, "w") as archive:
             archive.writestr("recording.json", json.dumps({"format_version": FORMAT_VERSION} | self.about))
             for name in TABLES:
-                archive.writestr(f"{name}.parquet", getattr(self, name).to_parquet(index=False, compression="zstd"))
+                if (table := getattr(self, name)) is not None:
+                    archive.writestr(f"{name}.parquet", table.to_parquet(index=False, compression="zstd"))
 
 
 TABLES = [table.name for table in fields(Recording)[1:]]
@@ -48,8 +50,9 @@ def load_recording(path: str | os.PathLike[str]) -> Recording:
         with zipfile.ZipFile(path) as archive:
             about = json.loads(archive.read("recording.json"))
             if (version := about.pop("format_version")) <= FORMAT_VERSION:
+                stored = [name for name in TABLES if f"{name}.parquet" in archive.namelist()]
                 return Recording(
-                    about, *(pd.read_parquet(io.BytesIO(archive.read(f"{name}.parquet"))) for name in TABLES)
+                    about, **{name: pd.read_parquet(io.BytesIO(archive.read(f"{name}.parquet"))) for name in stored}
                 )
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(f"{path}: {error.strerror}") from None

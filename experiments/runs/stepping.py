@@ -1,18 +1,19 @@
 """A negotiation to step by hand, measured after every round."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
 import mesa
 import networkx as nx
 
-from ...agents.garbage import rare_collections
 from ...agents.journal import Journal
 from ...agents.model import Negotiation
 from ...agents.space import space_of
 from ...delivery.routing import route
 from ...errors import InputError
+from ...negotiation.catalogue import protocol_of
 from ...negotiation.engines import cast_of, network_for, round_limit
 from ...negotiation.judge import Judge
 from ...policies.registry import Policy
@@ -23,13 +24,15 @@ from ..measures.negotiation import traffic_so_far
 from ..measures.placement import worth
 from ..measures.result import Result
 from ..recordings.from_journal import transcribe
+from ..recordings.names import Names
 from ..recordings.recording import Recording
+from ..recordings.setting import of_world, torus_of
 from ..scenarios.layers import Source
 from ..scenarios.plugins import Plugins
 from .playing import play
 from .replication import Replication
 from .run import draft_of, prepare
-from .stage import Stage
+from .stage import Settled, Stage
 
 
 class Simulation(Negotiation):
@@ -72,16 +75,29 @@ class Simulation(Negotiation):
         stage = self._stage
         if self.running:
             stage = Stage(stage.settings, stage.world, alive=stage.network.stations_alive(max(self.round, 1)))
-        settled = stage.conclude(self._policy, self._judge, self.outcome(), "agents")
         timeline = self._replication.timeline.first_period(stage)
-        return self._replication.result(play(timeline, self._policy, None, first=settled))
+        return self._replication.result(play(timeline, self._policy, None, first=self._settled(stage)))
 
     def recording(self) -> Recording:
         """Everything that has happened so far."""
+        stage, plan, names = self._stage, self._judge.plan, Names(self.network.roster, self.members, self.cast.holders)
+        if stage.period:  # only what the negotiation itself has come to
+            result = {"policy": self._policy.name} | self._settled(stage).measures
+        else:
+            result = asdict(self.result())
+        about = {
+            "protocol": protocol_of(plan).name,
+            **plan.about(),
+            "scenario": self._replication.scenario.as_dict(),
+            "replication": self.world.streams.replication,
+            "torus": torus_of(self.world),
+            "result": result,
+        }
         rounds = self.datacollector.get_model_vars_dataframe()
-        run = self._judge.world, self.network, self._judge.plan, self._replication.scenario.as_dict()
-        with rare_collections():
-            return transcribe(*run, self._journal, list(self.members), rounds, self.result())
+        return transcribe(self._journal, names, self.network, of_world(self.world, names), rounds, about)
+
+    def _settled(self, stage: Stage) -> Settled:
+        return stage.conclude(self._policy, self._judge, self.outcome(), "agents")
 
     def _measure(self) -> None:
         self._update_measures()
@@ -100,7 +116,12 @@ class Simulation(Negotiation):
         world, held = self._stage.world, Placement.from_set(self._journal.held, len(self.held))
         outcome = Outcome(held, held, down=self.outages.blank)
         valued = self._stage.valued(held)
-        measures = self._judge.instability(outcome) | worth(world, valued, self._fault_free)
+        if (blocks := self._judge.blocking(outcome)) is None:
+            measures: dict[str, Any] = self._judge.instability(outcome)
+        else:
+            measures = {"blocking_pairs": int(blocks.sum())}
+            self._journal.blocked(self.round, blocks)
+        measures |= worth(world, valued, self._fault_free)
         served, requests = self._replication.timeline.in_reach, self._requests
         hits = route(served, valued.placement, chosen=requests).hits
         return measures | {"hit_ratio": hits / (requests.stop - requests.start or 1)}
@@ -125,8 +146,10 @@ def simulation(
 
     `agent_reporters` go to its `mesa.DataCollector`. The other arguments are those of `run`.
     """
-    draft = draft_of(scenario, policy, set, seed, "agents", plugins)
-    return first_negotiation(prepare(draft, replication, graph), agent_reporters)
+    prepared = prepare(draft_of(scenario, policy, set, seed, "agents", plugins), replication, graph)
+    for first, plan in negotiating(prepared):
+        return Simulation(prepared, prepared.stage, first, plan, agent_reporters=agent_reporters)
+    raise nothing_to_watch(prepared)
 
 
 def record(scenario: Source = "city", **options: Any) -> Recording:
@@ -136,11 +159,16 @@ def record(scenario: Source = "city", **options: Any) -> Recording:
     return model.recording()
 
 
-def first_negotiation(replication: Replication, agent_reporters: Mapping[str, Any] | None = None) -> Simulation:
+def negotiating(replication: Replication) -> Iterator[tuple[Policy, Plan]]:
+    """The scenario's policies that do, each with its first plan."""
     for policy, table in replication.scenario.policies:
-        if isinstance(plan := replication.stage.decide(policy, table), Plan):
-            return Simulation(replication, replication.stage, policy, plan, agent_reporters=agent_reporters)
+        may = not policy.built_in or policy.declares(Plan)
+        if may and isinstance(plan := replication.stage.decide(policy, table), Plan):
+            yield policy, plan
+
+
+def nothing_to_watch(replication: Replication) -> InputError:
     if not len(replication.world.stations):
-        raise InputError("no station was drawn, so there is no negotiation to watch. Try another seed")
+        return InputError("no station was drawn, so there is no negotiation to watch. Try another seed")
     names = ", ".join(replication.settings.policies)
-    raise InputError(f"there is no negotiation to watch in {names}. Choose a policy such as social-matching")
+    return InputError(f"there is no negotiation to watch in {names}. Choose a policy such as social-matching")

@@ -25,20 +25,21 @@ class StabilityChecker:
         self.scores = score_world(world, plan.score, plan.gamma)
 
     def __call__(self, outcome: Outcome) -> dict[str, int]:
+        return {"blocking_pairs": int(np.count_nonzero(self.blocking(outcome)))}
+
+    def blocking(self, outcome: Outcome) -> Flags:
         world, plan, stations = self.world, self.plan, len(self.world.stations)
         held, (role, host) = outcome.held, plan.hosts(world.library)
         capacity = world.capacity * outcome.alive(Role.STATION, stations)
         copies = plan.copies * outcome.alive(role, int(host.max()) + 1)[host]
         stations_propose = plan.proposers == Role.STATION
-        return {
-            "blocking_pairs": blocking_by_scores(self.scores, held, world.footprint, capacity, copies, stations_propose)
-        }
+        return blocking_by_scores(self.scores, held, world.footprint, capacity, copies, stations_propose)
 
 
 def blocking_by_scores(
     scores: Scores, held: Placement, footprint: Ints, capacity: Ints, copies: Ints, stations_propose: bool
-) -> int:
-    """How many files and stations are apart, although each wants the other.
+) -> Flags:
+    """Stations × files: which are apart, although each wants the other.
 
     One wants another that it likes better than a partner it has, or for which it has room. With unequal sizes, room
     counts only down to the best file that is waiting and does not fit, which is the protocol's cutoff. A file waits
@@ -52,7 +53,7 @@ def blocking_by_scores(
         fits = footprint <= (capacity - held.used(footprint))[:, None]
         waiting = apart & (files_want | stations_propose) & (footprint <= capacity[:, None])
         stations_want |= fits & _above_all(scores.for_station, waiting & ~fits)
-    return int(np.count_nonzero(files_want & stations_want & apart))
+    return files_want & stations_want & apart
 
 
 def _above_all(scores: Floats, rivals: Flags) -> Flags:
@@ -77,7 +78,7 @@ def _wants(scores: Floats, member: Ints, partner: Ints, sizes: Ints, quota: Ints
 
 
 def blocking_pairs(market: Market, held: Placement) -> int:
-    """The same for a bare market, where all have one size. `held` lists each receiver's proposers."""
+    """How many there are in a bare market, where all have one size. `held` lists each receiver's proposers."""
     proposers, receivers = market
     partners = held.transposed(len(proposers.quota))
     by_proposers = _wishes(proposers, len(receivers.quota), partners.starts, partners.files)

@@ -37,6 +37,13 @@ def test_a_recording_of_version_1():
     assert recording.rounds["expected_hit_ratio"].iloc[-1] == pytest.approx(TOP_FOUR)
 
 
+def test_recordings_of_version_2():
+    world, market = (cellcache.load_recording(V1.with_name("v2") / name) for name in ("recording.zip", "market.zip"))
+    assert world.rounds["expected_hit_ratio"].iloc[-1] == pytest.approx(TOP_FOUR)
+    assert market.agents["id"].tolist() == ["Ana", "Ben", "Oslo", "Rome"]
+    assert market.blocking["blocks"].tolist() == [True] * 3 + [False] * 3
+
+
 def test_an_index_of_studies_of_version_1():
     assert read_index(V1) == {"d2d": True}
 

@@ -12,7 +12,7 @@ from cellcache.world.placement import Placement
 def test_with_unequal_sizes_room_counts_down_to_the_cutoff(worth, held, pairs):
     """Sizes 2, 2 and 1, best first, in a cache of 3. Beside the first, the second does not fit and bars the third."""
     scores, space = cellcache.Scores(np.array([worth]), np.ones((1, 3))), map(np.array, ([2, 2, 1], [3], [1, 1, 1]))
-    assert blocking_by_scores(scores, Placement.from_lists([held]), *space, False) == pairs
+    assert blocking_by_scores(scores, Placement.from_lists([held]), *space, False).sum() == pairs
 
 
 @pytest.mark.parametrize("policy", ["helper-matching", "social-matching"])

@@ -86,7 +86,9 @@ def test_the_checker_counts_as_the_definition_does(market):
     for pairs in feasible_matchings(*market):
         held = Placement.from_set({(r, p) for p, r in pairs}, len(stations))
         assert (
-            blocking_pairs(arrays, held) == blocking_by_scores(scores, held, *space, False) == blocking(pairs, *market)
+            blocking_pairs(arrays, held)
+            == blocking_by_scores(scores, held, *space, False).sum()
+            == blocking(pairs, *market)
         )
 
 
@@ -227,6 +229,6 @@ def test_unequal_sizes_ignore_message_order_and_never_overfill(market, sizes, tu
     held = outcomes[0].held
     scores = cellcache.Scores(as_scores(caches, len(files)), as_scores(files, len(caches)).T)
     at_stations, space = held.transposed(len(caches)) if turned else held, map(np.array, (sizes, room, copies))
-    assert blocking_by_scores(scores, at_stations, *space, turned) == 0
+    assert blocking_by_scores(scores, at_stations, *space, turned).sum() == 0
     for contents, capacity in zip(at_stations.lists(), room, strict=True):
         assert sum(sizes[file] for file in contents) <= capacity

@@ -1,8 +1,7 @@
-"""`cellcache.match`: deferred acceptance on preference lists of your own."""
+"""From the lists and quotas that a user writes to the arrays of a market."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import chain
 from numbers import Integral
 from typing import Any
@@ -11,15 +10,8 @@ import numpy as np
 
 from ...arrays import Ints, compiled, index, owners_of, starts_of
 from ...errors import InputError, unknown
-from ...negotiation.engines import choose_engine, negotiate_market
-from ...protocols.channel.network import build_network
-from ...protocols.channel.roster import Roster
-from ...protocols.channel.settings import Faults, ProtocolSettings
-from ...protocols.checkers.stability import blocking_pairs
-from ...protocols.interface.machine import Role
-from ...protocols.interface.market import Market, Side
+from ...protocols.interface.market import Side
 from ...world.streams import Streams
-from ..scenarios.schema import check_section
 
 Preferences = Mapping[Any, Sequence[Any]] | np.ndarray
 Quota = int | Mapping[Any, int] | Sequence[int] | np.ndarray
@@ -27,76 +19,7 @@ Quota = int | Mapping[Any, int] | Sequence[int] | np.ndarray
 _TIES = (list, set, tuple, frozenset, range, np.ndarray)
 
 
-@dataclass(frozen=True)
-class Match:
-    """`pairs` are the (proposer, receiver) that receivers hold, whatever proposers believe."""
-
-    pairs: set[tuple[Any, Any]]
-    converged: bool
-    rounds: int
-    messages: int
-    blocking_pairs: int
-    retransmissions: int
-    engine: str
-
-
-def match(
-    proposers: Preferences,
-    receivers: Preferences,
-    proposer_quota: Quota = 1,
-    receiver_quota: Quota = 1,
-    *,
-    faults: Faults | None = None,
-    transport: str = "reliable",
-    engine: str = "auto",
-    seed: int = 0,
-    max_rounds: int | None = None,
-) -> Match:
-    """Let two sides negotiate the proposer-optimal stable matching by messages.
-
-    Each side maps an id to those it wants, best first; whoever is not listed is unacceptable. A side may also be
-    a two-dimensional array of integers: the ids are then the row numbers, and -1 pads a short list. A quota is one
-    number, or one for each id.
-
-    A list or set inside a ranking is a tie. Each member breaks each of its ties by a lottery of its own, drawn from
-    `seed`. The matching is then weakly stable, and only pairs that both strictly gain count as blocking.
-    """
-    ids = _ids(proposers, "proposers"), _ids(receivers, "receivers")
-    proposing, proposer_ranks = _side(proposers, proposer_quota, "proposer", *ids)
-    receiving, receiver_ranks = _side(receivers, receiver_quota, "receiver", *ids[::-1])
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"seed must be a whole number from 0, not {seed!r}")
-    market = Market(
-        _by_lottery(proposing, proposer_ranks, seed, "proposers' ties"),
-        _by_lottery(receiving, receiver_ranks, seed, "receivers' ties"),
-    )
-    protocol = check_section(ProtocolSettings, {"transport": transport, "max_rounds": max_rounds})
-    roster = Roster({Role.PROPOSER: ids[0], Role.RECEIVER: ids[1]})
-    network = build_network(
-        check_section(Faults, faults or {}, "faults."), protocol, roster, Streams(seed).key("channel")
-    )
-    chosen, _ = choose_engine(engine, network)
-    outcome = negotiate_market(market, network, chosen)
-    held = zip(ids, (outcome.held.files.tolist(), outcome.held.stations.tolist()), strict=True)
-    named = (numbers if isinstance(side, range) else map(side.__getitem__, numbers) for side, numbers in held)
-    for address in outcome.down:
-        market[address.role - Role.PROPOSER].quota[address.number] = 0
-    judged = Market(
-        _partners_first(market[0], proposer_ranks, outcome.held.files, outcome.held.stations),
-        _partners_first(market[1], receiver_ranks, outcome.held.stations, outcome.held.files),
-    )
-    return Match(
-        pairs=set(zip(*named, strict=True)),
-        converged=outcome.converged,
-        rounds=outcome.rounds,
-        messages=outcome.traffic.messages(),
-        blocking_pairs=blocking_pairs(judged, outcome.held),
-        retransmissions=outcome.traffic.retransmissions,
-        engine=chosen,
-    )
-
-
-def _ids(preferences: Preferences, name: str) -> Sequence[Any]:
+def ids_of(preferences: Preferences, name: str) -> Sequence[Any]:
     if isinstance(preferences, Mapping):
         return list(preferences)
     if isinstance(preferences, np.ndarray) and preferences.ndim == 2 and preferences.dtype.kind in "iu":
@@ -104,7 +27,7 @@ def _ids(preferences: Preferences, name: str) -> Sequence[Any]:
     raise InputError(f"{name} must be a dict of lists or a two-dimensional array of integers")
 
 
-def _side(
+def side_of(
     preferences: Preferences, quota: Quota, name: str, ids: Sequence[Any], others: Sequence[Any]
 ) -> tuple[Side, Ints | None]:
     """The lists as they were written and, if they have ties, a rising rank for each entry, which a tie shares."""
@@ -170,7 +93,7 @@ def _stranger(listed: Iterable[Any], known: Mapping[Any, int]) -> str:
     raise AssertionError("every id is known")
 
 
-def _by_lottery(side: Side, ranks: Ints | None, seed: int, purpose: str) -> Side:
+def by_lottery(side: Side, ranks: Ints | None, seed: int, purpose: str) -> Side:
     """With each tie in an order of its own, every order being as likely."""
     if ranks is None:
         return side
@@ -178,7 +101,7 @@ def _by_lottery(side: Side, ranks: Ints | None, seed: int, purpose: str) -> Side
     return side._replace(choices=side.choices[np.lexsort((lots, ranks))])
 
 
-def _partners_first(side: Side, ranks: Ints | None, members: Ints, partners: Ints) -> Side:
+def partners_first(side: Side, ranks: Ints | None, members: Ints, partners: Ints) -> Side:
     """With a member's partners at the head of their ties, so that it prefers nobody who is only as good."""
     if ranks is None:
         return side

@@ -1,0 +1,1 @@
+"""Bare markets: `cellcache.match` on preference lists of your own."""
