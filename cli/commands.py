@@ -150,6 +150,10 @@ def watch(
         Path | None,
         Option(metavar="FILE", help="Also save the last run's recording; with --compare, the reliable one's."),
     ] = None,
+    period: Annotated[
+        list[int] | None,
+        Option(metavar="N", help="Under [time], record this period's rounds; 0 is the first. Repeatable."),
+    ] = None,
     no_open: Annotated[bool, Option("--no-open", help="Do not open the page in a browser.")] = False,
     policy: Policies = None,
     overrides: Overrides = None,
@@ -159,15 +163,18 @@ def watch(
     replication: Replication = 0,
     as_json: Json = False,
 ) -> None:
-    """Write a page that replays a negotiation, message by message."""
-    from ..viewer.replay_page import watch
+    """Write a page that replays a run, or a recording, message by message."""
+    from ..viewer.watching.watch import watch
     from .terminal import output_diverted, round_counter
 
     options = scenario_options(policy, overrides, seed, _agents(engine), plugin)
     del options["engine"]
+    options["periods"] = period or ()
     with output_diverted(), round_counter() as progress:
         recordings = watch(scenario, out=out, compare=compare, replication=replication, progress=progress, **options)
     if record:
+        if not recordings:
+            raise InputError(f"wrote {out}, but none of its policies negotiates, so there is nothing to record")
         recordings[2 if compare else -1].save(record)
     print(json.dumps({"results": [one.about["result"] for one in recordings]}) if as_json else f"Wrote {out}")
     if not no_open and sys.stdout.isatty():

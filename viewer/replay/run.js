@@ -6,7 +6,7 @@ const OUTAGES = { crashes: "crashed", restarts: "restarting", pauses: "paused", 
 async function loadRuns() {
   const bytes = Uint8Array.from(atob(byId("data").textContent), (character) => character.charCodeAt(0));
   const text = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  return (await new Response(text).json()).map((data) => new Run(data));
+  return (await new Response(text).json()).runs.filter((run) => !run.period).map((data) => new Run(data));
 }
 
 // The first place in an ascending array that holds `value` or more.

@@ -1,0 +1,71 @@
+"""What goes into the page, held against `run`."""
+
+import base64
+import gzip
+import json
+import re
+
+import numpy as np
+import pytest
+from building import ROOT, SMALL, command
+
+import cellcache
+
+TIMED = {"time.period_s": 900, "demand.requests": 400, "mobility.model": "random-waypoint", "faults.loss": 0.2}
+
+
+def data_of(path):
+    packed = re.search(r'type="application/gzip">([^<]*)', path.read_text("utf-8"))[1]
+    return json.loads(gzip.decompress(base64.b64decode(packed)))
+
+
+def test_a_run_on_a_clock_has_the_numbers_of_run_with_lru_beside_them(tmp_path):
+    page = tmp_path / "page.html"
+    (first,) = cellcache.watch(SMALL, out=page, policies="gossip,greedy", set=TIMED, periods=[2])
+    data, run = data_of(page), cellcache.run(SMALL, policies="gossip,greedy,lru", set=TIMED)
+    time = data["time"]
+    assert first.about == cellcache.record(SMALL, policy="gossip", set=TIMED).about
+    assert [(one["label"], one["period"]) for one in data["runs"]] == [("gossip", 0), ("gossip", 2)]
+    assert len(data["runs"][1]["messages"]["round"]) == run.periods.query("period == 2")["messages"].iloc[0]
+    assert [one["kind"] for one in time["policies"]] == ["negotiated", "central", "reactive"]
+    for shown, result in zip(time["policies"], run, strict=True):
+        outcomes = run.outcomes(result.policy)
+        assert shown["periods"]["hits"] == outcomes.groupby("period")["hit"].sum().tolist()
+        assert shown["hits"] == np.histogram(outcomes.query("hit")["time_s"], time["frames"]["edges_s"])[0].tolist()
+        assert [[*time["stations"]["id"], ""][one] for one in shown["served_by"]] == list(
+            outcomes["station"].fillna("")
+        )
+        held = [[time["files"]["id"][file] for file in files] for files in shown["held"][-1]["files"]]
+        assert held == list(result.placement.values())
+    assert time["users"]["x_m"][0] != time["users"]["x_m"][1]
+
+
+def test_central_and_reactive_policies_stand_beside_a_comparison(tmp_path):
+    recordings = cellcache.watch(SMALL, out=tmp_path / "page.html", compare=True, policies="greedy,ufc,lru")
+    others = data_of(tmp_path / "page.html")["others"]
+    assert len(recordings) == 4
+    assert [(one["result"]["hit_ratio"], dict(one["held"])) for one in others] == [
+        (one.hit_ratio, one.placement) for one in cellcache.run(SMALL, policies="greedy,lru")
+    ]
+
+
+@pytest.mark.parametrize("name", ["v1/recording.zip", "v2/recording.zip", "v2/market.zip"])
+def test_a_stored_recording_can_be_watched(name, tmp_path):
+    stored = ROOT / "tests" / "stored" / name
+    command("watch", stored, "--out", tmp_path / "page.html")
+    (run,) = data_of(tmp_path / "page.html")["runs"]
+    assert len(run["messages"]["round"]) == len(cellcache.load_recording(stored).messages)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "options", "message"),
+    [
+        (SMALL, {"set": TIMED, "periods": [4]}, "no period 4: this run has 0 to 3"),
+        (SMALL, {"policies": "lru"}, "no negotiation to watch in lru"),
+        (ROOT / "tests" / "stored" / "v1" / "recording.zip", {"compare": True}, "shown as it is"),
+        ("missing.zip", {}, "No such file"),
+    ],
+)
+def test_what_cannot_be_watched_says_why(scenario, options, message, tmp_path):
+    with pytest.raises(cellcache.InputError, match=message):
+        cellcache.watch(scenario, out=tmp_path / "page.html", **options)

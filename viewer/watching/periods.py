@@ -1,0 +1,108 @@
+"""A run on a clock as the page reads it. Stations, users and files are their places in its lists of ids."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...experiments.measures.result import OF_A_PERIOD
+from ...experiments.recordings.setting import torus_of
+from ...experiments.runs.timeline import Timeline
+from ...world.changes.movement import whereabouts
+from ...world.library import MBIT_PER_MB
+from ...world.world import World
+from .following import Followed
+from .rounds import conditions_of
+
+FRAMES = 168  # about; a whole number of them make a period, or of periods a frame
+MOST_USERS, MOST_REQUESTS = 1000, 100_000  # that are drawn. The curves count all
+
+
+def time_data(followed: Sequence[Followed]) -> dict[str, Any]:
+    timeline = followed[0].replication.timeline
+    world, edges_s = timeline.world, _frame_edges_s(timeline)
+    frame = np.searchsorted(edges_s, world.requests.time_s, side="right") - 1
+    users = _some(np.arange(len(world.users)), MOST_USERS)
+    drawn = _some(np.flatnonzero(np.isin(world.requests.user, users)), MOST_REQUESTS)
+    requested_mbit = world.requests.size_mb * MBIT_PER_MB
+    x_m, y_m = world.stations.points_m[:, :2].round().T.tolist()
+    return {
+        "period_s": timeline.period_s,
+        "periods": len(timeline),
+        "torus": torus_of(world),
+        "stations": {
+            "id": world.stations.ids,
+            "x_m": x_m,
+            "y_m": y_m,
+            "range_m": [one if np.isfinite(one) else None for one in world.air.range_m.tolist()],
+            "capacity": world.capacity.tolist(),
+            "owner": None if world.owners is None else [world.users.ids[one] for one in world.owners],
+        },
+        "users": {"id": [world.users.ids[one] for one in users], "count": len(world.users)}
+        | _positions(world, users, edges_s[:-1]),
+        "files": {"id": world.library.ids, "footprint": world.footprint.tolist()},
+        "frames": {
+            "edges_s": edges_s.tolist(),
+            "requests": _sums(frame, 1, edges_s),
+            "requested_mbit": _sums(frame, requested_mbit, edges_s),
+        },
+        "requests": {
+            "frame": frame[drawn].tolist(),
+            "user": np.searchsorted(users, world.requests.user[drawn]).tolist(),
+            "file": world.requests.file[drawn].tolist(),
+        },
+        "policies": [_policy(one, frame, edges_s, drawn) for one in followed],
+    }
+
+
+def _policy(followed: Followed, frame: Ints, edges_s: Floats, drawn: Ints) -> dict[str, Any]:
+    played, timeline = followed.played, followed.replication.timeline
+    link, stations = played.outcomes.link, followed.replication.world.stations.ids
+    return {
+        "label": followed.label,
+        "kind": followed.kind,
+        "conditions": conditions_of(followed.replication.scenario.as_dict()) if followed.recordings else None,
+        "result": {name: value for name, value in played.measures.items() if not isinstance(value, dict)},
+        "periods": {name: [row[name] for row in played.periods] for name in OF_A_PERIOD},
+        "hits": _sums(frame, link >= 0, edges_s),
+        "served_by": np.append(played.outcomes.station_of_link, -1)[link[drawn]].tolist(),
+        "held": [{"period": period, "files": held.lists()} for period, held in followed.held.items()],
+        "down": [
+            np.flatnonzero(~(timeline.first_stage.alive & timeline.downtimes.up_at(now_s))).tolist() if stations else []
+            for now_s in edges_s[:-1].tolist()
+        ],
+    }
+
+
+def _frame_edges_s(timeline: Timeline) -> Floats:
+    """Up to the frame of the last request."""
+    last_s, periods = float(timeline.world.requests.time_s[-1]), len(timeline)
+    if periods == 1:
+        return np.linspace(0, max(np.nextafter(last_s, np.inf), 1e-3), FRAMES + 1)
+    step_s = timeline.period_s * (1 / (FRAMES // periods) if periods <= FRAMES else -(-periods // FRAMES))
+    return np.arange(last_s // step_s + 2) * step_s
+
+
+def _positions(world: World, users: Ints, moments_s: Floats) -> dict[str, list[list[int | None]]]:
+    """A row for each frame, or a single one if nobody moves. Whoever is away has None."""
+    if world.movement:
+        following = world.movement.follow()
+        found = [whereabouts(following, len(world.users), now_s) for now_s in moments_s.tolist()]
+    else:
+        found = [(world.users.points_m, np.ones(len(world.users), dtype=bool))]
+    return {
+        name: [
+            np.where(there[users], points_m[users, axis].round().astype(int), None).tolist()
+            for points_m, there in found
+        ]  # pyright: ignore
+        for axis, name in enumerate(("x_m", "y_m"))
+    }
+
+
+def _sums(frame: Ints, values: Any, edges_s: Floats) -> list[float]:
+    return np.bincount(frame, np.broadcast_to(values, frame.shape), len(edges_s) - 1).round(3).tolist()
+
+
+def _some(all_of: Ints, most: int) -> Ints:
+    return all_of if len(all_of) <= most else np.sort(np.random.default_rng(0).choice(all_of, most, replace=False))

@@ -1,0 +1,147 @@
+"""`cellcache.watch`: runs or recordings as one page that opens offline."""
+
+import base64
+import gzip
+import json
+import os
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from ...errors import InputError
+from ...experiments.measures.formatting import counted
+from ...experiments.recordings.recording import Recording, load_recording
+from ...experiments.runs.replication import Replication
+from ...experiments.runs.run import draft_of, prepare
+from ...experiments.runs.stepping import negotiating, nothing_to_watch
+from ...experiments.scenarios.layers import Draft, Source
+from ...experiments.scenarios.plugins import Plugins
+from ...negotiation.engines import CannotRepeat
+from ..pages import write_page
+from .following import Followed, follow
+from .periods import time_data
+from .rounds import run_data
+
+MOST_MESSAGES = 1_200_000  # in a page, shared among its runs
+YARDSTICK = "lru"  # stands beside the others on a clock
+
+
+def watch(
+    scenario: Source | Recording = "city",
+    *,
+    out: str | os.PathLike[str],
+    compare: bool = False,
+    periods: Iterable[int] = (),
+    policies: Iterable[str] | str | None = None,
+    set: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    replication: int = 0,
+    plugins: Plugins = (),
+    graph: nx.Graph | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> list[Recording]:
+    """Write the replay page to `out`, and return the recording of each negotiated run's first period.
+
+    It shows the scenario's first negotiated policy, or the `policies` side by side. `compare` shows the first one
+    fault-free, plain, reliable and, if it can, repeating. Under `[time]`, the early periods open into their rounds, or
+    the first and the `periods`. `progress` is told each round's number. The other arguments are those of `run`.
+    In place of a scenario it takes a recording, or the file of one.
+    """
+    path, periods = Path(out), list(periods)
+    _refuse_to_overwrite(path)
+    title = Path(scenario).stem if isinstance(scenario, str | os.PathLike) else "scenario"
+    if recording := _as_recording(scenario):
+        if compare or periods or policies or set or replication or seed is not None:
+            raise InputError("a recording is shown as it is: other options need a scenario to run")
+        policy = recording.about["result"]["policy"]
+        _write(path, policy, _sizes(recording), {"runs": [run_data(policy, recording, MOST_MESSAGES) | {"period": 0}]})
+        return [recording]
+    draft = draft_of(scenario, policies, set, seed, "agents", plugins)  # pyright: ignore[reportArgumentType]
+    # Whether a policy can run on the repeat transport is asked only of those that are shown.
+    whole = prepare(draft.updated({"protocol.transport": None}), replication, graph)
+    for period in periods:
+        if not isinstance(period, Integral) or not 0 <= period < len(whole.timeline):
+            raise InputError(f"there is no period {period!r}: this run has 0 to {len(whole.timeline) - 1}")
+    variants, followed = dict(_variants(draft, whole, compare, chosen=policies is not None)), []
+    for label, variant in variants.items():
+        one = prepare(variant, replication, graph)
+        try:
+            followed.append(follow(label, one, one.scenario.policies[0], periods, len(variants), progress))
+        except CannotRepeat:
+            if not compare:
+                raise
+    if whole.settings.time and YARDSTICK not in variants:
+        one = prepare(draft.updated({"policies": YARDSTICK}), replication, graph)
+        followed.append(follow(YARDSTICK, one, one.scenario.policies[0], (), 1, None))
+    _write_runs(path, title, whole, followed)
+    return [one.recordings[0] for one in followed if 0 in one.recordings]
+
+
+def _as_recording(given: Source | Recording) -> Recording | None:
+    if isinstance(given, str | os.PathLike) and (Path(given).suffix == ".zip" or zipfile.is_zipfile(given)):
+        return load_recording(given)
+    return given if isinstance(given, Recording) else None
+
+
+def _refuse_to_overwrite(path: Path) -> None:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder: give the page a file name, such as replay.html")
+    if path.is_file():
+        with path.open("rb") as file:
+            top = file.read(4096)
+        if top and " · cellcache</title>".encode() not in top:
+            raise InputError(f"{path} exists, and is not a page of cellcache: choose another name, or delete it")
+
+
+def _variants(draft: Draft, whole: Replication, compare: bool, chosen: bool) -> Iterator[tuple[str, Draft]]:
+    """Each has one policy. Beside a comparison stand the chosen policies that do not negotiate."""
+    names, negotiated = whole.settings.policies, [policy.name for policy, _ in negotiating(whole)]
+    if not negotiated and (compare or not whole.settings.time):
+        raise nothing_to_watch(whole)
+    if compare:
+        first = draft.updated({"policies": negotiated[0]})
+        yield "Fault-free", first.updated({"faults": None, "protocol.transport": "reliable"})
+        yield "Plain", first.updated({"protocol.transport": "plain", "protocol.termination": None})
+        yield "Reliable", first.updated({"protocol.transport": "reliable"})
+        yield "Repeat", first.updated({"protocol.transport": "repeat", "protocol.termination": None})
+        names = [name for name in names if chosen and name not in negotiated]
+    elif not chosen:
+        names = negotiated[:1] or names
+    yield from ((name, draft.updated({"policies": name})) for name in names)
+
+
+def _write_runs(path: Path, title: str, whole: Replication, followed: list[Followed]) -> None:
+    recorded = [(one.label, *entry) for one in followed for entry in one.recordings.items()]
+    runs = [
+        run_data(label, one, MOST_MESSAGES // len(recorded)) | {"period": period} for label, period, one in recorded
+    ]
+    if whole.settings.time:
+        data = {"runs": runs, "time": time_data(followed)}
+    else:
+        data = {"runs": runs, "others": [_other(one) for one in followed if not one.recordings]}
+    world, policies = whole.world, dict.fromkeys(one.played.measures["policy"] for one in followed)
+    sizes = {"station": world.stations, "user": world.users, "file": world.library}
+    _write(path, f"{', '.join(policies)} on {title}", {noun: len(part) for noun, part in sizes.items()}, data)
+
+
+def _other(followed: Followed) -> dict[str, Any]:
+    """A policy that sends no messages, and where it ends."""
+    result = followed.replication.result(followed.played)
+    ratios = {"expected_hit_ratio": result.expected_hit_ratio, "hit_ratio": result.hit_ratio}
+    return {"label": followed.label, "kind": followed.kind, "result": ratios, "held": list(result.placement.items())}
+
+
+def _sizes(recording: Recording) -> dict[str, int]:
+    roles = recording.agents["role"].value_counts().to_dict()
+    return {role: roles[role] for role in ("station", "user", "file", "proposer", "receiver") if role in roles}
+
+
+def _write(path: Path, title: str, sizes: Mapping[str, int], data: dict[str, Any]) -> None:
+    text = json.dumps({"others": [], "time": None} | data, separators=(",", ":"), allow_nan=False)
+    packed = base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+    said = ", ".join(counted(count, noun) for noun, count in sizes.items())
+    write_page(path, "replay.html", title=title, sizes=said, data=packed)
