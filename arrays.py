@@ -10,9 +10,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.options import DefaultOptions
-from numba.core.types import unliteral
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import lower_builtin, type_callable
 from numpy.typing import NDArray
+
+from .compiler import Loop
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
@@ -30,26 +33,24 @@ def compiled(function: Function, **options: Any) -> Function:
     Numba's cache notices neither a change in another file that the function calls into nor a change of
     NUMBA_BOUNDSCHECK. Both go into the name under which the code is kept.
     """
+    if numba.config.DISABLE_JIT:  # pyright: ignore[reportAttributeAccessIssue]
+        return function
     function.__qualname__ += f"_{_fingerprint(function.__module__.split('.')[1]):08x}"
-    options["no_cfunc_wrapper"] = True
-    dispatcher: Any = numba.njit(**options)(function)
+    dispatcher: Any = Loop(function, {"_nrt": True} | options)
     with suppress(RuntimeError):  # nowhere to write: a read-only installation, and no home folder
         dispatcher.enable_caching()
     if save := getattr(getattr(dispatcher, "_cache", None), "save_overload", None):
         dispatcher._cache.save_overload = partial(_if_there_is_room, save)
-    if template := getattr(dispatcher, "get_call_template", None):
-        # Called from compiled code, it would be compiled anew for every constant argument, which triples the wait.
-        dispatcher.get_call_template = lambda arguments, named: template(tuple(map(unliteral, arguments)), named)
     return cast(Function, dispatcher)
 
 
 def compiled_in_place(function: Function, **options: Any) -> Function:
     """`compiled`, for a function that neither makes nor returns an array.
 
-    Numba then counts no references, which is otherwise most of the cost of a call with tuples of arrays. The
-    option is private, so we do without it if it goes.
+    Numba then counts no references, which is otherwise most of the cost of a call with tuples of arrays, and much
+    of the time that compiling takes.
     """
-    return compiled(function, **options, **({"_nrt": False} if hasattr(DefaultOptions, "_nrt") else {}))
+    return compiled(function, **options, _nrt=False)
 
 
 def inlined(function: Function) -> Function:
@@ -75,7 +76,39 @@ def _sources(folder: str) -> list[Path]:
     root = Path(__file__).parent
     reading = {root / "world" / "inputs.py", *(root / "world" / "readers").rglob("*.py")}
     paths = [path for one in folders for path in sorted((root / one).rglob("*.py")) if path not in reading]
-    return [root / "world" / "hashing.py", *paths]
+    return [root / "arrays.py", root / "compiler.py", root / "world" / "hashing.py", *paths]
+
+
+@compiled_in_place
+def first_at_least(ascending: Ints, value: int) -> int:
+    """`np.searchsorted` for compiled code, where that takes half a second to compile for each type."""
+    low, high = 0, len(ascending)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if ascending[middle] < value else (low, middle)
+    return low
+
+
+def prefetch(array: np.ndarray, row: int) -> None:
+    """In compiled code, have the processor start to load a row that will soon be needed. Any `row` is harmless."""
+
+
+@type_callable(prefetch)
+def _type_prefetch(_: Any) -> Any:
+    return lambda array, row: numba.void
+
+
+@lower_builtin(prefetch, numba.types.Array, numba.types.Integer)
+def _lower_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    row = context.cast(builder, arguments[1], signature.args[1], numba.intp)
+    offset = builder.mul(row, builder.extract_value(array.strides, 0))
+    address = cgutils.pointer_add(builder, array.data, offset, cgutils.voidptr_t)
+    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+    to_read, into_all_caches, as_data = map(cgutils.int32_t, (0, 3, 1))
+    instruction = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    builder.call(instruction, [address, to_read, into_all_caches, as_data])
+    return context.get_dummy_value()
 
 
 def starts_of(lengths: Ints | Flags) -> Ints:

@@ -4,9 +4,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pytest
 from building import ROOT
 
-from cellcache.arrays import _sources
+from cellcache.arrays import _sources, first_at_least, prefetch
+from cellcache.compiler import Loop
 
 UNDER_A_LIMIT = """
 import resource, signal
@@ -37,3 +40,32 @@ def test_the_key_of_the_worlds_loops_has_all_that_they_import_and_no_reader():
     keyed = {path.resolve() for path in _sources("world")}
     assert set(compiling) < {Path(line).resolve() for line in lines.splitlines()} <= keyed
     assert not [path for path in keyed if "readers" in path.relative_to(ROOT).parts]
+
+
+@pytest.mark.parametrize("values", [[], [3], [1, 3, 3, 3, 8, 9]])
+def test_first_at_least_counts_the_smaller_values(values):
+    for value in range(11):
+        assert first_at_least(np.array(values, np.int64), value) == sum(one < value for one in values)
+
+
+def test_a_called_function_is_translated_once_and_still_serves_python():
+    halve = Loop(lambda number, by=2: number // by, {})
+    both = Loop(lambda number: halve(10, 5) + halve(number, 3) + halve(number, number), {})
+    assert both(9) == 2 + 3 + 1
+    assert (len(halve._parts), halve.signatures) == (1, [])
+    with pytest.raises(ZeroDivisionError):
+        both(0)
+    assert halve(9) == 4
+
+
+def test_a_loop_without_reference_counts_cannot_make_an_array():
+    with pytest.raises(Exception, match="NRT"):
+        Loop(lambda count: len(np.empty(count)), {"_nrt": False})(3)
+
+
+def test_prefetching_any_row_is_harmless():
+    def first(table, row):
+        prefetch(table, row)
+        return table[0, 0]
+
+    assert [Loop(first, {})(np.full((2, 2), 7), row) for row in (1, -(2**40))] == [7, 7]

@@ -1,0 +1,83 @@
+"""How Numba compiles our loops: the same machine code as by default, with less of a wait."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from numba.core import event, types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import CompileResult, Flags, compile_extra
+from numba.core.registry import CPUDispatcher
+from numba.core.typing import make_concrete_template
+
+from .notice import report_compiling
+
+
+class Loop(CPUDispatcher):
+    """A compiled function. Called from another one, it is only translated, to become a part of that one.
+
+    Numba would give it a wrapper for Python and machine code of its own, which the caller never uses, and would do so
+    anew for every constant argument.
+    """
+
+    def __init__(self, function: Any, options: dict[str, Any]) -> None:
+        super().__init__(function, targetoptions=options | {"nopython": True, "no_cfunc_wrapper": True})
+        self._parts: dict[tuple[Any, ...], CompileResult] = {}
+
+    def compile(self, sig: Any) -> Any:
+        with _seldom_collecting():
+            return super().compile(sig)
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        parameters, args = self._compiler.fold_argument_types(tuple(map(types.unliteral, args)), kws)
+        if args not in self._parts:
+            self._parts[args] = self._translate(args)
+        return make_concrete_template(self.__name__, self.__name__, [self._parts[args].signature]), parameters, args, {}
+
+    def get_overload(self, sig: Any) -> Any:
+        return self._parts[sig].fndesc
+
+    def _translate(self, args: tuple[Any, ...]) -> CompileResult:
+        flags: Any = Flags()
+        self.targetdescr.options.parse_as_flags(flags, self.targetoptions)
+        flags.no_compile = flags.no_cpython_wrapper = True
+        library = _Part(self.targetctx.codegen(), self.__name__)
+        part = compile_extra(self.typingctx, self.targetctx, self.py_func, args, None, flags, {}, library)
+        self.targetctx.insert_user_function(part.fndesc, part.fndesc, [library])
+        return part
+
+
+class _Part(JITCodeLibrary):
+    """Code that is optimised, and turned into machine code, only together with its caller."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _Reporter(event.Listener):
+    """Numba tells it of each function that it does not find on disk."""
+
+    def on_start(self, event: Any) -> None:
+        if isinstance(event.data["dispatcher"], Loop):
+            report_compiling()
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Reporter())
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Compiling makes millions of objects, which the garbage collector would go through again and again."""
+    before = gc.get_threshold()
+    gc.set_threshold(200_000, *before[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
