@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from scipy.sparse import csr_array
 
+from cellcache.cli import COMPILING
 from cellcache.experiments.runs import playing
 from cellcache.experiments.runs.run import prepare
 from cellcache.experiments.scenarios.layers import load_draft
@@ -95,6 +96,7 @@ def command(*arguments, cwd=None, code=0, env=None):
     )
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr
+    done.stderr = done.stderr.replace(f"{COMPILING}\n", "")  # whether it comes depends on the tests before
     return done
 
 

@@ -1,0 +1,29 @@
+import json
+import os
+import subprocess
+
+from building import CELLCACHE
+
+from cellcache.cli import COMPILING
+
+# Two workers at once compile two small loops each, which is much quicker than a run with nothing compiled.
+PLUGIN = """
+import subprocess, sys
+WORK = "from cellcache.world.hashing import mix64, uniform64; mix64(1), uniform64(1)"
+for worker in [subprocess.Popen([sys.executable, "-P", "-c", WORK]) for _ in range(2)]:
+    assert worker.wait() == 0
+"""
+
+
+def test_a_command_says_once_that_its_workers_compile_and_later_runs_say_nothing(tmp_path):
+    (tmp_path / "mine.py").write_text(PLUGIN)
+    (temporary := tmp_path / "temporary").mkdir()
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kept"), "TMPDIR": str(temporary)}
+    command = [CELLCACHE, "run", "d2d", "--policy", "none", "--plugin", "mine.py", "--json"]
+    first, second = (
+        subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True)
+        for _ in range(2)
+    )
+    assert (first.stderr.count(COMPILING), second.stderr.count(COMPILING)) == (1, 0)
+    assert json.loads(first.stdout) == json.loads(second.stdout)
+    assert not list(temporary.iterdir())
