@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, compiled
+from ..arrays import Flags, Floats, Ints, compiled_in_place
 from ..world.placement import Placement
 from ..world.world import World
 
@@ -33,7 +33,8 @@ def route(world: World, placement: Placement, since_s: Floats | None = None, cho
     asked, reach = (requests.user, requests.file, requests.time_s), (links.user_starts, links.best_first, links.station)
     anywhere_s = np.full(len(world.library) + 1, np.inf)  # the last entry is for files outside the library
     np.minimum.at(anywhere_s, placement.files, since_s)
-    link = _route(*asked, *reach, placement.starts, placement.files, since_s)
+    link = np.full(len(requests), -1)
+    _route(*asked, *reach, placement.starts, placement.files, since_s, link)
     return Routes(link, anywhere_s[requests.file] <= requests.time_s, link)
 
 
@@ -41,12 +42,14 @@ def expected_hit_ratio(world: World, placement: Placement) -> float | None:
     """The share of the demand for which a station in reach holds the file. None if there is no demand."""
     demand, links = world.demand, world.links
     profiles = demand.starts, demand.files, demand.weights, demand.profile
-    served = _served(*profiles, links.user_starts, links.station, placement.starts, placement.files, demand.file_count)
+    served, offered_to = np.zeros(len(demand.profile)), np.full(demand.file_count, -1)
+    _served(*profiles, links.user_starts, links.station, placement.starts, placement.files, offered_to, served)
     return share_of_demand(world, float((served * demand.scale).sum()))
 
 
 def expected_cluster_hit_ratio(world: World, placement: Placement) -> float | None:
-    return share_of_demand(world, float(world.demand.total[np.unique(placement.files)].sum()))
+    held = np.bincount(placement.files, minlength=len(world.demand.total)) > 0
+    return share_of_demand(world, float(world.demand.total[held].sum()))
 
 
 def share_of_demand(world: World, served: float) -> float | None:
@@ -55,7 +58,7 @@ def share_of_demand(world: World, served: float) -> float | None:
     return round(served / total, 12) if total else None
 
 
-@compiled
+@compiled_in_place
 def _route(
     users: Ints,
     files: Ints,
@@ -66,8 +69,8 @@ def _route(
     starts: Ints,
     held: Ints,
     since_s: Floats,
-) -> Ints:
-    routes = np.full(len(users), -1)
+    routes: Ints,
+) -> None:
     for request in range(len(users)):
         for entry in range(user_starts[users[request]], user_starts[users[request] + 1]):
             station = stations[best_first[entry]]
@@ -78,10 +81,9 @@ def _route(
             if low < starts[station + 1] and held[low] == files[request] and since_s[low] <= times_s[request]:
                 routes[request] = best_first[entry]
                 break
-    return routes
 
 
-@compiled
+@compiled_in_place
 def _served(
     starts: Ints,
     files: Ints,
@@ -91,13 +93,13 @@ def _served(
     stations: Ints,
     held_starts: Ints,
     held: Ints,
-    file_count: int,
-) -> Floats:
-    """How much of each user's profile the stations in its reach hold between them."""
-    served, offered_to = np.zeros(len(profile)), np.full(file_count, -1)
+    offered_to: Ints,
+    served: Floats,
+) -> None:
+    """Add up how much of each user's profile the stations in its reach hold between them."""
     for user in range(len(profile)):
         first, end = starts[profile[user]], starts[profile[user] + 1]
-        full = end - first == file_count
+        full = end - first == len(offered_to)
         for link in range(user_starts[user], user_starts[user + 1]):
             for entry in range(held_starts[stations[link]], held_starts[stations[link] + 1]):
                 if full and offered_to[held[entry]] != user:
@@ -106,4 +108,3 @@ def _served(
         for entry in range(first, first if full else end):
             if offered_to[files[entry]] == user:
                 served[user] += weights[entry]
-    return served

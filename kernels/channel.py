@@ -1,8 +1,6 @@
 """The compiled twin of `protocols.channel.fates`. An address is role << 32 | number."""
 
-import numpy as np
-
-from ..arrays import compiled_in_place
+from ..arrays import compiled_in_place, first_at_least
 from ..protocols.channel.fates import DELAY, DUPLICATE, LOSS, SECOND_DELAY
 from ..protocols.channel.network import OTHER_SIDE, SIDE, Conditions, kind_code
 from ..world.hashing import mix64, uniform64
@@ -23,7 +21,7 @@ def passing_chance(given: Conditions, sender: int, receiver: int, kind: int) -> 
     if user > NUMBER:  # users have role 0
         return passing * (1 - given.backhaul_loss)
     link, fading = user << 32 | other & NUMBER, 0.0
-    at = np.searchsorted(given.fading_links, link)
+    at = first_at_least(given.fading_links, link)
     if at < len(given.fading_links) and given.fading_links[at] == link:
         fading = given.fading_loss[at]
     return passing * (1 - given.radio_loss) * (1 - fading)

@@ -8,13 +8,12 @@ arrives is never made.
 # NumPy's stubs take an array indexed by an element of another for an array.
 # pyright: reportArgumentType=false, reportReturnType=false
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, compiled, owners_of, starts_of
-from ..protocols.best_response import View, cooling, cover, respond, view_of
+from ..arrays import Flags, Floats, Ints, compiled_in_place, owners_of, starts_of
+from ..protocols.best_response import View, cooling, copy_marks, cover, respond, view_of
 from ..protocols.channel.network import Network
 from ..protocols.cooperation import Cooperating, precedence
 from ..protocols.discovery.survey import survey_world
@@ -40,6 +39,34 @@ class Views(NamedTuple):
     groups: Ints
     capacity: Ints
     noise_scale: Floats
+    price: Floats  # these two are the same for all stations, and long enough for any
+    spread: Floats
+
+
+class State(NamedTuple):
+    """That of all stations."""
+
+    held: Flags  # by candidate
+    shown: Flags  # what was held at the end of a round
+    told: Flags
+    told_before: Flags  # in the last Contents but one
+    believed: Flags  # to be held, by some neighbour at the end
+    told_files: Ints
+    told_count: Ints  # by station
+    moves: Ints
+    moved_round: Ints
+    called_round: Ints
+    calls: Ints
+    heard_round: Ints  # by edge: when the neighbour's last Contents arrived
+    covered: Flags  # room for any one station's groups × candidates
+
+    @classmethod
+    def at_start(cls, views: Views, graph: Graph, ready: Ints) -> "State":
+        marks, told_files = np.zeros((5, len(views.files)), np.bool_), np.zeros(len(views.files), np.int64)
+        told_count, moves, called_round, calls = np.zeros((4, len(ready)), np.int64)
+        by_station = told_count, moves, ready.copy(), called_round, calls
+        covered = np.zeros(np.diff(views.starts[:, 2]).max(), np.bool_)
+        return cls._make([*marks, told_files, *by_station, np.zeros(len(graph.neighbour), np.int64), covered])
 
 
 def settle_cooperation(network: Network, limit: int, world: World, plan: Cooperating) -> Outcome:
@@ -55,9 +82,12 @@ def settle_cooperation(network: Network, limit: int, world: World, plan: Coopera
     )
     seeds = np.array([precedence(station, plan.seed) for station in range(len(ready))])
     order = np.argsort(seeds, kind="stable")
-    held, believed, settled_round = _sweep(wire, views, graph, order, seeds, ready, plan.sweeps)
+    state = State.at_start(views, graph, ready)
+    settled_round = _sweep(wire, views, graph, state, order, seeds, ready, plan.sweeps)
     holder = owners_of(views.starts[:, 0])
-    placements = (Placement.from_pairs(holder[marks], views.files[marks], len(ready)) for marks in (held, believed))
+    placements = (
+        Placement.from_pairs(holder[marks], views.files[marks], len(ready)) for marks in (state.held, state.believed)
+    )
     return wire.outcome(next(placements), next(placements), ready, settled_round)
 
 
@@ -65,10 +95,11 @@ def _packed(views: list[View]) -> Views:
     fields = [[getattr(view, name).ravel() for view in views] for name in Views._fields[1:6]]
     starts = np.column_stack([starts_of(np.array([len(part) for part in field])) for field in fields])
     scalars = np.array([view.capacity for view in views]), np.array([view.noise_scale for view in views])
-    return Views._make([starts, *map(np.concatenate, fields), *scalars])
+    longest = max(views, key=lambda view: len(view.files))
+    return Views._make([starts, *map(np.concatenate, fields), *scalars, longest.price, longest.spread])
 
 
-@compiled
+@compiled_in_place
 def _view(views: Views, station: int) -> View:
     first, end = views.starts[station], views.starts[station + 1]
     files, demand = views.files[first[0] : end[0]], views.demand[first[2] : end[2]]
@@ -79,28 +110,25 @@ def _view(views: Views, station: int) -> View:
         demand.reshape(len(demand) // max(len(files), 1), len(files)),
         views.group_starts[first[3] : end[3]],
         views.groups[first[4] : end[4]],
-        np.zeros(len(files)),
+        views.price[: len(files)],
         views.noise_scale[station],
-        np.ones(len(files)),
+        views.spread[: len(files)],
     )
 
 
-@compiled
+@compiled_in_place
 def _sweep(
-    wire: Wire, views: Views, graph: Graph, order: Ints, seeds: Ints, ready: Ints, sweeps: int
-) -> tuple[Ints, Ints, int]:
-    """Returns, by candidate, what is held and what some neighbour believes held, and the round of the last change."""
+    wire: Wire, views: Views, graph: Graph, state: State, order: Ints, seeds: Ints, ready: Ints, sweeps: int
+) -> int:
+    """Returns the round of the last change."""
     starts, neighbours, back = graph
+    held, shown, told, told_before, believed, told_files, told_count = state[:7]
+    moves, moved_round, called_round, calls, heard_round, _ = state[7:]
     first, count = views.starts[:, 0], len(order)
-    held, told = np.zeros(len(views.files), np.bool_), np.zeros(len(views.files), np.bool_)
-    told_files, told_count = np.empty(len(views.files), np.int64), np.zeros(count, np.int64)
-    told_before, shown = (told.copy(), told.copy())  # its last Contents but one; what it held at the end of a round
-    moves, moved_round = np.zeros(count, np.int64), ready.copy()
-    heard_round = np.zeros(len(neighbours), np.int64)  # by edge: when the neighbour's last Contents arrived
-    called_round = np.zeros(count, np.int64)
     sweep = settled_round = 0
-    while (called_round != NEVER).any():
-        calls = np.full(count, NEVER)
+    called = True
+    while called:
+        calls[:] = NEVER
         for station in order:
             now = max(moved_round[station], called_round[station]) if moves[station] >= sweep - 1 else NEVER
             for edge in range(starts[station], starts[station + 1] if sweep else 0):
@@ -110,21 +138,23 @@ def _sweep(
             if now == NEVER:
                 continue
             view, begin, end = _view(views, station), first[station], first[station + 1]
-            if now > moved_round[station] and _copy(held, shown, begin, end):
+            own = held[begin:end]
+            if now > moved_round[station] and copy_marks(own, shown[begin:end]):
                 settled_round = max(settled_round, moved_round[station])
-            covered = np.zeros(view.demand.shape, np.bool_)
+            state.covered[: view.demand.size] = False
+            covered = state.covered[: view.demand.size].reshape(view.demand.shape)
             for edge in range(starts[station], starts[station + 1]):
                 other = neighbours[edge]
                 cover(
                     view, covered, edge - starts[station], told_files[first[other] : first[other] + told_count[other]]
                 )
-            changed = respond(view, covered, held[begin:end], cooling(sweep, sweeps), seeds[station] + sweep)
+            changed = respond(view, covered, own, cooling(sweep, sweeps), seeds[station] + sweep)
             if (changed or sweep == 1) and sweep > sweeps:
                 calls[station] = now
             moves[station], moved_round[station] = sweep, now
             if sweep:
-                _copy(told, told_before, begin, end)
-                _copy(held, told, begin, end)
+                copy_marks(told[begin:end], told_before[begin:end])
+                copy_marks(own, told[begin:end])
                 told_count[station] = 0
                 for candidate in range(begin, end):
                     told_files[begin + told_count[station]] = views.files[candidate]
@@ -134,41 +164,36 @@ def _sweep(
                     heard_round[back[edge]] = carry(wire, *ends, CONTENTS, sweep, 1 + told_count[station], now)
         sweep += 1
         if sweep > sweeps + 1:
-            called_round = _flood(wire, graph, calls, ready, sweep)
-    believed = np.zeros(len(held), np.bool_)
+            called = _flood(wire, graph, calls, ready, sweep)
+            called_round, calls = calls, called_round
     for station in range(count):
-        if _copy(held, shown, first[station], first[station + 1]):
+        begin, end = first[station], first[station + 1]
+        if copy_marks(held[begin:end], shown[begin:end]):
             settled_round = max(settled_round, moved_round[station])
         for edge in range(starts[station], starts[station + 1]):
             if ready[neighbours[edge]] != NEVER:
                 latest = told if heard_round[back[edge]] != NEVER else told_before
-                for candidate in range(first[station], first[station + 1]):
+                for candidate in range(begin, end):
                     believed[candidate] |= latest[candidate]
-    return np.flatnonzero(held), np.flatnonzero(believed), settled_round
+    return settled_round
 
 
-@compiled
-def _copy(source: Flags, target: Flags, begin: int, end: int) -> bool:
-    """Returns whether that changed anything."""
-    changed = False
-    for at in range(begin, end):
-        changed |= target[at] != source[at]
-        target[at] = source[at]
-    return changed
-
-
-@compiled
-def _flood(wire: Wire, graph: Graph, known: Ints, ready: Ints, sweep: int) -> Ints:
-    """Spread Again from the stations that call for it in the rounds `known`. Returns when each first knew."""
-    queue = [(known[station], station) for station in range(len(known)) if known[station] != NEVER]
-    heapq.heapify(queue)
-    while queue:
-        now, station = heapq.heappop(queue)
-        if now > known[station]:
-            continue
-        for other in graph.neighbour[graph.starts[station] : graph.starts[station + 1]]:
-            arrival = max(carry(wire, STATION + station, STATION + other, AGAIN, sweep, 1, now), ready[other])
-            if arrival < known[other]:
-                known[other] = arrival
-                heapq.heappush(queue, (arrival, other))
-    return known
+@compiled_in_place
+def _flood(wire: Wire, graph: Graph, known: Ints, ready: Ints, sweep: int) -> bool:
+    """Spread Again from the stations that call for it in the rounds `known`, which become those in which each first
+    knew. Returns whether any called."""
+    now, called = 0, False
+    while now != NEVER:
+        upcoming = NEVER
+        for station in range(len(known)):
+            if known[station] > now:
+                upcoming = min(upcoming, known[station])
+            elif known[station] == now:
+                called = True
+                for edge in range(graph.starts[station], graph.starts[station + 1]):
+                    other = graph.neighbour[edge]
+                    arrival = max(carry(wire, STATION + station, STATION + other, AGAIN, sweep, 1, now), ready[other])
+                    if arrival < known[other]:
+                        known[other], upcoming = arrival, min(upcoming, arrival)
+        now = upcoming
+    return called

@@ -47,6 +47,20 @@ class Offers(NamedTuple):
     held_at: Ints  # by place in the receivers' lists: 1 + the offer held there
 
 
+class Mail(NamedTuple):
+    """The messages under way, each named by its entry of `Offers.due`."""
+
+    calendar: Ints  # by round: the first of a chain, or -1
+    following: Ints
+    inbox: np.ndarray
+    outbox: np.ndarray
+
+    @classmethod
+    def empty(cls, entries: int) -> "Mail":
+        boxes = np.empty(entries, np.uint32), np.empty(entries, np.uint32)
+        return cls(np.full(CALENDAR, -1, np.int32), np.empty(entries, np.int32), *boxes)
+
+
 def settle_market(wire: Wire, market: Market) -> Outcome:
     def speakers(role: Role, side: Side) -> Speakers:
         return Speakers((role << 32) + np.arange(len(side.quota)), np.ones(len(side.quota), dtype=np.int64))
@@ -100,7 +114,7 @@ def _settle(
     )
     # When each offer was first made, and first rejected. For None, Numba compiles nothing of the repeat transport.
     spoken = np.full((count, 2), NEVER) if wire.repeats else None
-    settled_rounds = _negotiate(wire, market, offers, spoken, proposing, receiving)
+    settled_rounds = _negotiate(wire, market, offers, spoken, proposing, receiving, Mail.empty(len(offers.due)))
     if spoken is not None:
         _count_repeats(wire, proposers.choices, offers, spoken, proposing, receiving, wire.end)
     state = offers.state
@@ -114,20 +128,24 @@ def _settle(
     return accepted, accepted if len(held) == len(still_open) else pairs(still_open), settled_rounds
 
 
-@compiled
 def _ranks_by_table(proposers: Side, receivers: Side) -> Ints:
     """For long lists, where a table of all pairs takes no more memory than `_ranks_by_sorting`."""
     table = np.full((len(receivers.quota), len(proposers.quota)), -1, np.int32)
-    for receiver, row in enumerate(table):
-        quota = receivers.quota[receiver]
+    ranks = np.empty(len(proposers.choices), np.int32)
+    _look_up_ranks(proposers, receivers, table, ranks)
+    return ranks
+
+
+@compiled_in_place
+def _look_up_ranks(proposers: Side, receivers: Side, table: Ints, ranks: Ints) -> None:
+    for receiver in range(len(table)):
+        row, quota = table[receiver], receivers.quota[receiver]
         for rank, proposer in enumerate(receivers.choices[receivers.starts[receiver] : receivers.starts[receiver + 1]]):
             if proposers.size[index(proposer)] <= quota:
                 row[index(proposer)] = rank
-    ranks = np.empty(len(proposers.choices), np.int32)
     for proposer in range(len(proposers.quota)):
         for offer in range(proposers.starts[proposer], proposers.starts[proposer + 1]):
             ranks[index(offer)] = table[index(proposers.choices[index(offer)]), proposer]
-    return ranks
 
 
 @compiled
@@ -157,9 +175,15 @@ def _ranks_by_sorting(proposers: Side, receivers: Side) -> Ints:
     return ranks
 
 
-@compiled
+@compiled_in_place
 def _negotiate(
-    wire: Wire, market: Market, offers: Offers, spoken: Ints | None, proposing: Speakers, receiving: Speakers
+    wire: Wire,
+    market: Market,
+    offers: Offers,
+    spoken: Ints | None,
+    proposing: Speakers,
+    receiving: Speakers,
+    mail: Mail,
 ) -> tuple[int, int]:
     """Run the rounds. Returns the last in which a receiver's holdings changed, and a proposer's open offers.
 
@@ -168,10 +192,8 @@ def _negotiate(
     one round's outbox simply is the next one's inbox.
     """
     proposers, receivers = market
-    count, entries = len(offers.state), len(offers.due)
-    calendar, following = np.empty(CALENDAR, np.int32), np.empty(entries, np.int32)
-    inbox, outbox = np.empty(entries, np.uint32), np.empty(entries, np.uint32)
-    calendar[:] = -1
+    calendar, following, inbox, outbox = mail
+    count = len(offers.state)
     for proposer in range(len(proposers.quota)):
         outbox[proposer], offers.due[count + proposer] = count + proposer, proposing.ready[proposer]
     all_ready = 0

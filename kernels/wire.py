@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints, compiled, compiled_in_place
+from ..arrays import Ints, compiled_in_place
 from ..protocols.channel.network import Conditions, Network, kind_code
 from ..protocols.discovery.listening import Report
 from ..protocols.interface.machine import BUILT_IN, BuiltIn, Role
@@ -99,7 +99,7 @@ def carry(wire: Wire, sender: int, receiver: int, kind: int, subject: int, numbe
                 tally[kind, ACKS] += 1
                 tally[kind, LOST] += ack == NEVER
                 if ack != NEVER:
-                    acknowledged, last = True, max(last, ack, 0 if double == NEVER else double)
+                    acknowledged, last = True, max(last, ack if double == NEVER else max(ack, double))
         if not wire.reliable:
             break
         if not acknowledged:
@@ -123,11 +123,17 @@ def count_flawless(tally: Ints, reliable: bool, kind: int, count: int, size_byte
         tally[kind, LAST_ROUND] = max(tally[kind, LAST_ROUND], now + 1 + reliable)
 
 
-@compiled
 def carry_all(wire: Wire, senders: Ints, receivers: Ints, kind: int, numbers: Ints, rounds: Ints) -> Ints:
     """`carry` for one message on each of many links. A message whose round is NEVER is not sent."""
     arrivals = np.full(len(senders), NEVER)
+    _carry_all(wire, senders, receivers, kind, numbers, rounds, arrivals)
+    return arrivals
+
+
+@compiled_in_place
+def _carry_all(
+    wire: Wire, senders: Ints, receivers: Ints, kind: int, numbers: Ints, rounds: Ints, arrivals: Ints
+) -> None:
     for at in range(len(senders)):
         if rounds[at] <= wire.limit:
             arrivals[at] = carry(wire, senders[at], receivers[at], kind, 0, numbers[at], rounds[at])
-    return arrivals

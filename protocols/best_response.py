@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, compiled, owners_of, starts_of
+from ..arrays import Flags, Floats, Ints, compiled, compiled_in_place, first_at_least, owners_of, starts_of
 from ..world.hashing import mix64, uniform64
 from ..world.placement import worth_holding
 from .discovery.survey import Survey
@@ -77,18 +77,18 @@ def view_of(
     )
 
 
-@compiled
+@compiled_in_place
 def cover(view: View, covered: Flags, neighbour: int, files: Ints) -> None:
     """Mark, by group and candidate, the demand that a neighbour's files already serve."""
     candidates, groups = (view.files, view.groups[view.group_starts[neighbour] : view.group_starts[neighbour + 1]])
     for file in files:
-        candidate = np.searchsorted(candidates, file)
+        candidate = first_at_least(candidates, file)
         if candidate < len(candidates) and candidates[candidate] == file:
             for group in groups:
                 covered[group, candidate] = True
 
 
-@compiled
+@compiled_in_place
 def cooling(sweep: int, sweeps: int) -> float:
     """The noise of a move: cooled geometrically from move 1 to move `sweeps`, and none otherwise."""
     return HOTTEST * (COLDEST / HOTTEST) ** ((sweep - 1) / max(sweeps - 1, 1)) if 1 <= sweep <= sweeps else 0.0
@@ -101,12 +101,14 @@ def respond(view: View, covered: Flags, held: Flags, noise: float, seed: int) ->
     With `noise`, Gumbel noise is added to the gains. Without, a move is for a strict gain.
     """
     demand, size = view.demand, view.size
-    gain = np.zeros(len(held))
+    gain, merit, noisy = np.zeros(len(held)), np.empty(len(held)), noise > 0
     for group in range(len(demand)):
         for candidate in range(len(gain)):
             gain[candidate] += 0.0 if covered[group, candidate] else demand[group, candidate]
-    gain -= view.price
-    merit, noisy = np.where((gain > 0) | (view.price == 0), gain / size, -np.inf), noise > 0
+    for candidate in range(len(gain)):
+        gain[candidate] -= view.price[candidate]
+        worthwhile = gain[candidate] > 0 or view.price[candidate] == 0
+        merit[candidate] = gain[candidate] / size[candidate] if worthwhile else -np.inf
     if noisy:
         temperature, draws = view.noise_scale * noise, mix64(seed)
         for candidate in range(len(merit)):
@@ -117,13 +119,28 @@ def respond(view: View, covered: Flags, held: Flags, noise: float, seed: int) ->
             merit[candidate] += temperature * (spread * gumbel + (1 - spread) * np.euler_gamma)  # all have one mean
     chosen = _fill(merit, size, view.capacity)
     if not noisy:
-        if (gain * chosen).sum() <= (gain * held).sum() * (1 + MIN_GAIN):
-            chosen = held.copy()
+        if _total(gain, chosen) <= _total(gain, held) * (1 + MIN_GAIN):
+            copy_marks(held, chosen)
         _swap_up(chosen, gain, size, view.capacity)
-    changed = bool((chosen != held).any())
-    for candidate in range(len(held)):
-        held[candidate] = chosen[candidate]
+    return copy_marks(chosen, held)
+
+
+@compiled_in_place
+def copy_marks(source: Flags, target: Flags) -> bool:
+    """Returns whether that changed anything."""
+    changed = False
+    for at in range(len(source)):
+        changed |= target[at] != source[at]
+        target[at] = source[at]
     return changed
+
+
+@compiled_in_place
+def _total(gain: Floats, chosen: Flags) -> float:
+    total = 0.0
+    for candidate in range(len(gain)):
+        total += gain[candidate] * chosen[candidate]
+    return total
 
 
 @compiled
@@ -138,7 +155,7 @@ def respond_to(view: View, told: Ints, firsts: Ints, ends: Ints, held: Flags, no
 @compiled
 def _fill(merit: Floats, size: Ints, room: int) -> Flags:
     """Take the candidate of highest merit that still fits, until none does."""
-    chosen = np.zeros(len(merit), dtype=np.bool_)
+    chosen = np.zeros(len(merit), np.bool_)
     while room > 0:
         best, best_merit = -1, -np.inf
         for candidate in range(len(merit)):
@@ -154,15 +171,19 @@ def _fill(merit: Floats, size: Ints, room: int) -> Flags:
 @compiled
 def _swap_up(chosen: Flags, gain: Floats, size: Ints, capacity: int) -> None:
     """Add a file, or exchange one for another, while that gains. With unequal sizes, filling alone can miss this."""
+    inside = np.empty(len(chosen), np.int64)
     while True:
-        room, inside = capacity - (size * chosen).sum(), np.flatnonzero(chosen)
-        best, entering, leaving = (gain * chosen).sum() * MIN_GAIN, -1, -1
+        room, count = capacity, 0
+        for old in range(len(chosen)):
+            if chosen[old]:
+                inside[count], count, room = old, count + 1, room - size[old]
+        best, entering, leaving = _total(gain, chosen) * MIN_GAIN, -1, -1
         for new in range(len(chosen)):
             if chosen[new]:
                 continue
             if size[new] <= room and gain[new] > best:
                 best, entering, leaving = gain[new], new, -1
-            for old in inside:
+            for old in inside[:count]:
                 if size[new] - size[old] <= room and gain[new] - gain[old] > best:
                     best, entering, leaving = gain[new] - gain[old], new, old
         if entering < 0:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Flags, Floats, Ints, compiled, starts_of
+from ..arrays import Flags, Floats, Ints, compiled_in_place, first_at_least, starts_of
 from .settings.content import DemandSettings, Group
 
 REQUESTS_PER_USER = 5
@@ -73,9 +73,12 @@ class Demand:
         `files` picks some of the columns, ascending.
         """
         members = starts, self.profile[users], weights * self.scale[users]
+        pooled = np.zeros((len(starts) - 1, self.file_count if files is None else len(files)))
         if files is None:
-            return _pool(*members, self.starts, self.files, self.weights, self.file_count)
-        return _pool_some(*members, self.starts, self.files, self.weights, files)
+            _pool(*members, self.starts, self.files, self.weights, pooled)
+        else:
+            _pool_some(*members, self.starts, self.files, self.weights, files, pooled)
+        return pooled
 
     @cached_property
     def total(self) -> Floats:
@@ -83,7 +86,9 @@ class Demand:
         profiles = len(self.starts) - 1
         factors = np.bincount(self.profile, self.scale, profiles).astype(float)
         everyone = np.array([0, profiles]), np.arange(profiles), factors
-        return _pool(*everyone, self.starts, self.files, self.weights, self.file_count)[0]
+        total = np.zeros((1, self.file_count))
+        _pool(*everyone, self.starts, self.files, self.weights, total)
+        return total[0]
 
     def draw_files(self, users: Ints, rng: np.random.Generator) -> Ints:
         """One file for each entry of `users`, from that user's profile."""
@@ -199,11 +204,11 @@ def draw_requests(
     return Requests(user, file, time_s, size_mb[file])
 
 
-@compiled
+@compiled_in_place
 def _pool(
-    groups: Ints, profile: Ints, factor: Floats, starts: Ints, files: Ints, weights: Floats, file_count: int
-) -> Floats:
-    pooled = np.zeros((len(groups) - 1, file_count))
+    groups: Ints, profile: Ints, factor: Floats, starts: Ints, files: Ints, weights: Floats, pooled: Floats
+) -> None:
+    file_count = pooled.shape[1]
     for group in range(len(pooled)):
         row = pooled[group]
         for member in range(groups[group], groups[group + 1]):
@@ -215,20 +220,24 @@ def _pool(
             else:
                 for entry in range(len(values)):
                     row[files[first + entry]] += times * values[entry]
-    return pooled
 
 
-@compiled
+@compiled_in_place
 def _pool_some(
-    groups: Ints, profile: Ints, factor: Floats, starts: Ints, files: Ints, weights: Floats, columns: Ints
-) -> Floats:
-    pooled = np.zeros((len(groups) - 1, len(columns)))
+    groups: Ints,
+    profile: Ints,
+    factor: Floats,
+    starts: Ints,
+    files: Ints,
+    weights: Floats,
+    columns: Ints,
+    pooled: Floats,
+) -> None:
     for group in range(len(pooled)):
         for member in range(groups[group], groups[group + 1]):
             first, end = starts[profile[member]], starts[profile[member] + 1]
             own = files[first:end]
             for column, file in enumerate(columns):
-                entry = file if file < len(own) and own[file] == file else np.searchsorted(own, file)
+                entry = file if file < len(own) and own[file] == file else first_at_least(own, file)
                 if entry < len(own) and own[entry] == file:
                     pooled[group, column] += factor[member] * weights[first + entry]
-    return pooled

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import compiled
+from ..arrays import compiled_in_place
 
 _STEP, _FIRST, _SECOND = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
 _64_BITS = 2**64 - 1
@@ -19,7 +19,7 @@ def uniform(value: int) -> float:
     return (mix(value) >> 11) / 2**53
 
 
-@compiled
+@compiled_in_place
 def mix64(value: int) -> int:
     """`mix` in signed 64-bit arithmetic, which wraps around to the same bits."""
     bits = np.uint64(value) + np.uint64(_STEP)
@@ -28,6 +28,6 @@ def mix64(value: int) -> int:
     return np.int64(bits ^ bits >> np.uint64(31))  # pyright: ignore[reportReturnType]
 
 
-@compiled
+@compiled_in_place
 def uniform64(value: int) -> float:
     return (mix64(value) >> 11 & (2**53 - 1)) * 2.0**-53

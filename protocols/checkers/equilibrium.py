@@ -98,14 +98,14 @@ def _improvable(
             for entry in range(len(values)):
                 gain[entry if full else own_files[entry]] += times * wanted[entry if full else own_files[entry]]
         own = held[held_starts[station] : held_starts[station + 1]]
-        own_gain, margin = gain[own], TOLERANCE * gain[own].sum()
-        gain[own] = 0
-        improvable = False
-        least = 0.0 if room[station] or not len(own) else own_gain.min()
-        for new in np.flatnonzero(gain > least + margin):
-            improvable |= footprint[new] <= room[station]
-            for old in range(len(own)):
-                fits = footprint[new] <= room[station] + footprint[own[old]]
-                improvable |= fits and gain[new] > own_gain[old] + margin
+        total, least = 0.0, 0.0 if room[station] or not len(own) else np.inf
+        for old in own:
+            total, least = total + gain[old], min(least, gain[old])
+        improvable, margin = False, TOLERANCE * total
+        for new in range(len(gain)):
+            if gain[new] > least + margin and new not in own:
+                improvable |= footprint[new] <= room[station]
+                for old in own:
+                    improvable |= footprint[new] <= room[station] + footprint[old] and gain[new] > gain[old] + margin
         count += improvable
     return count
