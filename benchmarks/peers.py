@@ -85,7 +85,7 @@ def replay_ratios() -> None:
         assert len({task() for task in tasks}) == 1
         theirs, replayed, whole = best_seconds(*tasks)
     show_speedup("LRU over libCacheSim, reading and replaying 5 million requests", theirs, replayed, at_least=2)
-    show_speedup("the same through cellcache.run, with every other measure", theirs, whole, at_least=None)
+    show_speedup("the same through cellcache.run, with every other measure", theirs, whole, at_least=1.5)
 
 
 def main() -> None:

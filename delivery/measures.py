@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from ..arrays import Flags, Floats
 from ..world.demand import DAY_S
 from ..world.library import MBIT_PER_MB
 from ..world.world import World
@@ -16,32 +17,38 @@ def measure_delivery(world: World, routes: Routes, settings: DeliverySettings) -
     """Also returns the downloads that they rest on."""
     size_mb, hit, in_cluster = world.requests.size_mb, routes.link >= 0, routes.in_cluster
     requests, hits, cluster_hits = len(hit), routes.hits, int(np.count_nonzero(in_cluster))
+    all_mb, cost = size_mb.sum(), _cost(size_mb, hit, in_cluster, settings)
+    hit_mb, missed_mb = size_mb.compress(hit).sum(), size_mb.compress(~hit).sum()
     downloads = download(world, routes.sending, settings)
-    relayed = 2 * settings.cost_relay + settings.cost_local
-    cost = np.where(hit, settings.cost_local, np.where(in_cluster, relayed, settings.cost_backhaul))
     return {
         "requests": requests,
         "hits": hits,
         "hit_ratio": hits / requests,
-        "byte_hit_ratio": float(size_mb[hit].sum() / size_mb.sum()),
+        "byte_hit_ratio": float(hit_mb / all_mb),
         "duration_s": float(np.ptp(world.requests.time_s)),
         "cluster_hit_ratio": cluster_hits / requests,
         "neighbour_hit_ratio": (cluster_hits - hits) / requests,
         "miss_ratio": (requests - cluster_hits) / requests,
-        "cost_per_mb": float((cost * size_mb).sum() / (size_mb.sum() or 1)),
+        "cost_per_mb": float(cost / (all_mb or 1)),
         "satisfaction": int(np.count_nonzero(downloads.met_share == 1)) / requests,
         "slot_satisfaction": float(downloads.met_share.mean()),
         "download_time_s": float(downloads.time_s.mean()),
-        "backhaul_mbit": float(size_mb[~hit].sum() * MBIT_PER_MB),
+        "backhaul_mbit": float(missed_mb * MBIT_PER_MB),
     }, downloads
+
+
+def _cost(size_mb: Floats, hit: Flags, in_cluster: Flags, settings: DeliverySettings) -> float:
+    relayed = 2 * settings.cost_relay + settings.cost_local
+    prices = np.array([settings.cost_backhaul, relayed, settings.cost_local, settings.cost_local], dtype=float)
+    return float((prices[2 * hit.view(np.uint8) + in_cluster] * size_mb).sum())
 
 
 def measure_backhaul(
     world: World, routes: Routes, first_fill_mbit: float, refill_mbit: float
 ) -> dict[str, float | None]:
     """What the caches saved, once their filling is paid for."""
-    size_mbit, log = world.requests.size_mb * MBIT_PER_MB, world.inputs.demand
-    hit_mbit, all_mbit = float(size_mbit[routes.link >= 0].sum()), float(size_mbit.sum())
+    size_mb, log = world.requests.size_mb, world.inputs.demand
+    hit_mbit, all_mbit = (float(part.sum()) * MBIT_PER_MB for part in (size_mb.compress(routes.link >= 0), size_mb))
     saved_mbit, days = hit_mbit - first_fill_mbit - refill_mbit, float(np.ptp(world.requests.time_s)) / DAY_S
     on_a_clock = world.settings.time or (log and log.times_s is not None)
     return {

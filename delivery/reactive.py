@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, compiled, compiled_in_place, inlined
+from ..arrays import Flags, Floats, Ints, compiled, compiled_in_place, index, inlined, prefetch
 from ..world.demand import Requests
 from ..world.hashing import uniform64
 from ..world.library import MBIT_PER_MB
@@ -31,6 +31,7 @@ from .routing import Routes
 
 LRU, FIFO, LFU, LRU_ALL, QLRU = range(5)
 BEFORE, AFTER, FILE, USES = range(4)  # of a slot, side by side so that one memory access brings all
+AHEAD = 8  # requests. Waiting for memory would be most of a replay, so it is asked for this much earlier.
 
 
 @dataclass(frozen=True)
@@ -110,8 +111,7 @@ class Caches(NamedTuple):
         entry, in_cluster = replay(
             self, requests.user, requests.file, links.user_starts, links.stations_best_first, timing
         )
-        link = np.full(len(entry), -1)
-        link[entry >= 0] = links.best_first[entry[entry >= 0]]
+        link = np.append(links.best_first, -1)[entry]
         return Routes(link, in_cluster, link)
 
     def suspend(self, stations: Flags, first_s: float, end_s: float) -> None:
@@ -149,6 +149,11 @@ def _replay(
     rule, slot_of, since_s, asked_s = caches.rule, caches.slot_of, caches.since_s, timing.asked_s
     count, timed, everywhere = len(caches.capacity), len(asked_s) > 0, rule in (LRU_ALL, QLRU)
     for request in range(len(files)):
+        if request + 2 * AHEAD < len(files):
+            prefetch(slot_of, files[request + 2 * AHEAD])
+            nearest = user_starts[users[request + AHEAD]]
+            if nearest < len(stations):
+                prefetch(caches.slots, slot_of[files[request + AHEAD], stations[nearest]])
         file, first, end = int(files[request]), user_starts[users[request]], user_starts[users[request] + 1]
         if file < 0:
             continue
@@ -176,7 +181,8 @@ def _replay(
                 if rule != FIFO and holders <= 1:
                     _renew(caches.slots, slot_of[file, station], station)
             elif not holders and _store(caches, station, file, one_size or caches.footprint[file], one_size):
-                caches.copied[file] += entry > first
+                if entry > first:
+                    caches.copied[file] += 1
                 if timed:
                     queue_fetch(caches.busy_s, timing, station, file, now_s)
                     since_s[slot_of[file, station]] = caches.busy_s[station]
@@ -194,8 +200,11 @@ def _store(caches: Caches, station: int, file: int, size: int, one_size: int) ->
         slot = other = slots[ring if slots[ring, AFTER] != ring else station, AFTER]
         while slots[ring, AFTER] == ring and other != station:  # LFU, and no file was used only once
             slot, other = (other if slots[other, USES] < slots[slot, USES] else slot, slots[other, AFTER])
-        evicted = slots[slot, FILE]
+        evicted = index(slots[slot, FILE])
         _unlink(slots, slot)
+        next_to_go = slots[slot, AFTER]
+        prefetch(slot_of, slots[next_to_go, FILE])
+        prefetch(slots, slots[next_to_go, AFTER])
         slots[slot, AFTER], spare[0] = spare[0], slot
         room[station] += one_size or caches.footprint[evicted]
         slot_of[evicted, station], slot_of[evicted, count] = 0, slot_of[evicted, count] - 1
@@ -216,13 +225,14 @@ def _renew(slots: Ints, slot: int, ring: int) -> None:
 
 @inlined
 def _unlink(slots: Ints, slot: int) -> None:
-    before, after = slots[slot, BEFORE], slots[slot, AFTER]
+    before, after = index(slots[index(slot), BEFORE]), index(slots[index(slot), AFTER])
     slots[before, AFTER], slots[after, BEFORE] = after, before
 
 
 @inlined
 def _append(slots: Ints, slot: int, ring: int) -> None:
-    newest = slots[ring, BEFORE]
+    slot, ring = index(slot), index(ring)
+    newest = index(slots[ring, BEFORE])
     slots[slot, BEFORE], slots[slot, AFTER], slots[slot, USES] = newest, ring, slots[slot, USES] + 1
     slots[newest, AFTER] = slots[ring, BEFORE] = slot
 

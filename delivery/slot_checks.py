@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, compiled_in_place
 from ..world.library import MBIT_PER_MB
 from ..world.world import World
+from .paths import Paths
 
 QUICK_S = 0.25  # slots of a second suit downloads that take at least this long
 SLOTS_A_DOWNLOAD = 100
@@ -24,15 +25,17 @@ def fitting_slot_s(world: World) -> float:
     return 10.0 ** np.floor(np.log10(max(np.quantile(alone_s, 0.1) / SLOTS_A_DOWNLOAD, 10 * finest_s)))
 
 
-def overload(world: World, pools: Ints, size_mbit: Floats, rates_mbps: Floats, time_s: Floats) -> str | None:
+def overload(world: World, paths: Paths, time_s: Floats) -> str | None:
     """A link that is asked for more than it can carry has a queue that grows for as long as requests come."""
     span_s, macro = float(np.ptp(world.requests.time_s)), len(world.stations)
     worst = 1.0, -1
-    for pool, rate_mbps in zip(pools.T, rates_mbps.T, strict=True):
-        work_s = np.bincount(pool + 1, size_mbit / rate_mbps)[1:]
-        requests = np.bincount(pool + 1)[1:]
-        load = work_s * (1 - 1 / np.maximum(requests, 1)) / (span_s or np.inf)  # n requests have n - 1 gaps
-        if load.max(initial=0) > worst[0] and time_s[np.append(load > 1, False)[pool]].sum() > NOTABLE * time_s.sum():
+    work_s, requests = np.zeros(2 * macro + 5), np.zeros(2 * macro + 5, np.int64)  # the last is for no pool
+    _add_work(paths, world.requests.size_mb, work_s, requests)
+    loads = work_s * (1 - 1 / np.maximum(requests, 1)) / (span_s or np.inf)  # n requests have n - 1 gaps
+    for hops in paths.hops.T if loads.max() > 1 else ():
+        pool = paths.pool[hops]
+        load = np.where(np.bincount(pool[pool >= 0], minlength=len(loads)), loads, 0)
+        if load.max() > worst[0] and time_s[(load > 1)[pool]].sum() > NOTABLE * time_s.sum():
             worst = float(load.max()), int(load.argmax())
     load, pool = worst
     if pool < 0:
@@ -53,12 +56,22 @@ def overload(world: World, pools: Ints, size_mbit: Floats, rates_mbps: Floats, t
     )
 
 
-def coarse_slots(start: Ints, pools: Ints, slots: Floats, slot_s: float) -> str | None:
+@compiled_in_place
+def _add_work(paths: Paths, size_mb: Floats, work_s: Floats, requests: Ints) -> None:
+    """By pool."""
+    hops, pool, rate_mbps = paths
+    for request in range(len(hops)):
+        for column in range(hops.shape[1]):
+            hop = hops[request, column]
+            work_s[pool[hop]] += size_mb[request] * MBIT_PER_MB / rate_mbps[hop]
+            requests[pool[hop]] += 1
+
+
+def coarse_slots(asked_s: Floats, paths: Paths, slots: Floats, slot_s: float) -> str | None:
     """Requests that begin in one slot share it, however soon one of them is done."""
     if slots.mean() * NOTABLE > 1:
         return None
-    sample = slice(SAMPLED_REQUESTS)
-    distinct = len(np.unique(np.column_stack([start[sample], pools[sample, 0]]), axis=0))
-    if distinct >= (1 - NOTABLE) * len(start[sample]):
+    start, cell = (asked_s[:SAMPLED_REQUESTS] / slot_s).astype(np.int64), paths.pool[paths.hops[:SAMPLED_REQUESTS, 0]]
+    if len(np.unique(np.column_stack([start, cell]), axis=0)) >= (1 - NOTABLE) * len(start):
         return None
     return f"slots of {slot_s:g} s are too long for downloads this quick, and inflate their time. Lower delivery.slot_s"

@@ -3,82 +3,115 @@
 # NumPy's stubs take an array indexed by an element of another for an array.
 # pyright: reportArgumentType=false, reportReturnType=false
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..arrays import Floats, Ints, compiled, starts_of
+from ..arrays import Floats, Ints, compiled_in_place, index
+from ..world.library import MBIT_PER_MB
+from .paths import Paths
 
 TOLERANCE = 1e-9  # of a file's size: a rate that equals the need exactly must meet it despite rounding
 CROWD, CROWD_ERROR = 500, 0.002
 
 
-def share_slots(start: Ints, size: Floats, pools: Ints, rates: Floats, need: float) -> tuple[Floats, Floats]:
+class UnderWay(NamedTuple):
+    """The downloads of one cell, at the front of each array."""
+
+    request: Ints
+    start: Floats
+    rate: Floats
+    delivered: Floats
+
+
+def share_slots(
+    asked_s: Floats, size_mb: Floats, paths: Paths, need_mbps: float, slot_s: float
+) -> tuple[Floats, Floats]:
     """Returns each request's duration in slots, and the share of its slots that met the need (Eq. 6).
 
-    Requests are in order of `start`. Request r draws on the pools in `pools[r]`: from one that n requests share it
-    gets `rates[r] / n` a slot, and it moves at the lowest of these. A pool of -1 is no limit. A slot meets the need
-    if the request's average rate since its start does. The first two pools are a cell's own: without any others,
-    each cell is simulated by itself.
+    Requests are in order of time. On a hop whose pool n requests share, each gets the hop's rate over n, and it moves
+    at the lowest of these. A slot meets the need if the request's average rate since its start does. The first two
+    hops are a cell's own: without any others, each cell is simulated by itself.
     """
-    cell = pools[:, 0] if pools.shape[1] == 2 else np.zeros(len(start), np.int32)
-    counts = np.bincount(cell)
-    return _share(np.argsort(cell, kind="stable"), starts_of(counts), int(pools.max()), start, size, pools, rates, need)
+    count, pools = len(asked_s), paths.pool.max() + 2
+    cell = paths.pool if paths.hops.shape[1] == 2 else np.zeros_like(paths.pool)
+    first, following = np.full(pools, -1), np.empty(count, np.int32)
+    under_way = UnderWay(np.empty(count, np.int32), np.empty(count), np.empty(count), np.empty(count))
+    duration, met, sharing = np.empty(count), np.empty(count), np.zeros(pools, np.int64)
+    by_slot = paths.hops, paths.pool, paths.rate_mbps * slot_s / MBIT_PER_MB
+    need_mb = need_mbps * slot_s / MBIT_PER_MB
+    chains = cell, first, following
+    _share(asked_s, size_mb, by_slot, need_mb, float(slot_s), chains, sharing, under_way, duration, met)
+    return duration, met
 
 
-@compiled
+@compiled_in_place
 def _share(
-    order: Ints, groups: Ints, last_pool: int, start: Ints, size: Floats, pools: Ints, rates: Floats, need: float
-) -> tuple[Floats, Floats]:
+    asked_s: Floats,
+    size: Floats,
+    paths: tuple[Ints, Ints, Floats],
+    need: float,
+    slot_s: float,
+    chains: tuple[Ints, Ints, Ints],
+    sharing: Ints,
+    under_way: UnderWay,
+    duration: Floats,
+    met: Floats,
+) -> None:
     """Rates only change when a request comes or goes, so the slots in between are taken in one stride.
 
     A hopelessly overloaded cell would still take time quadratic in its requests. With more than a CROWD at once, a
     stride is therefore at least CROWD_ERROR of the quickest download under way.
     """
-    count = len(start)
-    duration, met, delivered = np.zeros(count), np.zeros(count), np.zeros(count)
-    sharing, active, rate = np.zeros(last_pool + 2, np.int64), np.empty(count, np.int64), np.empty(count)
-    for group in range(len(groups) - 1):
-        waiting, end, busy, now = groups[group], groups[group + 1], 0, 0.0
-        while waiting < end or busy:
+    (hops, pool, alone), (cell, first, following) = paths, chains
+    active, start, rate, delivered = under_way
+    for request in range(len(hops) - 1, -1, -1):
+        own = cell[hops[request, 0]]
+        following[request], first[own] = first[own], request
+    for waiting in first:
+        busy, now, upcoming = 0, 0.0, np.trunc(asked_s[waiting] / slot_s) if waiting >= 0 else np.inf
+        while waiting >= 0 or busy:
             if not busy:
-                now = float(start[order[waiting]])
-            while waiting < end and start[order[waiting]] <= now:
-                request = order[waiting]
-                for pool in range(pools.shape[1]):
-                    sharing[pools[request, pool]] += 1
-                met[request] = 0.0 if need else now - start[request]
-                active[busy], busy, waiting = request, busy + 1, waiting + 1
-            stride, quickest = start[order[waiting]] - now if waiting < end else np.inf, np.inf
+                now = upcoming
+            while waiting >= 0 and upcoming <= now:
+                for column in range(hops.shape[1]):
+                    sharing[pool[hops[waiting, column]]] += 1
+                met[waiting] = 0.0 if need else now - upcoming
+                active[busy], start[busy], delivered[busy] = waiting, upcoming, 0.0
+                busy, waiting = busy + 1, following[waiting]
+                upcoming = np.trunc(asked_s[waiting] / slot_s) if waiting >= 0 else np.inf
+            stride, quickest = upcoming - now, np.inf
             for at in range(busy):
-                request, lowest = active[at], np.inf
-                for pool in range(pools.shape[1]):
-                    if pools[request, pool] >= 0:
-                        lowest = min(lowest, rates[request, pool] / sharing[pools[request, pool]])
-                rate[at], missing = lowest, size[request] * (1 - TOLERANCE) - delivered[request]
+                request, lowest = index(active[at]), np.inf
+                for column in range(hops.shape[1]):
+                    hop = hops[request, column]
+                    lowest = min(lowest, alone[hop] / sharing[pool[hop]])
+                rate[at], missing = lowest, size[request] * (1 - TOLERANCE) - delivered[at]
                 if missing < lowest * stride:
                     stride = max(np.ceil(missing / lowest), 1.0)
-                if size[request] < lowest * quickest:
+                if busy > CROWD and size[request] < lowest * quickest:
                     quickest = size[request] / lowest
             if busy > CROWD:
                 stride = max(stride, np.floor(quickest * CROWD_ERROR))
             still = 0
             for at in range(busy):
-                request = active[at]
-                age, missing = now - start[request], size[request] - delivered[request]
-                lead = delivered[request] - need * age + size[request] * TOLERANCE
+                request = index(active[at])
+                age, missing = now - start[at], size[request] - delivered[at]
+                lead = delivered[at] - need * age + size[request] * TOLERANCE
                 met[request] += _slots_ahead(lead, rate[at] - need, stride)
-                delivered[request] += rate[at] * stride
-                if delivered[request] < size[request] * (1 - TOLERANCE):
-                    active[still], still = request, still + 1
+                so_far = delivered[at] + rate[at] * stride
+                if so_far < size[request] * (1 - TOLERANCE):
+                    active[still], start[still], delivered[still] = request, start[at], so_far
+                    still += 1
                 else:
                     duration[request] = age + min(missing / rate[at], stride)
                     met[request] /= age + stride
-                    for pool in range(pools.shape[1]):
-                        sharing[pools[request, pool]] -= 1
+                    for column in range(hops.shape[1]):
+                        sharing[pool[hops[request, column]]] -= 1
             busy, now = still, now + stride
-    return duration, met
 
 
-@compiled
+@compiled_in_place
 def _slots_ahead(lead: float, gain: float, slots: float) -> float:
     """For how many j from 1 to `slots` the lead after j more slots, lead + j × gain, is not negative."""
     first, last = lead + gain >= 0, lead + slots * gain >= 0

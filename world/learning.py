@@ -42,10 +42,9 @@ def clock_of(log: RequestLog, settings: DemandSettings) -> tuple[float, float, f
 
 def newcomers(column: Ints, cut: int, known: Flags) -> Ints:
     """The values that are not `known` and first turn up from row `cut` on, in that order."""
-    first = np.full(len(known), -1)
-    first[column[::-1]] = np.arange(len(column))[::-1]
-    new = np.flatnonzero((first >= cut) & ~known)
-    return new[np.argsort(first[new])]
+    first = np.full(len(known), -1, np.int32)
+    first[column[::-1]] = np.arange(len(column) - 1, -1, -1, dtype=np.int32)
+    return column[np.sort(first[(first >= cut) & ~known])].astype(np.int64)
 
 
 def learn(

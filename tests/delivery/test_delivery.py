@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cellcache.delivery.measures import measure_delivery
+from cellcache.delivery.paths import Paths
 from cellcache.delivery.routing import expected_hit_ratio, route
 from cellcache.delivery.slots import share_slots
 from cellcache.world.placement import Placement
@@ -46,6 +47,11 @@ REQUEST = st.tuples(
 )
 
 
+def own_hops(pools, rates):
+    hops = np.where(pools >= 0, np.arange(pools.size).reshape(pools.shape), -1)
+    return Paths(hops.astype(np.int32), np.append(pools, -1), np.append(rates, np.inf))
+
+
 @given(st.lists(REQUEST, min_size=1, max_size=9), st.integers(0, 6), st.sampled_from([0, 9]))
 def test_strides_equal_single_slots(requests, need, total):
     table = np.array(sorted(requests))
@@ -53,7 +59,7 @@ def test_strides_equal_single_slots(requests, need, total):
     if total:  # one more pool, which all cells share
         pools, rates = np.insert(pools, 2, 4, axis=1), np.insert(rates, 2, total, axis=1)
     pools[:, 1] = np.where(pools[:, 1] < 0, -1, 2 + pools[:, 0])
-    found = share_slots(start, size.astype(float), pools.astype(np.int32), rates.astype(float), float(need))
+    found = share_slots(start + 0.5, size / 8, own_hops(pools, rates), float(need), 1.0)
     expected = slot_by_slot(start.tolist(), size.tolist(), pools.tolist(), rates.tolist(), need)
     assert np.array(found) == pytest.approx(np.array(expected))
 
@@ -62,7 +68,7 @@ def test_a_crowd_is_within_its_stated_error():
     """2,000 requests of sizes 10 to 29 at once, on a rate of 1: each ends when all have had as much, or are done."""
     size = 10.0 + np.arange(2000) / 100
     pools, rates = np.tile(np.array([0, -1], np.int32), (2000, 1)), np.ones((2000, 2))
-    duration, _ = share_slots(np.zeros(2000, np.int64), size, pools, rates, 4.0)
+    duration, _ = share_slots(np.zeros(2000), size / 8, own_hops(pools, rates), 4.0, 1.0)
     assert duration == pytest.approx([np.minimum(size, own).sum() for own in size], rel=0.002)
 
 
