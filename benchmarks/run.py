@@ -4,7 +4,18 @@ import subprocess
 import sys
 from pathlib import Path
 
-BENCHMARKS = ("engines", "agents_engine", "peers", "reading", "workers", "worlds", "clock", "learning", "million")
+BENCHMARKS = (
+    "engines",
+    "agents_engine",
+    "first_run",
+    "peers",
+    "reading",
+    "workers",
+    "worlds",
+    "clock",
+    "learning",
+    "million",
+)
 
 if __name__ == "__main__":
     if set(sys.argv[1:]) - set(BENCHMARKS):

@@ -1,0 +1,71 @@
+"""The first `cellcache run city` after installing, when nothing is compiled yet, against release 0.1.0."""
+
+import compileall
+import os
+import resource
+import subprocess
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+from measuring import show
+from released import current, released
+
+from cellcache.cli import COMPILING
+
+TURNS = 2
+
+
+class Times(NamedTuple):
+    notice_s: float
+    wall_s: float
+    cpu_s: float
+
+
+def run_city(package: Path, kept: str) -> Times:
+    command = [sys.executable, "-P", "-m", "cellcache", "run", "city"]
+    environment = os.environ | {"PYTHONPATH": str(package), "NUMBA_CACHE_DIR": kept}
+    started, cpu_before_s = time.perf_counter(), children_cpu_s()
+    with subprocess.Popen(
+        command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    ) as run:
+        assert run.stderr
+        noticed = [time.perf_counter() - started for line in run.stderr if line.strip() == COMPILING]
+    assert run.returncode == 0
+    return Times(min(noticed, default=float("inf")), time.perf_counter() - started, children_cpu_s() - cpu_before_s)
+
+
+def children_cpu_s() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def first_and_second(package: Path) -> list[Times]:
+    with TemporaryDirectory() as kept:
+        return [run_city(package, kept), run_city(package, kept)]
+
+
+def least(runs: tuple[Times, ...]) -> Times:
+    return Times._make(map(min, zip(*runs, strict=True)))
+
+
+def show_share(what: str, now_s: float, then_s: float, at_most: float) -> None:
+    show(what, now_s / then_s, f"{now_s:.1f} s against {then_s:.1f} s", at_most=at_most)
+
+
+def main() -> None:
+    with released() as old, current() as new:
+        for package in (old, new):
+            compileall.compile_dir(package, quiet=1)  # to bytecode, as pip does
+        turns = [first_and_second(old) + first_and_second(new) for _ in range(TURNS)]
+    old_first, old_second, first, second = map(least, zip(*turns, strict=True))
+    show("seconds until the first run says that it compiles", first.notice_s, f"of {first.wall_s:.1f} s", at_most=2)
+    show_share("the first run over that of 0.1.0", first.wall_s, old_first.wall_s, at_most=0.5)
+    show_share("the same in CPU time", first.cpu_s, old_first.cpu_s, at_most=0.5)
+    show_share("the second run over that of 0.1.0, in CPU time", second.cpu_s, old_second.cpu_s, at_most=1)
+
+
+if __name__ == "__main__":
+    main()
