@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
+from numba.core import cgutils, config
 from numba.extending import lower_builtin, type_callable
 from numpy.typing import NDArray
 
@@ -33,7 +33,7 @@ def compiled(function: Function, **options: Any) -> Function:
     Numba's cache notices neither a change in another file that the function calls into nor a change of
     NUMBA_BOUNDSCHECK. Both go into the name under which the code is kept.
     """
-    if numba.config.DISABLE_JIT:  # pyright: ignore[reportAttributeAccessIssue]
+    if config.DISABLE_JIT:  # pyright: ignore[reportAttributeAccessIssue]
         return function
     function.__qualname__ += f"_{_fingerprint(function.__module__.split('.')[1]):08x}"
     dispatcher: Any = Loop(function, {"_nrt": True} | options)
@@ -89,7 +89,7 @@ def first_at_least(ascending: Ints, value: int) -> int:
     return low
 
 
-def prefetch(array: np.ndarray, row: int) -> None:
+def prefetch(array: np.ndarray, row: Any) -> None:
     """In compiled code, have the processor start to load a row that will soon be needed. Any `row` is harmless."""
 
 

@@ -1,4 +1,6 @@
-"""How Numba compiles our loops: the same machine code as by default, with less of a wait."""
+"""How Numba compiles our loops: optimised as by default, with less of a wait."""
+
+# pyright: reportAttributeAccessIssue=false
 
 import gc
 from collections.abc import Iterator
@@ -9,7 +11,7 @@ from numba.core import event, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompileResult, Flags, compile_extra
 from numba.core.registry import CPUDispatcher
-from numba.core.typing import make_concrete_template
+from numba.core.typing.templates import make_concrete_template
 
 from .notice import report_compiling
 
