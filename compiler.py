@@ -2,9 +2,6 @@
 
 # pyright: reportAttributeAccessIssue=false
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from numba.core import event, types
@@ -13,6 +10,7 @@ from numba.core.compiler import CompileResult, Flags, compile_extra
 from numba.core.registry import CPUDispatcher
 from numba.core.typing.templates import make_concrete_template
 
+from .garbage import rare_collections
 from .notice import report_compiling
 
 
@@ -28,7 +26,7 @@ class Loop(CPUDispatcher):
         self._parts: dict[tuple[Any, ...], CompileResult] = {}
 
     def compile(self, sig: Any) -> Any:
-        with _seldom_collecting():
+        with rare_collections(200_000):
             return super().compile(sig)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
@@ -72,14 +70,3 @@ class _Reporter(event.Listener):
 
 
 event.register("numba:compile", _Reporter())
-
-
-@contextmanager
-def _seldom_collecting() -> Iterator[None]:
-    """Compiling makes millions of objects, which the garbage collector would go through again and again."""
-    before = gc.get_threshold()
-    gc.set_threshold(200_000, *before[1:])
-    try:
-        yield
-    finally:
-        gc.set_threshold(*before)
