@@ -21,6 +21,7 @@ from .options import (
     Scenario,
     Seed,
     Workers,
+    measures_to_show,
     pairs,
     scenario_options,
 )
@@ -54,13 +55,17 @@ def run(
     replication: Replication = 0,
     live: Annotated[bool, Option("--live", help="Show each negotiation round by round, on the agents engine.")] = False,
     periods: Annotated[bool, Option("--periods", help="Also print a row for each period.")] = False,
+    show: Annotated[
+        list[str] | None, Option(metavar="MEASURE", help="Print these measures, or with `all` every one. Repeatable.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Run a scenario's policies once, on one world."""
     from ..experiments.runs.run import draft_of, prepare, run
-    from .run_tables import print_run
+    from .run_tables import ALL, SHOWABLE, print_run
     from .terminal import output_diverted, progress_bar
 
+    measures = measures_to_show(show, [*SHOWABLE, ALL], plugin)
     options = scenario_options(policy, overrides, seed, engine, plugin)
     with output_diverted():
         if live:
@@ -74,7 +79,7 @@ def run(
     if as_json:
         print(json.dumps(outcome.to_dict(), allow_nan=False))
     else:
-        print_run(outcome, periods)
+        print_run(outcome, periods, measures)
 
 
 @app.command()
@@ -109,20 +114,12 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Run many replications over a grid. The same command again does only what is missing."""
-    from ..experiments.measures.own import OWN_MEASURES
-    from ..experiments.scenarios.plugins import load_plugin
     from ..experiments.sweeps.summary import NUMERIC
     from ..experiments.sweeps.sweep import sweep
     from .sweep_tables import print_sweep, print_sweep_json
     from .terminal import output_diverted, progress_bar, resumable
 
-    measures = [name for text in show or () for name in text.split(",")]
-    if set(measures) - set(NUMERIC):
-        with output_diverted():
-            for file in plugin or ():
-                load_plugin(file)
-        for name in sorted(set(measures) - {*NUMERIC, *OWN_MEASURES}):
-            raise InputError(f"--show: {unknown('measure', name, [*NUMERIC, *OWN_MEASURES])}")
+    measures = measures_to_show(show, NUMERIC, plugin)
     if csv and csv.is_dir():
         raise InputError(f"--csv: {csv} is a folder, not a file name")
     widths = pairs("--until-ci", [text if "=" in text else f"hit_ratio={text}" for text in until_ci or ()])

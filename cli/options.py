@@ -1,11 +1,12 @@
 """The options that several commands share."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..errors import InputError
+from ..errors import InputError, unknown
 
 Scenario = Annotated[str, Argument(help="A TOML file, or a preset: see `cellcache list`.", show_default=False)]
 Policies = Annotated[
@@ -37,6 +38,22 @@ def pairs(option: str, given: list[str] | None, once: bool = False) -> dict[str,
             raise InputError(f"{option} names {key} twice: give all its values at once")
         found[key.strip()] = value
     return found
+
+
+def measures_to_show(given: list[str] | None, built_in: Sequence[str], plugins: list[Path] | None) -> list[str]:
+    """What `--show` names, checked before anything runs."""
+    from ..experiments.measures.own import OWN_MEASURES
+    from ..experiments.scenarios.plugins import load_plugin
+    from .terminal import output_diverted
+
+    measures = list(dict.fromkeys(name for text in given or () for name in text.split(",")))
+    if set(measures) - set(built_in):
+        with output_diverted():
+            for file in plugins or ():
+                load_plugin(file)
+        for name in sorted(set(measures) - {*built_in, *OWN_MEASURES}):
+            raise InputError(f"--show: {unknown('measure', name, [*built_in, *OWN_MEASURES])}")
+    return measures
 
 
 def scenario_options(

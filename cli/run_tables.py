@@ -1,51 +1,49 @@
-"""A run, as tables."""
+"""A run, as one table."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from ..experiments.measures.declaring import MBIT, SHARE
 from ..experiments.measures.formatting import counted, duration, label, number, readable_unit
 from ..experiments.measures.own import OWN_MEASURES
-from ..experiments.measures.result import MEASURES, OF_A_PERIOD, Result, shown_in
+from ..experiments.measures.result import BY_KIND, MEASURES, OF_A_PERIOD, Result, shown_in
 from ..experiments.measures.whole_run import Run
-from .terminal import Column, print_table, say
+from .terminal import Column, explain, print_table, print_table_or_turned, say, width_of
+
+Row = Mapping[str, Any]
+
+ALL = "all"
+SHOWABLE = [name for name in MEASURES if name not in ("policy", "notes", "warnings")]
+COMPACT = 80  # columns; on a wider terminal too, so that a command shows the same measures everywhere
+IF_ROOM = ("satisfaction", "saved_mbit")
+IF_ROOM_OVER_TIME = ("saved_mbit", "saved_mbit_per_day", "satisfaction")
+USUAL_OF_A_PERIOD = ("hit_ratio", "expected_hit_ratio", "refill_mbit", "messages", "converged")
+IF_ROOM_OF_A_PERIOD = ("rounds", "backhaul_mbit", "requests")
+FLAWS = {
+    "blocking_pairs": ("blocking pair", ""),
+    "nash_deviations": ("Nash deviation", ""),
+    "distance_from_fault_free": ("copy unlike the fault-free run", "copies unlike the fault-free run"),
+}
 
 
-def print_run(run: Run, periods: bool = False) -> None:
+def print_run(run: Run, periods: bool = False, show: Sequence[str] = ()) -> None:
+    """With the measures in `show`, or else those that matter for this run."""
     world, first = run.world, run.results[0]
     stations, users, files, links = (counted(world[f"{one}s"], one) for one in ("station", "user", "file", "link"))
     requests = counted(first.requests, "request")
     count = len(run.period_rows) // len(run.results)
     over = f" in {count:,} periods over {duration(first.duration_s)}" * (count > 1)
-    say(f"{stations}, {users} ({world['covered_users']:,} in reach), {links}, {files}, {requests}{over}", "bold")
+    explain(f"{stations}, {users} ({world['covered_users']:,} in reach), {links}, {files}, {requests}{over}", "bold")
     for name, reading in run.inputs.items():
         print_reading(name, reading)
-    print_table(
-        [("policy", [result.policy for result in run.results])],
-        _columns(list(map(vars, run.results)), shown_in("run", "delivery")) + _own(run.results),
-    )
-    if parts := _parts(run.results):
-        print_table([("policy", [result.policy for result in run.results])], parts)
-    if first.upper_bound is not None:
-        say(f"No placement can exceed an expected hit ratio of {first.upper_bound:.4f} ({first.bound_method} bound).")
-    if negotiated := [result for result in run.results if result.termination]:
-        keys = [(name, [getattr(result, name) for result in negotiated]) for name in ("policy", "engine")]
-        harmed = any(getattr(result, name) for result in negotiated for name in shown_in("run", "damage"))
-        detected = any(result.termination == "detected" for result in negotiated)
-        measures = shown_in("run", "negotiation") + shown_in("run", "damage") * harmed
-        print_table(keys, _columns(list(map(vars, negotiated)), measures + shown_in("run", "detection") * detected))
-        if not detected and any(result.converged for result in negotiated):
-            say(
-                "Converged means that the simulator observed the agents fall quiet, not that their result is good.",
-                "dim",
-            )
+    silent = {result.policy for result in run.results if not result.termination}
+    _print_results(run.results, silent, show)
     if periods:
-        rows = run.period_rows
-        keys = [("period", [str(row["period"]) for row in rows]), ("start", [duration(row["start_s"]) for row in rows])]
-        print_table([*keys, ("policy", [row["policy"] for row in rows])], _columns(rows, OF_A_PERIOD))
-    for result in run.results:
-        if result.notes:
-            say(f"{result.policy}: {result.notes}", "yellow")
+        _print_periods([_applicable(row, silent) for row in run.period_rows], show)
+    say()
+    _print_remarks(run.results)
+    if not show:
+        explain("More measures: add --show all", "dim")
 
 
 def print_reading(name: str, reading: Mapping[str, Any]) -> None:
@@ -65,11 +63,82 @@ def heading(text: str) -> str:
     return f"{' '.join(words[:split])}\n{' '.join(words[split:])}".strip()
 
 
-def _own(results: Sequence[Result]) -> list[Column]:
-    return [
-        (heading(OWN_MEASURES[name].label), [number(name, one.own_measures[name]) for one in results])
-        for name in results[0].own_measures
+def _print_results(results: Sequence[Result], silent: Collection[str], show: Sequence[str]) -> None:
+    rows = [_applicable(vars(result) | result.own_measures, silent) for result in results]
+    policies, own = ("policy", [result.policy for result in results]), list(results[0].own_measures)
+    if ALL in show:
+        columns = _columns(rows, _present(rows, SHOWABLE) + own) + _parts(results)
+    elif show:
+        columns = _columns(rows, show)
+    else:
+        detected = any(result.termination == "detected" for result in results)
+        usual = shown_in("run", "delivery", "negotiation", "damage") + shown_in("run", "detection") * detected
+        further = _columns(rows, own) + _parts(results)
+        if_room = IF_ROOM if results[0].saved_mbit_per_day is None else IF_ROOM_OVER_TIME
+        columns = _compact(rows, usual, if_room, [policies, *further]) + further
+    print_table_or_turned(policies, columns)
+
+
+def _print_periods(rows: Sequence[Row], show: Sequence[str]) -> None:
+    keys: list[Column] = [
+        ("period", [str(row["period"]) for row in rows]),
+        ("start", [duration(row["start_s"]) for row in rows]),
+        ("policy", [row["policy"] for row in rows]),
     ]
+    asked = _present(rows, OF_A_PERIOD) if ALL in show else [name for name in show if name in OF_A_PERIOD]
+    usual = [name for name in OF_A_PERIOD if name in USUAL_OF_A_PERIOD + IF_ROOM_OF_A_PERIOD]
+    print_table(keys, _columns(rows, asked) if asked else _compact(rows, usual, IF_ROOM_OF_A_PERIOD, keys))
+
+
+def _print_remarks(results: Sequence[Result]) -> None:
+    if (first := results[0]).upper_bound is not None:
+        bound = f"{first.upper_bound:.4f} ({first.bound_method} bound)"
+        explain(f"No placement can exceed an expected hit ratio of {bound}.")
+    flawed = {result.policy: flaws for result in results if result.converged and (flaws := _flaws(result))}
+    for policy, flaws in flawed.items():
+        explain(f"{policy} converged, but with {' and '.join(flaws)}.", "yellow")
+    if flawed:
+        explain("Converged means only that the agents fell quiet.", "dim")
+    for result in results:
+        if result.notes:
+            explain(f"{result.policy}: {result.notes}", "yellow")
+
+
+def _flaws(result: Result) -> list[str]:
+    return [counted(count, *words) for name, words in FLAWS.items() if (count := getattr(result, name))]
+
+
+def _applicable(row: Row, silent: Collection[str]) -> Row:
+    """A policy that does not negotiate has no rounds, rather than 0. Any cache can be partly unused."""
+    if row["policy"] not in silent:
+        return row
+    return {**row} | {
+        name: None for name, one in MEASURES.items() if one.group != "delivery" and name != "unused_cache"
+    }
+
+
+def _present(rows: Sequence[Row], measures: Iterable[str]) -> list[str]:
+    return [name for name in measures if any(row[name] is not None for row in rows)]
+
+
+def _matters(rows: Sequence[Row], name: str) -> bool:
+    """What tells of trouble matters only if there is some."""
+    if name == "converged":
+        return any(row[name] is False for row in rows)
+    if name == "satisfaction":
+        return any(row[name] < 1 for row in rows)
+    if name in FLAWS or MEASURES[name].group == "damage":
+        return any(row[name] for row in rows)
+    return True
+
+
+def _compact(rows: Sequence[Row], usual: Sequence[str], if_room: Sequence[str], beside: list[Column]) -> list[Column]:
+    """The usual measures that matter. Those of `if_room` give way, the last first, until the table is compact."""
+    shown = [name for name in _present(rows, usual) if _matters(rows, name)]
+    for name in reversed(if_room):
+        if name in shown and width_of(beside + _columns(rows, shown)) > COMPACT:
+            shown.remove(name)
+    return _columns(rows, shown)
 
 
 def _parts(results: Sequence[Result]) -> list[Column]:
@@ -88,13 +157,20 @@ def _parts(results: Sequence[Result]) -> list[Column]:
     ]
 
 
-def _columns(rows: Sequence[Mapping[str, Any]], measures: Sequence[str]) -> list[Column]:
-    """All amounts of data share one unit."""
-    shown = [name for name in measures if any(row[name] is not None for row in rows)]
-    amounts = [name for name in shown if MEASURES[name].unit.symbol == MBIT.symbol]
+def _columns(rows: Sequence[Row], measures: Sequence[str]) -> list[Column]:
+    """All amounts of data share one unit, and a measure by kind has a column for each kind."""
+    amounts = [name for name in measures if name in MEASURES and MEASURES[name].unit.symbol == MBIT.symbol]
     symbol, mbit = readable_unit(max((abs(row[name] or 0) for row in rows for name in amounts), default=0))
-
-    def text(name: str, value: Any) -> str:
-        return number(name, value / mbit if name in amounts and value is not None else value)
-
-    return [(heading(label(name, symbol)), [text(name, row[name]) for row in rows]) for name in shown]
+    columns: list[Column] = []
+    for name in measures:
+        values: list[Any] = [row.get(name) for row in rows]
+        if name in amounts:
+            values = [None if value is None else value / mbit for value in values]
+        if name in BY_KIND:
+            for kind in dict.fromkeys(kind for counts in values for kind in counts or ()):
+                cells = [number(name, (counts or {}).get(kind)) for counts in values]
+                columns.append((heading(BY_KIND[name].replace("_", " ") + kind), cells))
+        else:
+            text = label(name, symbol) if name in MEASURES else OWN_MEASURES[name].label
+            columns.append((heading(text), [number(name, value) for value in values]))
+    return columns

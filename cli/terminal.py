@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.table import Table
@@ -16,6 +17,7 @@ from rich.text import Text
 from . import INTERRUPTED
 
 Column = tuple[str, Sequence[str]]
+GAP = 2  # between the columns of a table
 
 
 def console() -> Console:
@@ -31,6 +33,11 @@ def say(text: str = "", style: str = "") -> None:
     console().print(Text(printable(text), style), soft_wrap=True)
 
 
+def explain(text: str, style: str = "") -> None:
+    """As `say`, for prose: a terminal breaks it between words."""
+    console().print(Text(printable(text), style), soft_wrap=not sys.stdout.isatty())
+
+
 def table_of(keys: Sequence[Column], values: Sequence[Column] = ()) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1), collapse_padding=True)
     for place, (heading, _) in enumerate([*keys, *values]):
@@ -40,20 +47,37 @@ def table_of(keys: Sequence[Column], values: Sequence[Column] = ()) -> Table:
     return table
 
 
+def width_of(columns: Sequence[Column]) -> int:
+    widths = [max(map(cell_len, [*heading.split("\n"), *cells])) for heading, cells in columns]
+    return sum(widths) + GAP * (len(widths) - 1)
+
+
 def print_table(keys: Sequence[Column], values: Sequence[Column] = ()) -> None:
     """As several tables, each with the key columns, where one would not fit the terminal."""
-
-    def width(columns: Sequence[Column]) -> int:
-        return sum(2 + max(map(len, [*heading.split("\n"), *cells])) for heading, cells in columns)
-
-    out, groups = console(), [[]]
-    for column in values:
-        if groups[-1] and width([*keys, *groups[-1], column]) > out.width:
-            groups.append([])
-        groups[-1].append(column)
-    for group in groups:
+    out = console()
+    for group in _groups(keys, values, out.width):
         out.print()
         out.print(table_of(keys, group))
+
+
+def print_table_or_turned(key: Column, values: Sequence[Column]) -> None:
+    """Rows become columns if the table then falls into fewer pieces."""
+    labels = ("", [heading.replace("\n", " ") for heading, _ in values])
+    turned = [(name, [cells[row] for _, cells in values]) for row, name in enumerate(key[1])]
+    width = console().width
+    if len(_groups([labels], turned, width)) < len(_groups([key], values, width)):
+        print_table([labels], turned)
+    else:
+        print_table([key], values)
+
+
+def _groups(keys: Sequence[Column], values: Sequence[Column], width: int) -> list[list[Column]]:
+    groups: list[list[Column]] = [[]]
+    for column in values:
+        if groups[-1] and width_of([*keys, *groups[-1], column]) > width:
+            groups.append([])
+        groups[-1].append(column)
+    return groups
 
 
 @contextmanager

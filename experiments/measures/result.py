@@ -62,7 +62,7 @@ class Result:
     )
 
     requests: int = measure(COUNT, "The requests played.")
-    hits: int = measure(COUNT, "Those that a station in reach served from its cache.", "run")
+    hits: int = measure(COUNT, "Those that a station in reach served from its cache.")
     hit_ratio: float = measure(
         SHARE, "Their share. Hamidouche et al. call it satisfaction, and Sadeghpour Kharkan local.", *EVERYWHERE
     )
@@ -94,7 +94,6 @@ class Result:
     backhaul_mbit: float = measure(
         MBIT,
         "The size of all requests that were no hit. A miss that is stored on its way counts here alone.",
-        "run",
         "figure",
         label="backhaul",
     )
@@ -102,7 +101,6 @@ class Result:
     fill_mbit: float = measure(
         MBIT,
         "All that was fetched to fill caches, with what they hold when measuring starts, warmed reactive ones too.",
-        "run",
         label="fill",
     )
     refill_mbit: float = measure(MBIT, "The part of that fetched after measuring started.", "figure", label="refill")
@@ -146,7 +144,7 @@ class Result:
     discovery_messages: int = of_negotiation(COUNT, "Those of discovery.", default=0)
     negotiation_messages: int = of_negotiation(COUNT, "Those of negotiation, heartbeats included.", default=0)
 
-    retransmissions: int = of_damage(COUNT, "Messages sent again.", "run", default=0)
+    retransmissions: int = of_damage(COUNT, "Messages sent again.", default=0)
     lost_messages: int = of_damage(COUNT, "Messages that the channel lost.", "run", default=0)
 
     message_bytes: int = of_negotiation(BYTES, "16 for each message, and 4 for each number in it.", default=0)
