@@ -15,7 +15,7 @@ from ...drawing.canvas import Size, add_axes, axes_to_draw_on, drawable, embeddi
 from ...drawing.legends import legend_below
 from ..charts import Chart, Panel, Sheet
 from ..safe_writing import replacing
-from .panels import MOST_MARKERS, curve_looks, curves_of, draw_panel
+from .panels import MOST_MARKERS, coinciding, curve_looks, curves_of, draw_panel
 
 PANEL_IN = 3.5, 2.8
 ALONE_IN = 5.6  # the width of a single panel
@@ -27,6 +27,7 @@ INTERVALS = {
     "bars": "Whiskers are 95% intervals.",
     "heat": "± is the half-width of the 95% interval.",
 }
+COINCIDING_NOTE = "Markers inside one another: those curves coincide."
 SKEW_NOTE = "† Too skewed for this many replications: the interval may be far too narrow."
 
 
@@ -101,6 +102,8 @@ def _notes(chart: Chart) -> list[str]:
         notes.append(f"{INTERVALS['bands' if banded else kind]} {chart.caution}".strip())
     if any(one.marked for one in series):
         notes.append(SKEW_NOTE)
+    if any(map(coinciding, chart.panels)):
+        notes.append(COINCIDING_NOTE)
     return notes
 
 

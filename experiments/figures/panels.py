@@ -20,6 +20,7 @@ MOST_MARKERS = 25  # on a curve; a longer one has some, and its intervals as a b
 MOST_CELLS = 120  # with numbers written in them
 CELL_IN = 0.3  # the width that such a number needs
 MARKER_PT = 4.5
+RING_PT, MOST_RINGS_PT = 4, 11  # by how much a marker is larger than one that would hide it, and than all such
 GRID = "#e3e3e3"
 
 Looks = Mapping[str, Look]  # by the label of a series
@@ -40,6 +41,15 @@ def curves_of(drawn: Iterable[Axes]) -> dict[str, Line2D]:
     return {label: line for label, line in lines.items() if not label.startswith("_")}
 
 
+def coinciding(panel: Panel) -> list[list[Series]]:
+    """The groups of curves that lie exactly on one another, each from the lowest to the one drawn last."""
+    groups: dict[tuple[Any, ...], list[Series]] = {}
+    for one in panel.series:
+        if panel.kind == "lines" and np.isfinite(one.mean).any():
+            groups.setdefault((*map(str, one.x), *map("{:z.12g}".format, one.mean)), []).append(one)
+    return [group for group in groups.values() if len(group) > 1]
+
+
 def draw_panel(axes: Axes, panel: Panel, among: Sequence[Panel], looks: Looks) -> None:
     """`among` is all panels of its chart."""
     axes.set(xlabel=drawable(panel.x_label), ylabel=drawable(panel.y_label), axisbelow=True)
@@ -53,8 +63,12 @@ def draw_panel(axes: Axes, panel: Panel, among: Sequence[Panel], looks: Looks) -
         _heat(axes, panel, np.array([one.mean for other in among for one in other.series]))
 
 
-def _curve(axes: Axes, series: Series, x: Sequence[Any], look: Look, log_y: bool) -> None:
-    """The caps of its intervals are wider than its markers, so that even the shortest interval shows."""
+def _curve(axes: Axes, series: Series, x: Sequence[Any], look: Look, log_y: bool, ring_pt: float) -> None:
+    """The caps of its intervals are wider than its markers, so that even the shortest interval shows.
+
+    If others will hide it, its markers have an outline that is `ring_pt` larger.
+    """
+    every = -(-len(x) // 10) if len(x) > MOST_MARKERS else 1
     low, high = series.ends
     low = np.maximum(low, series.mean / 10) if log_y else low
     axes.plot(
@@ -68,8 +82,11 @@ def _curve(axes: Axes, series: Series, x: Sequence[Any], look: Look, log_y: bool
         markersize=MARKER_PT * (1.4 if look.marker == "*" else 1),
         markerfacecolor="white" if look.hollow else look.colour,
         markeredgewidth=0.8 if look.hollow else 0.3,
-        markevery=-(-len(x) // 10) if len(x) > MOST_MARKERS else None,
+        markevery=every,
     )
+    if ring_pt:
+        outline: Any = {"marker": look.marker, "facecolors": "none", "edgecolors": look.colour, "linewidths": 0.9}
+        axes.scatter(x[::every], series.mean[::every], s=(MARKER_PT + ring_pt) ** 2, zorder=2, **outline)
     if len(x) > MOST_MARKERS:
         axes.fill_between(x, low, high, color=look.colour, alpha=0.2, linewidth=0)
     elif (wide := np.flatnonzero(high > low)).size:
@@ -87,8 +104,14 @@ def _lines(axes: Axes, panel: Panel, looks: Looks) -> None:
         for one in panel.series
         for value in one.x
     )
+    rings_pt = {
+        one.label: above * min(RING_PT, MOST_RINGS_PT / (len(group) - 1))
+        for group in coinciding(panel)
+        for above, one in enumerate(reversed(group))
+    }
     for one in panel.series:
-        _curve(axes, one, one.x if numeric else [_tick(value) for value in one.x], looks[one.label], panel.log_y)
+        x = one.x if numeric else [_tick(value) for value in one.x]
+        _curve(axes, one, x, looks[one.label], panel.log_y, rings_pt.get(one.label, 0))
     if all(type(value) is int for one in panel.series for value in one.x):
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     if panel.log_y:

@@ -31,3 +31,18 @@ def test_a_finished_chart_is_relabelled_by_name_or_by_text():
     assert (first.y_label, [one.label for one in first.series]) == ("Delay", ["UFC, important nodes", "UFC, any"])
     with pytest.raises(InputError, match="Did you mean 'ufc'"):
         Labels.of_texts({"ufcc": "UFC"}, texts_of([CHART]))
+
+
+def test_curves_that_coincide_show_around_one_another():
+    def drawn(*last_means):
+        series = [Series(f"c{at}", [1, 2], np.array([1, last]), np.zeros(2)) for at, last in enumerate(last_means)]
+        figure = chart_figure(Chart("name", "", [Panel("", "x", "y", series)]), Size(), titled=True)
+        return figure.axes[0], any("coincide" in text.get_text() for text in figure.texts)
+
+    axes, noted = drawn(2, 3, 2, 2)
+    outer, inner = axes.collections
+    assert noted
+    assert outer.get_offsets().tolist() == inner.get_offsets().tolist() == [[1, 1], [2, 2]]
+    assert outer.get_sizes()[0] > inner.get_sizes()[0] > axes.lines[3].get_markersize() ** 2
+    axes, noted = drawn(2, 2.001)
+    assert (noted, len(axes.collections)) == (False, 0)
