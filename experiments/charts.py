@@ -16,7 +16,7 @@ class Series:
     mean: Floats
     half_width: Floats
     policy: str | None = None
-    variant: int = 0  # its place among the curves of its policy
+    variant: int = 0  # not drawn; stored findings have it, and the studies of version 1 give it
     bounds: tuple[Floats, Floats] | None = None  # the intervals' ends, if some may be cut to a range
     skewed: Sequence[bool] = ()  # for each mean: too much so for its interval to hold
 

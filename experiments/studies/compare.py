@@ -45,7 +45,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
                 preset,
                 label(measure),
                 "",
-                [series_of(policy, [policy], [table(measure, policy=policy)], policy) for policy in policies],
+                [series_of(policy, [policy], [table(measure, policy=policy)], policy, measure) for policy in policies],
                 "bars",
             )
             for preset, table in tables.items()

@@ -9,7 +9,7 @@ from ...arrays import Floats
 from ..charts import Chart, Sheet
 from ..measures.declaring import SHARE
 from .claims import Claim, Estimate, above, exact, trend, value
-from .study import Assumed, Design, Findings, Study, Table, cell, series_of, variations
+from .study import Assumed, Design, Findings, Study, Table, cell, variations
 
 UFC, TIME = "ufc", "download_time_s"
 LITERAL = "Eq. 2 and 3 as printed"
@@ -53,15 +53,15 @@ def _judged(reps: int, nodes: list[int]) -> dict[str, Design]:
 def read(tables: Mapping[str, Table]) -> Findings:
     nodes, quotas = tables["nodes"], tables["quotas"]
     choices = {f"{choice} nodes": {"choice": choice} for choice in nodes.values("choice")}
-    allocation = nodes.panel("ways of allocating files (the text)", TIME, "nodes", choice="important")
-    at_random = series_of(
-        "random", nodes.values("nodes"), nodes.curves(TIME, "nodes", policy="random", choice="important")[""], "random"
+    allocation = nodes.panel("", TIME, "nodes", choice="important")
+    important = nodes.panel(
+        "ways of allocating files (the text)", TIME, "nodes", {"important nodes": {"choice": "important"}}
     )
     panels = {
-        2: [replace(allocation, title="")],
+        2: [allocation],
         3: [
             nodes.panel("ways of choosing nodes (the caption)", TIME, "nodes", choices, policy=UFC),
-            replace(allocation, series=[allocation.series[0], at_random]),
+            replace(important, series=[one for one in important.series if one.policy in (UFC, "random")]),
         ],
         4: [quotas.panel("", TIME, "nodes", {f"Q = {quota}": {"quota": quota} for quota in (1, 2)})],
     }

@@ -10,6 +10,7 @@ import numpy as np
 from ...arrays import Floats
 from ...world.demand import zipf
 from ..charts import Chart, Panel, Series, Sheet
+from ..measures.declaring import SHARE
 from .claims import Claim, Estimate, above, exact, trend, value
 from .study import Assumed, Design, Findings, Study, Table, cell, series_of, variations
 
@@ -62,9 +63,7 @@ def _judged(reps: int) -> dict[str, Design]:
 
 def read(tables: Mapping[str, Table]) -> Findings:
     ranks = np.arange(1, FILES + 1).tolist()
-    curves = [
-        Series(f"skew {skew}", ranks, zipf(FILES, skew), np.zeros(FILES), None, at) for at, skew in enumerate(SKEWS)
-    ]
+    curves = [Series(f"skew {skew}", ranks, zipf(FILES, skew), np.zeros(FILES)) for skew in SKEWS]
     cases = [(domain, sizes, 0.4) for domain, sizes in product(("A1", "A2"), SPREAD)] + [("A2", "B3", 0.9)]
     sensitivity = [
         [
@@ -127,8 +126,7 @@ def _helper_chart(number: int, table: Table, domain: str, sizes: str, skew: floa
         "helper, from the best channels to the worst",
     )
     popularity = [
-        series_of(which, order, held[f"{which}_popularity"].T, MATCHING, at)
-        for at, which in enumerate(("mean", "max", "min"))
+        series_of(which, order, held[f"{which}_popularity"].T, MATCHING, SHARE) for which in ("mean", "max", "min")
     ]
     panels = [
         Panel("(a) popularity of its files", x_label, "share of requests", popularity),

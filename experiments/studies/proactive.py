@@ -1,10 +1,11 @@
 """Baştuğ, Guénégo and Debbah 2013: Figures 3 and 4."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from ..charts import Chart, Sheet
+from ..charts import Chart, Panel, Sheet
 from ..measures.declaring import COUNT, SHARE
 from .claims import Claim, Estimate, above, exact, trend, value
 from .study import Assumed, Design, Findings, Study, Table, cell, variations
@@ -62,7 +63,10 @@ def read(tables: Mapping[str, Table]) -> Findings:
         Chart(
             f"figure-{number}",
             f"Figure {number}: {policy}",
-            [table.panel(title, measure, "requests", gammas, policy=policy) for measure, title in titles.items()],
+            [
+                _by_gamma(table.panel(title, measure, "requests", gammas, policy=policy))
+                for measure, title in titles.items()
+            ],
         )
         for number, policy in ((3, PROP), (4, RANDOM))
     ]
@@ -91,6 +95,11 @@ def _headline(table: Table, reading: str) -> list[Claim]:
             ("backhaul use", "backhaul_mbit", -10),
         )
     ]
+
+
+def _by_gamma(panel: Panel) -> Panel:
+    """Without its policy's look, so that a γ looks the same in both figures."""
+    return replace(panel, series=[replace(one, policy=None) for one in panel.series])
 
 
 def _gain(table: Table, measure: str) -> Estimate:

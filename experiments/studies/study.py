@@ -10,8 +10,9 @@ import pandas as pd
 
 from ...arrays import Floats
 from ..charts import Chart, Panel, Series, Sheet
-from ..measures.declaring import Unit
+from ..measures.declaring import OWN, Unit
 from ..measures.formatting import axis_value, estimate, label
+from ..measures.result import unit_of
 from .claims import Claim, Estimate
 
 
@@ -94,10 +95,10 @@ class Table:
                 self.values(along),
                 (self(measure, policy=policy, **where, **case, **{along: x}) for x in self.values(along)),
                 policy,
-                variant,
+                measure,
             )
             for policy in policies
-            for variant, (name, case) in enumerate((variants or {"": {}}).items())
+            for name, case in (variants or {"": {}}).items()
         ]
         return Panel(title, label(self.aliases[along]), label(measure), series)
 
@@ -126,10 +127,13 @@ class Study:
 
 
 def series_of(
-    name: str, x: Sequence[Any], samples: Iterable[Floats], policy: str | None = None, variant: int = 0
+    name: str, x: Sequence[Any], samples: Iterable[Floats], policy: str | None = None, measure: str | Unit = OWN
 ) -> Series:
+    """Its intervals are cut to the range of the measure."""
     mean, half_width = np.array([Estimate.of(sample) for sample in samples]).T
-    return Series(name, x, mean, half_width, policy, variant)
+    unit = unit_of(measure)
+    bounds = np.maximum(mean - half_width, unit.low), np.minimum(mean + half_width, unit.high)
+    return Series(name, x, mean, half_width, policy, bounds=bounds)
 
 
 def cell(measure: str | Unit, values: Floats | Estimate) -> str:

@@ -48,4 +48,6 @@ def _figure(figure: dict[str, Any]) -> Chart | Sheet:
 
 
 def _series(series: dict[str, Any]) -> Series:
-    return replace(Series(**series), **{name: np.array(series[name], dtype=float) for name in ("mean", "half_width")})
+    mean, half_width = (np.array(series[name], dtype=float) for name in ("mean", "half_width"))
+    bounds = tuple(np.array(series["bounds"], dtype=float)) if series.get("bounds") else None
+    return replace(Series(**series), mean=mean, half_width=half_width, bounds=bounds)
