@@ -13,8 +13,10 @@ from ..experiments.quoting import command_line
 from ..experiments.safe_writing import write_text
 from ..experiments.studies import STUDIES
 from ..experiments.studies.folder import earlier_folders, read_findings, read_index
-from ..experiments.studies.formats.rows import UNJUDGED, tally
+from ..experiments.studies.formats.rows import UNJUDGED
 from .gallery import Gallery
+
+QUOTED = 4  # claims on a study's card: so many that all cards fit one screen
 
 
 def studies_page(folder: Path, own_labels: Mapping[str, str] | None, gallery: Gallery) -> dict[str, Any]:
@@ -25,7 +27,11 @@ def studies_page(folder: Path, own_labels: Mapping[str, str] | None, gallery: Ga
     found = {name: read_findings(folder, name) for name in names}
     labels = Labels.of_texts(own_labels, texts_of(one for findings in found.values() for one in findings.figures))
     for name, findings in found.items():
-        claims += (rows := findings.claims)
+        claims += findings.claims
+        rows = [
+            row | {"anchor": f"{name}-claim-{place}", "firm": row["independent"] and row["robust"]}
+            for place, row in enumerate(findings.claims, 1)
+        ]
         figures = gallery.add(
             replace(labels.applied(one), name=f"{name}-{one.name}", title=f"{name} · {one.title}")
             for one in findings.figures
@@ -35,16 +41,17 @@ def studies_page(folder: Path, own_labels: Mapping[str, str] | None, gallery: Ga
                 "name": name,
                 "summary": findings.summary,
                 "claims": rows,
-                "tally": tally(rows),
+                "leading": _leading(rows),
                 "figures": figures,
                 "trials": findings.trials,
             }
         )
     write_text(folder / "claims.json", json.dumps(claims, indent=1, ensure_ascii=False, allow_nan=False))
     hurried = ", ".join(name for name, quick in index.items() if quick)
+    counts = f"{counted(len(claims), 'claim')} in {counted(len(studies), 'study', 'studies')}"
     return {
         "title": "Which claims hold?",
-        "lead": f"{counted(len(claims), 'claim')} in {counted(len(studies), 'study', 'studies')}, judged by rule.",
+        "lead": f"{counts}, judged by rule. Each square is a claim, and leads to its numbers and reasons.",
         "warning": hurried and f"Too few replications for the verdicts to be trusted (a quick run): {hurried}.",
         "studies": studies,
         "unjudged": UNJUDGED,
@@ -52,3 +59,11 @@ def studies_page(folder: Path, own_labels: Mapping[str, str] | None, gallery: Ga
         "command": command_line("reproduce", *index, "--out", str(folder), *["--quick"] * all(index.values())),
         "versions": None,
     }
+
+
+def _leading(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A claim of each verdict, and then further ones; in both cases, firm ones before others."""
+    ranked = sorted(rows, key=lambda row: not row["firm"])
+    firsts = {row["verdict"]: row for row in reversed(ranked)}.values()
+    chosen = [*firsts, *(row for row in ranked if row not in firsts)][:QUOTED]
+    return sorted((row for row in ranked if row in chosen), key=lambda row: row["verdict"])

@@ -75,7 +75,7 @@ def test_an_interrupted_folder_of_version_1_is_reported_without_the_studies_of_t
     monkeypatch.setitem(STUDIES, "social", None)
     cellcache.report(folder)
     assert_same_claims(json.loads((folder / "claims.json").read_bytes()), claims[:12])
-    assert "? of 1" in (folder / "report.html").read_text()
+    assert "firmness not judged" in (folder / "report.html").read_text()
     assert not any(row["independent"] or row["robust"] for row in read_findings(folder, "social").claims)
     for figure in figures["social"]:
         assert_figure(folder / "figures" / f"social-{figure['name']}")

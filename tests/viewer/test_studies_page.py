@@ -1,10 +1,14 @@
 import json
 import re
+import shutil
 
-from building import assert_figure, command
+import pytest
+from building import ROOT, assert_figure, command
+from old_studies import unpack
 
 import cellcache
 from cellcache.experiments.studies import STUDIES
+from cellcache.experiments.studies.folder import read_findings
 from cellcache.policies.registry import POLICIES
 
 PAPERS_FIGURES = {
@@ -49,3 +53,76 @@ def test_reproduce(tmp_path, visit):
     for key in ("independent", "robust"):
         assert page.locator(f"td.{key}").all_text_contents() == ["yes" if claim[key] else "no" for claim in claims]
     assert "Too few replications" in page.text_content(".alarm")
+    assert_verdicts_lead(page, claims)
+    assert_curves_are_told_apart(tmp_path)
+
+
+def assert_verdicts_lead(page, claims):
+    page.set_viewport_size({"width": 1440, "height": 900})
+    box = page.locator("#verdicts").bounding_box()
+    assert box["y"] + box["height"] <= 900
+    assert page.evaluate("document.documentElement.scrollHeight") < 2700
+    for card, study in zip(page.locator("#verdicts section").all(), STUDIES, strict=True):
+        for verdict in ("agrees", "differs", "impossible"):
+            firm = [
+                one["independent"] and one["robust"]
+                for one in claims
+                if (one["study"], one["verdict"]) == (study, verdict)
+            ]
+            assert card.locator(f".marks .{verdict}").count() == len(firm)
+            assert card.locator(f".marks .{verdict}.firm").count() == sum(firm)
+            assert (f"{verdict}: {len(firm)} ({sum(firm)} firm)" in card.inner_text()) == bool(firm)
+            assert bool(card.locator(f"li .{verdict}").count()) == bool(firm)
+    assert "Theorem 2: the equilibrium is unique" in page.inner_text("#verdicts")
+
+
+def assert_curves_are_told_apart(folder):
+    """A curve that stands in two panels has one name, and no interval leaves its measure's range."""
+    (figure,) = (one for one in read_findings(folder, "d2d").figures if one.name == "figure-3")
+    curves = {(one.label, tuple(one.mean)) for panel in figure.panels for one in panel.series}
+    assert len(curves) == len(dict(curves)) == len({means for _, means in curves}) == 3
+    ratios = [one for chart in read_findings(folder, "time").figures for one in chart.panels[0].series]
+    assert any((one.mean + one.half_width > 1).any() for one in ratios)
+    assert all(0 <= one.ends[0].min() <= one.ends[1].max() <= 1 for one in ratios)
+
+
+@pytest.fixture(scope="module", params=["social", "d2d"], ids=["version 1", "version 2"])
+def stored(request, tmp_path_factory):
+    """A study's name, and its page."""
+    into = tmp_path_factory.mktemp("stored")
+    if request.param == "social":
+        return "social", cellcache.report(unpack(into, finished=["social"])[0])
+    return "d2d", cellcache.report(shutil.copytree(ROOT / "tests" / "stored" / "v2" / "studies", into / "studies"))
+
+
+def test_links_open_their_folds_without_a_script(stored, visit):
+    study, path = stored
+    page = visit(path)
+    assert page.locator("script, img:visible, table:visible").count() == 0
+    quoted = page.locator("#verdicts li a").last
+    quoted.click()
+    assert quoted.get_attribute("title") in page.inner_text("tr:target:visible")
+    assert page.locator("img:visible").count() == 0
+    page.goto("about:blank")
+    page.goto(f"{path.as_uri()}#{study}-figures")
+    page.locator("img").first.wait_for()
+    assert not page.locator(".claims").is_visible()
+
+
+def test_printing_shows_everything(stored, visit):
+    page = visit(stored[1])
+    hidden = "parts => parts.filter(part => !part.checkVisibility()).length"
+    parts = page.locator("img, td, #rules")
+    assert parts.evaluate_all(hidden) == parts.count()
+    page.emulate_media(media="print")
+    assert parts.evaluate_all(hidden) == 0
+
+
+@pytest.mark.parametrize("width", [360, 1160])
+def test_nothing_is_wider_than_a_small_screen(stored, visit, width):
+    page = visit(stored[1])
+    page.set_viewport_size({"width": width, "height": 740})
+    for summary in page.locator("summary").all():
+        summary.click()
+    assert page.locator(".claims").is_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
