@@ -91,13 +91,9 @@ def _positions(world: World, users: Ints, moments_s: Floats) -> dict[str, list[l
         found = [whereabouts(following, len(world.users), now_s) for now_s in moments_s.tolist()]
     else:
         found = [(world.users.points_m, np.ones(len(world.users), dtype=bool))]
-    return {
-        name: [
-            np.where(there[users], points_m[users, axis].round().astype(int), None).tolist()
-            for points_m, there in found
-        ]  # pyright: ignore
-        for axis, name in enumerate(("x_m", "y_m"))
-    }
+    rounded_m = np.array([points_m[users, :2] for points_m, _ in found]).round().astype(int).astype(object)
+    rounded_m[~np.array([there[users] for _, there in found])] = None
+    return {"x_m": rounded_m[..., 0].tolist(), "y_m": rounded_m[..., 1].tolist()}
 
 
 def _sums(frame: Ints, values: Any, edges_s: Floats) -> list[float]:
