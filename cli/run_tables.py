@@ -8,6 +8,8 @@ from ..experiments.measures.formatting import counted, duration, label, number, 
 from ..experiments.measures.own import OWN_MEASURES
 from ..experiments.measures.result import BY_KIND, MEASURES, OF_A_PERIOD, Result, shown_in
 from ..experiments.measures.whole_run import Run
+from ..policies.registry import POLICIES
+from ..protocols.interface.plan import Plan
 from .terminal import Column, explain, print_table, print_table_or_turned, say, width_of
 
 Row = Mapping[str, Any]
@@ -19,6 +21,7 @@ IF_ROOM = ("satisfaction", "saved_mbit")
 IF_ROOM_OVER_TIME = ("saved_mbit", "saved_mbit_per_day", "satisfaction")
 USUAL_OF_A_PERIOD = ("hit_ratio", "expected_hit_ratio", "refill_mbit", "messages", "converged")
 IF_ROOM_OF_A_PERIOD = ("rounds", "backhaul_mbit", "requests")
+NOTABLE_LOSS = 0.01
 FLAWS = {
     "blocking_pairs": ("blocking pair", ""),
     "nash_deviations": ("Nash deviation", ""),
@@ -105,6 +108,10 @@ def _print_remarks(results: Sequence[Result]) -> None:
 
 
 def _flaws(result: Result) -> list[str]:
+    """Gossip promises neither an equilibrium nor the fault-free placement, so only a loss of hits counts against it."""
+    if any(plan.soft_state for plan in POLICIES[result.policy].declares(Plan)):
+        lost = result.lost_hit_ratio or 0
+        return [f"an expected hit ratio {lost:.4f} below that without faults"] * (lost > NOTABLE_LOSS)
     return [counted(count, *words) for name, words in FLAWS.items() if (count := getattr(result, name))]
 
 

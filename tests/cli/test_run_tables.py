@@ -81,3 +81,11 @@ def test_show_names_measures_and_those_of_a_plugin():
     assert "Jain's index" in text
     with pytest.raises(cellcache.InputError, match="Did you mean 'hit_ratio'"):
         measures_to_show(["hitratio"], SHOWABLE, None)
+
+
+@pytest.mark.parametrize(("loss", "bad"), [(0.1, False), (0.97, True)])
+def test_gossip_is_called_bad_only_if_it_loses_hits(loss, bad, capsys):
+    run = cellcache.run("city", policies="gossip", set={"faults.loss": loss})
+    print_run(run)
+    assert run["gossip"].distance_from_fault_free > 0
+    assert ("below that without faults" in capsys.readouterr().out) == bad
