@@ -1,0 +1,39 @@
+"""Draws the manual's charts and its map again: python docs/pictures.py. It takes some minutes."""
+
+import tempfile
+from pathlib import Path
+
+from matplotlib import pyplot
+from matplotlib.axes import Axes
+
+import cellcache
+from cellcache.experiments.studies import STUDIES
+
+HERE = Path(__file__).parent
+EXAMPLES = HERE.parent / "examples"
+
+
+def save(axes: Axes, name: str) -> None:
+    axes.figure.savefig(HERE / f"{name}.png", dpi=130)
+
+
+def deadline(folder: Path) -> Axes:
+    """The sweep over loss of the study `time`."""
+    sweep = cellcache.sweep(**vars(STUDIES["time"].designs(False)["loss"]), out=folder)
+    figure, panels = pyplot.subplots(1, 2, figsize=(8.5, 4.2), layout="constrained")
+    for axes, measure in zip(panels, ("hit_ratio", "backhaul_ratio"), strict=True):
+        legend = sweep.plot(measure, ax=axes).get_legend()
+        legend.remove()
+    names = [text.get_text() for text in legend.get_texts()]
+    figure.legend(legend.legend_handles, names, loc="outside lower center", ncols=5, frameon=False, handlelength=3)
+    return panels[0]
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as work:
+        for name in ("gossip", "two-tiers"):
+            save(cellcache.sweep(EXAMPLES / f"{name}.toml", out=Path(work, name)).plot("expected_hit_ratio"), name)
+        save(deadline(Path(work, "deadline")), "deadline")
+    tiers = EXAMPLES / "two-tiers.toml"
+    greedy = cellcache.run(tiers, policies="greedy")["greedy"]
+    save(cellcache.build_world(tiers).plot(greedy, file="f3", width=5), "map")
