@@ -7,14 +7,19 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from ..experiments.safe_writing import write_text
+from .joining import join_modules
 
 HERE = Path(__file__).parent
 
 
 def write_page(path: Path, template: str, **values: Any) -> None:
     environment = Environment(loader=FileSystemLoader(HERE / "templates"), autoescape=True, undefined=StrictUndefined)
-    write_text(path, environment.get_template(template).render(inline=_inline, **values))
+    write_text(path, environment.get_template(template).render(inline=_inline, script=_script, **values))
 
 
 def _inline(*names: str) -> Markup:
     return Markup("\n".join((HERE / name).read_text("utf-8") for name in names))
+
+
+def _script(name: str) -> Markup:
+    return Markup(join_modules(HERE / name))

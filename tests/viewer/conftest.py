@@ -1,25 +1,17 @@
 import os
-import shutil
 
 import pytest
+from chromium import launch
 from playwright.sync_api import Error, sync_playwright
 
-OFFLINE = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-    "--host-resolver-rules=MAP * ~NOTFOUND",
-]
+import cellcache
 
 
 @pytest.fixture(scope="package")
 def browser():
-    found = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
     with sync_playwright() as playwright:
         try:
-            launched = playwright.chromium.launch(executable_path=found, args=OFFLINE)
+            launched = launch(playwright)
         except Error:
             if os.environ.get("CI"):
                 raise
@@ -31,7 +23,7 @@ def browser():
 @pytest.fixture
 def visit(browser):
     """Opens a page. Any console message, error, dialog or request for something else fails the test."""
-    trouble, page = [], browser.new_page(viewport={"width": 1400, "height": 1000})
+    trouble, page = [], browser.new_page()
     for event in ("console", "pageerror", "dialog"):
         page.on(event, lambda happened: trouble.append(str(happened)))
     page.on(
@@ -42,12 +34,28 @@ def visit(browser):
     )
     page.set_default_timeout(30_000)
 
-    def open_page(path):
+    def open_page(path, size=(1440, 900), motion=False):
+        page.set_viewport_size({"width": size[0], "height": size[1]})
+        page.emulate_media(reduced_motion="no-preference" if motion else "reduce")
         page.goto(path.as_uri())
-        if page.locator("#round").count():
-            page.locator("#round", has_text="Round 0").wait_for()
+        page.locator("body:not([aria-busy])").wait_for(state="attached")
         return page
 
     yield open_page
     page.close()
     assert not trouble
+
+
+@pytest.fixture(scope="package")
+def replay(tmp_path_factory):
+    """Gives the replay page for the arguments of `watch`, and writes each only once."""
+    pages = {}
+
+    def page_of(scenario, **options):
+        key = repr((scenario, options))
+        if key not in pages:
+            pages[key] = tmp_path_factory.mktemp("replay") / "page.html"
+            cellcache.watch(scenario, out=pages[key], **options)
+        return pages[key]
+
+    return page_of

@@ -13,7 +13,7 @@ from ...world.changes.movement import whereabouts
 from ...world.library import MBIT_PER_MB
 from ...world.world import World
 from .following import Followed
-from .rounds import conditions_of
+from .rounds import faults_of, some
 
 FRAMES = 168  # about; a whole number of them make a period, or of periods a frame
 MOST_USERS, MOST_REQUESTS = 1000, 100_000  # that are drawn. The curves count all
@@ -23,9 +23,8 @@ def time_data(followed: Sequence[Followed]) -> dict[str, Any]:
     timeline = followed[0].replication.timeline
     world, edges_s = timeline.world, _frame_edges_s(timeline)
     frame = np.searchsorted(edges_s, world.requests.time_s, side="right") - 1
-    users = _some(np.arange(len(world.users)), MOST_USERS)
-    drawn = _some(np.flatnonzero(np.isin(world.requests.user, users)), MOST_REQUESTS)
-    requested_mbit = world.requests.size_mb * MBIT_PER_MB
+    users = some(np.arange(len(world.users)), MOST_USERS)
+    drawn = some(np.flatnonzero(np.isin(world.requests.user, users)), MOST_REQUESTS)
     x_m, y_m = world.stations.points_m[:, :2].round().T.tolist()
     return {
         "period_s": timeline.period_s,
@@ -42,11 +41,7 @@ def time_data(followed: Sequence[Followed]) -> dict[str, Any]:
         "users": {"id": [world.users.ids[one] for one in users], "count": len(world.users)}
         | _positions(world, users, edges_s[:-1]),
         "files": {"id": world.library.ids, "footprint": world.footprint.tolist()},
-        "frames": {
-            "edges_s": edges_s.tolist(),
-            "requests": _sums(frame, 1, edges_s),
-            "requested_mbit": _sums(frame, requested_mbit, edges_s),
-        },
+        "frames": {"edges_s": edges_s.tolist(), "requests": _sums(frame, 1, edges_s)},
         "requests": {
             "frame": frame[drawn].tolist(),
             "user": np.searchsorted(users, world.requests.user[drawn]).tolist(),
@@ -59,13 +54,16 @@ def time_data(followed: Sequence[Followed]) -> dict[str, Any]:
 def _policy(followed: Followed, frame: Ints, edges_s: Floats, drawn: Ints) -> dict[str, Any]:
     played, timeline = followed.played, followed.replication.timeline
     link, stations = played.outcomes.link, followed.replication.world.stations.ids
+    scenario, requested_mbit = followed.replication.scenario.as_dict(), timeline.world.requests.size_mb * MBIT_PER_MB
     return {
         "label": followed.label,
         "kind": followed.kind,
-        "conditions": conditions_of(followed.replication.scenario.as_dict()) if followed.recordings else None,
+        "faults": faults_of(scenario),
+        "transport": scenario["protocol"]["transport"],
         "result": {name: value for name, value in played.measures.items() if not isinstance(value, dict)},
         "periods": {name: [row[name] for row in played.periods] for name in OF_A_PERIOD},
         "hits": _sums(frame, link >= 0, edges_s),
+        "missed_mbit": _sums(frame, requested_mbit * (link < 0), edges_s),
         "served_by": np.append(played.outcomes.station_of_link, -1)[link[drawn]].tolist(),
         "held": [{"period": period, "files": held.lists()} for period, held in followed.held.items()],
         "down": [
@@ -98,7 +96,3 @@ def _positions(world: World, users: Ints, moments_s: Floats) -> dict[str, list[l
 
 def _sums(frame: Ints, values: Any, edges_s: Floats) -> list[float]:
     return np.bincount(frame, np.broadcast_to(values, frame.shape), len(edges_s) - 1).round(3).tolist()
-
-
-def _some(all_of: Ints, most: int) -> Ints:
-    return all_of if len(all_of) <= most else np.sort(np.random.default_rng(0).choice(all_of, most, replace=False))

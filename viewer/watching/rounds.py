@@ -6,17 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...arrays import Ints
 from ...experiments.measures.formatting import counted
 from ...experiments.recordings.recording import Recording
+from ...experiments.runs.timeline import Timeline
 
 ROUTINE = ("ack", "heartbeat")
 MOST_BLOCKING = 100_000  # changes of blocking pairs in a run
+MOST_REQUESTS = 20_000  # from which the map tells who is served
 ROLES = {"proposer": "file", "receiver": "station"}  # the page draws a bare market as it does these
 
 
 def run_data(label: str, recording: Recording, most_messages: int) -> dict[str, Any]:
     about, messages = recording.about, recording.messages
-    by_kind = pd.crosstab(messages["round"], messages["kind"]).reindex(recording.rounds["round"], fill_value=0)
     omitted = None
     if len(messages) > most_messages:
         messages = messages.loc[~messages["kind"].isin(ROUTINE)]
@@ -35,7 +37,7 @@ def run_data(label: str, recording: Recording, most_messages: int) -> dict[str, 
     words = {name: list(recording.messages[name].cat.categories) for name in ("kind", "fate", "content")}
     return {
         "label": label,
-        "conditions": conditions_of(about["scenario"]),
+        "faults": faults_of(about["scenario"]),
         "transport": about["scenario"]["protocol"]["transport"],
         "maxDelay": about["scenario"]["faults"]["max_delay_rounds"],
         "omitted": omitted,
@@ -44,11 +46,30 @@ def run_data(label: str, recording: Recording, most_messages: int) -> dict[str, 
         "torus": about.get("torus"),
         "blocking": None if recording.blocking is None else _blocking(recording.blocking),
         "words": words | {"change": list(recording.changes["change"].cat.categories)},
-        "byKind": {str(kind): by_kind[kind].tolist() for kind in by_kind},
         "result": {name: value for name, value in about["result"].items() if name != "placement"},
         **{name: about[name] for name in ("protocol", "copies", "partitions")},
         **{name: _columns(pd.DataFrame(table)) for name, table in tables.items()},
     }
+
+
+def requests_data(timeline: Timeline, period: int, recording: Recording) -> dict[str, Any]:
+    """What the users go on to ask for in a period, or a sample of it. A file not yet known to the agents is -1."""
+    world = timeline.world
+    first, end = map(world.requests.before, timeline.edges_s[period : period + 2])
+    drawn = some(np.arange(first, end), MOST_REQUESTS)
+    agents = pd.Index(recording.agents["agent"].astype(str))
+    users = agents.get_indexer(pd.Index([f"user:{one}" for one in world.users.ids]))
+    files = agents.get_indexer(pd.Index([f"file:{one}" for one in world.library.ids]))
+    return {
+        "user": users[world.requests.user[drawn]].tolist(),
+        "file": np.append(files, -1)[world.requests.file[drawn]].tolist(),
+        "count": int(end - first),
+    }
+
+
+def some(all_of: Ints, most: int) -> Ints:
+    """A sample, in order, and the same every time."""
+    return all_of if len(all_of) <= most else np.sort(np.random.default_rng(0).choice(all_of, most, replace=False))
 
 
 def _blocking(changes: pd.DataFrame) -> dict[str, Any]:
@@ -72,9 +93,11 @@ def _columns(table: pd.DataFrame) -> dict[str, list[Any]]:
     return {str(name): values(table[name]) for name in table}
 
 
-def conditions_of(scenario: Mapping[str, Any]) -> str:
+def faults_of(scenario: Mapping[str, Any]) -> list[str]:
     faults, bursts = scenario["faults"], scenario["faults"]["bursts"]
-    chances = {"loss": faults["loss"], "radio loss": faults["radio_loss"], "backhaul loss": faults["backhaul_loss"]}
+    chances = {"message loss": faults["loss"]} | {
+        f"{link} loss": faults[f"{link}_loss"] for link in ("radio", "backhaul")
+    }
     chances |= {f"loss of {kind}": loss for kind, loss in faults["loss_by_kind"].items()}
     chances |= {
         f"loss in bursts of {bursts['length_rounds']:g} rounds": bursts["loss"],
@@ -87,5 +110,4 @@ def conditions_of(scenario: Mapping[str, Any]) -> str:
         counted(len(faults["partitions"]), "partition"): faults["partitions"],
         "node faults": faults["crashes"],
     }
-    parts += [text for text, present in others.items() if present]
-    return f"{scenario['protocol']['transport']} transport, {', '.join(parts) or 'no faults'}"
+    return parts + [text for text, present in others.items() if present]

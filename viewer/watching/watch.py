@@ -24,7 +24,7 @@ from ...negotiation.engines import CannotRepeat
 from ..pages import write_page
 from .following import Followed, follow
 from .periods import time_data
-from .rounds import run_data
+from .rounds import requests_data, run_data
 
 MOST_MESSAGES = 1_200_000  # in a page, shared among its runs
 YARDSTICK = "lru"  # stands beside the others on a clock
@@ -77,7 +77,7 @@ def watch(
     if whole.settings.time and YARDSTICK not in variants:
         one = prepare(draft.updated({"policies": YARDSTICK}), replication, graph)
         followed.append(follow(YARDSTICK, one, one.scenario.policies[0], (), 1, None))
-    _write_runs(path, title, whole, followed)
+    _write_runs(path, title, whole, followed, compare)
     return [one.recordings[0] for one in followed if 0 in one.recordings]
 
 
@@ -114,15 +114,18 @@ def _variants(draft: Draft, whole: Replication, compare: bool, chosen: bool) -> 
     yield from ((name, draft.updated({"policies": name})) for name in names)
 
 
-def _write_runs(path: Path, title: str, whole: Replication, followed: list[Followed]) -> None:
+def _write_runs(path: Path, title: str, whole: Replication, followed: list[Followed], compare: bool) -> None:
     recorded = [(one.label, *entry) for one in followed for entry in one.recordings.items()]
     runs = [
-        run_data(label, one, MOST_MESSAGES // len(recorded)) | {"period": period} for label, period, one in recorded
+        run_data(label, one, MOST_MESSAGES // len(recorded))
+        | {"period": period, "requests": requests_data(whole.timeline, period, one)}
+        for label, period, one in recorded
     ]
+    data: dict[str, Any] = {"runs": runs, "compare": compare}
     if whole.settings.time:
-        data = {"runs": runs, "time": time_data(followed)}
+        data["time"] = time_data(followed)
     else:
-        data = {"runs": runs, "others": [_other(one) for one in followed if not one.recordings]}
+        data["others"] = [_other(one) for one in followed if not one.recordings]
     world, policies = whole.world, dict.fromkeys(one.played.measures["policy"] for one in followed)
     sizes = {"station": world.stations, "user": world.users, "file": world.library}
     _write(path, f"{', '.join(policies)} on {title}", {noun: len(part) for noun, part in sizes.items()}, data)
@@ -141,7 +144,7 @@ def _sizes(recording: Recording) -> dict[str, int]:
 
 
 def _write(path: Path, title: str, sizes: Mapping[str, int], data: dict[str, Any]) -> None:
-    text = json.dumps({"others": [], "time": None} | data, separators=(",", ":"), allow_nan=False)
+    text = json.dumps({"others": [], "time": None, "compare": False} | data, separators=(",", ":"), allow_nan=False)
     packed = base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
     said = ", ".join(counted(count, noun) for noun, count in sizes.items())
     write_page(path, "replay.html", title=title, sizes=said, data=packed)

@@ -69,3 +69,21 @@ def test_a_stored_recording_can_be_watched(name, tmp_path):
 def test_what_cannot_be_watched_says_why(scenario, options, message, tmp_path):
     with pytest.raises(cellcache.InputError, match=message):
         cellcache.watch(scenario, out=tmp_path / "page.html", **options)
+
+
+def test_compare_leaves_out_a_transport_that_the_protocol_refuses(tmp_path):
+    recordings = cellcache.watch(SMALL, out=tmp_path / "page.html", compare=True, policies="cooperative")
+    assert [one.about["scenario"]["protocol"]["transport"] for one in recordings] == ["reliable", "plain", "reliable"]
+
+
+def test_progress_is_told_every_round(tmp_path):
+    told = []
+    cellcache.watch(SMALL, out=tmp_path / "page.html", progress=told.append)
+    assert told == list(range(1, cellcache.run(SMALL).results[0].rounds + 1))
+
+
+def test_the_command_saves_the_recording_of_the_run(tmp_path):
+    options = ["--seed", 7, "--set", "faults.loss=0.25", "--record", tmp_path / "run.zip"]
+    command("watch", "d2d", *options, "--out", tmp_path / "page.html", "--no-open")
+    expected = cellcache.run("d2d", seed=7, set={"faults.loss": 0.25}).results[0]
+    assert cellcache.load_recording(tmp_path / "run.zip").about["result"]["placement"] == expected.placement

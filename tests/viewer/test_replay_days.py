@@ -1,0 +1,76 @@
+"""A run on a clock, held against `run`."""
+
+import pytest
+from building import SMALL
+from replaying import TIMED, go_to, holdings, picture, scores, view
+
+import cellcache
+
+POLICIES = "gossip,popular"
+
+
+@pytest.fixture(scope="module")
+def run():
+    return cellcache.run(SMALL, policies=f"{POLICIES},lru", set=TIMED)
+
+
+@pytest.fixture
+def page(replay, visit):
+    return visit(replay(SMALL, policies=POLICIES, set=TIMED, periods=[2]))
+
+
+def test_hit_ratio_and_backhaul_stand_beside_those_of_lru(page, run):
+    *others, lru = run.results
+    best = max(others, key=lambda one: one.hit_ratio)
+    change = best.backhaul_ratio / lru.backhaul_ratio - 1
+    assert (
+        f"{best.policy} serves {best.hit_ratio:.1%} of the requests from caches, against {lru.hit_ratio:.1%} for lru, "
+        f"and needs {abs(change):.0%} {'more' if change > 0 else 'less'} backhaul."
+    ) in page.text_content("#finding")
+    for place, result in enumerate(run.results):
+        shown = scores(page, place)
+        amount, unit = shown["backhaul"].split()
+        assert shown["hit_ratio"] == f"{result.hit_ratio:.1%}"
+        expected_mbit = result.backhaul_mbit + result.refill_mbit
+        assert float(amount) * {"MB": 8, "GB": 8000}[unit] == pytest.approx(expected_mbit, rel=0.006)
+
+
+def test_users_move_and_caches_change(page, run):
+    for result in run.results:
+        page.select_option("#which-run", result.policy)
+        assert sorted(holdings(page, "station s1")) == sorted(result.placement["s1"])
+    page.keyboard.press("Escape")
+    for title in ("Map", "Caches"):
+        view(page, title)
+        pictures = set()
+        for frame in (0, 60, 120):
+            go_to(page, frame)
+            pictures.add(picture(page))
+        assert len(pictures) == 3
+    assert "as at the end of period 2" in page.text_content("#caption")
+
+
+def test_a_recorded_period_opens_into_its_rounds_and_another_says_how(page, run):
+    go_to(page, 50)
+    assert page.text_content("#passage") == "--period 1 records the rounds of period 1"
+    go_to(page, 100)
+    now = page.text_content("#now")
+    page.click("#passage")
+    row = run.periods.query("period == 2 and policy == 'gossip'").iloc[0]
+    assert page.text_content("#finding").startswith("Period 2 begins with a negotiation.")
+    assert page.text_content("#now") == f"Round {row['rounds']:.0f} of {row['rounds']:.0f}"
+    assert scores(page)["messages"] == f"{row['messages']:,.0f}"
+    page.click("#passage")
+    assert page.text_content("#now") == now
+    assert page.locator(".run").count() == 3
+
+
+def test_days_are_called_days_and_need_no_negotiation(replay, visit):
+    page = visit(
+        replay(
+            SMALL, policies="lru", set={"time.period_s": 86400, "demand.window_s": 3 * 86400, "demand.requests": 900}
+        )
+    )
+    assert page.text_content("#finding").startswith("Over 3 days, lru serves")
+    assert page.text_content("#now").startswith("Day 3, 23:")
+    assert page.is_hidden("#passage")

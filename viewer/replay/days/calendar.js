@@ -1,0 +1,95 @@
+// The frames and periods of a run on a clock, their names, and the requests that fall into them.
+
+import { firstAtLeast, range, roundUp, sum } from "../basics/numbers.js";
+import { whole } from "../basics/words.js";
+
+const [MINUTE, HOUR, DAY] = [60, 3600, 86400];
+const PEAK_FRAMES = 24; // a file's peak is its most requests in a spell of so many
+const twoDigits = (number) => String(Math.floor(number)).padStart(2, "0");
+
+export class Calendar {
+  constructor(time) {
+    Object.assign(this, time);
+    this.edges = time.frames.edges_s;
+    this.last = this.edges.length - 2;
+    this.seconds = this.edges.at(-1);
+    this.frameSeconds = this.edges[1];
+    this.sampled = time.requests.frame.length < sum(time.frames.requests);
+    this.histories = new Map();
+  }
+
+  periodOf(frame) {
+    return this.periods === 1 ? 0 : Math.min(Math.floor(this.edges[frame] / this.period_s + 1e-9), this.periods - 1);
+  }
+
+  frameOf(seconds) {
+    return Math.min(firstAtLeast(this.edges, seconds + 1e-6 * this.frameSeconds) - 1, this.last);
+  }
+
+  /** Days count from 1, and other periods from 0, as `--period` does. */
+  periodName(period) {
+    return this.period_s === DAY ? `day ${whole(period + 1)}` : `period ${whole(period)}`;
+  }
+
+  clock(frame) {
+    const now = Math.round(this.edges[frame]);
+    const time = `${twoDigits((now % DAY) / HOUR)}:${twoDigits((now % HOUR) / MINUTE)}`;
+    return this.seconds > DAY
+      ? `Day ${whole(Math.floor(now / DAY) + 1)}, ${time}`
+      : `Time ${time}:${twoDigits(now % MINUTE)}`;
+  }
+
+  /** The unit of the chart's axis, and its ticks as [frame, text]. A day's number stands where it begins. */
+  axis() {
+    const units = Object.entries({ day: DAY, hour: HOUR, minute: MINUTE, second: 1 });
+    const [unit, size] = units.find(([, size]) => this.seconds >= 2 * size) ?? units.at(-1);
+    const every = Math.max(roundUp(this.seconds / size / 8), 1);
+    const counts = range(0, Math.ceil(this.seconds / size / every)).map((at) => at * every);
+    return { unit, ticks: counts.map((count) => [this.frameOf(count * size), whole(count + Number(unit === "day"))]) };
+  }
+
+  /** Places in `requests`. */
+  requestsIn(frame) {
+    return range(firstAtLeast(this.requests.frame, frame), firstAtLeast(this.requests.frame, frame + 1));
+  }
+
+  /** A file's requests in each frame. */
+  history(file) {
+    if (!this.histories.has(file)) {
+      const counts = range(0, this.last + 1).map(() => 0);
+      this.requests.file.forEach((one, at) => (counts[this.requests.frame[at]] += Number(one === file)));
+      this.histories.set(file, counts);
+    }
+    return this.histories.get(file);
+  }
+
+  /** The files whose demand peaks highest, in the order in which they appear. */
+  leadingFiles(count) {
+    this.byPeak ??= this.filesByPeak();
+    const first = (file) => this.history(file).findIndex(Boolean);
+    return this.byPeak.slice(0, count).sort((one, other) => first(one) - first(other));
+  }
+
+  filesByPeak() {
+    const [peaks, counts, spells] = [0, 0, 0].map(() => this.files.id.map(() => 0));
+    this.requests.file.forEach((file, at) => {
+      const spell = Math.floor(this.requests.frame[at] / PEAK_FRAMES);
+      counts[file] = spell === spells[file] ? counts[file] + 1 : 1;
+      spells[file] = spell;
+      peaks[file] = Math.max(peaks[file], counts[file]);
+    });
+    return range(0, peaks.length)
+      .filter((file) => peaks[file])
+      .sort((one, other) => peaks[other] - peaks[one]);
+  }
+
+  /** [x, y] in metres, `phase` of the way to the next frame; null for a user who is away. */
+  whereIs(user, frame, phase = 0) {
+    const { x_m, y_m } = this.users;
+    const [now, next] = [frame, frame + 1].map((one) => Math.min(one, x_m.length - 1));
+    if (x_m[now][user] === null) return null;
+    return [x_m, y_m].map(
+      (rows) => rows[now][user] + phase * ((rows[next][user] ?? rows[now][user]) - rows[now][user]),
+    );
+  }
+}

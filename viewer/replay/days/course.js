@@ -1,0 +1,64 @@
+// One policy's way through the days, and its state in any frame. Its caches are known as they are at periods' ends.
+
+import { runningSum, sum } from "../basics/numbers.js";
+
+export class Course {
+  constructor(data, calendar) {
+    Object.assign(this, data, { calendar });
+    this.seek(0);
+  }
+
+  seek(frame) {
+    this.frame = frame;
+    this.period = this.calendar.periodOf(frame);
+    const snapshot = this.held.findIndex(({ period }) => period >= this.period);
+    if (snapshot === this.snapshot) return;
+    this.snapshot = snapshot;
+    this.caches = this.held[snapshot].files.map((files) => new Set(files));
+    this.earlier = this.held[snapshot - 1]?.files.map((files) => new Set(files)) ?? this.caches;
+  }
+
+  /** The period at whose end the `caches` were noted. */
+  get notedAt() {
+    return this.calendar.periodName(this.held[this.snapshot].period);
+  }
+
+  isNew(station, file) {
+    return !this.earlier[station].has(file);
+  }
+
+  newFiles(station) {
+    return [...this.caches[station]].filter((file) => this.isNew(station, file));
+  }
+
+  holders(file) {
+    return this.caches.flatMap((files, station) => (files.has(file) ? station : []));
+  }
+
+  fill(station) {
+    const { files, stations } = this.calendar;
+    return sum([...this.caches[station]].map((file) => files.footprint[file])) / (stations.capacity[station] || 1);
+  }
+
+  /** Here and below, a value for each frame; null while there has been no request. */
+  hitRatios() {
+    return ratios(this.hits, this.calendar.frames.requests);
+  }
+
+  hitRatiosSoFar() {
+    return ratios(runningSum(this.hits), runningSum(this.calendar.frames.requests));
+  }
+
+  /** A period's refills count from its start. */
+  backhaulSoFar() {
+    const megabits = [...this.missed_mbit];
+    this.periods.refill_mbit.forEach((refill, period) => {
+      megabits[this.calendar.frameOf(period * this.calendar.period_s)] += refill;
+    });
+    return runningSum(megabits);
+  }
+}
+
+function ratios(hits, requests) {
+  return hits.map((count, frame) => (requests[frame] ? count / requests[frame] : null));
+}

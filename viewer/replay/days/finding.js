@@ -1,0 +1,35 @@
+// The sentence at the top of a run on a clock: the best of the policies, held against LRU.
+
+import { sum } from "../basics/numbers.js";
+import { counted, duration, listed, percent, sentences } from "../basics/words.js";
+
+const YARDSTICK = "lru";
+
+const hits = (course) => percent(course.result.hit_ratio);
+
+export function finding(courses, calendar, compare) {
+  const yardstick = courses.length > 1 && courses.find(({ label }) => label === YARDSTICK);
+  const [best, ...rest] = courses
+    .filter((course) => course !== yardstick)
+    .sort((one, other) => other.result.hit_ratio - one.result.hit_ratio);
+  const faults = courses[compare ? 1 : 0].faults;
+  const span = `Over ${duration(calendar.seconds)}${faults.length && !compare ? ` with ${listed(faults)}` : ""}`;
+  const against = yardstick ? `, against ${hits(yardstick)} for ${YARDSTICK}, and ${backhaul(best, yardstick)}` : "";
+  const others = rest.map((course, at) => `${course.label} ${at ? "" : "serves "}${hits(course)}`);
+  const stopped = sum(courses.map(({ periods }) => periods.converged.filter((one) => one === false).length));
+  return sentences(
+    `${span}, ${best.label} serves ${hits(best)} of the requests from caches${against}.`,
+    others.length && `Beside them, ${listed(others)}.`,
+    compare && faults.length && `The transports face ${listed(faults)}.`,
+    stopped && `${counted(stopped, "negotiation was", "negotiations were")} stopped unfinished.`,
+  );
+}
+
+function backhaul(course, yardstick) {
+  const [own, other] = [course, yardstick].map(({ result }) => result.backhaul_ratio);
+  if (!other) return own ? `needs backhaul, which ${YARDSTICK} does not` : "needs no backhaul either";
+  const change = Math.round(100 * (own / other - 1));
+  return change
+    ? `needs ${Math.abs(change)}% ${change > 0 ? "more" : "less"} backhaul`
+    : "needs about as much backhaul";
+}

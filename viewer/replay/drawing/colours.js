@@ -1,0 +1,34 @@
+// Colours that stay apart for the colour-blind. Red is for failure, and for nothing else.
+
+export const COLOUR = {
+  ink: "#1c2530",
+  muted: "#55616e",
+  grey: "#9aa5b1",
+  pale: "#b9c7d5",
+  faint: "#dde3e9",
+  paper: "#f1f4f7",
+  white: "#ffffff",
+  blue: "#0072b2",
+  sky: "#56b4e9",
+  amber: "#e69f00",
+  ochre: "#a87400",
+  green: "#009e73",
+  purple: "#8a4fb0",
+  failure: "#c4161c",
+};
+
+const LINES = [
+  [COLOUR.ink, "none"],
+  [COLOUR.ochre, "9 4"],
+  [COLOUR.blue, "none"],
+  [COLOUR.green, "3 3"],
+  [COLOUR.purple, "12 3 3 3"],
+  [COLOUR.muted, "6 6"],
+];
+
+/** The stroke of the run at a place in the story. */
+export function lineOf(place) {
+  const [stroke] = LINES[place % LINES.length];
+  const [, dashes] = LINES[(place + Math.floor(place / LINES.length)) % LINES.length];
+  return { stroke, "stroke-dasharray": dashes };
+}

@@ -1,0 +1,48 @@
+// A column for each station, for the views that are grids.
+
+import { clamp } from "../basics/numbers.js";
+import { COLOUR } from "./colours.js";
+
+/** The ids of the columns of an area, above it: as many as fit. */
+export function drawColumnNames(pen, area, ids) {
+  const width = area.width / ids.length;
+  const room = Math.min(pen.measure(ids.at(-1), { size: 0.8 }), 6 * pen.em) + 0.6 * pen.em;
+  const every = Math.ceil(room / width);
+  ids.forEach((id, at) => {
+    const x = area.x + (at + 0.5) * width;
+    if (at % every || x + room / 2 > pen.width + 0.3 * pen.em) return;
+    pen.text(id, x, area.y - 0.9 * pen.em, { size: 0.8, align: "center", colour: COLOUR.muted, room: every * width });
+    pen.line(
+      [
+        [x, area.y - 0.35 * pen.em],
+        [x, area.y],
+      ],
+      { stroke: COLOUR.muted, width: 1 },
+    );
+  });
+}
+
+export class Cells {
+  constructor(area, columns, rows) {
+    Object.assign(this, { area, columns, rows, width: area.width / columns, height: area.height / rows });
+  }
+
+  centre(column, row) {
+    return [this.area.x + (column + 0.5) * this.width, this.area.y + (row + 0.5) * this.height];
+  }
+
+  /** With a gap around it, if there is room for one. */
+  box(column, row) {
+    const [x, y] = this.centre(column, row);
+    const [width, height] = [this.width, this.height].map((side) => (side > 5 ? side - 1.5 : Math.max(side, 0.6)));
+    return { x: x - width / 2, y: y - height / 2, width, height };
+  }
+
+  /** The [column, row] nearest to a point. */
+  at(x, y) {
+    return [
+      clamp(Math.floor((x - this.area.x) / this.width), 0, this.columns - 1),
+      clamp(Math.floor((y - this.area.y) / this.height), 0, this.rows - 1),
+    ];
+  }
+}

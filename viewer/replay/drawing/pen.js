@@ -1,0 +1,102 @@
+// Drawing on a canvas in CSS pixels. A style may have a `fill`, a `stroke`, its `width` and `dashes`.
+
+import { COLOUR } from "./colours.js";
+
+export class Pen {
+  /** Clears the canvas. `em` is the size of the page's type. */
+  constructor(canvas, width, height, em) {
+    Object.assign(this, { width, height, em, context: canvas.getContext("2d") });
+    const [across, down] = [width, height].map((side) => Math.round(side * devicePixelRatio));
+    if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
+    this.context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    this.context.clearRect(0, 0, width, height);
+  }
+
+  line(points, style) {
+    this.context.beginPath();
+    for (const [x, y] of points) this.context.lineTo(x, y);
+    this.paint(style);
+  }
+
+  polygon(points, style) {
+    this.line([...points, ...points.slice(0, 2)], style);
+  }
+
+  segments(pairs, style) {
+    this.context.beginPath();
+    for (const [from, to] of pairs) {
+      this.context.moveTo(...from);
+      this.context.lineTo(...to);
+    }
+    this.paint(style);
+  }
+
+  /** Or the `share` of a disc, as a slice. */
+  disc(x, y, radius, style, share = 1) {
+    this.context.beginPath();
+    if (share < 1) this.context.moveTo(x, y);
+    this.context.arc(x, y, radius, -Math.PI / 2, (2 * share - 0.5) * Math.PI);
+    this.paint(style);
+  }
+
+  box({ x, y, width, height }, style, radius = 0) {
+    this.context.beginPath();
+    this.context.roundRect(x, y, width, height, radius);
+    this.paint(style);
+  }
+
+  within({ x, y, width, height }, draw) {
+    this.context.save();
+    this.context.beginPath();
+    this.context.rect(x, y, width, height);
+    this.context.clip();
+    draw();
+    this.context.restore();
+  }
+
+  /** Centred on `y`, and cut short to fit `room`. `size` is in ems. Returns its width. */
+  text(words, x, y, { align = "left", colour = COLOUR.ink, room = Infinity, halo = false, ...font } = {}) {
+    const { context } = this;
+    let shown = words;
+    for (let kept = words.length - 1; kept > 0 && this.measure(shown, font) > room; kept--) {
+      shown = `${words.slice(0, kept)}…`;
+    }
+    const width = this.measure(shown, font);
+    Object.assign(context, { textAlign: align, textBaseline: "middle", fillStyle: colour });
+    if (halo) {
+      Object.assign(context, { strokeStyle: COLOUR.white, lineWidth: 3, lineJoin: "round" });
+      context.setLineDash([]);
+      context.strokeText(shown, x, y);
+    }
+    context.fillText(shown, x, y);
+    return width;
+  }
+
+  measure(words, { size = 0.85, bold = false } = {}) {
+    this.context.font = `${bold ? "bold " : ""}${size * this.em}px system-ui, sans-serif`;
+    return this.context.measureText(words).width;
+  }
+
+  paint({ fill, stroke, width = 1.5, dashes = [] }) {
+    const { context } = this;
+    if (fill) {
+      context.fillStyle = fill;
+      context.fill();
+    }
+    if (stroke) {
+      Object.assign(context, { strokeStyle: stroke, lineWidth: width });
+      context.setLineDash(dashes);
+      context.stroke();
+    }
+  }
+}
+
+/** Of entries [thing, [x, y]], the thing that is nearest to a point, and its distance. */
+export function nearest(places, x, y) {
+  let best = { distance: Infinity };
+  for (const [thing, place] of places) {
+    const distance = Math.hypot(place[0] - x, place[1] - y);
+    if (distance < best.distance) best = { thing, distance };
+  }
+  return best;
+}

@@ -1,0 +1,40 @@
+// The chart's axes. Each turns a value into a share of its length, and has ticks as [value, text].
+
+import { clamp, firstAtLeast, range, roundUp, runningSum } from "../basics/numbers.js";
+
+const WIDEST_QUIET = 0.1; // a stretch takes at most this much beside the steps in which something happens
+const NEVER_SQUEEZED = 20; // steps
+const COMPACT = new Intl.NumberFormat("en-US", { notation: "compact" });
+
+/** Steps, with long quiet stretches squeezed. */
+export function stepAxis({ last, quiet }) {
+  const busy = quiet.reduce((count, { first, end }) => count - (end - first), last);
+  const widest = Math.max(WIDEST_QUIET * busy, NEVER_SQUEEZED);
+  const squeezed = quiet.filter(({ first, end }) => end - first > 2 * widest);
+  const widths = range(0, last + 1).map((step) => (step ? 1 : 0));
+  for (const { first, end } of squeezed) widths.fill(widest / (end - first), first, end);
+  const places = runningSum(widths);
+  const length = places.at(-1) || 1;
+  return {
+    squeezed,
+    share: (step) => places[step] / length,
+    stepAt: (share) => clamp(firstAtLeast(places, share * length - 0.5), 0, last),
+    ticksEvery: Math.max(roundUp(length / 6), 1),
+  };
+}
+
+export function valueAxis(top, { logarithmic, tick = COMPACT.format, counts }) {
+  if (logarithmic) {
+    const powers = range(1, Math.floor(Math.log10(top || 1)) + 1).map((power) => 10 ** power);
+    return {
+      share: (value) => Math.log1p(value) / Math.log1p(top || 1),
+      ticks: [0, ...powers].map((value) => [value, tick(value)]),
+    };
+  }
+  const stride = Math.max(roundUp((top || 1) / 5), counts ? 1 : 0);
+  const strides = Math.max(Math.ceil(top / stride), 1);
+  return {
+    share: (value) => value / (stride * strides),
+    ticks: range(0, strides + 1).map((at) => [at * stride, tick(at * stride)]),
+  };
+}

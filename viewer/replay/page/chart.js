@@ -1,0 +1,147 @@
+// One measure of all runs, overlaid. The whole of each curve is there from the start, and is inked in up to now.
+
+import { largest, range } from "../basics/numbers.js";
+import { COLOUR, lineOf } from "../drawing/colours.js";
+import { stepAxis, valueAxis } from "./axes.js";
+import { byId, rem, svg } from "./elements.js";
+
+const LONGEST_LABEL = 15;
+
+export class Chart {
+  constructor({ onSeek }) {
+    this.element = byId("chart");
+    this.step = 0;
+    this.element.onpointerdown = this.element.onpointermove = ({ buttons, clientX }) => {
+      const x = clientX - this.element.getBoundingClientRect().left;
+      if (buttons) onSeek(this.steps.stepAt((x - this.left) / (this.right - this.left)));
+    };
+    new ResizeObserver(() => this.plot(this.story, this.measure)).observe(this.element);
+  }
+
+  plot(story, measure) {
+    Object.assign(this, { story, measure, em: rem() });
+    const named = story.runs.length > 1;
+    this.curves = story.runs
+      .map(({ label }, place) => ({
+        label: named ? shortened(label) : "",
+        line: lineOf(place),
+        values: measure.curves[place],
+      }))
+      .filter(({ values }) => values);
+    this.layOut();
+    this.past = svg("rect", { height: "100%" });
+    this.cursor = svg("line", {
+      class: "cursor",
+      y1: this.top,
+      y2: this.bottom,
+      stroke: COLOUR.ink,
+      "stroke-width": 2,
+    });
+    const lines = () => this.curves.flatMap((curve) => this.lines(curve));
+    this.element.replaceChildren(
+      svg(
+        "svg",
+        { role: "img", "aria-label": `${measure.title} by ${story.axis}. The table below has the numbers.` },
+        svg("clipPath", { id: "past" }, this.past),
+        ...this.quietBands(),
+        ...this.valueTicks(),
+        ...this.stepTicks(),
+        svg("g", { opacity: 0.3 }, ...lines()),
+        svg("g", { class: "curves", "clip-path": "url(#past)" }, ...lines()),
+        ...this.labels(),
+        this.cursor,
+      ),
+    );
+    this.show(Math.min(this.step, story.last));
+  }
+
+  show(step) {
+    this.step = step;
+    this.past.setAttribute("width", this.x(step) + 0.4 * this.em);
+    for (const end of ["x1", "x2"]) this.cursor.setAttribute(end, this.x(step));
+  }
+
+  layOut() {
+    const { em, curves } = this;
+    const { clientWidth, clientHeight } = this.element;
+    this.steps = stepAxis(this.story);
+    this.values = valueAxis(largest(curves.map(({ values }) => largest(values))), this.measure);
+    this.left = (0.8 + 0.56 * largest(this.values.ticks.map(([, text]) => text.length))) * em;
+    this.right = clientWidth - Math.max(0.8 + 0.64 * largest(curves.map(({ label }) => label.length)), 1.5) * em;
+    this.top = 0.7 * em;
+    this.bottom = clientHeight - 2.5 * em;
+  }
+
+  x(step) {
+    return this.left + (this.right - this.left) * this.steps.share(step);
+  }
+
+  y(value) {
+    return this.bottom - (this.bottom - this.top) * this.values.share(value);
+  }
+
+  /** A run that has ended gets a dot, and goes on as a thin level line. One that never moves is only that line. */
+  lines({ values, line }) {
+    const known = range(0, values.length).filter((step) => values[step] !== null);
+    if (!known.length) return [];
+    const [x, y] = [this.x(known.at(-1)), this.y(values[known.at(-1)])];
+    const level = svg("line", { ...line, x1: x, x2: this.right, y1: y, y2: y, "stroke-width": 0.12 * this.em });
+    if (values.length === 1) return [level];
+    const points = known.map((step) => `${this.x(step).toFixed(1)},${this.y(values[step]).toFixed(1)}`).join(" ");
+    return [
+      level,
+      svg("polyline", { ...line, points, fill: "none", "stroke-width": 0.22 * this.em, "stroke-linejoin": "round" }),
+      svg("circle", { cx: x, cy: y, r: 0.33 * this.em, fill: line.stroke }),
+    ];
+  }
+
+  /** Each run's name at the end of its line, pushed apart where they would overlap. */
+  labels() {
+    const gap = 1.15 * this.em;
+    const labels = this.curves
+      .map((curve) => ({ ...curve, y: this.y(curve.values.findLast((value) => value !== null) ?? 0) }))
+      .sort((one, other) => one.y - other.y);
+    labels.forEach((label, at) => (label.y = Math.max(label.y, at ? labels[at - 1].y + gap : 0)));
+    labels.forEach((label, at) => (label.y = Math.min(label.y, this.bottom - (labels.length - 1 - at) * gap)));
+    return labels.map(({ label, line, y }) =>
+      svg("text", { class: "label", x: this.right + 0.55 * this.em, y, dy: "0.35em", fill: line.stroke }, label),
+    );
+  }
+
+  valueTicks() {
+    return this.values.ticks.flatMap(([value, text]) => {
+      const y = this.y(value);
+      return [
+        svg("line", { x1: this.left, x2: this.right, y1: y, y2: y, stroke: COLOUR.faint }),
+        svg("text", { x: this.left - 0.4 * this.em, y, dy: "0.35em", "text-anchor": "end" }, text),
+      ];
+    });
+  }
+
+  stepTicks() {
+    const { em, story } = this;
+    const text = (x, line, words) => svg("text", { x, y: this.bottom + line * em, "text-anchor": "middle" }, words);
+    const shown = [];
+    for (const [step, words] of story.ticks(this.steps.ticksEvery).reverse()) {
+      const clear = !shown.length || shown.at(-1).x - this.x(step) > (0.6 * shown.at(-1).words.length + 0.8) * em;
+      const squeezed = this.steps.squeezed.some(({ first, end }) => first <= step && step < end);
+      if (clear && !squeezed) shown.push({ x: this.x(step), words });
+    }
+    const note = this.steps.squeezed.length ? " (grey: quiet, and squeezed)" : "";
+    return [
+      ...shown.map(({ x, words }) => text(x, 1.2, words)),
+      text((this.left + this.right) / 2, 2.3, story.axis + note),
+    ];
+  }
+
+  quietBands() {
+    return this.steps.squeezed.map(({ first, end }) => {
+      const [x, width] = [this.x(first - 1), this.x(end - 1) - this.x(first - 1)];
+      return svg("rect", { class: "quiet", x, width, y: this.top, height: this.bottom - this.top, fill: COLOUR.faint });
+    });
+  }
+}
+
+function shortened(label) {
+  return label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL - 1)}…` : label;
+}

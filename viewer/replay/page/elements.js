@@ -1,0 +1,38 @@
+// Making elements. Text only ever goes in as text, so no id can become markup.
+
+export const byId = (id) => document.getElementById(id);
+export const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
+
+export function html(tag, attributes = {}, ...children) {
+  return filled(document.createElement(tag), attributes, children);
+}
+
+export function svg(tag, attributes = {}, ...children) {
+  return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+function filled(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+/** Fills `group` with a button for each title, of which one is pressed. */
+export function tabs(group, titles, pressed, onPress) {
+  const buttons = titles.map((title) => html("button", {}, title));
+  const mark = (place) => buttons.forEach((button, at) => button.setAttribute("aria-pressed", at === place));
+  buttons.forEach((button, place) => {
+    button.onclick = () => {
+      mark(place);
+      onPress(place);
+    };
+  });
+  mark(pressed);
+  group.replaceChildren(...buttons);
+}
+
+/** For lists too long to pass as arguments. */
+export function replaceOptions(list, values) {
+  list.replaceChildren();
+  for (const value of values) list.append(html("option", { value }));
+}

@@ -1,0 +1,103 @@
+// The clock and its controls. It moves along `stops`: the story's steps, less the quiet ones while those are skipped.
+
+import { clamp, firstAtLeast, range } from "../basics/numbers.js";
+import { counted } from "../basics/words.js";
+import { byId, html } from "./elements.js";
+import { explained } from "./terms.js";
+
+const SPEEDS = [0.5, 1, 2, 5, 10, 25, 50, 100, 250, 1000];
+const LONGEST_FRAME_MS = 250; // a page that was hidden goes on where it was
+
+export class Player {
+  constructor({ onStep, onMove }) {
+    Object.assign(this, { onStep, onMove, playing: false });
+    this.skip = byId("option-skip").control;
+    this.skip.onchange = () => {
+      this.findStops();
+      this.pause();
+    };
+    byId("play").onclick = () => this.toggle();
+    byId("back").onclick = () => this.stepBy(-1);
+    byId("forward").onclick = () => this.stepBy(1);
+    byId("timeline").oninput = ({ target }) => this.goTo(this.stops[target.valueAsNumber]);
+  }
+
+  open(story) {
+    Object.assign(this, { story, step: undefined });
+    this.findStops();
+    const skipped = story.quiet.reduce((count, { first, end }) => count + end - first, 0);
+    byId("option-skip").hidden = !skipped;
+    byId("option-skip").lastChild.replaceChildren(...explained(`skip ${counted(skipped, "quiet round")}`));
+    const options = SPEEDS.map((speed) => html("option", { value: speed }, `${counted(speed, story.unit)}/s`));
+    byId("speed").replaceChildren(...options);
+    byId("speed").value = SPEEDS.find((speed) => speed >= 1 && this.stops.length / speed <= story.seconds) ?? 1000;
+    byId("now").style.width = `${story.clock(story.last).length}ch`;
+  }
+
+  findStops() {
+    const skipped = new Set(this.skip.checked ? this.story.quiet.flatMap(({ first, end }) => range(first, end)) : []);
+    this.stops = range(0, this.story.last + 1).filter((step) => !skipped.has(step));
+    byId("timeline").max = this.stops.length - 1;
+  }
+
+  /** The last stop that is not after the current step. */
+  get place() {
+    return firstAtLeast(this.stops, this.step + 1) - 1;
+  }
+
+  goTo(step) {
+    this.playing = false;
+    cancelAnimationFrame(this.frame);
+    this.show(clamp(step, 0, this.story.last), null);
+  }
+
+  pause() {
+    this.goTo(this.step);
+  }
+
+  stepBy(count) {
+    const from = count > 0 ? this.place : firstAtLeast(this.stops, this.step);
+    this.goTo(this.stops[clamp(from + count, 0, this.stops.length - 1)]);
+  }
+
+  changeSpeed(notches) {
+    byId("speed").selectedIndex = clamp(byId("speed").selectedIndex + notches, 0, SPEEDS.length - 1);
+  }
+
+  toggle() {
+    if (this.playing) this.pause();
+    else this.playFrom(this.step === this.story.last ? 0 : this.step);
+  }
+
+  playFrom(step) {
+    let [progress, before] = [0, performance.now()];
+    const advance = () => {
+      const now = performance.now();
+      progress += (Math.min(now - before, LONGEST_FRAME_MS) / 1000) * Number(byId("speed").value);
+      before = now;
+      const place = this.place + Math.floor(progress);
+      progress %= 1;
+      if (place >= this.stops.length - 1) return this.goTo(this.story.last);
+      this.show(this.stops[place], progress);
+      this.frame = requestAnimationFrame(advance);
+    };
+    cancelAnimationFrame(this.frame);
+    this.playing = true;
+    this.show(step, 0);
+    this.frame = requestAnimationFrame(advance);
+  }
+
+  /** `phase` is how far the step has gone, from 0 to 1, or null in a pause. */
+  show(step, phase) {
+    this.phase = phase;
+    byId("play").textContent = this.playing ? "Pause" : "Play";
+    byId("now").ariaLive = this.playing ? "off" : "polite";
+    if (step !== this.step) {
+      this.step = step;
+      byId("now").textContent = byId("timeline").ariaValueText = this.story.clock(step);
+      this.onStep(step);
+    }
+    byId("timeline").value = this.place;
+    this.onMove();
+  }
+}

@@ -1,0 +1,39 @@
+// Terms that explain themselves when they are pointed at, tapped or reached by the keyboard.
+
+import { GLOSSARY } from "../basics/glossary.js";
+import { clamp } from "../basics/numbers.js";
+import { byId, html } from "./elements.js";
+
+const MEANINGS = new Map(Object.entries(GLOSSARY).map(([term, meaning]) => [term.toLowerCase(), meaning]));
+const TERMS = new RegExp(`(?<![\\w-])((?:${[...MEANINGS.keys()].join("|")})s?)(?![\\w-])`, "i");
+
+/** The text as nodes, in which the first use of each term explains itself. */
+export function explained(text) {
+  const seen = new Set();
+  return text.split(TERMS).map((part, at) => {
+    const key = part.toLowerCase();
+    const meaning = at % 2 && (MEANINGS.get(key) ?? MEANINGS.get(key.slice(0, -1)));
+    if (!meaning || seen.has(meaning)) return part;
+    seen.add(meaning);
+    return term(part, meaning);
+  });
+}
+
+export function term(text, meaning) {
+  const node = html("span", { class: "term", tabindex: 0, "aria-description": meaning }, text);
+  node.onmouseenter = node.onfocus = () => showTip(node, meaning);
+  node.onmouseleave = node.onblur = hideTip;
+  return node;
+}
+
+export function hideTip() {
+  byId("tip").hidden = true;
+}
+
+function showTip(node, meaning) {
+  const tip = Object.assign(byId("tip"), { textContent: meaning, hidden: false });
+  const { left, top, bottom } = node.getBoundingClientRect();
+  const fitsBelow = bottom + tip.offsetHeight + 12 < innerHeight;
+  tip.style.left = `${clamp(left, 4, innerWidth - tip.offsetWidth - 4)}px`;
+  tip.style.top = `${fitsBelow ? bottom + 6 : top - tip.offsetHeight - 6}px`;
+}

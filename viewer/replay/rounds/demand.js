@@ -1,0 +1,54 @@
+// What the users want: each station's files in the order of its users' demand, and each user's requests.
+
+import { range } from "../basics/numbers.js";
+
+export class Demand {
+  /** A bare market has no demand, so there every receiver has the proposers in their given order. */
+  constructor(run) {
+    const { demand, stations, files } = run;
+    this.run = run;
+    this.ranked = run.market ? files.length : demand.file.length / stations.length;
+    this.ranks = new Map(
+      demand.file.map((file, at) => [run.pair(stations[Math.floor(at / this.ranked)], file), at % this.ranked]),
+    );
+  }
+
+  /** From 0. Files that are too little wanted to have been recorded share the rank `ranked`. */
+  rank(station, file) {
+    return this.run.market ? file - this.run.files[0] : (this.ranks.get(this.run.pair(station, file)) ?? this.ranked);
+  }
+
+  fileAt(station, rank) {
+    return this.run.market ? this.run.files[rank] : this.run.demand.file[this.row(station, rank)];
+  }
+
+  isWanted(station, rank) {
+    return rank < this.ranked && Boolean(this.run.demand.wanted[this.row(station, rank)]);
+  }
+
+  wantedAt(station) {
+    return range(0, this.ranked)
+      .filter((rank) => this.isWanted(station, rank))
+      .map((rank) => this.fileAt(station, rank));
+  }
+
+  row(station, rank) {
+    return (station - this.run.stations[0]) * this.ranked + rank;
+  }
+
+  /** A saved recording has no requests. There, a user stands for one: for the file most wanted at its station. */
+  requestsOf(user) {
+    const { requests, linked, everyone } = this.run;
+    if (!requests) return [linked[user].length ? this.fileAt(linked[user][0], 0) : -1];
+    if (!this.byUser) {
+      this.byUser = everyone.map(() => []);
+      requests.user.forEach((one, at) => this.byUser[one]?.push(requests.file[at]));
+    }
+    return this.byUser[user];
+  }
+
+  isServed(user, file) {
+    const { linked, held, down } = this.run;
+    return linked[user].some((station) => held[station].has(file) && down.get(station)?.state !== "crashed");
+  }
+}

@@ -1,0 +1,122 @@
+// What one agent holds, prefers, believes and has said. See page/inspector.js for what a dossier is.
+
+import { listed, sentences, whole } from "../basics/words.js";
+import { ROUTINE } from "./run.js";
+import { why } from "./why.js";
+
+const MOST_MESSAGES = 25;
+const QUESTIONS = {
+  station: "Why is this file not cached here?",
+  file: "Why is it not cached at this station?",
+  proposer: "Why not matched with this receiver?",
+  receiver: "Why not matched with this proposer?",
+};
+
+export function dossier(run, choice, { routine }) {
+  const { agent, other } = run.resolve(choice);
+  if (agent === undefined) return undefined;
+  const down = run.down.get(agent);
+  const negotiates = run.kind === "negotiated";
+  return {
+    alarm: down && `It has been ${down.state} since round ${whole(down.round)}.`,
+    question: run.across(agent) && { text: QUESTIONS[run.noun(agent)], role: run.across(agent) },
+    answer: choice.other === undefined ? "" : answer(run, agent, other),
+    sections: [...lists(run, agent), ...(negotiates ? [beliefs(run, agent), messages(run, agent, routine)] : [])],
+  };
+}
+
+function answer(run, agent, other) {
+  if (other === undefined) return "There is none with that id.";
+  return run.role(agent) === "station" ? why(run, agent, other) : why(run, other, agent);
+}
+
+function lists(run, agent) {
+  const sections = [];
+  const add = (id, title, agents) => sections.push({ id, title, members: agents.map((one) => run.member(one)) });
+  const [role, preferences] = [run.role(agent), run.preferencesOf(agent)];
+  const held = [...run.held[agent]].sort((one, other) => one - other);
+  if (run.market) add("holds", `Matched with (quota ${whole(run.agents.capacity[agent])})`, held);
+  else if (role === "station") add("holds", `Holds (${Math.round(100 * run.fill(agent))}% full)`, held);
+  else if (role === "file") add("holds", "Cached at", held);
+  else if (role === "provider")
+    add(
+      "files",
+      "Speaks for",
+      run.files.filter((file) => run.speaker(file) === agent),
+    );
+  else if (role === "user") {
+    const asked = [...new Set(run.requests ? run.wishes.requestsOf(agent) : [])].filter((file) => file >= 0);
+    const served = asked.filter((file) => run.wishes.isServed(agent, file));
+    add("reaches", "Reaches", run.linked[agent]);
+    if (asked.length) {
+      add("served", "Asks for, and finds in reach", served);
+      add(
+        "unserved",
+        "Asks for, and does not",
+        asked.filter((file) => !served.includes(file)),
+      );
+    }
+  }
+  const blocked = run.blockingPairs().filter((pair) => pair.includes(agent));
+  const some = run.blocking?.share < 1 ? " (a sample)" : "";
+  if (blocked.length)
+    add(
+      "blocks",
+      `In a blocking pair with${some}`,
+      blocked.map((pair) => pair.find((one) => one !== agent)),
+    );
+  if (preferences) add("prefers", "Prefers, best first", preferences);
+  else if (role === "station" && !run.market) add("prefers", "Its users want, most first", run.wishes.wantedAt(agent));
+  return sections;
+}
+
+function beliefs(run, agent) {
+  const isFile = run.role(agent) === "file";
+  const pairs = run.beliefsOf(isFile ? run.speaker(agent) : agent).filter(([, file]) => !isFile || file === agent);
+  const untrue = pairs.filter(([station, file]) => !run.held[station].has(file));
+  const said = (some) =>
+    listed(
+      some.map(([station, file]) => `${run.id(file)} at ${run.id(station)}`),
+      6,
+    );
+  const verdict = untrue.length
+    ? `${run.pastMending ? "It is wrong about" : "Not so at present:"} ${said(untrue)}.`
+    : "It is right.";
+  const suspects = suspectsOf(run, agent).map((peer) => run.name(peer));
+  const text = sentences(
+    pairs.length ? `That these are held: ${said(pairs)}. ${verdict}` : "Nothing about what others hold.",
+    suspects.length && `It suspects that ${listed(suspects, 4)} failed.`,
+  );
+  return { id: "believes", title: "Believes", text };
+}
+
+function suspectsOf(run, agent) {
+  const suspects = new Set();
+  for (const { change, peer } of run.changesWhere((all, at) => all.agent[at] === agent && all.file[at] < 0)) {
+    if (change === "suspects") suspects.add(peer);
+    if (change === "trusts") suspects.delete(peer);
+    if (change === "restarts" || change === "crashes") suspects.clear();
+  }
+  return [...suspects];
+}
+
+function messages(run, agent, routine) {
+  const shown = run.words.kind.map((kind) => routine || !ROUTINE.has(kind));
+  const own = run.messagesWhere(
+    (all, at) =>
+      shown[all.kind[at]] && (all.sender[at] === agent || all.receiver[at] === agent || all.file[at] === agent),
+  );
+  const lines = own
+    .slice(-MOST_MESSAGES)
+    .reverse()
+    .map((at) => messageLine(run, run.message(at)));
+  const title =
+    own.length > lines.length ? `The last ${lines.length} of its ${whole(own.length)} messages` : "Messages";
+  return { id: "messages", title, lines, text: "none yet" };
+}
+
+function messageLine(run, { round, kind, file, content, sender, receiver, fate, again, arrival }) {
+  const what = sentences(kind, file >= 0 && run.id(file), content, again && "again");
+  const ends = { late: `, late (round ${whole(arrival)})`, unheard: ", lost: its receiver was down", delivered: "" };
+  return `Round ${whole(round)}: ${what}, ${run.id(sender)} → ${run.id(receiver)}${ends[fate] ?? `, ${fate}`}`;
+}

@@ -1,0 +1,53 @@
+// How a run stands in its current round, and whether it has failed.
+
+import { counted, listed, whole } from "../basics/words.js";
+
+export function status(run) {
+  const { round, result, kind } = run;
+  if (kind === "central") return { text: "Its placement, made without messages" };
+  if (kind === "reactive") return { text: "Its contents after the last request" };
+  if (run.ended) return ending(run);
+  if (!round) return { text: "Nothing has been sent yet" };
+  if (result.detected_round && round >= result.detected_round) return { text: "Every agent knows that it is over" };
+  if (result.settled_round && round >= result.settled_round) {
+    return { text: run.market ? "The matching changes no more" : "The caches change no more" };
+  }
+  if (round >= result.discovery_rounds) return { text: "Negotiating" };
+  return { text: run.believers.size ? "Negotiating, while some still listen" : "Discovery: learning what users want" };
+}
+
+/** What is left of the measure that is 0 after a good end, as `{ count, noun }`; null if the protocol has none. */
+export function unrest({ result }) {
+  if (Number.isInteger(result.blocking_pairs)) return { count: result.blocking_pairs, noun: "blocking pair" };
+  if (Number.isInteger(result.nash_deviations)) return { count: result.nash_deviations, noun: "Nash deviation" };
+  return null;
+}
+
+/** An end that differs from the fault-free one is no failure in itself: after a crash, it has to differ. */
+function ending(run) {
+  const { result, lastRound, faults } = run;
+  if (!result.converged) return { text: `Stopped unfinished in round ${whole(lastRound)}`, failed: true };
+  if (run.isGossip) return { text: `Ran its ${counted(lastRound, "round")}` };
+  const [ended, left] = [`Ended in round ${whole(lastRound)}`, unrest(run)];
+  const differs = faults.length > 0 && result.distance_from_fault_free > 0;
+  if (left?.count) return { text: `${ended} with ${counted(left.count, left.noun)}`, failed: differs };
+  if (!differs) return { text: faults.length ? `${ended}, as without faults` : ended };
+  if (left)
+    return {
+      text: `${run.outages.length ? "Recovered, and ended" : "Ended"} in round ${whole(lastRound)} with no ${left.noun}`,
+    };
+  return { text: `${ended}, not as without faults`, failed: !run.outages.length && result.lost_hit_ratio > 0 };
+}
+
+/** Who is down or cut off now. */
+export function trouble(run) {
+  const states = { crashed: "Crashed", restarting: "Restarting", paused: "Paused" };
+  const down = Object.entries(states).flatMap(([wanted, word]) => {
+    const names = [...run.down].filter(([, { state }]) => state === wanted).map(([agent]) => run.name(agent));
+    return names.length ? `${word}: ${listed(names, 3)}.` : [];
+  });
+  const cuts = run.cuts.map(
+    (cut) => `Cut off until round ${whole(cut.end_round)}: ${listed(cut.side.map(String), 3)}.`,
+  );
+  return [...down, ...cuts].join(" ");
+}

@@ -1,0 +1,81 @@
+// What the views of a negotiation share: messages, the marks of faults, and their legends and captions.
+
+import { counted, sentences, whole } from "../../basics/words.js";
+import { COLOUR } from "../../drawing/colours.js";
+import { GLYPHS } from "../../drawing/glyphs.js";
+import { ROUTINE } from "../run.js";
+
+const LOST_AT = 0.45; // of its way
+const PAUSED_AT = 0.5; // of a round
+
+export const holdingsTitle = (run) => (run.proposers ? "Market" : "Caches");
+export const beliefGlyph = (run) => (run.pastMending ? "mistaken" : "unconfirmed");
+
+/** The messages under way that concern one file at one station. */
+export function aboutPairs(run, routine = false) {
+  return run.flying.filter(
+    ({ kind, file, station }) => file >= 0 && station !== undefined && (routine || !ROUTINE.has(kind)),
+  );
+}
+
+export function glyphOf({ kind, lost }) {
+  if (lost) return "lost";
+  if (ROUTINE.has(kind)) return "routine";
+  return kind === "propose" || kind === "reject" ? kind : "message";
+}
+
+/** A lost message gets part of the way, and is crossed out there. */
+export function drawMessage(pen, run, message, [from, to], phase, size) {
+  const way = (run.round + (phase ?? PAUSED_AT) - message.round) / (message.arrival - message.round);
+  const along = message.lost ? Math.min(way, LOST_AT) : way;
+  const at = (share) => from.map((start, axis) => start + (to[axis] - start) * share);
+  const tail = (5 * size) / (Math.hypot(to[0] - from[0], to[1] - from[1]) || 1);
+  pen.line([at(Math.max(along - tail, 0)), at(along)], { stroke: `${COLOUR.muted}88` });
+  GLYPHS[glyphOf({ ...message, lost: message.lost && way >= LOST_AT })](pen, ...at(along), size);
+}
+
+/** On those agents that have a place. */
+export function drawFaults(pen, run, places, size) {
+  const mark = (glyph, agent, scale = 1) => places.has(agent) && GLYPHS[glyph](pen, ...places.get(agent), scale * size);
+  for (const cut of run.cuts) for (const name of cut.agents) mark("cut", run.byName.get(name), 1.3);
+  for (const [agent, { state }] of run.down) mark(state === "paused" ? "paused" : "crashed", agent);
+}
+
+/** Here and below, a legend has only the signs that the run will show at some time. */
+export function faultLegend({ words, partitions }) {
+  return [
+    words.fate.some((fate) => fate === "lost" || fate === "unheard") && ["lost", "lost message"],
+    words.change.some((change) => change === "crashes" || change === "restarts") && ["crashed", "crashed"],
+    words.change.includes("pauses") && ["paused", "paused"],
+    partitions.length && ["cut", "cut off"],
+  ].filter(Boolean);
+}
+
+export function offerLegend({ words }) {
+  return [
+    words.kind.includes("propose") && ["propose", "proposal"],
+    words.kind.includes("reject") && ["reject", "rejection"],
+    words.kind.includes("claim") && ["message", "message"],
+  ].filter(Boolean);
+}
+
+export function beliefLegend({ words, faults, result, isGossip }) {
+  return [
+    words.change.includes("believes") && ["unconfirmed", "awaiting news"],
+    faults.length && !isGossip && result.converged && result.wrong_beliefs && ["mistaken", "believed held, but is not"],
+  ].filter(Boolean);
+}
+
+export function messagesCaption(run, flying, drawn = flying) {
+  const some = drawn.length < flying.length ? `; a sample of ${whole(drawn.length)} is drawn` : "";
+  return sentences(
+    flying.length && `${counted(flying.length, "message")} under way${some}.`,
+    run.omitted && `To keep the page small, ${run.omitted} are counted but not drawn.`,
+  );
+}
+
+export function blockingCaption({ blocking }, shown) {
+  return shown && blocking?.share < 1
+    ? `A sample of the blocking pairs is drawn: about 1 in ${(1 / blocking.share).toFixed(1)}.`
+    : "";
+}
