@@ -70,5 +70,9 @@ def holdings(page, name):
 
 def ask(page, name, other):
     inspect(page, name)
+    return answer(page, other)
+
+
+def answer(page, other):
     page.fill("#other", other)
     return page.text_content("#answer")

@@ -20,9 +20,9 @@ def browser():
         launched.close()
 
 
-@pytest.fixture
-def visit(browser):
-    """Opens a page. Any console message, error, dialog or request for something else fails the test."""
+@pytest.fixture(scope="module")
+def tab(browser):
+    """With a list of its console messages, errors, dialogs and requests for anything but a page."""
     trouble, page = [], browser.new_page()
     for event in ("console", "pageerror", "dialog"):
         page.on(event, lambda happened: trouble.append(str(happened)))
@@ -33,6 +33,15 @@ def visit(browser):
         ),
     )
     page.set_default_timeout(30_000)
+    yield page, trouble
+    page.close()
+
+
+@pytest.fixture
+def visit(tab):
+    """Opens a page. Any console message, error, dialog or request for something else fails the test."""
+    page, trouble = tab
+    trouble.clear()
 
     def open_page(path, size=(1440, 900), motion=False):
         page.set_viewport_size({"width": size[0], "height": size[1]})
@@ -42,7 +51,7 @@ def visit(browser):
         return page
 
     yield open_page
-    page.close()
+    page.evaluate("0")  # whatever the page has reported arrives before the answer
     assert not trouble
 
 

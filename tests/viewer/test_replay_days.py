@@ -74,3 +74,10 @@ def test_days_are_called_days_and_need_no_negotiation(replay, visit):
     assert page.text_content("#finding").startswith("Over 3 days, lru serves")
     assert page.text_content("#now").startswith("Day 3, 23:")
     assert page.is_hidden("#passage")
+
+
+def test_a_recorded_period_is_offered_although_it_is_shorter_than_a_step(replay, visit):
+    keys = {"time.period_s": 18, "demand.window_s": 3600, "demand.requests": 400}  # 200 periods, two to a step
+    page = visit(replay("d2d", set=keys, periods=[7]))
+    go_to(page, 3)
+    assert page.text_content("#passage").startswith("Open the rounds of period 7")

@@ -4,7 +4,7 @@ import re
 
 import pytest
 from building import NEGOTIATED, ROOT, SMALL
-from replaying import TIMED, ask, assert_scores, go_to, holdings, inspect, view
+from replaying import TIMED, answer, ask, assert_scores, go_to, holdings, inspect, view
 
 import cellcache
 
@@ -57,9 +57,10 @@ def test_every_protocol_under_every_fault(tmp_path, visit, policy):
         page.locator("#views button").nth(place).click()
         go_to(page, now)
         assert ("Crashed: station s2. Cut off until round 14: s3." in page.text_content("#caption")) == (now == 10)
-        answers = {file: ask(page, "station s1", file) for file in ("f1", "f2", "f3", "f4")}
+        inspect(page, "station s1")
+        answers = {file: answer(page, file) for file in ("f1", "f2", "f3", "f4")}
         assert all(re.search(r"round \d", one) and not re.search("undefined|null|NaN", one) for one in answers.values())
-    cached = {file for file, answer in answers.items() if "since round" in answer}
+    cached = {file for file, one in answers.items() if "since round" in one}
     assert cached == set(result["placement"]["s1"]) & answers.keys()
     assert "s2 failed in round 9" in ask(page, "station s2", "f1")
     assert_scores(page, result)

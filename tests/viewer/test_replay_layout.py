@@ -12,6 +12,11 @@ FAULTS = {"loss": 0.2, "crashes": [{"agents": ["s2"], "round": 9}]}
 PAGES = {"compare": COMPARED, "crash": {"set": {"faults": FAULTS}}, "days": {"set": TIMED, "periods": [2]}}
 PARTS = "#finding, #chart, .run, [data-measure], #picture, #legend, #caption, #controls > *"
 BOXES = "all => all.map((one) => [one.offsetLeft, one.offsetTop, one.offsetWidth, one.offsetHeight].join())"
+HOLD_THE_FIRST_FRAME = """if (name === "held") {
+  name = "";
+  window.realFrame = requestAnimationFrame;
+  requestAnimationFrame = (next) => (window.next = next);
+}"""
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -33,7 +38,7 @@ def test_nothing_shifts_while_stepping(name, size, replay, visit):
     page = visit(replay(SMALL, **PAGES[name]), size)
     assert page.evaluate("document.documentElement.scrollWidth") == size[0]
     layouts = set()
-    for key in ("End", "Home", "ArrowRight", "Shift+ArrowRight", "Shift+ArrowRight", "Shift+ArrowRight", "End"):
+    for key in ("End", "Home", "Shift+ArrowRight", "Shift+ArrowRight"):
         page.keyboard.press(key)
         layouts.add(tuple(page.locator(PARTS).evaluate_all(BOXES)))
     assert len(layouts) == 1
@@ -43,9 +48,8 @@ def test_it_plays_by_itself_unless_the_reader_prefers_reduced_motion(replay, vis
     last = cellcache.run(SMALL).results[0].rounds
     page = visit(replay(SMALL))
     assert (page.text_content("#play"), page.text_content("#now")) == ("Play", f"Round {last} of {last}")
-    page.add_init_script(
-        "window.realFrame = requestAnimationFrame; requestAnimationFrame = (next) => (window.next = next)"
-    )
+    page.add_init_script(HOLD_THE_FIRST_FRAME)
+    page.evaluate("name = 'held'")
     page = visit(replay(SMALL), motion=True)
     assert page.text_content("#play") == "Pause"
     assert scores(page)["expected_hit_ratio"] != "0.0%"

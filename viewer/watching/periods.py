@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Flags, Floats, Ints
 from ...experiments.measures.result import OF_A_PERIOD
 from ...experiments.recordings.setting import torus_of
 from ...experiments.runs.timeline import Timeline
@@ -89,9 +89,14 @@ def _positions(world: World, users: Ints, moments_s: Floats) -> dict[str, list[l
         found = [whereabouts(following, len(world.users), now_s) for now_s in moments_s.tolist()]
     else:
         found = [(world.users.points_m, np.ones(len(world.users), dtype=bool))]
-    rounded_m = np.array([points_m[users, :2] for points_m, _ in found]).round().astype(int).astype(object)
-    rounded_m[~np.array([there[users] for _, there in found])] = None
-    return {"x_m": rounded_m[..., 0].tolist(), "y_m": rounded_m[..., 1].tolist()}
+    return {
+        name: [_where_there(points_m[users, axis], there[users]) for points_m, there in found]
+        for axis, name in enumerate(("x_m", "y_m"))
+    }
+
+
+def _where_there(metres: Floats, there: Flags) -> list[int | None]:
+    return [round(one) if present else None for one, present in zip(metres.tolist(), there.tolist(), strict=True)]
 
 
 def _sums(frame: Ints, values: Any, edges_s: Floats) -> list[float]:

@@ -109,5 +109,6 @@ def faults_of(scenario: Mapping[str, Any]) -> list[str]:
         "fading": faults["sinr_threshold_db"] is not None,
         counted(len(faults["partitions"]), "partition"): faults["partitions"],
         "node faults": faults["crashes"],
+        "outages": faults.get("outages"),  # older recordings have no such key
     }
     return parts + [text for text, present in others.items() if present]

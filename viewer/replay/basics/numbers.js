@@ -10,6 +10,14 @@ export function runningSum(values) {
   return values.map((value) => (total += value));
 }
 
+/** Each value's mean with up to `reach` neighbours on either side. */
+export function movingMean(values, reach) {
+  return values.map((_, at) => {
+    const near = values.slice(Math.max(at - reach, 0), at + reach + 1);
+    return sum(near) / near.length;
+  });
+}
+
 /** The first place in an ascending array that holds `value` or more. */
 export function firstAtLeast(values, value) {
   let [low, high] = [0, values.length];

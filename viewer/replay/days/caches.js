@@ -51,8 +51,7 @@ export class CachesView {
       );
     }
     return sentences(
-      `A row for each of the ${whole(files.length)} files, of ${whole(calendar.files.id.length)}, whose demand peaks highest.`,
-      "A column for each station.",
+      `A column for each station, and a row for each of the ${whole(files.length)} files whose demand peaks highest.`,
       `Caches are shown as at the end of ${course.notedAt}.`,
       calendar.sampled && "The requests that are drawn are a sample.",
     );

@@ -5,6 +5,7 @@ import { whole } from "../basics/words.js";
 
 const [MINUTE, HOUR, DAY] = [60, 3600, 86400];
 const PEAK_FRAMES = 24; // a file's peak is its most requests in a spell of so many
+const STEADY_REQUESTS = 300;
 const twoDigits = (number) => String(Math.floor(number)).padStart(2, "0");
 
 export class Calendar {
@@ -16,6 +17,9 @@ export class Calendar {
     this.frameSeconds = this.edges[1];
     this.sampled = time.requests.frame.length < sum(time.frames.requests);
     this.histories = new Map();
+    // Where requests are few, a curve takes in so many frames on either side, or it would show only noise.
+    const wanted = (STEADY_REQUESTS * (this.last + 1)) / sum(time.frames.requests);
+    this.pooling = Math.floor(Math.min(wanted / 2, this.last / 12));
   }
 
   periodOf(frame) {

@@ -1,6 +1,6 @@
 // One policy's way through the days, and its state in any frame. Its caches are known as they are at periods' ends.
 
-import { runningSum, sum } from "../basics/numbers.js";
+import { movingMean, runningSum, sum } from "../basics/numbers.js";
 
 export class Course {
   constructor(data, calendar) {
@@ -42,7 +42,8 @@ export class Course {
 
   /** Here and below, a value for each frame; null while there has been no request. */
   hitRatios() {
-    return ratios(this.hits, this.calendar.frames.requests);
+    const { frames, pooling } = this.calendar;
+    return ratios(movingMean(this.hits, pooling), movingMean(frames.requests, pooling));
   }
 
   hitRatiosSoFar() {

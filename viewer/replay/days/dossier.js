@@ -1,7 +1,7 @@
 // What a station, file or user has to do with the current frame. See page/inspector.js for what a dossier is.
 
 import { sum } from "../basics/numbers.js";
-import { counted, sentences } from "../basics/words.js";
+import { counted, sentences, whole } from "../basics/words.js";
 
 const TABLES = { station: "stations", file: "files", user: "users" };
 
@@ -92,9 +92,12 @@ function why(course, { station, file }) {
   const history = calendar.history(file);
   const before = sum(history.filter((_, frame) => calendar.periodOf(frame) < course.period));
   const during = sum(history.filter((_, frame) => calendar.periodOf(frame) === course.period));
+  const holders = counted(course.holders(file).length, "station holds", "stations hold");
+  const period = calendar.periodName(course.period);
+  const asked = `${counted(before, "request")} before ${period}, and ${whole(during)} in it`;
   return sentences(
-    `${it} is not cached at ${here} at the end of ${course.notedAt}, when ${counted(course.holders(file).length, "station holds", "stations hold")} it.`,
-    `${calendar.sampled ? "In a sample of this run" : "In this run"}, it has ${counted(before, "request")} before ${calendar.periodName(course.period)}, and ${counted(during, "request")} in it.`,
+    `${it} is not cached at ${here} at the end of ${course.notedAt}, when ${holders} it.`,
+    `In ${calendar.sampled ? "a sample of " : ""}this run, it has ${asked}.`,
     kind === "negotiated" && "The period's rounds tell what the station went by.",
   );
 }

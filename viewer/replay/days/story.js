@@ -47,12 +47,13 @@ export function daysStory(data) {
 }
 
 function measuresOf(courses, calendar) {
+  const pooled = duration((2 * calendar.pooling + 1) * calendar.frameSeconds);
   return [
     {
       key: "hit_ratio",
       title: "Hit ratio",
       column: "Hit ratio so far",
-      meaning: `${GLOSSARY["hit ratio"]} The chart has a point for each step of ${duration(calendar.frameSeconds)}.`,
+      meaning: `${GLOSSARY["hit ratio"]} Each point of the chart is over ${pooled}.`,
       curves: courses.map((course) => course.hitRatios()),
       scores: courses.map((course) => course.hitRatiosSoFar()),
       ...SHARE,
@@ -76,15 +77,19 @@ function status(course) {
   const rounds = kind === "negotiated" && counted(periods.rounds[period] ?? 0, "round");
   if (periods.converged[period] === false) return { text: `${name}: stopped unfinished after ${rounds}`, failed: true };
   const fresh = sum(range(0, caches.length).map((station) => course.newFiles(station).length));
-  const copies = snapshot
-    ? counted(fresh, "new copy", "new copies")
-    : counted(sum(caches.map(({ size }) => size)), "copy", "copies");
+  const copies =
+    snapshot && course.held.length === calendar.periods
+      ? counted(fresh, "new copy", "new copies")
+      : counted(sum(caches.map(({ size }) => size)), "copy", "copies");
   return { text: `${name}: ${copies}${rounds ? `, after ${rounds}` : ""}` };
 }
 
 /** From a frame into the rounds of its period, and from there back. */
 function intoRounds(data, calendar, days, frame) {
-  const period = calendar.periodOf(frame);
+  // A frame may span many periods. Of those, one with rounds is offered.
+  const period =
+    data.runs.find((run) => calendar.frameOf(run.period * calendar.period_s) === frame)?.period ??
+    calendar.periodOf(frame);
   const name = calendar.periodName(period);
   const runs = data.runs.filter((run) => run.period === period);
   if (!runs.length) return { text: `--period ${period} records the rounds of ${name}` };

@@ -1,6 +1,6 @@
 // Files rising and fading: a row for each, with its requests over the whole run, inked in up to now.
 
-import { largest, sum } from "../basics/numbers.js";
+import { largest, movingMean } from "../basics/numbers.js";
 import { COLOUR } from "../drawing/colours.js";
 
 const SMOOTHING = 2; // frames on either side
@@ -10,7 +10,7 @@ export function drawTrends(pen, area, calendar, files, frame, chosen) {
   const left = area.x + 3 * pen.em;
   const x = (one) => left + ((area.x + area.width - left) * one) / (calendar.last || 1);
   files.forEach((file, row) => {
-    const counts = smoothed(calendar.history(file));
+    const counts = movingMean(calendar.history(file), Math.max(SMOOTHING, calendar.pooling));
     const [floor, peak] = [area.y + (row + 1) * height - 1, largest(counts)];
     const outline = (last) => [
       [left, floor],
@@ -35,11 +35,4 @@ export function drawTrends(pen, area, calendar, files, frame, chosen) {
     ],
     { stroke: COLOUR.ink },
   );
-}
-
-function smoothed(counts) {
-  return counts.map((_, frame) => {
-    const near = counts.slice(Math.max(frame - SMOOTHING, 0), frame + SMOOTHING + 1);
-    return sum(near) / near.length;
-  });
 }

@@ -4,7 +4,7 @@ import { clamp, roundUp } from "../basics/numbers.js";
 import { whole } from "../basics/words.js";
 import { COLOUR } from "./colours.js";
 
-const MOST_NAMES = 200;
+const ROOM_FOR_A_NAME = 9; // square ems of map for each station; with less, names would hide it
 
 /** The [low, high] of x and of y that a map covers. Strays are left out, and will stand at its edge. */
 export function extentOf(xs, ys, torus) {
@@ -79,13 +79,14 @@ export class Ground {
   /** Each station's `id` beside its `place`, where that hides no station and no other name. */
   drawNames(stations) {
     const { pen, frame, stationSize } = this;
+    if ((frame.width * frame.height) / stations.length < ROOM_FOR_A_NAME * pen.em ** 2) return;
     const font = { size: stations.length > 30 ? 0.72 : 0.95, bold: stations.length <= 30 };
     const [height, room] = [font.size * pen.em, 7 * pen.em];
     const taken = stations.map(({ place: [x, y] }) => ({ x, y, width: 2 * stationSize, height: 2 * stationSize }));
     for (const {
       id,
       place: [x, y],
-    } of stations.slice(0, MOST_NAMES)) {
+    } of stations) {
       const width = Math.min(pen.measure(id, font), room);
       const [across, down] = [stationSize + width / 2 + 3, stationSize + height / 2 + 2];
       const spots = [

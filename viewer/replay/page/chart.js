@@ -46,7 +46,7 @@ export class Chart {
         ...this.quietBands(),
         ...this.valueTicks(),
         ...this.stepTicks(),
-        svg("g", { opacity: 0.3 }, ...lines()),
+        svg("g", { opacity: 0.4 }, ...lines()),
         svg("g", { class: "curves", "clip-path": "url(#past)" }, ...lines()),
         ...this.labels(),
         this.cursor,
@@ -67,9 +67,10 @@ export class Chart {
     this.steps = stepAxis(this.story);
     this.values = valueAxis(largest(curves.map(({ values }) => largest(values))), this.measure);
     this.left = (0.8 + 0.56 * largest(this.values.ticks.map(([, text]) => text.length))) * em;
-    this.right = clientWidth - Math.max(0.8 + 0.64 * largest(curves.map(({ label }) => label.length)), 1.5) * em;
+    const margin = Math.max(0.8 + 0.64 * largest(curves.map(({ label }) => label.length)), 1.5) * em;
+    this.right = Math.max(clientWidth - margin, this.left + 1);
     this.top = 0.7 * em;
-    this.bottom = clientHeight - 2.5 * em;
+    this.bottom = Math.max(clientHeight - 2.5 * em, this.top);
   }
 
   x(step) {

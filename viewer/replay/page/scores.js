@@ -12,8 +12,9 @@ export class Scores {
   open(story) {
     this.story = story;
     this.rows = story.runs.map((run, place) => this.row(run, place));
+    const style = `width: ${Math.min(68 / story.measures.length, 21)}%`;
     const heads = story.measures.map(({ title, column = title, meaning }) =>
-      html("th", { scope: "col" }, term(column, meaning)),
+      html("th", { scope: "col", style }, term(column, meaning)),
     );
     const head = html("thead", {}, html("tr", {}, html("th", { scope: "col" }, "Run"), ...heads));
     byId("scores").replaceChildren(html("table", {}, head, ...this.rows.map(({ element }) => element)));

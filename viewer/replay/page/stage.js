@@ -5,6 +5,7 @@ import { Pen } from "../drawing/pen.js";
 import { byId, html, rem, tabs } from "./elements.js";
 import { explained } from "./terms.js";
 
+const SMALLEST = 10; // ems; in less, the margins would leave no room
 const OPTIONS = ["blocking", "routine"];
 
 export const isOn = (option) => byId(`option-${option}`).control.checked;
@@ -50,6 +51,7 @@ export class Stage {
 
   draw(scene) {
     const { clientWidth, clientHeight } = this.canvas;
+    if (Math.min(clientWidth, clientHeight) < SMALLEST * rem()) return;
     const pen = new Pen(this.canvas, clientWidth, clientHeight, rem());
     const caption = this.view.draw(pen, { ...scene, blocking: isOn("blocking"), routine: isOn("routine") });
     if (caption !== byId("caption").textContent) byId("caption").textContent = caption;

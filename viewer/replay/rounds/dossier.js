@@ -116,7 +116,8 @@ function messages(run, agent, routine) {
 }
 
 function messageLine(run, { round, kind, file, content, sender, receiver, fate, again, arrival }) {
-  const what = sentences(kind, file >= 0 && run.id(file), content, again && "again");
+  const about = file >= 0 && file !== sender && file !== receiver && run.id(file);
+  const what = sentences(kind, about, content, again && "again");
   const ends = { late: `, late (round ${whole(arrival)})`, unheard: ", lost: its receiver was down", delivered: "" };
   return `Round ${whole(round)}: ${what}, ${run.id(sender)} → ${run.id(receiver)}${ends[fate] ?? `, ${fate}`}`;
 }

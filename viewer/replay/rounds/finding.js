@@ -27,7 +27,8 @@ function howItEnds(run) {
 
 function ofMarket(run) {
   const matched = new Set(run.finalCopies.map(([, proposer]) => proposer)).size;
-  const stable = run.result.converged && !run.result.blocking_pairs ? ", so the matching is stable" : "";
+  const among = run.words.change.includes("crashes") ? " among the survivors" : "";
+  const stable = run.result.converged && !run.result.blocking_pairs ? `, so the matching is stable${among}` : "";
   const who = `It matches ${whole(matched)} of ${counted(run.files.length, "proposer")}.`;
   return `deferred acceptance ${howItEnds(run)}${stable}. ${who}`;
 }
@@ -58,7 +59,10 @@ function ofTransports([faultFree, ...rest]) {
   const differs = same.length === 1 && same[0].lastRound !== faultFree.lastRound;
   const cost = differs ? `, in ${counted(same[0].lastRound, "round")} instead of ${whole(faultFree.lastRound)}` : "";
   const against = others.length ? `, against ${listed(others.map((run) => `${hits(run)} for ${run.label}`))}` : "";
-  return `${who} with the same caches as ${faultFree.label}${cost}. Those serve ${hits(faultFree)} of the demand${against}.`;
+  return sentences(
+    `${who} with the same caches as ${faultFree.label}${cost}.`,
+    `Those serve ${hits(faultFree)} of the demand${against}.`,
+  );
 }
 
 /** Those that read the same to one decimal are level. */

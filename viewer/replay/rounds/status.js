@@ -32,10 +32,8 @@ function ending(run) {
   const differs = faults.length > 0 && result.distance_from_fault_free > 0;
   if (left?.count) return { text: `${ended} with ${counted(left.count, left.noun)}`, failed: differs };
   if (!differs) return { text: faults.length ? `${ended}, as without faults` : ended };
-  if (left)
-    return {
-      text: `${run.outages.length ? "Recovered, and ended" : "Ended"} in round ${whole(lastRound)} with no ${left.noun}`,
-    };
+  if (left && run.outages.length) return { text: `Recovered by round ${whole(lastRound)}, with no ${left.noun}` };
+  if (left) return { text: `${ended} with no ${left.noun}` };
   return { text: `${ended}, not as without faults`, failed: !run.outages.length && result.lost_hit_ratio > 0 };
 }
 

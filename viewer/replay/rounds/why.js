@@ -75,7 +75,10 @@ function whyUnmatched(run, station, file) {
     const full = `has no room beside the ${whole(better)} that it holds and likes better`;
     const cause = rank < 0 ? "it is not on its list" : `${ranks}, and ${full}`;
     const news = holdUp(run, rejections);
-    return `${asked} rejected ${asking} in round ${whole(rejections[0].round)}: ${cause}.${news ? ` The rejection ${news}.` : ""}`;
+    return sentences(
+      `${asked} rejected ${asking} in round ${whole(rejections[0].round)}: ${cause}.`,
+      news && `The rejection ${news}.`,
+    );
   }
   if (proposals.length) {
     const news = holdUp(run, proposals) ?? `waits until ${asked} has finished discovery`;
@@ -117,8 +120,10 @@ function whyNotChosen(run, station, file) {
   }
   const tokens = exchanged(run, "token", () => true);
   const turn = tokens.findLast(({ receiver, lost, arrival }) => receiver === file && !lost && arrival <= run.round);
-  if (turn)
-    return `At its turn in round ${whole(turn.arrival)}, no station with a sub-carrier had room, so it stays on the server.`;
+  if (turn) {
+    const cause = "no station with a sub-carrier had room";
+    return `At its turn in round ${whole(turn.arrival)}, ${cause}, so it stays on the server.`;
+  }
   const gone = run.transport === "plain" && tokens.at(-1)?.lost;
   return gone
     ? `It never had a turn: the token was lost in round ${whole(tokens.at(-1).round)}.`
@@ -130,7 +135,8 @@ function whyNotCommanded(run, station, file) {
   if (!commands.length) {
     const summaries = exchanged(run, "summary", (all, at) => all.sender[at] === station);
     const news = summaries.length && holdUp(run, summaries);
-    return `The scheduler has sent it no command${news ? `: its summary of round ${whole(summaries[0].round)} ${news}` : " yet"}.`;
+    if (!news) return "The scheduler has sent it no command yet.";
+    return `The scheduler has sent it no command: its summary of round ${whole(summaries[0].round)} ${news}.`;
   }
   const sent = `The scheduler's command of round ${whole(commands[0].round)}`;
   return run.believers.has(run.pair(station, file))

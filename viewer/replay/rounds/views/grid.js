@@ -79,7 +79,7 @@ export class GridView {
     const { run, rows } = this;
     if (run.market) return "A column for each receiver, and a row for each proposer. Click a cell to ask why.";
     return sentences(
-      "A column for each station, with the files that its users want most at the top: the darker the top, the more hits.",
+      "A column for each station, with the files that its users want most at the top.",
       rows < run.files.length && `The last row stands for ${whole(run.files.length - rows + 1)} files.`,
       "Click a cell to ask why.",
     );

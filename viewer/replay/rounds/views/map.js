@@ -61,7 +61,11 @@ export class MapView {
     const linksOf = (one) => run.linked[one].map((end) => [places.get(one), places.get(end)]);
 
     ground.drawReach(stations);
-    if (!this.ranged) ground.drawLinks(run.users.flatMap(linksOf), { stroke: COLOUR.grey, width: 1 });
+    if (!this.ranged)
+      ground.drawLinks(run.users.flatMap(linksOf), {
+        stroke: run.links.user.length > 2 * run.users.length ? COLOUR.faint : COLOUR.grey,
+        width: 1,
+      });
     if (agent !== undefined) ground.drawLinks(linksOf(agent), { stroke: COLOUR.blue, width: 2 });
     const served = this.drawUsers(pen, ground.userSize, file);
     this.drawRemote(pen);

@@ -18,7 +18,8 @@ import {
   offerLegend,
 } from "./marks.js";
 
-const TILE = { width: 3.4, height: 1.35 }; // in ems, at the door
+const GAP = 0.16; // of a station's row
+const TILE = { width: 3.4, height: 1.1 }; // in ems, at the door
 
 export class ShelvesView {
   constructor(run) {
@@ -55,21 +56,28 @@ export class ShelvesView {
     if (run.proposers) pen.text("At the door", door + 0.5 * em, 0.7 * em, { colour: COLOUR.muted });
     run.stations.forEach((station, row) => {
       const y = top + row * height;
+      const strip = (from, to) => ({
+        x: from,
+        y: y + (GAP * height) / 2,
+        width: to - from,
+        height: (1 - GAP) * height,
+      });
+      pen.line(
+        [
+          [0, y],
+          [pen.width, y],
+        ],
+        { stroke: COLOUR.grey, width: 1 },
+      );
       const colour = station === this.chosen.agent ? COLOUR.blue : COLOUR.ink;
       pen.text(run.id(station), 0, y + height / 2, { size: 1.05, bold: true, colour, room: left - 1.5 * em });
       marks.set(station, [left - 0.9 * em, y + height / 2]);
-      this.drawShelf(pen, station, { x: left, y: y + 3, width: door - left, height: height - 6 }, fresh);
-      if (run.proposers) {
-        this.drawDoor(
-          pen,
-          station,
-          { x: door + 0.5 * em, y: y + 3, width: pen.width - door - 0.5 * em, height: height - 6 },
-          callers.get(station),
-        );
-      }
+      this.drawShelf(pen, station, strip(left, door), fresh);
+      if (run.proposers) this.drawDoor(pen, station, strip(door + 0.5 * em, pen.width), callers.get(station));
     });
     drawFaults(pen, run, marks, 0.4 * em);
-    const guide = `A shelf for each ${run.noun(run.stations[0])}. Click a ${run.noun(run.files[0])} to ask why it is there, or is not.`;
+    const [holder, held] = [run.stations[0], run.files[0]].map((agent) => run.noun(agent));
+    const guide = `A shelf for each ${holder}. Click a ${held} to ask why it is there, or is not.`;
     return sentences(trouble(run), guide, blockingCaption(run, blocking), messagesCaption(run, aboutPairs(run)));
   }
 
