@@ -14,6 +14,7 @@ BENCHMARKS = (
     "worlds",
     "clock",
     "learning",
+    "replay_page",
     "million",
 )
 
