@@ -1,5 +1,6 @@
 """Loading users' own policies from their files."""
 
+import ast
 import hashlib
 import os
 import sys
@@ -13,7 +14,7 @@ from ...errors import InputError
 from ...policies.own.sources import modules_in
 
 PREFIX = "cellcache_plugin_"
-HELPER_HASHES: dict[Path, dict[str, str]] = {}  # by plug-in: the modules beside it that loading it has imported
+HELPER_HASHES: dict[Path, dict[str, str]] = {}  # by plug-in: the modules beside it that it imports
 
 
 Plugins = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
@@ -43,10 +44,19 @@ def load_plugin(file: str | os.PathLike[str]) -> None:
     except Exception as error:
         raise InputError(f"{file}: {describe_failure(error)}") from error
     for helper in modules_in({path.parent}):
-        if helper.__name__ not in imported and (its_file := vars(helper).get("__file__")):
+        its_own = helper.__name__ not in imported or helper.__name__.partition(".")[0] in _imports_in(source)
+        if its_own and (its_file := vars(helper).get("__file__")):
             HELPER_HASHES.setdefault(path, {})[helper.__name__] = hashlib.sha256(
                 Path(its_file).read_bytes()
             ).hexdigest()
+
+
+def _imports_in(source: bytes) -> set[str]:
+    """The packages that it names, which the program may have imported before."""
+    nodes = list(ast.walk(ast.parse(source)))
+    names = [one.name for node in nodes if isinstance(node, ast.Import) for one in node.names]
+    names += [node.module or "" for node in nodes if isinstance(node, ast.ImportFrom)]
+    return {name.partition(".")[0] for name in names}
 
 
 @contextmanager

@@ -1,8 +1,9 @@
 """Hashes of what a sweep's results depend on beside its scenario: input data, and the code of users' own."""
 
+import dis
 import hashlib
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property, partial
 from pathlib import Path
@@ -17,6 +18,7 @@ from ....world.settings.frames import Frame
 from ..batches import Point
 
 THOROUGH = "2:"
+METHODS = (FunctionType, staticmethod, classmethod, property, cached_property)
 OUR_STATE = ("cellcache.experiments", "cellcache.world")  # an environment or a world changes by being used
 
 
@@ -31,15 +33,21 @@ def hash_input(point: Point, name: str) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def hash_code(function: Callable[..., Any], plugins: list[Path], like: str = THOROUGH) -> str:
+def hash_code(
+    function: Callable[..., Any], plugins: list[Path], settings: type | None = None, like: str = THOROUGH
+) -> str:
     """A plug-in's whole file. Of a script only what the function uses, so that the script can raise its reps.
 
     Older folders have a hash that saw less. To compare with one, give it as `like`.
     """
     if file_of(function) in plugins:
         return hashlib.sha256(file_of(function).read_bytes()).hexdigest()
-    walk = _ThoroughWalk if like.startswith(THOROUGH) else _Walk
-    return THOROUGH * (walk is _ThoroughWalk) + walk(written(function).__module__).hash(function)
+    module = written(function).__module__
+    if not like.startswith(THOROUGH):
+        return _Walk(module).hash(function)
+    classes = [one for one in getattr(settings, "__mro__", ()) if one.__module__ == module]
+    methods = [part for one in classes for part in vars(one).values() if isinstance(part, METHODS)]
+    return THOROUGH + _ThoroughWalk(module).hash([function, methods])
 
 
 class _Walk:
@@ -80,12 +88,19 @@ class _Walk:
         if getattr(value, "__module__", None) != self.module:
             return []
         if isinstance(value, FunctionType):
-            used = [value.__globals__.get(name) for name in _names(value.__code__)]
+            used = [value.__globals__.get(name) for name in self.names(value.__code__)]
             return [value.__code__, value.__defaults__, inspect.getclosurevars(value).nonlocals, used]
         return [type(value), {name: one for name, one in getattr(value, "__dict__", {}).items() if self.counts(name)}]
 
     def counts(self, attribute: str) -> bool:
         return attribute != "__firstlineno__"
+
+    def names(self, code: CodeType) -> list[str]:
+        inner = (one for one in code.co_consts if isinstance(one, CodeType))
+        return [*self.own_names(code), *(name for one in inner for name in self.names(one))]
+
+    def own_names(self, code: CodeType) -> Iterable[str]:
+        return code.co_names
 
 
 class _ThoroughWalk(_Walk):
@@ -113,6 +128,10 @@ class _ThoroughWalk(_Walk):
         """Pickling and pydantic leave notes on a class."""
         return super().counts(attribute) and not attribute.startswith(("__slotnames__", "__pydantic"))
 
+    def own_names(self, code: CodeType) -> Iterable[str]:
+        """Not those of attributes, which an unrelated variable may share."""
+        return [one.argval for one in dis.get_instructions(code) if one.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
+
 
 def _state_of(value: Any) -> Any:
     """What would be pickled of it, or nothing where that cannot be."""
@@ -125,10 +144,3 @@ def _state_of(value: Any) -> Any:
             return np.asarray(value.detach().cpu() if hasattr(value, "detach") else value)
         return [list(part) if isinstance(part, Iterator) else part for part in value.__reduce_ex__(4)[1:]]
     return None
-
-
-def _names(code: CodeType) -> list[str]:
-    return [
-        *code.co_names,
-        *(name for inner in code.co_consts if isinstance(inner, CodeType) for name in _names(inner)),
-    ]

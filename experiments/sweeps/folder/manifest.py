@@ -78,7 +78,7 @@ def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: l
         groups=[[] if "policies" in axes else list(points[0].scenario.settings.policies)],
         input_hashes={name: list(digests) for name, digests in input_hashes.items()},
         axis_hashes=axis_hashes,
-        plugin_hashes={name: hash_code(policy.decide, plugins) for name, policy in own.items()},
+        plugin_hashes={name: hash_code(policy.decide, plugins, policy.settings) for name, policy in own.items()},
         measures={name: one.label for name, one in measures.items()},
         measure_hashes={name: hash_code(one.work_out, plugins) for name, one in measures.items()},
         from_python=[f"the policy {name}" for name, policy in own.items() if policy.file not in plugins]

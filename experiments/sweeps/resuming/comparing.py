@@ -110,9 +110,10 @@ class Comparison:
         for name in sorted(policies.keys() - self.added):
             was, is_now = self.begun.plugin_hashes.get(name), self.asked.plugin_hashes.get(name)
             if was and is_now and was != is_now:
-                is_now = hash_code(policies[name].decide, list(map(Path, self.asked.plugins)), like=was)
+                policy = policies[name]
+                is_now = hash_code(policy.decide, list(map(Path, self.asked.plugins)), policy.settings, like=was)
             if was != is_now:
-                yield f"the code of the policy {name} has changed"
+                yield f"the code of the policy {name} has changed, or a variable that it uses"
         before, now = self.begun.helper_hashes, self.asked.helper_hashes
         for name in sorted(before.keys() & now.keys()):
             if before[name] != now[name]:
@@ -126,7 +127,7 @@ class Comparison:
             elif name not in now:
                 yield f"it has the measure {name}, which this call has not"
             elif before[name] != now[name]:
-                yield f"the code of the measure {name} has changed"
+                yield f"the code of the measure {name} has changed, or a variable that it uses"
 
 
 def _identity(text: str) -> str:

@@ -36,6 +36,6 @@ def _watch(schedule: Schedule, ended: Event) -> None:
                 which = f"replication {first}" if end - first == 1 else f"one of the replications {first} to {end - 1}"
                 warnings.warn(
                     f"{which} has not ended after {age_s:,.0f} s. If a policy hangs, stop with Ctrl-C: what is "
-                    f"finished is kept. To run it alone: {Sweep(schedule.store.folder).replay_command(point, first)}",
+                    f"finished is kept. To run replication {first} alone: {Sweep(schedule.store.folder).replay_command(point, first)}",
                     stacklevel=1,
                 )

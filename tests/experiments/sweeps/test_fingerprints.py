@@ -59,3 +59,32 @@ def test_a_folder_with_the_older_hash_goes_on_unless_the_policy_has_changed(tmp_
         sweep(2)
     register(1)
     assert len(sweep(2).results()) == 2
+
+
+def test_a_variable_named_like_an_attribute_does_not_count():
+    script = "def own(result): return result.hit_ratio\n"
+    assert hash_of(script) == hash_of(script + "hit_ratio = 0.5")
+
+
+def test_the_methods_of_a_policys_settings_count(tmp_path):
+    def sweep(file, reps):
+        class Settings(cellcache.Section):
+            def choice(self):
+                return file
+
+        cellcache.policy("own", Settings)(lambda world, settings: {0: [settings.choice()]})
+        return cellcache.sweep(SMALL, policies="own", reps=reps, workers=1, out=tmp_path)
+
+    sweep(1, 1)
+    sweep(1, 2)
+    with pytest.raises(cellcache.InputError, match="policy own has changed"):
+        sweep(2, 3)
+
+
+def test_a_plug_ins_helper_counts_although_the_program_has_imported_it_first(tmp_path, monkeypatch):
+    (tmp_path / "early_helper.py").write_text("FILE = 1")
+    (tmp_path / "own.py").write_text("from early_helper import FILE")
+    monkeypatch.syspath_prepend(tmp_path)
+    __import__("early_helper")
+    done = cellcache.sweep(SMALL, policies="none", plugins=tmp_path / "own.py", reps=1, out=tmp_path / "out")
+    assert list(done.manifest.helper_hashes) == ["early_helper"]
