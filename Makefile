@@ -32,7 +32,7 @@ demo: .venv/.product
 	$(BIN)/cellcache sweep examples/gossip.toml --out out/demo/gossip --workers 1 --baseline greedy --show expected_hit_ratio,messages
 	@printf '\n2. Videos compete for places in caches. Watch the blocking pairs go, although 30%% of messages are lost.\n\n'
 	$(BIN)/cellcache run examples/demo.toml --set faults.loss=0.3 --live
-	@printf '\n3. The same on many worlds, on Ray. Plain sends once, repeat makes open offers again as the paper does,\n   and reliable resends until acknowledged.\n\n'
+	@printf '\n3. The same on many worlds. Plain sends once, repeat makes open offers again as the paper does,\n   and reliable resends until acknowledged.\n\n'
 	$(BIN)/cellcache sweep examples/demo.toml --out out/demo/transports --show expected_hit_ratio,blocking_pairs,messages
 	@printf '\nUnder loss, plain loses most hits, and repeat only what discovery lost. Reliable ends as without loss.\n'
 	@printf '\n4. Open this page in a browser. It plays the three side by side, and a click on a cell tells why.\n\n'
