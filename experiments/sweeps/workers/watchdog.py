@@ -34,8 +34,9 @@ def _watch(schedule: Schedule, ended: Event) -> None:
             if age_s > max(patience_s, SLOWER * usual_s):
                 patience_s = 3 * age_s
                 which = f"replication {first}" if end - first == 1 else f"one of the replications {first} to {end - 1}"
+                command = Sweep(schedule.store.folder).replay_command(point, first)
                 warnings.warn(
                     f"{which} has not ended after {age_s:,.0f} s. If a policy hangs, stop with Ctrl-C: what is "
-                    f"finished is kept. To run replication {first} alone: {Sweep(schedule.store.folder).replay_command(point, first)}",
+                    f"finished is kept. To run replication {first} alone: {command}",
                     stacklevel=1,
                 )
