@@ -74,16 +74,24 @@ def test_loss_that_raises_hits_is_reported_as_it_is(replay, visit):
 
 def test_central_and_reactive_policies_stand_beside_a_negotiated_one(replay, visit):
     found = results(policies="gossip,random,lru")
-    best, second, third = sorted(found, key=lambda one: -one.expected_hit_ratio)
+    best, second, third = sorted(found, key=lambda one: -one.hit_ratio)
     page = visit(replay(SMALL, policies="gossip,random,lru"))
     assert page.text_content("#finding") == (
-        f"Without faults, the caches of {best.policy} serve the most demand, {best.expected_hit_ratio:.1%}, ahead of "
-        f"{second.policy} with {second.expected_hit_ratio:.1%} and {third.policy} with {third.expected_hit_ratio:.1%}."
+        f"Without faults, the caches of {best.policy} serve the most requests, {best.hit_ratio:.1%}, ahead of "
+        f"{second.policy} with {second.hit_ratio:.1%} and {third.policy} with {third.hit_ratio:.1%}."
     )
     assert sorted(page.locator("#chart .label").all_text_contents()) == ["gossip", "lru", "random"]
     for result in found:
         page.select_option("#which-run", result.policy)
         assert sorted(holdings(page, "station s1")) == sorted(result.placement["s1"])
+
+
+def test_a_reactive_cache_beside_the_transports_counts_by_the_requests_too(replay, visit):
+    matching, lru = results(policies="social-matching,lru")
+    page = visit(replay(SMALL, policies="social-matching,lru", compare=True))
+    assert page.text_content("#finding").endswith(
+        f"Of the requests played, lru serves {lru.hit_ratio:.1%} and Fault-free serves {matching.hit_ratio:.1%}."
+    )
 
 
 def test_a_tie_has_no_winner(replay, visit):

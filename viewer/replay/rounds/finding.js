@@ -3,10 +3,11 @@
 import { counted, listed, percent, sentences, whole } from "../basics/words.js";
 import { unrest } from "./status.js";
 
-const hits = (run) => percent(run.result.expected_hit_ratio);
+const hits = (run, measure = "expected_hit_ratio") => percent(run.result[measure]);
+const reacts = (run) => run.kind === "reactive";
 const labels = (runs) => listed(runs.map(({ label }) => label));
-const bestFirst = (runs) =>
-  runs.toSorted((one, other) => other.result.expected_hit_ratio - one.result.expected_hit_ratio);
+const bestFirst = (runs, measure = "expected_hit_ratio") =>
+  runs.toSorted((one, other) => other.result[measure] - one.result[measure]);
 const verb = (runs, stem) => (runs.length === 1 ? `${stem}s` : stem);
 
 export function finding(runs, compare) {
@@ -54,7 +55,8 @@ function ofTransports([faultFree, ...rest]) {
   const same = rest.filter(
     (run) => run.kind === "negotiated" && hits(run) === hits(faultFree) && caches(run) === target,
   );
-  const others = bestFirst(rest.filter((run) => !same.includes(run)));
+  const others = bestFirst(rest.filter((run) => !same.includes(run) && !reacts(run)));
+  const played = [...rest.filter(reacts), faultFree].map((run) => `${run.label} serves ${hits(run, "hit_ratio")}`);
   const who = same.length ? `${labels(same)} ${verb(same, "end")}` : "no transport ends";
   const differs = same.length === 1 && same[0].lastRound !== faultFree.lastRound;
   const cost = differs ? `, in ${counted(same[0].lastRound, "round")} instead of ${whole(faultFree.lastRound)}` : "";
@@ -62,17 +64,23 @@ function ofTransports([faultFree, ...rest]) {
   return sentences(
     `${who} with the same caches as ${faultFree.label}${cost}.`,
     `Those serve ${hits(faultFree)} of the demand${against}.`,
+    rest.some(reacts) ? `Of the requests played, ${listed(played)}.` : "",
   );
 }
 
-/** Those that read the same to one decimal are level. */
+/**
+ * Those that read the same to one decimal are level. What a reactive cache holds in the end says little of what it
+ * served, so beside one the requests count.
+ */
 function ofPolicies(runs) {
-  const ranked = bestFirst(runs);
-  const best = ranked.filter((run) => hits(run) === hits(ranked[0]));
-  const behind = ranked.slice(best.length).map((run) => `${run.label} with ${hits(run)}`);
-  if (!behind.length) return `${labels(best)} end level: the caches of each serve ${hits(best[0])} of the demand.`;
+  const [measure, what] = runs.some(reacts) ? ["hit_ratio", "requests"] : ["expected_hit_ratio", "demand"];
+  const share = (run) => hits(run, measure);
+  const ranked = bestFirst(runs, measure);
+  const best = ranked.filter((run) => share(run) === share(ranked[0]));
+  const behind = ranked.slice(best.length).map((run) => `${run.label} with ${share(run)}`);
+  if (!behind.length) return `${labels(best)} end level: the caches of each serve ${share(best[0])} of the ${what}.`;
   const each = best.length > 1 ? " each" : "";
-  return `the caches of ${labels(best)} serve the most demand, ${hits(best[0])}${each}, ahead of ${listed(behind)}.`;
+  return `the caches of ${labels(best)} serve the most ${what}, ${share(best[0])}${each}, ahead of ${listed(behind)}.`;
 }
 
 function unfinished(runs) {

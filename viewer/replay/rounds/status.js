@@ -1,11 +1,11 @@
 // How a run stands in its current round, and whether it has failed.
 
-import { counted, listed, whole } from "../basics/words.js";
+import { counted, listed, percent, whole } from "../basics/words.js";
 
 export function status(run) {
   const { round, result, kind } = run;
   if (kind === "central") return { text: "Its placement, made without messages" };
-  if (kind === "reactive") return { text: "Its contents after the last request" };
+  if (kind === "reactive") return { text: `Its last contents. It served ${percent(result.hit_ratio)} of requests` };
   if (run.ended) return ending(run);
   if (!round) return { text: "Nothing has been sent yet" };
   if (result.detected_round && round >= result.detected_round) return { text: "Every agent knows that it is over" };
