@@ -5,6 +5,7 @@ import os
 import pickle
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,16 +17,18 @@ from ..folder import makers
 def check_nodes(checked: Callable[..., Any]) -> None:
     """Every node must have this cellcache installed. Shipping it would upload a whole checkout."""
     import ray
+    from ray.exceptions import RayError
     from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-    probe: Any = ray.remote(num_cpus=0)(checked)
+    probe: Any = ray.remote(num_cpus=0, max_retries=0)(checked)
     nodes = [node for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU")]
     asked = [
         probe.options(scheduling_strategy=NodeAffinitySchedulingStrategy(node["NodeID"], soft=True)).remote()
         for node in nodes
     ]
-    for answer in ray.get(asked):
-        unless_refused(answer)
+    for answer in asked:
+        with suppress(RayError):  # as when it is killed for memory. Each task checks again
+            unless_refused(ray.get(answer))
 
 
 def checked_task() -> Callable[..., Any]:
