@@ -45,7 +45,7 @@ def visit(tab):
 
     def open_page(path, size=(1440, 900), motion=False):
         page.set_viewport_size({"width": size[0], "height": size[1]})
-        page.emulate_media(reduced_motion="no-preference" if motion else "reduce")
+        page.emulate_media(media="screen", reduced_motion="no-preference" if motion else "reduce")
         page.goto(path.as_uri())
         page.locator("body:not([aria-busy])").wait_for(state="attached")
         return page
