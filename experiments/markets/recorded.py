@@ -40,6 +40,7 @@ class RecordedMarket(Negotiation):
         self.market = Market(*(side._replace(quota=side.quota.copy()) for side in market))
         super().__init__(cast_market(self.market), network, network.round_limit(market.hops))
         self._ranks = _table(market.proposers, ranks[0], receivers), _table(market.receivers, ranks[1], proposers)
+        self._has_ties = any(side is not None and len(np.unique(side)) < len(side) for side in ranks)
         flawless = build_network(Faults(), ProtocolSettings(), network.roster, seed=0)
         self._fault_free = negotiate_market(market, flawless, "fast").held
         self.observer = self._journal = Journal(Role.RECEIVER, True, self._measure)
@@ -55,6 +56,7 @@ class RecordedMarket(Negotiation):
         about = {
             "protocol": PROTOCOLS[Matching].name,
             "proposers": "proposer",
+            "ties": self._has_ties,
             "scenario": {name: json.loads(table.model_dump_json()) for name, table in tables.items()},
             "result": result,
         }

@@ -83,6 +83,8 @@ class Simulation(Negotiation):
         stage, plan, names = self._stage, self._judge.plan, Names(self.network.roster, self.members, self.cast.holders)
         if stage.period:  # only what the negotiation itself has come to
             result = {"policy": self._policy.name} | self._settled(stage).measures
+            if not stage.world.alive.all():  # its fault-free twin lacks those stations too
+                result |= {"distance_from_fault_free": None, "lost_hit_ratio": None}
         else:
             result = asdict(self.result())
         about = {

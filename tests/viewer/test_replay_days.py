@@ -81,3 +81,16 @@ def test_a_recorded_period_is_offered_although_it_is_shorter_than_a_step(replay,
     page = visit(replay("d2d", set=keys, periods=[7]))
     go_to(page, 3)
     assert page.text_content("#passage").startswith("Open the rounds of period 7")
+
+
+def test_under_a_crash_lru_is_held_against_a_run_that_meets_it_too(replay, visit):
+    keys = {"time.period_s": 1800, "faults.crashes": [{"agents": ["s1"], "round": 8}]}
+    page = visit(replay(SMALL, set=keys, compare=True, policies="social-matching"))
+    finding = page.text_content("#finding")
+    assert "Fault-free" not in finding.partition("for lru")[0]
+    assert "All but Fault-free face node faults" in finding
+    page.keyboard.press("End")
+    page.get_by_text("Open the rounds of").click()
+    page.keyboard.press("End")
+    assert "no transport ends with the same caches" in page.text_content("#finding")
+    assert "as without faults" not in page.text_content("main")

@@ -140,3 +140,10 @@ def test_stored_recordings_open(name, replay, visit):
         for now in (0, result["rounds"] // 2, result["rounds"]):
             go_to(page, now)
             assert not [word for word in ("undefined", "NaN", "null") if word in page.inner_text("body")]
+
+
+@pytest.mark.parametrize(("wanted", "tied"), [([["a", "b"]], True), (["a", ["b"]], False)])
+def test_a_market_says_if_a_lottery_broke_ties(wanted, tied, tmp_path, visit):
+    matched = cellcache.match({"a": ["x"], "b": ["x"]}, {"x": wanted}, record=True)
+    cellcache.watch(matched.recording, out=tmp_path / "page.html")
+    assert ("by lottery" in visit(tmp_path / "page.html").text_content("#finding")) == tied

@@ -9,10 +9,13 @@ const hits = (course) => percent(course.result.hit_ratio);
 
 export function finding(courses, calendar, compare) {
   const yardstick = courses.length > 1 && courses.find(({ label }) => label === YARDSTICK);
-  const [best, ...rest] = courses
+  const faults = courses[compare ? 1 : 0].faults;
+  const ranked = courses
     .filter((course) => course !== yardstick)
     .sort((one, other) => other.result.hit_ratio - one.result.hit_ratio);
-  const faults = courses[compare ? 1 : 0].faults;
+  // The yardstick meets the faults, so it is held against a run that does too.
+  const best = ranked.find((course) => !(compare && faults.length && course === courses[0]));
+  const rest = ranked.filter((course) => course !== best);
   const span = `Over ${duration(calendar.seconds)}${faults.length && !compare ? ` with ${listed(faults)}` : ""}`;
   const against = yardstick ? `, against ${hits(yardstick)} for ${YARDSTICK}, and ${backhaul(best, yardstick)}` : "";
   const others = rest.map((course, at) => `${course.label} ${at ? "" : "serves "}${hits(course)}`);
@@ -20,7 +23,7 @@ export function finding(courses, calendar, compare) {
   return sentences(
     `${span}, ${best.label} serves ${hits(best)} of the requests from caches${against}.`,
     others.length && `Beside them, ${listed(others)}.`,
-    compare && faults.length && `The transports face ${listed(faults)}.`,
+    compare && faults.length && `All but ${courses[0].label} face ${listed(faults)}.`,
     stopped && `${counted(stopped, "negotiation was", "negotiations were")} stopped unfinished.`,
   );
 }

@@ -12,7 +12,7 @@ export class Scores {
   open(story) {
     this.story = story;
     this.rows = story.runs.map((run, place) => this.row(run, place));
-    const style = `width: ${Math.min(68 / story.measures.length, 21)}%`;
+    const style = `width: ${Math.min(68 / story.measures.length, 18)}%`;
     const heads = story.measures.map(({ title, column = title, meaning }) =>
       html("th", { scope: "col", style }, term(column, meaning)),
     );

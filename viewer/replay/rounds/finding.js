@@ -31,7 +31,7 @@ function ofMarket(run) {
   const among = run.words.change.includes("crashes") ? " among the survivors" : "";
   const stable = run.result.converged && !run.result.blocking_pairs ? `, so the matching is stable${among}` : "";
   const who = `It matches ${whole(matched)} of ${counted(run.files.length, "proposer")}.`;
-  return `deferred acceptance ${howItEnds(run)}${stable}. ${who}`;
+  return sentences(`deferred acceptance ${howItEnds(run)}${stable}.`, who, run.ties && "Ties were broken by lottery.");
 }
 
 function ofOne(run) {

@@ -26,10 +26,11 @@ export function unrest({ result }) {
 /** An end that differs from the fault-free one is no failure in itself: after a crash, it has to differ. */
 function ending(run) {
   const { result, lastRound, faults } = run;
-  if (!result.converged) return { text: `Stopped unfinished in round ${whole(lastRound)}`, failed: true };
+  const limit = result.notes?.includes("deadline") ? ", the deadline" : "";
+  if (!result.converged) return { text: `Stopped unfinished in round ${whole(lastRound)}${limit}`, failed: true };
   if (run.isGossip) return { text: `Ran its ${counted(lastRound, "round")}` };
   const [ended, left] = [`Ended in round ${whole(lastRound)}`, unrest(run)];
-  const differs = faults.length > 0 && result.distance_from_fault_free > 0;
+  const differs = faults.length > 0 && result.distance_from_fault_free !== 0;
   if (left?.count) return { text: `${ended} with ${counted(left.count, left.noun)}`, failed: differs };
   if (!differs) return { text: faults.length ? `${ended}, as without faults` : ended };
   if (left && run.outages.length) return { text: `Recovered by round ${whole(lastRound)}, with no ${left.noun}` };

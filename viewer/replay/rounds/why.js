@@ -65,6 +65,7 @@ function holdUp(run, copies) {
 function whyUnmatched(run, station, file) {
   const [proposer, receiver] = run.proposers === "station" ? [station, file] : [file, station];
   const [asking, asked] = [proposer, receiver].map((party) => run.id(party));
+  const lottery = run.ties ? "Where a list has a tie, a lottery gave its order." : "";
   const between = (all, at) => all.file[at] === file && (all.sender[at] === station || all.receiver[at] === station);
   const [proposals, rejections] = ["propose", "reject"].map((kind) => exchanged(run, kind, between));
   if (rejections.length) {
@@ -78,6 +79,7 @@ function whyUnmatched(run, station, file) {
     return sentences(
       `${asked} rejected ${asking} in round ${whole(rejections[0].round)}: ${cause}.`,
       news && `The rejection ${news}.`,
+      lottery,
     );
   }
   if (proposals.length) {
@@ -98,7 +100,8 @@ function whyUnmatched(run, station, file) {
   const empty = offers.filter(([one, other]) => !run.held[one].has(other)).length;
   const idle = empty ? ` ${whole(empty)} of those ${empty === 1 ? "is" : "are"} not in fact held.` : "";
   const cause = `its quota is taken up by ${counted(offers.length, "open offer")} to better ones`;
-  return `${asking} has not proposed to ${asked}, its ${ordinal(list.indexOf(receiver) + 1)} choice: ${cause}.${idle}`;
+  const choice = `${asked}, its ${ordinal(list.indexOf(receiver) + 1)} choice`;
+  return sentences(`${asking} has not proposed to ${choice}: ${cause}.${idle}`, lottery);
 }
 
 function whyNotChosen(run, station, file) {

@@ -84,7 +84,7 @@ export class PairsView {
 
   drawHeading(pen, agents, side) {
     const who = counted(agents.length, this.run.noun(agents[0]));
-    const text = this.run.market ? who : `${who} ${side ? "answer" : "propose"}`;
+    const text = this.run.market ? who : `${who} ${side ? "answer" : "propose"}${agents.length === 1 ? "s" : ""}`;
     pen.text(text, side ? pen.width : 0, 0.9 * pen.em, {
       align: side ? "right" : "left",
       size: 1,
