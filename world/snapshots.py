@@ -20,7 +20,7 @@ def snapshots(world: World, moments_s: Floats) -> Iterator[World]:
     """At each moment: the requests made until then, the users where they are then, and nothing of what follows."""
     time, earlier = world.settings.time, world.logged_earlier
     following = world.movement and world.movement.follow()
-    memory = Memory(len(world.users), len(world.library), time and time.half_life_s)
+    memory = time and Memory(len(world.users), len(world.library), time.half_life_s)
     history = Requests.joined([earlier, world.requests]) if time and earlier is not None else None
     known, seen = world.known, 0
     for now_s in moments_s.tolist():
@@ -30,7 +30,7 @@ def snapshots(world: World, moments_s: Floats) -> Iterator[World]:
             now = _moved(world, points_m)
             devices_there = there[world.owners][now.links.station] if world.owners is not None else True
             now = replace(now, links=now.links.only(there[now.links.user] & devices_there))
-        if time and history is not None:
+        if time and memory and history is not None:
             past = len(history) - len(world.requests) + world.requests.before(now_s)
             if time.knowledge == "true" and world.truth:
                 demand = world.truth(now_s)
