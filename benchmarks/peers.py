@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+import warnings
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -89,6 +90,7 @@ def replay_ratios() -> None:
 
 
 def main() -> None:
+    warnings.simplefilter("ignore")  # the caches start cold, as those of libCacheSim do
     matching_ratios()
     replay_ratios()
 

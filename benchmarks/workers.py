@@ -5,6 +5,8 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 
@@ -26,6 +28,7 @@ def sweep_seconds(reps: int, workers: int) -> float:
 
 def memory_over_agent_runs() -> tuple[float, float]:
     """Resident MB after a tenth of the runs, and after all."""
+    warnings.simplefilter("ignore")
     resident = []
     for replications in (range(AGENT_RUNS // 10), range(AGENT_RUNS // 10, AGENT_RUNS)):
         for replication in replications:
@@ -69,6 +72,9 @@ def two_workers() -> None:
     alone, together = (in_new_process(sweep_seconds, reps, workers) for workers in (1, 2))
     detail = f"{reps:,} replications, {alone:.1f} s against {together:.1f} s"
     show("two Ray workers over one process on a minute's work, start-up included", alone / together, detail, 1.7)
+    with ThreadPoolExecutor(2) as pool:
+        halves = max(pool.map(partial(in_new_process, sweep_seconds, reps // 2), (1, 1)))
+    show("what the machine allows: two separate processes with half each", alone / halves, f"{halves:.1f} s")
 
 
 def main() -> None:
