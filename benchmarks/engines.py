@@ -1,5 +1,6 @@
 """The fast engine against the agents engine, and what reliability costs under loss."""
 
+import warnings
 from functools import partial
 
 import numpy as np
@@ -18,6 +19,7 @@ def random_lists(proposers: int, receivers: int) -> tuple[np.ndarray, np.ndarray
 
 
 def main() -> None:
+    warnings.simplefilter("ignore")
     market = partial(cellcache.match, *random_lists(100, 150), 50, 25)
     for loss in (0, 0.3):
         engines = (partial(market, engine=engine, faults=cellcache.Faults(loss=loss)) for engine in ("agents", "fast"))
