@@ -1,5 +1,6 @@
 """One very large world, and one a tenth of its size."""
 
+import warnings
 from functools import partial
 
 from measuring import in_new_process, seconds_and_peak_mb, show
@@ -29,6 +30,7 @@ def measure(stations: int, policy: str) -> tuple[float, float]:
         assert not result.blocking_pairs
         assert not result.nash_deviations or policy == "gossip"  # which stops when it planned to
 
+    warnings.simplefilter("ignore")
     place(10)  # loads the compiled code
     return seconds_and_peak_mb(partial(place, stations))
 
