@@ -38,8 +38,9 @@ demo: .venv/.product
 	@printf '\n4. Open this page in a browser. It plays the three side by side, and a click on a cell tells why.\n\n'
 	$(BIN)/cellcache watch examples/demo.toml --set faults.loss=0.3 --compare --out out/demo/replay.html --no-open
 
+# One process more than two cores, because the tests of Ray and of the browser wait a good deal.
 test: setup
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 lint: setup node_modules/.tools
 	$(BIN)/ruff check
