@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.stats import binom
 
 from ...arrays import Floats
 from ..measures.intervals import LEVEL
@@ -19,6 +18,8 @@ def medians(parts: Parts) -> tuple[Floats, Floats, Floats]:
 
     Fewer than six values have no such interval.
     """
+    from scipy.stats import binom  # half a second, which a sweep need not wait for
+
     count = np.asarray(sum((~np.isnan(part)).sum(axis=0) for part in parts()))
     outside = binom.ppf((1 - LEVEL) / 2, count, 0.5).astype(int) - 1  # values beyond each end
     ranks = np.array([(count - 1) // 2, count // 2, outside, count - 1 - outside])
