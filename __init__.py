@@ -4,8 +4,9 @@ What this module exports, and the command line, are the public interface. Everyt
 that `cellcache --help` answers at once.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from .garbage import imported
 
 __version__ = "0.2.0"
 
@@ -85,7 +86,7 @@ __all__ = list(_HOMES)  # pyright: ignore[reportUnsupportedDunderAll]
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'cellcache' has no attribute {name!r}")
-    globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    globals()[name] = getattr(imported(f"{__name__}.{_HOMES[name]}"), name)
     return globals()[name]
 
 

@@ -10,7 +10,7 @@ from numba.core.compiler import CompileResult, Flags, compile_extra
 from numba.core.registry import CPUDispatcher
 from numba.core.typing.templates import make_concrete_template
 
-from .garbage import rare_collections
+from .garbage import long_lived
 from .notice import report_compiling
 
 
@@ -26,7 +26,7 @@ class Loop(CPUDispatcher):
         self._parts: dict[tuple[Any, ...], CompileResult] = {}
 
     def compile(self, sig: Any) -> Any:
-        with rare_collections(200_000):
+        with long_lived():
             return super().compile(sig)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:

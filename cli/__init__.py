@@ -15,7 +15,7 @@ COMPILING = "Compiling the loops that this needs. That takes some seconds, and t
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # by default, a fifth of the start goes on looking for garbage among the imports
+    gc.set_threshold(50_000)  # by default, a fifth of any import goes on looking for garbage
     atexit.register(gc.freeze)  # nor need it look when the process ends
     from .commands import app
 

@@ -10,6 +10,7 @@ from typer import Argument, Exit, Option, Typer
 
 from .. import __version__
 from ..errors import InputError, unknown
+from ..garbage import long_lived
 from . import FAILED
 from .options import (
     Engine,
@@ -61,9 +62,10 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Run a scenario's policies once, on one world."""
-    from ..experiments.runs.run import draft_of, prepare, run
-    from .run_tables import ALL, SHOWABLE, print_run
-    from .terminal import output_diverted, progress_bar
+    with long_lived():
+        from ..experiments.runs.run import draft_of, prepare, run
+        from .run_tables import ALL, SHOWABLE, print_run
+        from .terminal import output_diverted, progress_bar
 
     measures = measures_to_show(show, [*SHOWABLE, ALL], plugin)
     options = scenario_options(policy, overrides, seed, engine, plugin)
@@ -114,10 +116,11 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Run many replications over a grid. The same command again does only what is missing."""
-    from ..experiments.sweeps.summary import NUMERIC
-    from ..experiments.sweeps.sweep import sweep
-    from .sweep_tables import print_sweep, print_sweep_json
-    from .terminal import output_diverted, progress_bar, resumable
+    with long_lived():
+        from ..experiments.sweeps.summary import NUMERIC
+        from ..experiments.sweeps.sweep import sweep
+        from .sweep_tables import print_sweep, print_sweep_json
+        from .terminal import output_diverted, progress_bar, resumable
 
     measures = measures_to_show(show, NUMERIC, plugin)
     if csv and csv.is_dir():
