@@ -6,7 +6,7 @@ from typing import Any
 
 from numba.core import event, types
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import CompileResult, Flags, compile_extra
+from numba.core.compiler import Compiler, CompileResult, Flags, compile_extra
 from numba.core.registry import CPUDispatcher
 from numba.core.typing.templates import make_concrete_template
 
@@ -22,7 +22,8 @@ class Loop(CPUDispatcher):
     """
 
     def __init__(self, function: Any, options: dict[str, Any]) -> None:
-        super().__init__(function, targetoptions=options | {"nopython": True, "no_cfunc_wrapper": True})
+        options = options | {"nopython": True, "no_cfunc_wrapper": True}
+        super().__init__(function, targetoptions=options, pipeline_class=_Pipeline)
         self._parts: dict[tuple[Any, ...], CompileResult] = {}
 
     def compile(self, sig: Any) -> Any:
@@ -43,9 +44,24 @@ class Loop(CPUDispatcher):
         self.targetdescr.options.parse_as_flags(flags, self.targetoptions)
         flags.no_compile = flags.no_cpython_wrapper = True
         library = _Part(self.targetctx.codegen(), self.__name__)
-        part = compile_extra(self.typingctx, self.targetctx, self.py_func, args, None, flags, {}, library)
+        part = compile_extra(self.typingctx, self.targetctx, self.py_func, args, None, flags, {}, library, _Pipeline)
         self.targetctx.insert_user_function(part.fndesc, part.fndesc, [library])
         return part
+
+
+class _Pipeline(Compiler):
+    def __init__(self, typing: Any, target: Any, library: Any, args: Any, result: Any, flags: Any, locals: Any) -> None:
+        super().__init__(typing, target, library, args, result, _Flags(flags), locals)
+
+
+class _Flags(Flags):
+    """Numba keeps what it knows of each operator under the flags, and its own are slow to compare."""
+
+    def __hash__(self) -> int:
+        return 0
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Flags) and self._values == other._values
 
 
 class _Part(JITCodeLibrary):

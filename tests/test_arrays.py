@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from building import ROOT
+from numba import TypingError
 
 from cellcache.arrays import _sources, first_at_least, prefetch
 from cellcache.compiler import Loop
@@ -69,3 +70,12 @@ def test_prefetching_any_row_is_harmless():
         return table[0, 0]
 
     assert [Loop(first, {})(np.full((2, 2), 7), row) for row in (1, -(2**40))] == [7, 7]
+
+
+def test_what_numba_keeps_under_one_set_of_flags_does_not_serve_another():
+    def length(count):
+        return len(np.zeros(count))
+
+    assert Loop(length, {"_nrt": True})(3) == 3
+    with pytest.raises(TypingError, match="zeros"):
+        Loop(length, {"_nrt": False})(3)
