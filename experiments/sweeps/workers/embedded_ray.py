@@ -21,6 +21,7 @@ from unittest.mock import DEFAULT, patch
 import psutil
 
 from ....errors import InputError
+from ....garbage import imported
 from ...allowance import cores, memory_bytes
 
 LONGEST_FOLDER = 39  # characters; Ray's socket paths below it must stay within the system's limit. Windows has none
@@ -107,8 +108,7 @@ def _answers_on_loopback(address: str) -> bool:
 def _configured(environment: dict[str, str]) -> Iterator[Any]:
     """Ray under these variables, even if it was imported before they were set. Shuts it down afterwards."""
     with patch.dict(os.environ, environment):
-        import ray
-
+        ray = imported("ray")
         outward = os.environ.get("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", str(int(sys.platform == "linux"))) != "0"
         with patch("ray._private.ray_constants.ENABLE_RAY_CLUSTER", outward):
             try:

@@ -10,14 +10,12 @@ import warnings
 from collections import Counter, deque
 from collections.abc import Generator, Sequence
 from dataclasses import replace
-from functools import partial
-from pathlib import Path
 from typing import Any
 
 from ....world.inputs import Inputs
-from ..batches import Batch, Finished, Point, failed_batch, run_batch
+from ..batches import Batch, Finished, Point, failed_batch
 from ..schedule import Schedule
-from .own_code import at_home, by_value, folders_of
+from .own_code import by_value, folders_of
 from .same_code import check_nodes, checked_task, unless_refused
 
 ATTEMPTS = 3
@@ -61,7 +59,7 @@ class _Pool:
             batch := self.again.popleft() if self.again else self.schedule.take(slots)
         ):
             point = self.points[batch.point]
-            call = dumps(partial(_work, replace(point, inputs=Inputs()), batch, self.folders))
+            call = dumps((replace(point, inputs=Inputs()), batch, self.folders))
             # Inside a list, the reference stays one, and a worker fetches the inputs once.
             self.running[self.task.remote(call, [self.inputs[id(point.inputs)]])] = batch, at_once
         return bool(self.running)
@@ -114,17 +112,3 @@ class _Pool:
             text = f"a batch was lost {ATTEMPTS} times because {what} died. If memory is short, use fewer workers"
             raise OSError(errno.EIO, text)
         return None
-
-
-_fetched: dict[Any, Inputs] = {}
-
-
-def _work(point: Point, batch: Batch, folders: set[Path], inputs: list[Any]) -> tuple[Finished, str, str]:
-    import ray
-
-    if (key := inputs[0].hex()) not in _fetched:
-        _fetched.clear()
-        _fetched[key] = ray.get(inputs[0])
-    with at_home(folders) as (output, errors):
-        finished = run_batch(replace(point, inputs=_fetched[key]), batch)
-    return finished, output.text, errors.text

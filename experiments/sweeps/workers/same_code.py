@@ -2,16 +2,16 @@
 
 import importlib
 import os
-import pickle
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from .... import __version__
+from .... import __version__, garbage
 from ....errors import InputError
 from ..folder import makers
+from . import task
 
 
 def check_nodes(checked: Callable[..., Any]) -> None:
@@ -36,7 +36,8 @@ def checked_task() -> Callable[..., Any]:
 
     It is local and uses nothing of this module, so that it travels by value and runs where cellcache is missing.
     """
-    version, source, makers_module = __version__, makers.SOURCE, makers.__name__
+    version, source = __version__, makers.SOURCE
+    makers_module, garbage_module, task_module = makers.__name__, garbage.__name__, task.__name__
     # Ray puts the driver's working directory first on the workers' path, where a `cellcache/` would shadow ours.
     shadowing = None if Path.cwd() == makers.PACKAGE.resolve().parent else os.getcwd()
 
@@ -56,7 +57,7 @@ def checked_task() -> Callable[..., Any]:
 
         its_version, its_source = installed()
         if (its_version, its_source) == (version, source):
-            return call and pickle.loads(call)(*arguments)
+            return call and importlib.import_module(garbage_module).imported(task_module).run_call(call, *arguments)
         node = next(one for one in ray.nodes() if one["NodeID"] == ray.get_runtime_context().get_node_id())
         found = f"cellcache {its_version}" if its_version else "no cellcache"
         found += " with other source code" * (its_version == version)
