@@ -91,7 +91,7 @@ def _split_in_time(
         origin_s, scale, _ = clock_of(log, settings.demand)
         time_s = (log.times_s - origin_s) * scale
     file = log.files.astype(np.int64, copy=False)
-    requests = Requests(user, file, time_s, size_mb[file])
+    requests = Requests(user, file, time_s, size_mb[file] if np.ptp(size_mb) else np.full(len(file), size_mb[0]))
     return requests.only(slice(cut)), requests.only(slice(cut, None))
 
 

@@ -114,8 +114,11 @@ def _largest_sizes_mb(column: Column, files: Ints, count: int) -> Floats | None:
     if counts["unknown_sizes"]:
         files, sizes = files[sizes >= 0], sizes[sizes >= 0]
     largest = np.full(count, -1.0)
-    np.maximum.at(largest, files, sizes)
-    counts["files_with_several_sizes"] += int(np.count_nonzero(np.bincount(files[sizes != largest[files]])))
+    if not counts["unknown_sizes"] and sizes.min() == sizes.max():  # as in traces of blocks, and those without sizes
+        largest[:] = sizes[0]
+    else:
+        np.maximum.at(largest, files, sizes)
+        counts["files_with_several_sizes"] += int(np.count_nonzero(np.bincount(files[sizes != largest[files]])))
     counts["files_of_size_zero"] += int(np.count_nonzero(largest == 0))
     largest[largest < 0] = np.nan
     return np.where(largest == 0, 1, largest) / 1e6 if len(sizes) else None
