@@ -125,7 +125,7 @@ class OwnCaches:
 
     def serve(self, links: Links, requests: Requests, timing: Timing = AT_ONCE, told: Requests | None = None) -> Routes:
         """`told` are the same requests under their real users, where the links give each request a user of its own."""
-        link, in_cluster = np.full(len(requests), -1), np.zeros(len(requests), dtype=bool)
+        link, in_cluster = np.full(len(requests), -1, np.int32), np.zeros(len(requests), dtype=bool)
         self._timing, timed = timing, len(timing.asked_s) > 0
         starts, users, files = links.user_starts, self.world.users.ids, self.world.library.ids
         columns = starts[requests.user], starts[requests.user + 1], (told or requests).user, requests.file

@@ -111,7 +111,7 @@ class Caches(NamedTuple):
         entry, in_cluster = replay(
             self, requests.user, requests.file, links.user_starts, links.stations_best_first, timing
         )
-        link = np.append(links.best_first, -1)[entry]
+        link = np.append(links.best_first, -1).astype(np.int32)[entry]
         return Routes(link, in_cluster, link)
 
     def suspend(self, stations: Flags, first_s: float, end_s: float) -> None:

@@ -33,7 +33,7 @@ def route(world: World, placement: Placement, since_s: Floats | None = None, cho
     asked, reach = (requests.user, requests.file, requests.time_s), (links.user_starts, links.best_first, links.station)
     anywhere_s = np.full(len(world.library) + 1, np.inf)  # the last entry is for files outside the library
     np.minimum.at(anywhere_s, placement.files, since_s)
-    link = np.full(len(requests), -1)
+    link = np.full(len(requests), -1, np.int32)
     _route(*asked, *reach, placement.starts, placement.files, since_s, link)
     return Routes(link, anywhere_s[requests.file] <= requests.time_s, link)
 
