@@ -13,19 +13,24 @@ from .routing import Routes
 from .settings import DeliverySettings
 
 
-def measure_delivery(world: World, routes: Routes, settings: DeliverySettings) -> tuple[dict[str, float], Downloads]:
+def measure_delivery(
+    world: World, routes: Routes, settings: DeliverySettings, first_fill_mbit: float = 0.0, refill_mbit: float = 0.0
+) -> tuple[dict[str, float | None], Downloads]:
     """Also returns the downloads that they rest on."""
     size_mb, hit, in_cluster = world.requests.size_mb, routes.link >= 0, routes.in_cluster
     requests, hits, cluster_hits = len(hit), routes.hits, int(np.count_nonzero(in_cluster))
     all_mb, cost = size_mb.sum(), _cost(size_mb, hit, in_cluster, settings)
     hit_mb, missed_mb = size_mb.compress(hit).sum(), size_mb.compress(~hit).sum()
+    duration_s = float(np.ptp(world.requests.time_s))
+    hit_mbit, all_mbit = float(hit_mb) * MBIT_PER_MB, float(all_mb) * MBIT_PER_MB
+    saved_mbit, days = hit_mbit - first_fill_mbit - refill_mbit, duration_s / DAY_S if _has_times(world) else 0
     downloads = download(world, routes.sending, settings)
     return {
         "requests": requests,
         "hits": hits,
         "hit_ratio": hits / requests,
         "byte_hit_ratio": float(hit_mb / all_mb),
-        "duration_s": float(np.ptp(world.requests.time_s)),
+        "duration_s": duration_s,
         "cluster_hit_ratio": cluster_hits / requests,
         "neighbour_hit_ratio": (cluster_hits - hits) / requests,
         "miss_ratio": (requests - cluster_hits) / requests,
@@ -34,30 +39,23 @@ def measure_delivery(world: World, routes: Routes, settings: DeliverySettings) -
         "slot_satisfaction": float(downloads.met_share.mean()),
         "download_time_s": float(downloads.time_s.mean()),
         "backhaul_mbit": float(missed_mb * MBIT_PER_MB),
+        "fill_mbit": first_fill_mbit + refill_mbit,
+        "refill_mbit": refill_mbit,
+        "saved_mbit": saved_mbit,
+        "saved_mbit_per_day": saved_mbit / days if days else None,
+        "backhaul_ratio": (all_mbit - hit_mbit + refill_mbit) / all_mbit,
     }, downloads
+
+
+def _has_times(world: World) -> bool:
+    log = world.inputs.demand
+    return bool(world.settings.time or (log and log.times_s is not None))
 
 
 def _cost(size_mb: Floats, hit: Flags, in_cluster: Flags, settings: DeliverySettings) -> float:
     relayed = 2 * settings.cost_relay + settings.cost_local
     prices = np.array([settings.cost_backhaul, relayed, settings.cost_local, settings.cost_local], dtype=float)
     return float((prices[2 * hit.view(np.uint8) + in_cluster] * size_mb).sum())
-
-
-def measure_backhaul(
-    world: World, routes: Routes, first_fill_mbit: float, refill_mbit: float
-) -> dict[str, float | None]:
-    """What the caches saved, once their filling is paid for."""
-    size_mb, log = world.requests.size_mb, world.inputs.demand
-    hit_mbit, all_mbit = (float(part.sum()) * MBIT_PER_MB for part in (size_mb.compress(routes.link >= 0), size_mb))
-    saved_mbit, days = hit_mbit - first_fill_mbit - refill_mbit, float(np.ptp(world.requests.time_s)) / DAY_S
-    on_a_clock = world.settings.time or (log and log.times_s is not None)
-    return {
-        "fill_mbit": first_fill_mbit + refill_mbit,
-        "refill_mbit": refill_mbit,
-        "saved_mbit": saved_mbit,
-        "saved_mbit_per_day": saved_mbit / days if on_a_clock and days else None,
-        "backhaul_ratio": (all_mbit - hit_mbit + refill_mbit) / all_mbit,
-    }
 
 
 def measure_parts(world: World, routes: Routes) -> dict[str, dict[str, int]]:

@@ -5,7 +5,7 @@ from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 from ...delivery import cautions
-from ...delivery.measures import measure_backhaul, measure_delivery, measure_parts
+from ...delivery.measures import measure_delivery, measure_parts
 from ...delivery.online import Online
 from ...delivery.reactive import Reactive
 from ...delivery.routing import Routes
@@ -84,15 +84,14 @@ class Playing:
     def played(self) -> Played:
         timeline, course, routes = self.timeline, self.course, Routes.joined(self.routes)
         world, served, settings = timeline.world, timeline.served, timeline.settings
-        measures, downloads = measure_delivery(served, routes, settings.delivery)
         refill_mbit = sum(row["refill_mbit"] for row in self.rows)
-        backhaul = measure_backhaul(served, routes, course.first_fill_mbit, refill_mbit)
+        measures, downloads = measure_delivery(served, routes, settings.delivery, course.first_fill_mbit, refill_mbit)
         warnings = "\n".join([*cautions.of_world(timeline.in_reach), *course.warnings, *downloads.warnings]) or None
         engine = "agents" if settings.engine == "agents" else "fast"
         named = {"policy": self.name, "engine": engine, "warnings": warnings}
         ids = world.users.ids, world.library.ids, world.stations.ids
         return Played(
-            named | measures | backhaul | measure_parts(served, routes) | self.totals.measures(),
+            named | measures | measure_parts(served, routes) | self.totals.measures(),
             course.held(),
             self.rows,
             Outcomes(world.requests, routes.link, downloads.time_s, served.links.station, timeline.edges_s, *ids),
