@@ -177,3 +177,9 @@ def test_a_log_of_many_blocks(write, last):
     ids = [str(number * 7919 % 50_000) for number in range(150_000)] + [last]
     log = read_requests(write("time,file\n" + "".join(f"{time},{file}\n" for time, file in enumerate(ids))))
     assert files_of(log) == ids
+
+
+@pytest.mark.parametrize(("last", "size_mb"), [("4000", 0.004), ("-", float("nan"))])
+def test_one_size_for_all_does_not_go_to_a_file_of_unknown_size(write, last, size_mb):
+    log = read_requests(write(f"time,file,bytes\n1,a,4000\n2,b,4000\n3,a,4000\n4,c,{last}\n"))
+    assert log.sizes_mb.tolist() == pytest.approx([0.004, 0.004, size_mb], nan_ok=True)
