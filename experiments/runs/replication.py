@@ -17,6 +17,7 @@ from ...negotiation.engines import check_transport, choose_engine
 from ...policies.own.guards import private_copy
 from ...protocols.interface.plan import Plan
 from ...world.inputs import Inputs
+from ...world.placement import Placement
 from ...world.streams import Streams
 from ...world.world import World, build_world, sizes_of
 from ..measures.own import OwnMeasure
@@ -70,13 +71,14 @@ class Replication:
             warnings.warn(text, stacklevel=1)
         return self._report(results, played)
 
-    def result(self, played: Played) -> Result:
+    def by_id(self, placement: Placement) -> dict[str, list[str]]:
         stations, files = self.world.stations.ids, self.world.library.ids
-        named = {
-            station: [files[file] for file in held]
-            for station, held in zip(stations, played.placement.lists(), strict=True)
+        return {
+            station: [files[file] for file in held] for station, held in zip(stations, placement.lists(), strict=True)
         }
-        result = Result(**played.measures, placement=named)
+
+    def result(self, played: Played) -> Result:
+        result = Result(**played.measures, placement=self.by_id(played.placement))
         if not self.scenario.measures:
             return result
         outcomes = played.outcomes.to_frame(result.policy)

@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 
 from ...errors import InputError
-from ...world.inputs import read_inputs
+from ...world.inputs import Inputs, read_inputs
 from ...world.world import World
 from ..measures.whole_run import Run
 from ..scenarios.idle_plugins import warn_of_idle_plugins
@@ -73,10 +73,11 @@ def draft_of(
     return draft
 
 
-def prepare(draft: Draft, replication: int, graph: nx.Graph | None) -> Replication:
+def prepare(draft: Draft, replication: int, graph: nx.Graph | None, inputs: Inputs | None = None) -> Replication:
+    """`inputs` are the draft's files and the graph, if they have been read already."""
     if not isinstance(replication, Integral) or replication < 0:
         raise InputError(f"replication must be a whole number from 0, not {replication!r}")
     scenario = draft.check()
-    inputs = read_inputs(scenario.settings, graph)
+    inputs = inputs or read_inputs(scenario.settings, graph)
     check_memory(scenario, inputs)
     return Replication(scenario, inputs, int(replication))

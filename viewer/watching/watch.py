@@ -6,6 +6,7 @@ import json
 import os
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import islice
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -68,14 +69,14 @@ def watch(
             raise InputError(f"there is no period {period!r}: this run has 0 to {len(whole.timeline) - 1}")
     variants, followed = dict(_variants(draft, whole, compare, chosen=policies is not None)), []
     for label, variant in variants.items():
-        one = prepare(variant, replication, graph)
+        one = prepare(variant, replication, graph, whole.world.inputs)
         try:
             followed.append(follow(label, one, one.scenario.policies[0], periods, len(variants), progress))
         except CannotRepeat:
             if not compare:
                 raise
     if whole.settings.time and YARDSTICK not in variants:
-        one = prepare(draft.updated({"policies": YARDSTICK}), replication, graph)
+        one = prepare(draft.updated({"policies": YARDSTICK}), replication, graph, whole.world.inputs)
         followed.append(follow(YARDSTICK, one, one.scenario.policies[0], (), 1, None))
     _write_runs(path, title, whole, followed, compare)
     return [one.recordings[0] for one in followed if 0 in one.recordings]
@@ -99,7 +100,8 @@ def _refuse_to_overwrite(path: Path) -> None:
 
 def _variants(draft: Draft, whole: Replication, compare: bool, chosen: bool) -> Iterator[tuple[str, Draft]]:
     """Each has one policy. Beside a comparison stand the chosen policies that do not negotiate."""
-    names, negotiated = whole.settings.policies, [policy.name for policy, _ in negotiating(whole)]
+    names, negotiators = whole.settings.policies, (policy.name for policy, _ in negotiating(whole))
+    negotiated = list(negotiators if compare and chosen else islice(negotiators, 1))
     if not negotiated and (compare or not whole.settings.time):
         raise nothing_to_watch(whole)
     if compare:
@@ -133,9 +135,10 @@ def _write_runs(path: Path, title: str, whole: Replication, followed: list[Follo
 
 def _other(followed: Followed) -> dict[str, Any]:
     """A policy that sends no messages, and where it ends."""
-    result = followed.replication.result(followed.played)
-    ratios = {"expected_hit_ratio": result.expected_hit_ratio, "hit_ratio": result.hit_ratio}
-    return {"label": followed.label, "kind": followed.kind, "result": ratios, "held": list(result.placement.items())}
+    played = followed.played
+    ratios = {name: played.measures.get(name) for name in ("expected_hit_ratio", "hit_ratio")}
+    held = followed.replication.by_id(played.placement)
+    return {"label": followed.label, "kind": followed.kind, "result": ratios, "held": list(held.items())}
 
 
 def _sizes(recording: Recording) -> dict[str, int]:
