@@ -1,7 +1,7 @@
 """What `cellcache.run` returns."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import InitVar, asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ...errors import InputError, unknown
@@ -21,11 +21,12 @@ class Run:
     results: list[Result]
     inputs: dict[str, Any]
     period_rows: list[dict[str, Any]] = field(default_factory=list)
+    # No field, so that `asdict` and `==` go on seeing plain data only.
+    by_policy: InitVar[dict[str, Outcomes] | None] = None
 
-    def __post_init__(self) -> None:
-        # No field, so that `asdict` and `==` go on seeing plain data only.
+    def __post_init__(self, by_policy: dict[str, Outcomes] | None) -> None:
         self._outcomes: dict[str, Outcomes]
-        vars(self)["_outcomes"] = {}
+        vars(self)["_outcomes"] = by_policy or {}
 
     def __getitem__(self, policy: str) -> Result:
         return {result.policy: result for result in self.results}[policy]

@@ -96,9 +96,8 @@ class Replication:
         if world.people.counts:
             inputs["people"] = {"counts": world.people.counts}
         periods = [row for rows in zip(*(one.periods for one in played), strict=True) for row in rows]
-        run = Run(sizes_of(world), results, inputs, periods)
-        run._outcomes.update((result.policy, one.outcomes) for result, one in zip(results, played, strict=True))
-        return run
+        outcomes = {result.policy: one.outcomes for result, one in zip(results, played, strict=True)}
+        return Run(sizes_of(world), results, inputs, periods, outcomes)
 
 
 def _work_out(measure: OwnMeasure, world: World, result: Result, outcomes: Any) -> float | None:
