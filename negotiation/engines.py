@@ -83,6 +83,12 @@ def negotiate(world: World, plan: Plan, network: Network, engine: Engine) -> Out
     return kernel(network, round_limit(world, plan, network), world, plan)
 
 
+def negotiate_unwatched(world: World, plan: Plan, network: Network) -> Outcome:
+    """On the fastest engine that can, whichever the scenario asks for."""
+    network = network_for(plan, network)
+    return negotiate(world, plan, network, choose_engine("auto", network, plan)[0])
+
+
 def negotiate_market(market: Market, network: Network, engine: Engine) -> Outcome:
     limit = network.round_limit(market.hops)
     if engine == "fast":

@@ -13,7 +13,7 @@ from ...arrays import Flags
 from ...delivery.reactive import Reactive
 from ...delivery.routing import expected_cluster_hit_ratio
 from ...delivery.stations import per_station
-from ...negotiation.engines import check_transport, choose_engine, negotiate, network_for
+from ...negotiation.engines import check_transport, choose_engine, negotiate, negotiate_unwatched, network_for
 from ...negotiation.judge import Judge
 from ...optimum.bound import Bound, upper_bound
 from ...policies.optimal import Solved
@@ -142,9 +142,8 @@ class Stage:
 
     def fault_free(self, plan: Plan) -> Valued:
         """Where the same negotiation ends on a perfect channel."""
-        network = network_for(plan, build_network(Faults(), ProtocolSettings(), self.network.roster, seed=0))
-        engine, _ = choose_engine("auto", network, plan)
-        return self.valued(negotiate(self.outlook.world, plan, network, engine).held)
+        network = build_network(Faults(), ProtocolSettings(), self.network.roster, seed=0)
+        return self.valued(negotiate_unwatched(self.outlook.world, plan, network).held)
 
     def valued(self, placement: Placement) -> Valued:
         """Of a placement as the policy numbers it."""

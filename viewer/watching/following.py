@@ -9,7 +9,7 @@ from ...experiments.runs.playing import Played, Playing, play
 from ...experiments.runs.replication import Replication
 from ...experiments.runs.stage import Stage
 from ...experiments.runs.stepping import Simulation
-from ...negotiation.engines import choose_engine, negotiate, network_for
+from ...negotiation.engines import negotiate_unwatched
 from ...policies.registry import Policy
 from ...protocols.interface.outcome import Outcome
 from ...protocols.interface.plan import Plan
@@ -49,8 +49,7 @@ def follow(
     def settle(stage: Stage, policy: Policy, plan: Plan) -> Outcome:
         followed.kind = "negotiated"
         if not wanted(stage.period):
-            network = network_for(plan, stage.network)
-            return negotiate(stage.outlook.world, plan, network, choose_engine("auto", network, plan)[0])
+            return negotiate_unwatched(stage.outlook.world, plan, stage.network)
         model = Simulation(replication, stage, policy, plan)
         outcome = model.finish(progress)
         followed.recordings[stage.period] = model.recording()
