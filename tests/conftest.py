@@ -1,8 +1,12 @@
+import os
 import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# Tests share the cores. There BLAS's threads spin, and Ray's workers, which ask for a low priority, hardly run.
+os.environ |= {"OPENBLAS_NUM_THREADS": "1", "RAY_worker_niceness": "0"}
 
 from cellcache.experiments.measures.own import OWN_MEASURES
 from cellcache.policies.registry import POLICIES
