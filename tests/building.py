@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
+from forking import forked
 from scipy.sparse import csr_array
 
 from cellcache.cli import COMPILING
@@ -90,10 +91,13 @@ def without_engine(run):
     return [asdict(result) | {"engine": None} for result in run.results]
 
 
-def command(*arguments, cwd=None, code=0, env=None):
-    done = subprocess.run(
-        [CELLCACHE, *map(str, arguments)], capture_output=True, text=True, cwd=cwd, env=env, timeout=300
-    )
+def command(*arguments, cwd=None, code=0, env=None, anew=False):
+    """`anew`, or with an environment, it starts as a user's does. That takes two seconds longer."""
+    words = [str(word) for word in (CELLCACHE, *arguments)]
+    if anew or env:
+        done = subprocess.run(words, capture_output=True, text=True, cwd=cwd, env=env, timeout=300)
+    else:
+        done = forked(words, cwd, timeout=300)
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr
     done.stderr = done.stderr.replace(f"{COMPILING}\n", "")  # whether it comes depends on the tests before

@@ -22,7 +22,7 @@ def test_help_imports_nothing_heavy():
     script = "import sys, cellcache.cli.commands; print(*{name.partition('.')[0] for name in sys.modules})"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert not {"numpy", "numba", "pandas", "pydantic", "ray", "mesa", "matplotlib"} & set(loaded)
-    assert command("--version").stdout == f"cellcache {cellcache.__version__}\n"
+    assert command("--version", anew=True).stdout == f"cellcache {cellcache.__version__}\n"
 
 
 def test_json_is_all_that_goes_to_standard_output():
@@ -44,7 +44,7 @@ def test_json_is_all_that_goes_to_standard_output():
 
 def test_init_prints_a_scenario_that_runs_as_its_preset(tmp_path):
     (tmp_path / "mine.toml").write_text(command("init", "social").stdout)
-    output = command("run", "mine.toml", cwd=tmp_path).stdout
+    output = command("run", "mine.toml", cwd=tmp_path, anew=True).stdout
     assert "150 stations, 400 users" in output
     assert "0.7356" in output
     assert "exists already" in command("init", "--out", "mine.toml", cwd=tmp_path, code=2).stderr

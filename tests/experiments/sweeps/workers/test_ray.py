@@ -240,7 +240,7 @@ def test_a_killed_worker_and_a_cellcache_in_the_working_directory_change_nothing
     (tmp_path / "cellcache" / "__init__.py").write_text("__version__ = '0.0.1'\n")
     trigger = with_plugin(tmp_path, nap_s=0) / "code" / "once-40"
     trigger.touch()
-    done = command(*arguments("--workers", 2), cwd=tmp_path)
+    done = command(*arguments("--workers", 2), cwd=tmp_path, anew=True)
     assert (done.stderr.count("hello from replication 3"), "hello" in done.stdout) == (2, False)
     assert not trigger.exists()
     assert_frame_equal(cellcache.load_results(tmp_path / "out"), expected)
