@@ -42,6 +42,7 @@ def test_web07_gives_libcachesims_hits(shared_data, objects, hits):
     scenario = {
         "stations": {"count": 1, "range_m": 1e9, "cache_files": objects},
         "demand": {"file": trace, "train_fraction": 0},
+        "delivery": {"model": "dedicated"},  # to time so overloaded a station slot by slot takes long
     }
     results = cellcache.run(scenario, policies="lru,fifo,lfu").results
     assert [one.hits for one in results] == hits

@@ -32,7 +32,7 @@ def test_an_id_gives_away_nothing_of_a_files_age():
 
 def test_under_drift_a_stale_placement_loses_to_a_renewed_one_and_that_to_the_oracle():
     cases = {"time": None}, {}, {"time.knowledge": "true"}
-    keys = {"stations.count": 1, "stations.range_m": 1e4, "mobility": None}
+    keys = {"stations.count": 1, "stations.range_m": 1e4, "mobility": None, "delivery.model": "dedicated"}
     stale, renewed, oracle = (cellcache.run("week", policies="popular", set=keys | more)["popular"] for more in cases)
     assert stale.hit_ratio < renewed.hit_ratio < oracle.hit_ratio
 
