@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from pathlib import Path
@@ -11,10 +12,19 @@ os.environ |= {"OPENBLAS_NUM_THREADS": "1", "RAY_worker_niceness": "0"}
 from cellcache.experiments.measures.own import OWN_MEASURES
 from cellcache.policies.registry import POLICIES
 
+gc.set_threshold(50_000)  # as the command does
+
+# These start first, so that no process is left alone with one of them at the end.
+LONGEST = ["test_ray.py", "test_studies_page.py", "test_docs.py", "test_reports.py", "test_invariants.py"]
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path.name not in LONGEST)
 
 
 @pytest.fixture(scope="session")
