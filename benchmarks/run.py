@@ -11,6 +11,7 @@ BENCHMARKS = (
     "peers",
     "reading",
     "workers",
+    "two_workers",
     "worlds",
     "clock",
     "learning",

@@ -1,4 +1,4 @@
-"""Sweeps: how soon they start, two Ray workers against one process, and a worker's memory over many runs."""
+"""Sweeps: how soon they start, and a worker's memory over many runs."""
 
 import gc
 import subprocess
@@ -6,7 +6,6 @@ import sys
 import tempfile
 import time
 import warnings
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 
@@ -15,15 +14,7 @@ from measuring import best_seconds, in_new_process, show
 
 import cellcache
 
-SWEEP_SECONDS = 60
 AGENT_RUNS = 1000
-
-
-def sweep_seconds(reps: int, workers: int) -> float:
-    with tempfile.TemporaryDirectory() as folder:
-        started = time.perf_counter()
-        cellcache.sweep("social", reps=reps, out=folder, workers=workers)
-        return time.perf_counter() - started
 
 
 def memory_over_agent_runs() -> tuple[float, float]:
@@ -67,21 +58,10 @@ def checking_seeds() -> None:
     show("checking 99,999 seeds over 9,999", many / few, f"{many:.1f} s against {few:.2f} s", at_most=13)
 
 
-def two_workers() -> None:
-    reps = round(SWEEP_SECONDS * 1000 / sweep_seconds(1000, 1))
-    alone, together = (in_new_process(sweep_seconds, reps, workers) for workers in (1, 2))
-    detail = f"{reps:,} replications, {alone:.1f} s against {together:.1f} s"
-    show("two Ray workers over one process on a minute's work, start-up included", alone / together, detail, 1.7)
-    with ThreadPoolExecutor(2) as pool:
-        halves = max(pool.map(partial(in_new_process, sweep_seconds, reps // 2), (1, 1)))
-    show("what the machine allows: two separate processes with half each", alone / halves, f"{halves:.1f} s")
-
-
 def main() -> None:
-    sweep_seconds(2, 1)  # loads the compiled code
+    command_seconds("social", "--reps", "2")  # compiles
     short_sweeps()
     checking_seeds()
-    two_workers()
     early, late = in_new_process(memory_over_agent_runs)
     show(
         f"memory after {AGENT_RUNS:,} agents runs over that after 100",
