@@ -2,9 +2,10 @@
 
 # pyright: reportAttributeAccessIssue=false
 
+from contextlib import suppress
 from typing import Any
 
-from numba.core import event, types
+from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult, Flags, compile_extra
 from numba.core.registry import CPUDispatcher
@@ -27,6 +28,8 @@ class Loop(CPUDispatcher):
         self._parts: dict[tuple[Any, ...], CompileResult] = {}
 
     def compile(self, sig: Any) -> Any:
+        if not self._is_kept(sig):
+            report_compiling()
         with long_lived():
             return super().compile(sig)
 
@@ -38,6 +41,13 @@ class Loop(CPUDispatcher):
 
     def get_overload(self, sig: Any) -> Any:
         return self._parts[sig].fndesc
+
+    def _is_kept(self, sig: Any) -> bool:
+        """Numba itself looks only once it has loaded all that it knows, a quarter of a second later."""
+        kept: Any = self._cache
+        with suppress(AttributeError, OSError):  # it keeps nothing, or cannot read it
+            return kept._index_key(sig, self.targetctx.codegen()) in kept._cache_file._load_index()
+        return False
 
     def _translate(self, args: tuple[Any, ...]) -> CompileResult:
         flags: Any = Flags()
@@ -72,17 +82,3 @@ class _Part(JITCodeLibrary):
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
-
-
-class _Reporter(event.Listener):
-    """Numba tells it of each function that it does not find on disk."""
-
-    def on_start(self, event: Any) -> None:
-        if isinstance(event.data["dispatcher"], Loop):
-            report_compiling()
-
-    def on_end(self, event: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _Reporter())
