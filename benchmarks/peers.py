@@ -84,9 +84,12 @@ def replay_ratios() -> None:
         np.rec.fromarrays(columns, dtype="<u4,<u8,<u4,<i8").tofile(trace)
         tasks = [partial(task, trace) for task in (by_libcachesim, by_replay, by_run)]
         assert len({task() for task in tasks}) == 1
-        theirs, replayed, whole = best_seconds(*tasks)
+        theirs, replayed, whole = best_seconds(*tasks, repeats=5)
+        # A virtual machine may hand memory back to its host within seconds, and then pays for each page anew.
+        (in_a_row,) = best_seconds(tasks[-1], repeats=5)
     show_speedup("LRU over libCacheSim, reading and replaying 5 million requests", theirs, replayed, at_least=2)
     show_speedup("the same through cellcache.run, with every other measure", theirs, whole, at_least=1.5)
+    show_speedup("the same without a pause between the runs", theirs, in_a_row, at_least=None)
 
 
 def main() -> None:
