@@ -50,10 +50,10 @@ def minutes_work(package: Path) -> int:
 
 
 def show_two_workers(what: str, package: Path, reps: int, at_least: float | None) -> float:
-    """In the order 1, 2, 2, 1, so that a machine that speeds up or slows down favours neither. Returns one's time."""
+    """In the order 1, 2, 2, 1, so that a steady drift of the machine favours neither. Returns one process's time."""
     times = [sweep_seconds(package, reps, workers) for workers in (1, 2, 2, 1)]
     alone, together = (times[0] + times[3]) / 2, (times[1] + times[2]) / 2
-    show(what, alone / together, f"{reps:,} replications, {alone:.1f} s against {together:.1f} s", at_least)
+    show(what, alone / together, f"{reps:,} replications, {', '.join(f'{one:.1f} s' for one in times)}", at_least)
     return alone
 
 
