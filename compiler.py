@@ -3,6 +3,8 @@
 # pyright: reportAttributeAccessIssue=false
 
 from contextlib import suppress
+from pathlib import Path
+from pickle import UnpicklingError
 from typing import Any
 
 from numba.core import types
@@ -28,10 +30,11 @@ class Loop(CPUDispatcher):
         self._parts: dict[tuple[Any, ...], CompileResult] = {}
 
     def compile(self, sig: Any) -> Any:
-        if not self._is_kept(sig):
-            report_compiling()
-        with long_lived():
-            return super().compile(sig)
+        try:
+            return self._load_or_compile(sig)
+        except (EOFError, UnpicklingError):  # what was kept is cut short, as by a power failure
+            self._cache.flush()
+            return self._load_or_compile(sig)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         parameters, args = self._compiler.fold_argument_types(tuple(map(types.unliteral, args)), kws)
@@ -42,11 +45,18 @@ class Loop(CPUDispatcher):
     def get_overload(self, sig: Any) -> Any:
         return self._parts[sig].fndesc
 
+    def _load_or_compile(self, sig: Any) -> Any:
+        if not self._is_kept(sig):
+            report_compiling()
+        with long_lived():
+            return super().compile(sig)
+
     def _is_kept(self, sig: Any) -> bool:
         """Numba itself looks only once it has loaded all that it knows, a quarter of a second later."""
         kept: Any = self._cache
-        with suppress(AttributeError, OSError):  # it keeps nothing, or cannot read it
-            return kept._index_key(sig, self.targetctx.codegen()) in kept._cache_file._load_index()
+        with suppress(AttributeError, KeyError, OSError):  # it keeps nothing, or not this, or cannot read it
+            name = kept._cache_file._load_index()[kept._index_key(sig, self.targetctx.codegen())]
+            return Path(kept.cache_path, name).exists()
         return False
 
     def _translate(self, args: tuple[Any, ...]) -> CompileResult:
