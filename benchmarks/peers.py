@@ -3,6 +3,7 @@
 import sys
 import tempfile
 import warnings
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from cellcache.world.readers import read_requests
 
 QUOTA = 15
 REQUESTS, FILES, CACHED = 5_000_000, 500_000, 50_000
+CACHED_MB = 2500
 Lists = dict[int, list[int]]
 
 
@@ -47,9 +49,9 @@ def matching_ratios() -> None:
     show_speedup("match over the faster peer, 1,000 × 50, from arrays", min(theirs), from_arrays, at_least=500)
 
 
-def by_libcachesim(trace: Path) -> int:
+def by_libcachesim(trace: Path, room: int, **options: int) -> int:
     reader: Any = libcachesim.TraceReader(str(trace), libcachesim.TraceType.ORACLE_GENERAL_TRACE)
-    return round(REQUESTS * (1 - libcachesim.LRU(CACHED).process_trace(reader)[0]))
+    return round(REQUESTS * (1 - libcachesim.LRU(room, **options).process_trace(reader)[0]))
 
 
 def by_replay(trace: Path) -> int:
@@ -68,34 +70,46 @@ def by_replay(trace: Path) -> int:
     )
 
 
-def by_run(trace: Path) -> int:
+def by_run(trace: Path, **room: float) -> int:
     """The whole product: it also builds a world, and times every download."""
-    keys = {"stations": {"count": 1, "range_m": 1e9, "cache_files": CACHED}, "users": {"count": 1}}
+    keys = {"stations": {"count": 1, "range_m": 1e9, **room}, "users": {"count": 1}}
     return cellcache.run(keys | {"demand": {"file": trace, "train_fraction": 0}}, policies="lru")["lru"].hits
 
 
-def replay_ratios() -> None:
+def write_trace(trace: Path, sizes: np.ndarray) -> Path:
     popularity = np.arange(1, FILES + 1) ** -0.8
     rng = np.random.default_rng(0)
-    files = 1 + rng.permutation(FILES)[rng.choice(FILES, REQUESTS, p=popularity / popularity.sum())]
-    columns = [np.arange(REQUESTS), files, np.ones(REQUESTS), np.full(REQUESTS, -1)]
-    with tempfile.TemporaryDirectory() as folder:
-        trace = Path(folder) / "trace.oracleGeneral"
-        np.rec.fromarrays(columns, dtype="<u4,<u8,<u4,<i8").tofile(trace)
-        tasks = [partial(task, trace) for task in (by_libcachesim, by_replay, by_run)]
-        assert len({task() for task in tasks}) == 1
-        theirs, replayed, whole = best_seconds(*tasks, repeats=5)
-        # A virtual machine may hand memory back to its host within seconds, and then pays for each page anew.
-        (in_a_row,) = best_seconds(tasks[-1], repeats=5)
+    files = rng.permutation(FILES)[rng.choice(FILES, REQUESTS, p=popularity / popularity.sum())]
+    columns = [np.arange(REQUESTS), 1 + files, sizes[files], np.full(REQUESTS, -1)]
+    np.rec.fromarrays(columns, dtype="<u4,<u8,<u4,<i8").tofile(trace)
+    return trace
+
+
+def agreeing_seconds(*tasks: Callable[[], int]) -> list[float]:
+    assert len({task() for task in tasks}) == 1
+    return best_seconds(*tasks, repeats=5)
+
+
+def replay_ratios(folder: Path) -> None:
+    trace = write_trace(folder / "one-size.oracleGeneral", np.ones(FILES))
+    peer, run = partial(by_libcachesim, trace, CACHED), partial(by_run, trace, cache_files=CACHED)
+    theirs, tuned, replayed, whole = agreeing_seconds(peer, partial(peer, hashpower=17), partial(by_replay, trace), run)
     show_speedup("LRU over libCacheSim, reading and replaying 5 million requests", theirs, replayed, at_least=2)
     show_speedup("the same through cellcache.run, with every other measure", theirs, whole, at_least=1.5)
-    show_speedup("the same without a pause between the runs", theirs, in_a_row, at_least=None)
+    show_speedup("the same where libCacheSim's hash table is fitted to the cache", tuned, whole, at_least=None)
+
+    trace = write_trace(folder / "sizes.oracleGeneral", np.random.default_rng(1).integers(1000, 100_000, FILES))
+    theirs, whole = agreeing_seconds(
+        partial(by_libcachesim, trace, CACHED_MB * 10**6), partial(by_run, trace, cache_mb=CACHED_MB)
+    )
+    show_speedup("through cellcache.run with files of 1 to 100 kB, and room in bytes", theirs, whole, at_least=None)
 
 
 def main() -> None:
     warnings.simplefilter("ignore")  # the caches start cold, as those of libCacheSim do
     matching_ratios()
-    replay_ratios()
+    with tempfile.TemporaryDirectory() as folder:
+        replay_ratios(Path(folder))
 
 
 if __name__ == "__main__":
