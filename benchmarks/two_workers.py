@@ -1,18 +1,33 @@
-"""Two Ray workers against one process on a minute's work, start-up included, and what limits that."""
+"""Two Ray workers against one process on a minute's work, start-up included, and what limits that.
+
+A shared machine's speed drifts too much to compare two such runs. So one process's time is taken from the run on Ray:
+it is the CPU time of the replications, and that of a sweep of one.
+"""
 
 import os
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from measuring import show
 from released import current, released
 
 WORK_S = 60
-SWEEP = "import sys, cellcache; cellcache.sweep('social', reps={reps}, workers={workers}, out=sys.argv[1])"
+SWEEP = """
+import sys, cellcache, psutil
+
+def progress(done, planned):
+    if done and (not spent or done == planned):  # by the workers' main threads, from the first result on
+        workers = [one for one in psutil.Process().children(recursive=True) if one.name().startswith("ray::")]
+        spent.append(sum(thread.user_time + thread.system_time for one in workers for thread in one.threads()[:1]))
+
+spent = []
+cellcache.sweep("social", reps={reps}, workers={workers}, out=sys.argv[1], progress=progress)
+print(spent[-1] - spent[0])
+"""
 # As many tasks as the sweep has batches. They import nothing, and no neighbour on the machine can slow them.
 BARE_RAY = f"""
 import time
@@ -30,44 +45,39 @@ with embedded(2):
 """
 
 
-def seconds(package: Path, program: str) -> float:
+class Times(NamedTuple):
+    wall_s: float
+    printed: str
+
+
+def timed(package: Path, program: str) -> Times:
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     with TemporaryDirectory() as folder:
         started = time.perf_counter()
         command = [sys.executable, "-P", "-W", "ignore", "-c", program, folder]
-        subprocess.run(command, env=environment | {"PYTHONPATH": str(package)}, check=True)
-        return time.perf_counter() - started
+        printed = subprocess.check_output(command, env=environment | {"PYTHONPATH": str(package)}, text=True)
+        return Times(time.perf_counter() - started, printed)
 
 
-def sweep_seconds(package: Path, reps: int, workers: int) -> float:
-    return seconds(package, SWEEP.format(reps=reps, workers=workers))
+def show_two_workers(what: str, package: Path, at_least: float | None) -> None:
+    def sweep(reps: int, workers: int) -> Times:
+        return timed(package, SWEEP.format(reps=reps, workers=workers))
 
-
-def minutes_work(package: Path) -> int:
-    sweep_seconds(package, 4, 2)  # compiles
-    start_s = sweep_seconds(package, 1, 1)
-    return round(1000 * (WORK_S - start_s) / (sweep_seconds(package, 1000, 1) - start_s))
-
-
-def show_two_workers(what: str, package: Path, reps: int, at_least: float | None) -> float:
-    """In the order 1, 2, 2, 1, so that a steady drift of the machine favours neither. Returns one process's time."""
-    times = [sweep_seconds(package, reps, workers) for workers in (1, 2, 2, 1)]
-    alone, together = (times[0] + times[3]) / 2, (times[1] + times[2]) / 2
-    show(what, alone / together, f"{reps:,} replications, {', '.join(f'{one:.1f} s' for one in times)}", at_least)
-    return alone
+    sweep(4, 2)  # compiles
+    start_s = sweep(1, 1).wall_s
+    reps = round(500 * (WORK_S - start_s) / (sweep(500, 1).wall_s - start_s))
+    together = sweep(reps, 2)
+    alone_s = start_s + float(together.printed)
+    show(what, alone_s / together.wall_s, f"{reps:,} replications, {alone_s:.1f} s, {together.wall_s:.1f} s", at_least)
 
 
 def main() -> None:
     with current() as package:
-        reps = minutes_work(package)
-        alone = show_two_workers("two Ray workers over one process", package, reps, at_least=1.7)
-        with ThreadPoolExecutor(2) as pool:
-            halves = max(pool.map(lambda _: sweep_seconds(package, reps // 2, 1), range(2)))
-        show("what the machine allows: two separate processes with half each", alone / halves, f"{halves:.1f} s")
-        bare = seconds(package, BARE_RAY)
-        show("what Ray allows: tasks that only use up the time", WORK_S / bare, f"{bare:.1f} s")
+        show_two_workers("two Ray workers over one process", package, at_least=1.7)
+        bare_s = timed(package, BARE_RAY).wall_s
+        show("what Ray allows: tasks that only use up the time", WORK_S / bare_s, f"{bare_s:.1f} s")
     with released() as package:
-        show_two_workers("two Ray workers over one process in 0.1.0", package, minutes_work(package), at_least=None)
+        show_two_workers("two Ray workers over one process in 0.1.0", package, at_least=None)
 
 
 if __name__ == "__main__":
