@@ -52,7 +52,7 @@ lint: setup node_modules/.tools
 bounds: setup
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -p no:cacheprovider tests/kernels tests/delivery tests/optimum \
 	    tests/policies/test_cooperative.py tests/experiments/markets/test_match.py \
-	    -k 'not melbourne and not web07 and not elsewhere and not large_world and not time_limit and not 400'
+	    -k 'not melbourne and not elsewhere and not large_world and not time_limit and not 400'
 
 wheel:
 	PYTHON=$(PYTHON) bash .ci/check-install wheel
