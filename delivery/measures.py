@@ -23,7 +23,8 @@ def measure_delivery(
     hit_mb, missed_mb = size_mb.compress(hit).sum(), size_mb.compress(~hit).sum()
     duration_s = float(np.ptp(world.requests.time_s))
     hit_mbit, all_mbit = float(hit_mb) * MBIT_PER_MB, float(all_mb) * MBIT_PER_MB
-    saved_mbit, days = hit_mbit - first_fill_mbit - refill_mbit, duration_s / DAY_S if _has_times(world) else 0
+    saved_mbit = hit_mbit - first_fill_mbit - refill_mbit
+    days = duration_s / DAY_S if _has_times(world) else 0
     downloads = download(world, routes.sending, settings)
     return {
         "requests": requests,
