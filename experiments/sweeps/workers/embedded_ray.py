@@ -16,13 +16,14 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib.util import find_spec
 from typing import Any
-from unittest.mock import DEFAULT, patch
+from unittest.mock import patch
 
 import psutil
 
 from ....errors import InputError
 from ....garbage import imported
 from ...allowance import cores, memory_bytes
+from .lean_ray import lean
 
 LONGEST_FOLDER = 39  # characters; Ray's socket paths below it must stay within the system's limit. Windows has none
 SMALLEST_STORE, LARGEST_STORE = 80 * 2**20, 8 * 10**9  # bytes; Ray refuses less, and more unless it is shared memory
@@ -53,9 +54,7 @@ def embedded(workers: int | None, token: str = _TOKEN) -> Iterator[Any]:
         with _configured(QUIET | LOOPBACK | {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": token}) as ray:
             # The API server is what probes the metadata addresses, and no setting stops it.
             no_probes = patch("ray._private.services.start_api_server", return_value=(None, None))
-            # One machine needs no autoscaler, and prints come back with the results. Both only slow the start.
-            no_monitors = patch.multiple("ray._private.node.Node", start_monitor=DEFAULT, start_log_monitor=DEFAULT)
-            with no_probes, no_monitors:
+            with no_probes, lean():
                 context = ray.init(
                     address="local",
                     _node_ip_address="127.0.0.1",

@@ -118,10 +118,15 @@ def started(command_line, **options):
                 kill_with_children(process)
 
 
+def with_token():
+    return os.environ | QUIET | LOOPBACK | {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
+
+
 def test_the_private_names_of_ray_still_exist():
     from ray._private import node, ray_constants, services
 
     assert callable(services.start_api_server)
+    assert callable(services.start_ray_process)
     assert callable(node.Node.start_monitor)
     assert callable(node.Node.start_log_monitor)
     assert isinstance(ray_constants.ENABLE_RAY_CLUSTER, bool)
@@ -148,6 +153,32 @@ def test_the_embedded_ray_keeps_to_loopback_and_leaves_nothing(tmp_path, monkeyp
     wait_until(all_gone(started_here), 20)
     assert dict(os.environ) == environment
     assert_frame_equal(together.results(), cellcache.sweep(SMALL, out=tmp_path / "one", workers=1, **options).results())
+
+
+def agents_below(process):
+    return [one for one in process.children(recursive=True) if "Agent" in "".join(one.cmdline()[:1])]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems keep the agents")
+def test_stand_ins_replace_rays_agents_and_end_with_a_killed_raylet():
+    with started(NODE, env=with_token(), stdin=subprocess.PIPE, stdout=subprocess.PIPE) as head:
+        assert head.stdout.readline()
+        family = psutil.Process(head.pid).children(recursive=True)
+        (raylet,) = [one for one in family if one.name() == "raylet"]
+        stand_ins = [one for one in raylet.children() if one.cmdline()[:1] == ["/bin/sh"]]
+        assert (len(stand_ins), agents_below(raylet)) == (2, [])
+        raylet.kill()
+        wait_until(all_gone(stand_ins), 10)
+        kill(family)
+
+
+def test_the_agents_stay_where_a_runtime_environment_is_asked_for(monkeypatch):
+    import ray
+
+    monkeypatch.setenv("RAY_JOB_CONFIG_JSON_ENV_VAR", '{"runtime_env": {"env_vars": {"COLOUR": "green"}}}')
+    with embedded(1):
+        assert ray.get(ray.remote(lambda: os.getenv("COLOUR")).remote()) == "green"
+        assert len(agents_below(psutil.Process())) == 2
 
 
 def test_unasked_ray_takes_over_only_a_long_sweep(tmp_path, monkeypatch):
@@ -271,7 +302,7 @@ def test_a_replication_that_always_kills_its_worker_is_recorded(tmp_path):
 
 @pytest.fixture(scope="module")
 def cluster():
-    environment = os.environ | QUIET | LOOPBACK | {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
+    environment = with_token()
     with started(NODE, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as head:
         yield head.stdout.readline().strip(), environment
         head.communicate(timeout=60)
