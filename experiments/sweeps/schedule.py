@@ -11,6 +11,7 @@ from .stopping import FIRST_LOOK, Stopping, looks
 from .store import Store
 
 BATCH_SECONDS = 1.5  # long against the cost of a task and a part, short against what an interruption loses
+LAST_BATCH_SECONDS = 0.1
 UNMEASURED_BATCH, LARGEST_BATCH = 16, 5000
 
 
@@ -42,8 +43,10 @@ class Schedule:
         if not self.waiting:
             return None
         point, first, end, only = self.waiting.popleft()
-        size = BATCH_SECONDS / self.seconds_each.get(point, self.latest_seconds_each)
-        size = min(size, LARGEST_BATCH if point in self.seconds_each else UNMEASURED_BATCH, self.remaining / slots)
+        each_s = self.seconds_each.get(point, self.latest_seconds_each)
+        unsent = self.remaining - sum(batch.end - batch.first for batch in self.running)
+        share = max(unsent / slots, LAST_BATCH_SECONDS / each_s)
+        size = min(BATCH_SECONDS / each_s, share, LARGEST_BATCH if point in self.seconds_each else UNMEASURED_BATCH)
         split = min(first + max(int(size), 1), end)
         if split < end:
             self.waiting.appendleft(Batch(point, split, end, only))
