@@ -15,13 +15,18 @@ from . import task
 
 
 def check_nodes(checked: Callable[..., Any]) -> None:
-    """Every node must have this cellcache installed. Shipping it would upload a whole checkout."""
+    """Every node must have this cellcache installed. Shipping it would upload a whole checkout.
+
+    A single node refuses its first task, which is just as early.
+    """
     import ray
     from ray.exceptions import RayError
     from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
     probe: Any = ray.remote(num_cpus=0, max_retries=0)(checked)
     nodes = [node for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU")]
+    if len(nodes) == 1:
+        return
     asked = [
         probe.options(scheduling_strategy=NodeAffinitySchedulingStrategy(node["NodeID"], soft=True)).remote()
         for node in nodes
