@@ -54,11 +54,12 @@ def embedded(workers: int | None, token: str = _TOKEN) -> Iterator[Any]:
         with _configured(QUIET | LOOPBACK | {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": token}) as ray:
             # The API server is what probes the metadata addresses, and no setting stops it.
             no_probes = patch("ray._private.services.start_api_server", return_value=(None, None))
-            with no_probes, lean():
+            with no_probes, lean() as system_config:
                 context = ray.init(
                     address="local",
                     _node_ip_address="127.0.0.1",
                     _temp_dir=folder,
+                    _system_config=system_config,
                     include_dashboard=False,
                     num_cpus=workers or cores(),
                     num_gpus=0,

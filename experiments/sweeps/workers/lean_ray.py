@@ -16,19 +16,20 @@ AGENTS_PORTS = ("metrics_agent_port", "metrics_export_port", "dashboard_agent_li
 NOT_IN_USE = -1  # Ray's own mark. With 0, the raylet waits for an agent to name the port
 STAND_IN = '/bin/sh -c "read nothing"'
 PIPE_TO_AGENTS = {"RAY_enable_pipe_based_agent_to_parent_health_check": "1"}
+NO_RECORDS = {"task_events_report_interval_ms": 0, "enable_metrics_collection": False, "event_stats": False}
 ASKING_FOR_ENVIRONMENTS = ("RAY_JOB_CONFIG_JSON_ENV_VAR", "RAY_RUNTIME_ENV_HOOK")
 
 
 @contextmanager
-def lean() -> Iterator[None]:
-    """Around `ray.init`."""
+def lean() -> Iterator[dict[str, Any]]:
+    """Around `ray.init`. Gives its `_system_config`, which turns off what only a dashboard would read."""
     from ray._private import node, services
 
     with (
         patch.multiple(node.Node, start_monitor=DEFAULT, start_log_monitor=DEFAULT),
         patch.object(services, "start_ray_process", partial(_without_agents, services.start_ray_process)),
     ):
-        yield
+        yield dict(NO_RECORDS)
 
 
 def _without_agents(start: Callable[..., Any], command: list[str], process_type: str, **options: Any) -> Any:
