@@ -3,8 +3,7 @@
 import os
 import zlib
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -36,12 +35,9 @@ def compiled(function: Function, **options: Any) -> Function:
     if config.DISABLE_JIT:  # pyright: ignore[reportAttributeAccessIssue]
         return function
     function.__qualname__ += f"_{_fingerprint(function.__module__.split('.')[1]):08x}"
-    dispatcher: Any = Loop(function, {"_nrt": True} | options)
-    with suppress(RuntimeError):  # nowhere to write: a read-only installation, and no home folder
-        dispatcher.enable_caching()
-    if save := getattr(getattr(dispatcher, "_cache", None), "save_overload", None):
-        dispatcher._cache.save_overload = partial(_if_there_is_room, save)
-    return cast(Function, dispatcher)
+    loop = Loop(function, {"_nrt": True} | options)
+    loop.enable_caching()
+    return cast(Function, loop)
 
 
 def compiled_in_place(function: Function, **options: Any) -> Function:
@@ -56,12 +52,6 @@ def compiled_in_place(function: Function, **options: Any) -> Function:
 def inlined(function: Function) -> Function:
     """`compiled_in_place`, for a hot function with so many arrays that passing them costs more than its work."""
     return compiled_in_place(function, forceinline=True)
-
-
-def _if_there_is_room(save: Callable[..., None], *arguments: Any) -> None:
-    """A full disk costs the next process a compilation, and must not cost this one its result."""
-    with suppress(OSError):
-        save(*arguments)
 
 
 @cache

@@ -3,14 +3,15 @@
 # pyright: reportAttributeAccessIssue=false
 
 from contextlib import suppress
-from pathlib import Path
 from pickle import UnpicklingError
 from typing import Any
 
 from numba.core import types
+from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult, Flags, compile_extra
 from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 from numba.core.typing.templates import make_concrete_template
 
 from .garbage import long_lived
@@ -29,12 +30,13 @@ class Loop(CPUDispatcher):
         super().__init__(function, targetoptions=options, pipeline_class=_Pipeline)
         self._parts: dict[tuple[Any, ...], CompileResult] = {}
 
+    def enable_caching(self) -> None:
+        with suppress(RuntimeError):  # nowhere to write: a read-only installation, and no home folder
+            self._cache = _Kept(self.py_func)
+
     def compile(self, sig: Any) -> Any:
-        try:
-            return self._load_or_compile(sig)
-        except (EOFError, UnpicklingError):  # what was kept is cut short, as by a power failure
-            self._cache.flush()
-            return self._load_or_compile(sig)
+        with long_lived():
+            return super().compile(sig)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         parameters, args = self._compiler.fold_argument_types(tuple(map(types.unliteral, args)), kws)
@@ -44,20 +46,6 @@ class Loop(CPUDispatcher):
 
     def get_overload(self, sig: Any) -> Any:
         return self._parts[sig].fndesc
-
-    def _load_or_compile(self, sig: Any) -> Any:
-        if not self._is_kept(sig):
-            report_compiling()
-        with long_lived():
-            return super().compile(sig)
-
-    def _is_kept(self, sig: Any) -> bool:
-        """Numba itself looks only once it has loaded all that it knows, a quarter of a second later."""
-        kept: Any = self._cache
-        with suppress(AttributeError, KeyError, OSError):  # it keeps nothing, or not this, or cannot read it
-            name = kept._cache_file._load_index()[kept._index_key(sig, self.targetctx.codegen())]
-            return Path(kept.cache_path, name).exists()
-        return False
 
     def _translate(self, args: tuple[Any, ...]) -> CompileResult:
         flags: Any = Flags()
@@ -69,8 +57,29 @@ class Loop(CPUDispatcher):
         return part
 
 
+class _Kept(FunctionCache):
+    """Machine code on disk. Whatever goes wrong with it costs a compilation, and never a result."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Numba would first load all that it needs to compile, a quarter of a second. Running needs only NRT."""
+        rtsys.initialize(target_context)
+        try:
+            return self._load_overload(sig, target_context)
+        except (EOFError, UnpicklingError):  # cut short, as by a power failure
+            with suppress(OSError):
+                self.flush()
+        except OSError:
+            pass
+        return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError, EOFError, UnpicklingError):  # a full disk, or an index that could not be replaced
+            super().save_overload(sig, data)
+
+
 class _Pipeline(Compiler):
     def __init__(self, typing: Any, target: Any, library: Any, args: Any, result: Any, flags: Any, locals: Any) -> None:
+        report_compiling()
         super().__init__(typing, target, library, args, result, _Flags(flags), locals)
 
 

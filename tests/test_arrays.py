@@ -29,6 +29,16 @@ def test_compiled_code_that_cannot_be_kept_still_runs(tmp_path):
     assert not list(tmp_path.rglob("*.nbc"))
 
 
+def test_kept_code_runs_without_what_numba_needs_to_compile(tmp_path):
+    program = (
+        "import sys, numpy as np; from cellcache.delivery.reactive import _contents\n"
+        "print(_contents(np.array([[2, 2, 0, 0], [1, 1, 0, 0], [0, 0, 7, 1]]), 1)[1], 'numba.np.linalg' in sys.modules)"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    printed = [subprocess.check_output([sys.executable, "-c", program], env=environment, text=True) for _ in range(2)]
+    assert printed == ["[7] True\n", "[7] False\n"]
+
+
 def test_the_key_of_the_worlds_loops_has_all_that_they_import_and_no_reader():
     decorator = re.compile(rb"arrays import .*(compiled|inlined)")
     compiling = [path for path in (ROOT / "world").rglob("*.py") if decorator.search(path.read_bytes())]
