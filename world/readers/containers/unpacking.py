@@ -7,9 +7,11 @@ import lzma
 import sys
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from ....errors import InputError
 from ..source import Readable
@@ -35,28 +37,22 @@ _OPENERS = {
 }
 
 
-def unpack(path: Path) -> tuple[bytes, str]:
+@contextmanager
+def unpacked(path: Path) -> Iterator[tuple[BinaryIO, str]]:
     """The content of a file, and the name of its compression or "". A workbook stays packed."""
-    data = _read(path)
-    compression = ""
     try:
-        if data.startswith(b"PK\x03\x04"):
-            compression = "zip"
-            return _unzip(path, data)
-        for signature, (compression, opener) in _OPENERS.items():
-            if data.startswith(signature):
-                return _expand(path, opener(io.BytesIO(data)), len(data)), compression
-    except InputError:
-        raise
-    except _DAMAGE as error:
-        raise InputError(
-            f"{path}: the {compression} archive is truncated or damaged ({error}). Download or copy it again."
-        ) from error
-    return data, ""
+        size = _size(path)
+        with path.open("rb", buffering=0) as file:
+            content, compression = _decompressed(path, file, size)
+            content.seek(0)
+            with content:
+                yield content, compression
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path and its permissions.") from error
 
 
 def peek(path: Path, count: int) -> bytes | None:
-    """The first `count` bytes of a file's content, at the cost of those alone. None where `unpack` must tell."""
+    """The first `count` bytes of a file's content, at the cost of those alone. None where `unpacked` must tell."""
     try:
         if not path.is_file():
             return None
@@ -83,22 +79,37 @@ def check_expansion(path: Readable, packed_bytes: int, expanded_bytes: int) -> N
         )
 
 
-def _read(path: Path) -> bytes:
+def _size(path: Path) -> int:
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder. Give the path of a file in it.")
+    if not path.exists():
+        raise InputError(f"{path}: no such file. {_neighbours(path)}")
+    if not path.is_file():
+        raise InputError(f"{path}: this is a pipe or a device. Save its content as a file first.")
+    if (size := path.stat().st_size) > MAX_BYTES:
+        raise InputError(
+            f"{path}: its {size / 1e6:,.0f} MB are past the limit of {MAX_BYTES / 1e6:,.0f} MB. "
+            "Keep the part that you need."
+        )
+    return size
+
+
+def _decompressed(path: Path, file: BinaryIO, size: int) -> tuple[BinaryIO, str]:
+    top, compression = file.read(16), "zip"
+    file.seek(0)
     try:
-        if path.is_dir():
-            raise InputError(f"{path}: this is a folder. Give the path of a file in it.")
-        if not path.exists():
-            raise InputError(f"{path}: no such file. {_neighbours(path)}")
-        if not path.is_file():
-            raise InputError(f"{path}: this is a pipe or a device. Save its content as a file first.")
-        if (size := path.stat().st_size) > MAX_BYTES:
-            raise InputError(
-                f"{path}: its {size / 1e6:,.0f} MB are past the limit of {MAX_BYTES / 1e6:,.0f} MB. "
-                "Keep the part that you need."
-            )
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the path and its permissions.") from error
+        if top.startswith(b"PK\x03\x04"):
+            return _unzip(path, file, size)
+        for signature, (compression, opener) in _OPENERS.items():
+            if top.startswith(signature):
+                return _expand(path, opener(file), size), compression
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(
+            f"{path}: the {compression} archive is truncated or damaged ({error}). Download or copy it again."
+        ) from error
+    return file, ""
 
 
 def _neighbours(path: Path) -> str:
@@ -107,21 +118,21 @@ def _neighbours(path: Path) -> str:
     return f"Did you mean {nearest[0]!r}?" if nearest else "Check the path."
 
 
-def _expand(path: Path, stream: Any, packed_bytes: int) -> bytes:
+def _expand(path: Path, stream: Any, packed_bytes: int) -> BinaryIO:
     content = io.BytesIO()
     with stream:
         while block := stream.read(_BLOCK_BYTES):
             content.write(block)
             check_expansion(path, packed_bytes, content.tell())
-    return content.getvalue()
+    return content
 
 
-def _unzip(path: Path, data: bytes) -> tuple[bytes, str]:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_expansion(path, len(data), sum(member.file_size for member in archive.infolist()))
+def _unzip(path: Path, file: BinaryIO, size: int) -> tuple[BinaryIO, str]:
+    with zipfile.ZipFile(file) as archive:
+        check_expansion(path, size, sum(member.file_size for member in archive.infolist()))
         names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
         if "[Content_Types].xml" in names:
-            return data, ""
+            return file, ""
         if "content.xml" in names and "mimetype" in names:
             raise InputError(f"{path}: this is an OpenDocument file, which is not read. Save it as xlsx or as CSV.")
         if "doc.kml" in names:  # a KMZ file, whose other members are icons
@@ -131,4 +142,4 @@ def _unzip(path: Path, data: bytes) -> tuple[bytes, str]:
                 f"{path}: the archive holds {len(names)} files ({', '.join(names[:8])}). "
                 "Unpack it, and give the path of one."
             )
-        return _expand(path, archive.open(names[0]), len(data)), "zip"
+        return _expand(path, archive.open(names[0]), size), "zip"

@@ -1,5 +1,8 @@
 """Cache traces of fixed-size records: libCacheSim's oracleGeneral, and the bare ids of cache2k."""
 
+import os
+from typing import BinaryIO
+
 import numpy as np
 
 from ..source import Source
@@ -11,6 +14,7 @@ _RECORDS = {
     "int64": np.dtype([("id", ">u8")]),
 }
 TRACE_FORMATS = tuple(_RECORDS)
+BLOCK_ROWS = 1 << 14
 
 
 def recognise_trace(name: str, data: bytes) -> str | None:
@@ -27,22 +31,32 @@ def recognise_trace(name: str, data: bytes) -> str | None:
     return None
 
 
-def read_trace(source: Source, data: bytes, format: str) -> Table:
+def read_trace(source: Source, content: BinaryIO, format: str) -> Table:
+    """A block at a time, so that the file is not in memory beside its columns."""
     record = _RECORDS[format]
-    count, rest = divmod(len(data), record.itemsize)
+    count, rest = divmod(content.seek(0, os.SEEK_END), record.itemsize)
     if rest:
         raise source.error(
             f"it has {rest} of the {record.itemsize} bytes of an {format} record, so the file is truncated "
             f"or of another format. Copy it again, or name the format: {source.option('format', 'NAME')}",
             f"record {count + 1}",
         )
-    records = np.frombuffer(data, record)
+    content.seek(0)
+    sample = _first_records(content.read(SAMPLE_ROWS * record.itemsize), format)
     if format == "int32":
-        _check_width(source, records["id"][:SAMPLE_ROWS])
-    if format != "oracleGeneral":
-        return table_of_columns(source, format, {"id": records["id"].astype(record["id"].newbyteorder("="))}, "record")
-    _check_oracle(source, records[:SAMPLE_ROWS])
-    return table_of_columns(source, format, {name: records[name] for name in ("time", "id", "size")}, "record")
+        _check_width(source, sample["id"])
+    if format == "oracleGeneral":
+        _check_oracle(source, sample)
+    names = [name for name in record.names or () if name != "next_access"]
+    columns = {name: np.empty(count, record[name].newbyteorder("=")) for name in names}
+    content.seek(0)
+    for first in range(0, count, BLOCK_ROWS):
+        size = min(BLOCK_ROWS, count - first) * record.itemsize
+        if len(block := content.read(size)) < size:
+            raise source.error("it was cut short while it was being read. Try again once it is written whole.")
+        for name, column in columns.items():
+            column[first : first + BLOCK_ROWS] = np.frombuffer(block, record)[name]
+    return table_of_columns(source, format, columns, "record")
 
 
 def _check_oracle(source: Source, records: np.ndarray) -> None:

@@ -5,11 +5,12 @@ from collections.abc import Set
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import BinaryIO
 
 from ....errors import InputError, unknown
 from ...settings.frames import Frame
 from ..containers.decoding import is_text, to_utf8
-from ..containers.unpacking import peek, unpack
+from ..containers.unpacking import peek, unpacked
 from ..source import Source
 from .binary_traces import TRACE_FORMATS, read_trace, recognise_trace
 from .delimited import read_delimited
@@ -66,18 +67,8 @@ def open_table(source: Source, known: Set[str]) -> Table:
     """The table in a file, with one row at least. `known` holds the spellings of expected column names."""
     if isinstance(source.path, Frame):
         return read_frame(source, source.path)
-    data, compression = unpack(source.path)
-    if not data:
-        raise source.error("the file is empty. Check that it was saved or downloaded whole.")
-    format = _stated_format(source) or _binary_format(source, data)
-    if format == "parquet":
-        table = read_parquet(source, data)
-    elif format == "xlsx":
-        table = read_workbook(source, data, known)
-    elif format in TRACE_FORMATS:
-        table = read_trace(source, data, format)
-    else:
-        table = _read_text(source, to_utf8(source, data), format, known)
+    with unpacked(source.path) as (content, compression):
+        table = _read(source, content, known)
     if not table.sample or not table.sample[0]:
         raise source.error("there are no rows of data. Check that this is the right file.")
     return replace(table, format=f"{table.format}, {compression}") if compression else table
@@ -94,6 +85,21 @@ def open_top(source: Source, known: Set[str]) -> Table | None:
             with suppress(InputError):  # the cut may fall inside a quote or a character
                 return _read_text(source, to_utf8(source, top.rpartition(b"\n")[0]), format, known)
     return open_table(source, known)
+
+
+def _read(source: Source, content: BinaryIO, known: Set[str]) -> Table:
+    if not (top := content.read(_TOP_BYTES)):
+        raise source.error("the file is empty. Check that it was saved or downloaded whole.")
+    content.seek(0)
+    format = _stated_format(source) or _binary_format(source, top)
+    if format in TRACE_FORMATS:
+        return read_trace(source, content, format)
+    data = content.read()
+    if format == "parquet":
+        return read_parquet(source, data)
+    if format == "xlsx":
+        return read_workbook(source, data, known)
+    return _read_text(source, to_utf8(source, data), format, known)
 
 
 def _stated_format(source: Source) -> str | None:

@@ -53,7 +53,7 @@ def test_other_files(write, tmp_path):
     [bytes, gzip.compress, lzma.compress, bz2.compress, zipped, lambda data: pa.compress(data, "zstd", asbytes=True)],
 )
 def test_only_the_top_of_a_long_file_is_read(write, monkeypatch, pack):
-    monkeypatch.delattr(recognition, "unpack")
+    monkeypatch.delattr(recognition, "unpacked")
     assert names_positions(write(pack(LONG)))
     assert not names_positions(write(pack(b"1 2 3\n" * 60_000)))
     assert not names_positions(write(pack(struct.pack("<IQIq", 1, 2, 3, -1) * 20_000)))

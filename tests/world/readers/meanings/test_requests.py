@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from cellcache.errors import InputError
 from cellcache.world.ids import id_order
 from cellcache.world.readers import read_requests
+from cellcache.world.readers.tables import binary_traces
+from cellcache.world.readers.tables.binary_traces import BLOCK_ROWS
 
 FEBRUARY_1_S = 1_706_745_600  # of 2024
 
@@ -46,6 +48,19 @@ def test_oracle_general(write, name):
     assert (log.times_s.tolist(), log.sizes_mb.tolist()) == ([5, 6, 7], [3, 0.001])
     with pytest.raises(InputError, match=r"record 3: .* truncated"):
         read_requests(write(data[:-1], name))
+
+
+@pytest.mark.parametrize("count", [BLOCK_ROWS - 1, BLOCK_ROWS, 2 * BLOCK_ROWS + 1])
+def test_a_trace_of_several_blocks(write, count):
+    log = read_requests(write(b"".join(struct.pack("<IQIq", n, n % 7, 10, -1) for n in range(count)), "a.bin"))
+    assert (log.times_s.tolist(), log.files.tolist()) == (list(range(count)), [n % 7 for n in range(count)])
+
+
+def test_a_trace_that_shrinks_while_it_is_read(write, monkeypatch):
+    path = write(struct.pack("<IQIq", 1, 2, 3, -1) * 100, "a.oracleGeneral")
+    monkeypatch.setattr(binary_traces, "_check_oracle", lambda *_: path.write_bytes(b""))
+    with pytest.raises(InputError, match="cut short while"):
+        read_requests(path)
 
 
 def test_a_binary_format_can_be_named(write):
