@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, compiled_in_place, index
+from ..arrays import Floats, Ints, compiled_in_place, index, inlined
 from ..world.library import MBIT_PER_MB
 from .paths import Paths
 
@@ -72,7 +72,11 @@ def _share(
         busy, now, upcoming = 0, 0.0, np.trunc(asked_s[waiting] / slot_s) if waiting >= 0 else np.inf
         while waiting >= 0 or busy:
             if not busy:
-                now = upcoming
+                now, request, after = upcoming, index(waiting), following[index(waiting)]
+                then = np.trunc(asked_s[index(after)] / slot_s) if after >= 0 else np.inf
+                if _ends_alone(request, size[request], paths, need, then - now, duration, met):
+                    waiting, upcoming = after, then
+                    continue
             while waiting >= 0 and upcoming <= now:
                 for column in range(hops.shape[1]):
                     sharing[pool[hops[waiting, column]]] += 1
@@ -109,6 +113,22 @@ def _share(
                     for column in range(hops.shape[1]):
                         sharing[pool[hops[request, column]]] -= 1
             busy, now = still, now + stride
+
+
+@inlined
+def _ends_alone(
+    request: int, size: float, paths: tuple[Ints, Ints, Floats], need: float, gap: float, duration: Floats, met: Floats
+) -> bool:
+    """Settles a download in an idle cell if it ends within the `gap` to the next, as most do under a light load."""
+    (hops, _, alone), rate, enough = paths, np.inf, size * (1 - TOLERANCE)
+    for column in range(hops.shape[1]):
+        rate = min(rate, alone[hops[request, column]])
+    slots = max(np.ceil(enough / rate), 1.0)
+    if slots > gap or rate * slots < enough:
+        return False
+    duration[request] = min(size / rate, slots)
+    met[request] = _slots_ahead(size * TOLERANCE, rate - need, slots) / slots
+    return True
 
 
 @compiled_in_place
