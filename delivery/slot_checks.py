@@ -28,6 +28,8 @@ def fitting_slot_s(world: World) -> float:
 def overload(world: World, paths: Paths, time_s: Floats) -> str | None:
     """A link that is asked for more than it can carry has a queue that grows for as long as requests come."""
     span_s, macro = float(np.ptp(world.requests.time_s)), len(world.stations)
+    if time_s.sum() <= span_s:  # no link has more work than all downloads take together
+        return None
     worst = 1.0, -1
     work_s, requests = np.zeros(2 * macro + 5), np.zeros(2 * macro + 5, np.int64)  # the last is for no pool
     _add_work(paths, world.requests.size_mb, work_s, requests)
