@@ -151,23 +151,24 @@ def _replay(
     for request in range(len(files)):
         if request + 2 * AHEAD < len(files):
             prefetch(slot_of, files[request + 2 * AHEAD])
-            nearest = user_starts[users[request + AHEAD]]
+            nearest = index(user_starts[index(users[request + AHEAD])])
             if nearest < len(stations):
-                prefetch(caches.slots, slot_of[files[request + AHEAD], stations[nearest]])
-        file, first, end = int(files[request]), user_starts[users[request]], user_starts[users[request] + 1]
-        if file < 0:
+                prefetch(caches.slots, slot_of[files[request + AHEAD], index(stations[nearest])])
+        if files[request] < 0:
             continue
+        file, user = index(files[request]), index(users[request])
+        first, end = int(index(user_starts[user])), int(index(user_starts[user + 1]))
         now_s, holders = asked_s[request] if timed else np.inf, 0
         in_cluster[request] = slot_of[file, count] > 0 and (
             not timed or _anywhere(slot_of[file], since_s, now_s, timing.working)
         )
         for entry in range(first, end):
-            slot = slot_of[file, stations[entry]]
+            slot = index(slot_of[file, index(stations[entry])])
             if slot and (not timed or since_s[slot] <= now_s):
                 served[request], holders = served[request] if holders else entry, holders + 1
                 if rule != QLRU:
                     break
-        acting = served[request] if holders and rule != LRU_ALL else first
+        acting = int(served[request]) if holders and rule != LRU_ALL else first
         while (
             not holders
             and not everywhere
@@ -176,7 +177,7 @@ def _replay(
         ):
             acting += 1
         for entry in range(acting, end if everywhere and (rule == LRU_ALL or not holders) else min(acting + 1, end)):
-            station = int(stations[entry])
+            station = index(stations[entry])
             if slot_of[file, station]:
                 if rule != FIFO and holders <= 1:
                     _renew(caches.slots, slot_of[file, station], station)
@@ -195,20 +196,20 @@ def _store(caches: Caches, station: int, file: int, size: int, one_size: int) ->
     caches.draws[0] += 1
     if size > caches.capacity[station] or (caches.chance < 1 and uniform64(caches.draws[0]) >= caches.chance):
         return False
-    ring = station + count * (caches.rule == LFU)
+    ring = index(station + count * (caches.rule == LFU))
     while room[station] < size:
-        slot = other = slots[ring if slots[ring, AFTER] != ring else station, AFTER]
+        slot = other = index(slots[ring if slots[ring, AFTER] != ring else station, AFTER])
         while slots[ring, AFTER] == ring and other != station:  # LFU, and no file was used only once
-            slot, other = (other if slots[other, USES] < slots[slot, USES] else slot, slots[other, AFTER])
+            slot, other = (other if slots[other, USES] < slots[slot, USES] else slot, index(slots[other, AFTER]))
         evicted = index(slots[slot, FILE])
         _unlink(slots, slot)
-        next_to_go = slots[slot, AFTER]
+        next_to_go = index(slots[slot, AFTER])
         prefetch(slot_of, slots[next_to_go, FILE])
         prefetch(slots, slots[next_to_go, AFTER])
         slots[slot, AFTER], spare[0] = spare[0], slot
         room[station] += one_size or caches.footprint[evicted]
         slot_of[evicted, station], slot_of[evicted, count] = 0, slot_of[evicted, count] - 1
-    new = spare[0] or spare[1]
+    new = index(spare[0] or spare[1])
     spare[0], spare[1] = slots[new, AFTER] if spare[0] else 0, max(spare[1], new + 1)
     slots[new, FILE], slots[new, USES] = file, 0
     slot_of[file, station], slot_of[file, count] = new, slot_of[file, count] + 1
