@@ -79,6 +79,7 @@ class Caches(NamedTuple):
     room: Ints
     stored: Ints  # by station: the footprint of all that it has ever taken in
     slots: Ints
+    taken: Ints  # by slot: the footprint of its file, which is slow to look up among all files
     slot_of: Ints  # files × stations, 0 where not held; a last column counts the copies
     since_s: Floats  # by slot: from when its copy serves
     busy_s: Floats  # by station, and last for the backhaul as a whole: until when it is fetching
@@ -100,6 +101,7 @@ class Caches(NamedTuple):
             capacity.copy(),
             np.zeros_like(capacity),
             slots,
+            np.zeros(len(slots), np.int64),
             slot_of,
             np.zeros(len(slots)),
             np.zeros(len(capacity) + 1),
@@ -130,8 +132,7 @@ def replay(
 ) -> tuple[Ints, Flags]:
     """Returns the entry of `stations` that served each request or -1, and whether any station held its file."""
     served, in_cluster = np.full(len(files), -1, np.int32), np.zeros(len(files), np.bool_)
-    one_size = int(caches.footprint[0]) if not np.ptp(caches.footprint) else 0
-    _replay(caches, (users, files), (user_starts, stations), timing, one_size, served, in_cluster)
+    _replay(caches, (users, files), (user_starts, stations), timing, served, in_cluster)
     return served, in_cluster
 
 
@@ -141,7 +142,6 @@ def _replay(
     requests: tuple[Ints, Ints],
     reach: tuple[Ints, Ints],
     timing: Timing,
-    one_size: int,
     served: Ints,
     in_cluster: Flags,
 ) -> None:
@@ -151,6 +151,7 @@ def _replay(
     for request in range(len(files)):
         if request + 2 * AHEAD < len(files):
             prefetch(slot_of, files[request + 2 * AHEAD])
+            prefetch(caches.footprint, files[request + 2 * AHEAD])
             nearest = index(user_starts[index(users[request + AHEAD])])
             if nearest < len(stations):
                 prefetch(caches.slots, slot_of[files[request + AHEAD], index(stations[nearest])])
@@ -173,7 +174,7 @@ def _replay(
             not holders
             and not everywhere
             and acting < end - 1
-            and caches.capacity[stations[acting]] < (one_size or caches.footprint[file])
+            and caches.capacity[stations[acting]] < caches.footprint[file]
         ):
             acting += 1
         for entry in range(acting, end if everywhere and (rule == LRU_ALL or not holders) else min(acting + 1, end)):
@@ -181,7 +182,7 @@ def _replay(
             if slot_of[file, station]:
                 if rule != FIFO and holders <= 1:
                     _renew(caches.slots, slot_of[file, station], station)
-            elif not holders and _store(caches, station, file, one_size or caches.footprint[file], one_size):
+            elif not holders and _store(caches, station, file, caches.footprint[file]):
                 if entry > first:
                     caches.copied[file] += 1
                 if timed:
@@ -190,8 +191,8 @@ def _replay(
 
 
 @inlined
-def _store(caches: Caches, station: int, file: int, size: int, one_size: int) -> bool:
-    """Returns whether it did. `one_size` is that of all files, or 0: looking sizes up is a good part of the time."""
+def _store(caches: Caches, station: int, file: int, size: int) -> bool:
+    """Returns whether it did."""
     slots, slot_of, room, spare, count = caches.slots, caches.slot_of, caches.room, caches.spare, len(caches.room)
     caches.draws[0] += 1
     if size > caches.capacity[station] or (caches.chance < 1 and uniform64(caches.draws[0]) >= caches.chance):
@@ -206,12 +207,13 @@ def _store(caches: Caches, station: int, file: int, size: int, one_size: int) ->
         next_to_go = index(slots[slot, AFTER])
         prefetch(slot_of, slots[next_to_go, FILE])
         prefetch(slots, slots[next_to_go, AFTER])
+        prefetch(caches.taken, slots[next_to_go, AFTER])
         slots[slot, AFTER], spare[0] = spare[0], slot
-        room[station] += one_size or caches.footprint[evicted]
+        room[station] += caches.taken[slot]
         slot_of[evicted, station], slot_of[evicted, count] = 0, slot_of[evicted, count] - 1
     new = index(spare[0] or spare[1])
     spare[0], spare[1] = slots[new, AFTER] if spare[0] else 0, max(spare[1], new + 1)
-    slots[new, FILE], slots[new, USES] = file, 0
+    slots[new, FILE], slots[new, USES], caches.taken[new] = file, 0, size
     slot_of[file, station], slot_of[file, count] = new, slot_of[file, count] + 1
     room[station], caches.stored[station] = room[station] - size, caches.stored[station] + size
     _append(slots, new, ring)
