@@ -1,4 +1,4 @@
-"""What a worker does: some replications of one point, as a table."""
+"""What a worker does: some replications of one point, as the columns of a table."""
 
 import json
 import time
@@ -27,6 +27,8 @@ COLUMNS = {
 }
 _PERIOD = pa.struct({"period": pa.int64(), "start_s": pa.float64()} | {name: COLUMNS[name] for name in OF_A_PERIOD})
 
+Columns = dict[str, tuple[list[Any], pa.DataType | None]]
+
 
 def column_of(key: str) -> str:
     """The column of an axis. `engine` and the like are measures already."""
@@ -49,9 +51,13 @@ class Batch(NamedTuple):
 
 class Finished(NamedTuple):
     batch: Batch
-    table: pa.Table
+    columns: Columns
     seconds: float
     maker: Maker
+
+    def table(self) -> pa.Table:
+        """Left to the driver: Arrow imports pandas to convert a list, which every worker would wait for."""
+        return pa.table({name: pa.array(*column) for name, column in self.columns.items()})
 
 
 def run_batch(point: Point, batch: Batch) -> Finished:
@@ -59,12 +65,12 @@ def run_batch(point: Point, batch: Batch) -> Finished:
     rows = [
         row for number in range(batch.first, batch.end) for row in _replicate(point, number, _policies(point, batch))
     ]
-    return Finished(batch, _table(point, batch, rows), time.perf_counter() - started, this_maker())
+    return Finished(batch, _columns(point, batch, rows), time.perf_counter() - started, this_maker())
 
 
 def failed_batch(point: Point, batch: Batch, cause: str) -> Finished:
     rows = [row for number in range(batch.first, batch.end) for row in _failed(_policies(point, batch), number, cause)]
-    return Finished(batch, _table(point, batch, rows), 1.0, this_maker())
+    return Finished(batch, _columns(point, batch, rows), 1.0, this_maker())
 
 
 def _policies(point: Point, batch: Batch) -> tuple[str, ...]:
@@ -104,15 +110,16 @@ def _failed(policies: Iterable[str], number: int, cause: str) -> list[dict[str, 
     return [{"policy": policy, "replication": number, "error": cause} for policy in policies]
 
 
-def _table(point: Point, batch: Batch, rows: list[dict[str, Any]]) -> pa.Table:
-    columns = {name: pa.repeat(label, len(rows)) for name, label in ({"point": batch.point} | point.labels).items()}
+def _columns(point: Point, batch: Batch, rows: list[dict[str, Any]]) -> Columns:
+    labels = {"point": batch.point} | point.labels
+    columns: Columns = {name: ([label] * len(rows), None) for name, label in labels.items()}
     for name, kind in COLUMNS.items():
-        columns[name] = pa.array([row.get(name) for row in rows], kind)
+        columns[name] = [row.get(name) for row in rows], kind
     for own in point.scenario.measures:
-        columns[own.name] = pa.array([row.get(own.name) for row in rows], pa.float64())
+        columns[own.name] = [row.get(own.name) for row in rows], pa.float64()
     for name, prefix in BY_KIND.items():
         for kind in sorted({kind for row in rows for kind in row.get(name, ())}):
-            columns[prefix + kind] = pa.array([row.get(name, {}).get(kind, 0) for row in rows], pa.int64())
+            columns[prefix + kind] = [row.get(name, {}).get(kind, 0) for row in rows], pa.int64()
     if (time := point.scenario.settings.time) and time.keep_periods:
-        columns[PERIODS] = pa.array([row.get(PERIODS, []) for row in rows], pa.list_(_PERIOD))
-    return pa.table(columns)
+        columns[PERIODS] = [row.get(PERIODS, []) for row in rows], pa.list_(_PERIOD)
+    return columns

@@ -65,7 +65,7 @@ class Store:
         return list(self._pieces_of(batch.point).within(batch.first, batch.end))
 
     def write(self, finished: Finished) -> None:
-        (point, first, end, only), table = finished.batch, finished.table
+        (point, first, end, only), table = finished.batch, finished.table()
         for group, names in enumerate(self.manifest().groups):
             if not only or names[0] in only:
                 rows = table.filter([name in names for name in table["policy"].to_pylist()]) if names else table

@@ -57,7 +57,7 @@ def _differences(point: Point, number: int, rows: list[dict[str, Any]]) -> Itera
     if not stored:
         return
     replication = rows[0]["replication"]
-    for now in run_batch(point, Batch(number, replication, replication + 1, tuple(stored))).table.to_pylist():
+    for now in run_batch(point, Batch(number, replication, replication + 1, tuple(stored))).table().to_pylist():
         if now["error"] is not None:
             yield f"{now['policy']} now fails: {now['error']}"
         for name, old in stored[now["policy"]].items():

@@ -181,6 +181,18 @@ def test_the_agents_stay_where_a_runtime_environment_is_asked_for(monkeypatch):
         assert len(agents_below(psutil.Process())) == 2
 
 
+def test_a_batch_of_built_in_policies_needs_no_pandas():
+    program = (
+        "import sys\n"
+        "from cellcache.experiments.scenarios.layers import load_draft\n"
+        "from cellcache.experiments.sweeps.workers.task import Inputs, run_batch\n"
+        "from cellcache.experiments.sweeps.batches import Batch, Point\n"
+        "finished = run_batch(Point({}, load_draft('social').check(), Inputs()), Batch(0, 0, 1))\n"
+        "print('pandas' in sys.modules, finished.table()['error'].null_count)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "False 2\n"
+
+
 def test_unasked_ray_takes_over_only_a_long_sweep(tmp_path, monkeypatch):
     driver = os.getpid()
     monkeypatch.setattr(choosing, "cores", lambda: 2)
