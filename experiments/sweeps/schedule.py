@@ -10,7 +10,8 @@ from .batches import Batch, Finished
 from .stopping import FIRST_LOOK, Stopping, looks
 from .store import Store
 
-BATCH_SECONDS = 1.5  # long against the cost of a task and a part, short against what an interruption loses
+# Long against the cost of a part, and on Ray of a task. Short against what an interruption loses.
+BATCH_SECONDS, TASK_SECONDS = 1.5, 3.0
 LAST_BATCH_SECONDS = 0.1
 UNMEASURED_BATCH, LARGEST_BATCH = 16, 5000
 
@@ -46,7 +47,8 @@ class Schedule:
         each_s = self.seconds_each.get(point, self.latest_seconds_each)
         unsent = self.remaining - sum(batch.end - batch.first for batch in self.running)
         share = max(unsent / slots, LAST_BATCH_SECONDS / each_s)
-        size = min(BATCH_SECONDS / each_s, share, LARGEST_BATCH if point in self.seconds_each else UNMEASURED_BATCH)
+        most = LARGEST_BATCH if point in self.seconds_each else UNMEASURED_BATCH
+        size = min((BATCH_SECONDS if slots == 1 else TASK_SECONDS) / each_s, share, most)
         split = min(first + max(int(size), 1), end)
         if split < end:
             self.waiting.appendleft(Batch(point, split, end, only))

@@ -34,4 +34,4 @@ def played(reps, each_s, workers):
 def test_workers_end_together_without_a_flood_of_small_batches(workers, seconds_a_worker):
     ends_s = played(round(100 * seconds_a_worker * workers), 0.01, workers)
     assert seconds_a_worker - 1e-9 <= ends_s[-1] <= seconds_a_worker + 0.1
-    assert len(ends_s) <= workers * (seconds_a_worker / 1.5 + 10)
+    assert len(ends_s) <= workers * (seconds_a_worker / 3 + 10)
