@@ -3,15 +3,11 @@
 Times are CPU seconds, the least of several turns. Each side compiles its loops in a turn that does not count.
 """
 
-import os
-import resource
-import subprocess
-import sys
 from collections.abc import Callable
 from pathlib import Path
 
 from measuring import show_speedup
-from released import current, released
+from released import current, python, released
 
 TURNS = 3
 TIMED_RUN = """
@@ -25,22 +21,12 @@ print(time.process_time() - started)
 """
 
 
-def python(folder: Path, *arguments: str) -> str:
-    environment = os.environ | {"PYTHONPATH": str(folder)}
-    command = [sys.executable, *arguments]
-    return subprocess.run(command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True, check=True).stdout
-
-
 def run_seconds(folder: Path) -> float:
-    return float(python(folder, "-c", TIMED_RUN))
+    return float(*python(folder, "-c", TIMED_RUN).lines)
 
 
 def watch_seconds(folder: Path, *options: str) -> float:
-    """Of the whole command, from the interpreter's start to its end."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    python(folder, "-m", "cellcache", "watch", "city", "--out", "city.html", "--no-open", *options)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return python(folder, "-m", "cellcache", "watch", "city", "--out", "city.html", "--no-open", *options).cpu_s
 
 
 def compare(what: str, seconds: Callable[[Path], float], old: Path, new: Path) -> None:

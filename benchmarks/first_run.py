@@ -1,17 +1,12 @@
 """The first `cellcache run city` after installing, when nothing is compiled yet, against release 0.1.0."""
 
 import compileall
-import os
-import resource
-import subprocess
-import sys
-import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from measuring import show
-from released import current, released
+from released import current, python, released
 
 from cellcache.cli import COMPILING
 
@@ -25,21 +20,8 @@ class Times(NamedTuple):
 
 
 def run_city(package: Path, kept: str) -> Times:
-    command = [sys.executable, "-P", "-m", "cellcache", "run", "city"]
-    environment = os.environ | {"PYTHONPATH": str(package), "NUMBA_CACHE_DIR": kept}
-    started, cpu_before_s = time.perf_counter(), children_cpu_s()
-    with subprocess.Popen(
-        command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
-    ) as run:
-        assert run.stderr
-        noticed = [time.perf_counter() - started for line in run.stderr if line.strip() == COMPILING]
-    assert run.returncode == 0
-    return Times(min(noticed, default=float("inf")), time.perf_counter() - started, children_cpu_s() - cpu_before_s)
-
-
-def children_cpu_s() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
+    ran = python(package, "-m", "cellcache", "run", "city", NUMBA_CACHE_DIR=kept)
+    return Times(ran.lines.get(COMPILING, float("inf")), ran.wall_s, ran.cpu_s)
 
 
 def first_and_second(package: Path) -> list[Times]:

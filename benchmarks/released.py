@@ -1,14 +1,40 @@
-"""Release 0.1.0 and today's code, each as a fresh folder for the PYTHONPATH of a subprocess."""
+"""Release 0.1.0 and today's code, each as a fresh folder, and Python started on one of them."""
 
+import os
+import resource
 import shutil
 import subprocess
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 RELEASED_COMMIT = "5b4b505"
 ROOT = Path(__file__).parents[1]
+
+
+class Ran(NamedTuple):
+    wall_s: float
+    cpu_s: float
+    lines: dict[str, float]  # of both streams, in order, each with when it came
+
+
+def python(package: Path, *arguments: str, **variables: str) -> Ran:
+    """From the interpreter's start to its end. It keeps bytecode, as an installation does."""
+    inherited = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    environment = inherited | variables | {"PYTHONPATH": str(package)}
+    started, cpu_before_s = time.perf_counter(), _children_cpu_s()
+    command = [sys.executable, "-W", "ignore", *arguments]
+    with subprocess.Popen(
+        command, cwd=package, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as process:
+        lines = {line.strip(): time.perf_counter() - started for line in process.stdout or ()}
+    if process.returncode:
+        sys.exit("\n".join(lines))
+    return Ran(time.perf_counter() - started, _children_cpu_s() - cpu_before_s, lines)
 
 
 @contextmanager
@@ -30,6 +56,11 @@ def current() -> Iterator[Path]:
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy(ROOT / name, copy)
         yield Path(folder)
+
+
+def _children_cpu_s() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def _git(*arguments: str) -> bytes:

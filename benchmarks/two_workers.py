@@ -1,21 +1,17 @@
 """Two Ray workers against one process on a minute's work, start-up included, and what limits that.
 
-A shared machine's speed drifts too much to compare two such runs. So one process's time is taken from the run on Ray:
-it is the CPU time of the replications, and that of a sweep of one.
+A shared machine's speed drifts by more than the margin. So the whole commands take turns several times, and a second
+figure needs no second run: there one process's time is the CPU time of the replications on Ray, and a sweep of one.
 """
 
-import os
-import subprocess
-import sys
-import time
 from pathlib import Path
+from statistics import mean
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
 
 from measuring import show
-from released import current, released
+from released import Ran, current, python, released
 
-WORK_S = 60
+WORK_S, TURNS = 60, 3
 SWEEP = """
 import sys, cellcache, psutil
 
@@ -28,7 +24,7 @@ spent = []
 cellcache.sweep("social", reps={reps}, workers={workers}, out=sys.argv[1], progress=progress)
 print(spent[-1] - spent[0])
 """
-# As many tasks as the sweep has batches. They import nothing, and no neighbour on the machine can slow them.
+# About as many tasks as the sweep has batches. They import nothing, and no neighbour on the machine can slow them.
 BARE_RAY = f"""
 import time
 from cellcache.experiments.sweeps.workers.embedded_ray import embedded
@@ -45,39 +41,42 @@ with embedded(2):
 """
 
 
-class Times(NamedTuple):
-    wall_s: float
-    printed: str
+def sweep(package: Path, reps: int, workers: int) -> Ran:
+    with TemporaryDirectory() as out:
+        return python(package, "-c", SWEEP.format(reps=reps, workers=workers), out)
 
 
-def timed(package: Path, program: str) -> Times:
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
-    with TemporaryDirectory() as folder:
-        started = time.perf_counter()
-        command = [sys.executable, "-P", "-W", "ignore", "-c", program, folder]
-        printed = subprocess.check_output(command, env=environment | {"PYTHONPATH": str(package)}, text=True)
-        return Times(time.perf_counter() - started, printed)
+def command_s(package: Path, reps: int, workers: int) -> float:
+    with TemporaryDirectory() as out:
+        options = ["--reps", str(reps), "--workers", str(workers), "--out", out]
+        return python(package, "-m", "cellcache", "sweep", "social", *options).wall_s
 
 
-def show_two_workers(what: str, package: Path, at_least: float | None) -> None:
-    def sweep(reps: int, workers: int) -> Times:
-        return timed(package, SWEEP.format(reps=reps, workers=workers))
-
-    sweep(4, 2)  # compiles
-    start_s = sweep(1, 1).wall_s
-    reps = round(500 * (WORK_S - start_s) / (sweep(500, 1).wall_s - start_s))
-    together = sweep(reps, 2)
-    alone_s = start_s + float(together.printed)
+def show_within_a_run(what: str, package: Path, at_least: float | None) -> int:
+    """Returns how many replications make a minute's work."""
+    sweep(package, 4, 2)  # compiles
+    start_s = sweep(package, 1, 1).wall_s
+    reps = round(1000 * (WORK_S - start_s) / (sweep(package, 1000, 1).wall_s - start_s))
+    together = sweep(package, reps, 2)
+    alone_s = start_s + float(*together.lines)
     show(what, alone_s / together.wall_s, f"{reps:,} replications, {alone_s:.1f} s, {together.wall_s:.1f} s", at_least)
+    return round(reps * WORK_S / alone_s)
+
+
+def show_commands(package: Path, reps: int) -> None:
+    turns = [(command_s(package, reps, 1), command_s(package, reps, 2)) for _ in range(TURNS)]
+    alone_s, together_s = map(mean, zip(*turns, strict=True))
+    detail = f"{reps:,} replications; " + ", ".join(f"{one:.1f} s and {two:.1f} s" for one, two in turns)
+    show("the same as whole commands in turns", alone_s / together_s, detail, at_least=1.7)
 
 
 def main() -> None:
     with current() as package:
-        show_two_workers("two Ray workers over one process", package, at_least=1.7)
-        bare_s = timed(package, BARE_RAY).wall_s
+        show_commands(package, show_within_a_run("two Ray workers over one process", package, at_least=1.7))
+        bare_s = python(package, "-c", BARE_RAY).wall_s
         show("what Ray allows: tasks that only use up the time", WORK_S / bare_s, f"{bare_s:.1f} s")
     with released() as package:
-        show_two_workers("two Ray workers over one process in 0.1.0", package, at_least=None)
+        show_within_a_run("two Ray workers over one process in 0.1.0", package, at_least=None)
 
 
 if __name__ == "__main__":
