@@ -27,8 +27,9 @@ from .demand import (
 )
 from .ids import numbered
 from .inputs import Inputs
-from .learning import Memory, earlier_rows, learn, newcomers
+from .learning import Memory, earlier_rows, learn
 from .library import GENERATED_FILES, Library, build_library, deal, named_beforehand
+from .newcomers import newcomers
 from .people import People
 from .settings.whole import WorldSettings
 from .space.geometry import Layout

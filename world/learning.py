@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Flags, Floats, Ints
+from ..arrays import Floats, Ints
 from ..errors import InputError
 from .demand import EARLIER_WINDOWS, WINDOW_S, Demand, Requests, draw_earlier, draw_requests
 from .library import Library
@@ -38,13 +38,6 @@ def clock_of(log: RequestLog, settings: DemandSettings) -> tuple[float, float, f
     span_s = float(log.times_s[-1]) - origin_s
     scale = settings.window_s / span_s if settings.window_s and span_s else 1.0
     return origin_s, scale, span_s * scale
-
-
-def newcomers(column: Ints, cut: int, known: Flags) -> Ints:
-    """The values that are not `known` and first turn up from row `cut` on, in that order."""
-    first = np.full(len(known), -1, np.int32)
-    first[column[::-1]] = np.arange(len(column) - 1, -1, -1, dtype=np.int32)
-    return column[np.sort(first[(first >= cut) & ~known])].astype(np.int64)
 
 
 def learn(

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..arrays import Ints
 from .inputs import Inputs
-from .learning import earlier_rows, newcomers
+from .learning import earlier_rows
 from .library import deal
+from .newcomers import newcomers
 from .settings.content import DemandSettings
 from .space.geometry import Places
 from .streams import Streams

@@ -7,6 +7,7 @@ from building import REACTIVE, world_of
 
 import cellcache
 from cellcache.policies.registry import POLICIES
+from cellcache.world.newcomers import newcomers
 
 ONE_STATION = {
     "stations": {"count": 1, "range_m": 1e9, "cache_files": 1},
@@ -125,3 +126,14 @@ def test_lastfm_drives_the_social_policies(shared_data):
 def test_a_library_cannot_be_cut_by_a_popularity_that_was_never_learned(log):
     with pytest.raises(cellcache.InputError, match="leaves none to count"):
         cellcache.run(log, set={"library.count": 1, "demand.train_fraction": 0})
+
+
+@pytest.mark.parametrize("cut", [0, 1, 7, 59, 60])
+@pytest.mark.parametrize("known_share", [0, 0.3, 1])
+def test_newcomers_come_in_the_order_in_which_they_turn_up(cut, known_share):
+    rng = np.random.default_rng(cut)
+    column, known = rng.integers(20, size=60, dtype=np.int32), rng.random(20) < known_share
+    before = known.copy()
+    expected = [value for value in dict.fromkeys(column.tolist()) if value not in column[:cut] and not known[value]]
+    assert newcomers(column, cut, known).tolist() == expected
+    assert (known == before).all()
