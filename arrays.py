@@ -79,6 +79,20 @@ def first_at_least(ascending: Ints, value: int) -> int:
     return low
 
 
+def sum_where(chosen: Flags, values: Floats) -> float:
+    """`values[chosen].sum()` to the last bit, in a fraction of its time and without a list of the rows."""
+    gathered = np.empty(np.count_nonzero(chosen) + 1)
+    _gather(chosen, values, gathered)
+    return float(gathered[:-1].sum())
+
+
+@compiled_in_place
+def _gather(chosen: Flags, values: Floats, gathered: Floats) -> None:
+    count = 0
+    for row in range(len(chosen)):
+        gathered[count], count = values[row], count + chosen[row]
+
+
 def prefetch(array: np.ndarray, row: Any) -> None:
     """In compiled code, have the processor start to load a row that will soon be needed. Any `row` is harmless."""
 

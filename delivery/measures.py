@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..arrays import Flags, Floats
+from ..arrays import Flags, Floats, sum_where
 from ..world.demand import DAY_S
 from ..world.library import MBIT_PER_MB
 from ..world.world import World
@@ -20,9 +20,9 @@ def measure_delivery(
     size_mb, hit, in_cluster = world.requests.size_mb, routes.link >= 0, routes.in_cluster
     requests, hits, cluster_hits = len(hit), routes.hits, int(np.count_nonzero(in_cluster))
     all_mb, cost = size_mb.sum(), _cost(size_mb, hit, in_cluster, settings)
-    hit_mb, missed_mb = size_mb.compress(hit).sum(), size_mb.compress(~hit).sum()
+    hit_mb, missed_mb = sum_where(hit, size_mb), sum_where(~hit, size_mb)
     duration_s = float(np.ptp(world.requests.time_s))
-    hit_mbit, all_mbit = float(hit_mb) * MBIT_PER_MB, float(all_mb) * MBIT_PER_MB
+    hit_mbit, all_mbit = hit_mb * MBIT_PER_MB, float(all_mb) * MBIT_PER_MB
     saved_mbit = hit_mbit - first_fill_mbit - refill_mbit
     days = duration_s / DAY_S if _has_times(world) else 0
     downloads = download(world, routes.sending, settings)
@@ -39,7 +39,7 @@ def measure_delivery(
         "satisfaction": int(np.count_nonzero(downloads.met_share == 1)) / requests,
         "slot_satisfaction": float(downloads.met_share.mean()),
         "download_time_s": float(downloads.time_s.mean()),
-        "backhaul_mbit": float(missed_mb * MBIT_PER_MB),
+        "backhaul_mbit": missed_mb * MBIT_PER_MB,
         "fill_mbit": first_fill_mbit + refill_mbit,
         "refill_mbit": refill_mbit,
         "saved_mbit": saved_mbit,

@@ -9,7 +9,7 @@ import pytest
 from building import ROOT
 from numba import TypingError
 
-from cellcache.arrays import _sources, first_at_least, prefetch
+from cellcache.arrays import _sources, first_at_least, prefetch, sum_where
 from cellcache.compiler import Loop
 
 UNDER_A_LIMIT = """
@@ -57,6 +57,14 @@ def test_the_key_of_the_worlds_loops_has_all_that_they_import_and_no_reader():
 def test_first_at_least_counts_the_smaller_values(values):
     for value in range(11):
         assert first_at_least(np.array(values, np.int64), value) == sum(one < value for one in values)
+
+
+@pytest.mark.parametrize("count", [0, 1, 100_000])
+@pytest.mark.parametrize("share", [0, 0.4, 1])
+def test_sum_where_equals_numpys_sum_to_the_last_bit(count, share):
+    rng = np.random.default_rng(0)
+    values, chosen = rng.lognormal(0, 5, count), rng.random(count) < share
+    assert sum_where(chosen, values) == values[chosen].sum()
 
 
 def test_a_called_function_is_translated_once_and_still_serves_python():

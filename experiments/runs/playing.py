@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from typing import Any, NamedTuple
 
+from ...arrays import sum_where
 from ...delivery import cautions
 from ...delivery.measures import measure_delivery, measure_parts
 from ...delivery.online import Online
@@ -99,7 +100,7 @@ class Playing:
 
     def _row(self, measures: Measures, routes: Routes, first_s: float, refill_mbit: float) -> dict[str, Any]:
         requests, count = self.timeline.world.requests, len(routes.link)
-        missed_mb = requests.size_mb[requests.before(first_s) :][:count].compress(routes.link < 0)
+        missed_mb = sum_where(routes.link < 0, requests.size_mb[requests.before(first_s) :][:count])
         own = {"requests": count, "hits": routes.hits, "hit_ratio": routes.hits / count if count else None}
-        own |= {"backhaul_mbit": float(missed_mb.sum() * MBIT_PER_MB), "refill_mbit": refill_mbit}
+        own |= {"backhaul_mbit": missed_mb * MBIT_PER_MB, "refill_mbit": refill_mbit}
         return {name: (measures | own).get(name, getattr(Result, name, None)) for name in OF_A_PERIOD}
