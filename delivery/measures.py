@@ -21,7 +21,7 @@ def measure_delivery(
     requests, hits, cluster_hits = len(hit), routes.hits, int(np.count_nonzero(in_cluster))
     all_mb, cost = size_mb.sum(), _cost(size_mb, hit, in_cluster, settings)
     hit_mb, missed_mb = sum_where(hit, size_mb), sum_where(~hit, size_mb)
-    duration_s = float(np.ptp(world.requests.time_s))
+    duration_s = world.requests.span_s
     hit_mbit, all_mbit = hit_mb * MBIT_PER_MB, float(all_mb) * MBIT_PER_MB
     saved_mbit = hit_mbit - first_fill_mbit - refill_mbit
     days = duration_s / DAY_S if _has_times(world) else 0

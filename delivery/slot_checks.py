@@ -27,7 +27,7 @@ def fitting_slot_s(world: World) -> float:
 
 def overload(world: World, paths: Paths, time_s: Floats) -> str | None:
     """A link that is asked for more than it can carry has a queue that grows for as long as requests come."""
-    span_s, macro = float(np.ptp(world.requests.time_s)), len(world.stations)
+    span_s, macro = world.requests.span_s, len(world.stations)
     if time_s.sum() <= span_s:  # no link has more work than all downloads take together
         return None
     worst = 1.0, -1

@@ -117,6 +117,11 @@ class Requests:
     def __len__(self) -> int:
         return len(self.user)
 
+    @property
+    def span_s(self) -> float:
+        """From the first to the last."""
+        return float(self.time_s[-1] - self.time_s[0])
+
     def only(self, chosen: Flags | Ints | slice) -> "Requests":
         shared = None if self.shared is None else self.shared[chosen]
         return Requests(self.user[chosen], self.file[chosen], self.time_s[chosen], self.size_mb[chosen], shared)
