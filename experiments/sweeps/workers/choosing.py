@@ -12,7 +12,7 @@ from ..schedule import Schedule
 from .embedded_ray import has_ray, is_running, ray_session
 from .on_ray import on_ray
 
-RAY_COST_S = 6.0  # to start it, have its workers load cellcache, and end it
+RAY_COST_S = 6.0  # a safe bound on starting it, having its workers load cellcache, and ending it
 LONGEST_COMPILING_S = 60.0
 
 
