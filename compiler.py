@@ -17,6 +17,11 @@ from numba.core.typing.templates import make_concrete_template
 from .garbage import long_lived
 from .notice import report_compiling
 
+# Numba's passes for `with` and for loops over tuples of mixed types. Our loops have neither.
+UNUSED_PASSES = {"with_lifting", "literal_unroll", "LiteralPropagation"}
+# These expand comprehensions, fuse expressions of whole arrays, and release each variable after its last use.
+ALLOCATING_PASSES = {"inline_closure_likes", "nopython_rewrites", "ir_legalization"}
+
 
 class Loop(CPUDispatcher):
     """A compiled function. Called from another one, it is only translated, to become a part of that one.
@@ -81,6 +86,13 @@ class _Pipeline(Compiler):
     def __init__(self, typing: Any, target: Any, library: Any, args: Any, result: Any, flags: Any, locals: Any) -> None:
         report_compiling()
         super().__init__(typing, target, library, args, result, _Flags(flags), locals)
+
+    def define_pipelines(self) -> list[Any]:
+        [pipeline] = super().define_pipelines()
+        needless = UNUSED_PASSES if self.state.flags.nrt else UNUSED_PASSES | ALLOCATING_PASSES
+        pipeline.passes = [(one, text) for one, text in pipeline.passes if one.name() not in needless]
+        pipeline.finalize()
+        return [pipeline]
 
 
 class _Flags(Flags):
