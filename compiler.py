@@ -85,6 +85,9 @@ class _Kept(FunctionCache):
 class _Pipeline(Compiler):
     def __init__(self, typing: Any, target: Any, library: Any, args: Any, result: Any, flags: Any, locals: Any) -> None:
         report_compiling()
+        if library is None:
+            library = _Whole(target.codegen(), "loop")
+            library.enable_object_caching()
         super().__init__(typing, target, library, args, result, _Flags(flags), locals)
 
     def define_pipelines(self) -> list[Any]:
@@ -103,6 +106,17 @@ class _Flags(Flags):
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _Flags) and self._values == other._values
+
+
+class _Whole(JITCodeLibrary):
+    """Code that Python calls. The wrapper that unpacks its arguments is long and runs once, so it is not optimised."""
+
+    def add_ir_module(self, ir_module: Any) -> None:
+        for function in ir_module.functions:
+            if function.name.startswith("_ZN7cpython"):
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(ir_module)
 
 
 class _Part(JITCodeLibrary):
