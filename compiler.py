@@ -1,4 +1,4 @@
-"""How Numba compiles our loops: optimised as by default, with less of a wait."""
+"""How Numba compiles our loops: as fast to run as by default, with less of a wait."""
 
 # pyright: reportAttributeAccessIssue=false
 
@@ -117,6 +117,10 @@ class _Whole(JITCodeLibrary):
                 function.attributes.add("noinline")
                 function.attributes.add("optnone")
         super().add_ir_module(ir_module)
+
+    def _optimize_functions(self, ll_module: Any) -> None:
+        """The final passes suffice here. A part needs this one too: without it `city` takes half as long again."""
+        ll_module.data_layout = self._codegen._data_layout
 
 
 class _Part(JITCodeLibrary):
