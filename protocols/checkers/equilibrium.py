@@ -103,9 +103,11 @@ def _improvable(
             total, least = total + gain[old], min(least, gain[old])
         improvable, margin = False, TOLERANCE * total
         for new in range(len(gain)):
-            if gain[new] > least + margin and new not in own:
-                improvable |= footprint[new] <= room[station]
+            if gain[new] > least + margin:
+                gains, absent = footprint[new] <= room[station], True
                 for old in own:
-                    improvable |= footprint[new] <= room[station] + footprint[old] and gain[new] > gain[old] + margin
+                    gains |= footprint[new] <= room[station] + footprint[old] and gain[new] > gain[old] + margin
+                    absent &= old != new  # `not in` is slow to compile
+                improvable |= gains and absent
         count += improvable
     return count
