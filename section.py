@@ -11,15 +11,13 @@ from .errors import InputError, unknown
 
 
 class Section(BaseModel):
-    """Immutable settings that refuse unknown keys. A field's docstring is its entry in the reference.
-
-    Only `docs/reference.py` reads those: pydantic would, too, but for a tenth of every start.
-    """
+    """Immutable settings that refuse unknown keys. A field's docstring is its entry in the reference."""
 
     model_config = ConfigDict(
         extra="forbid",
         frozen=True,
         allow_inf_nan=False,
+        use_attribute_docstrings=True,
         populate_by_name=True,
         ser_json_inf_nan="strings",
         defer_build=True,

@@ -1,10 +1,8 @@
 """Writes scenario.md and the table of measures in metrics.md from their declarations: python docs/reference.py"""
 
-import ast
-import inspect
 import math
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import groupby
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
@@ -13,7 +11,6 @@ from pydantic.fields import FieldInfo
 from cellcache.experiments.measures.result import MEASURES
 from cellcache.experiments.scenarios.schema import all_keys
 from cellcache.experiments.scenarios.values import format_value
-from cellcache.section import Section
 
 HERE = Path(__file__).parent
 MARK = "<!-- From here on written by docs/reference.py. -->"
@@ -39,22 +36,9 @@ def allowed(field: FieldInfo) -> str:
     return ", ".join(choices + [f"{sign} {limit:g}" for sign, limit in limits if limit < 10**6])
 
 
-def docstrings(base: type[Section], inherited: dict[str, str]) -> Iterator[tuple[int, str]]:
-    """Of the fields of every built-in table, each with the `id` of its field."""
-    for section in (one for one in base.__subclasses__() if one.__module__.startswith("cellcache.")):
-        statements = ast.parse(inspect.getsource(section)).body[0].body
-        texts = inherited | {
-            field.target.id: below.value.value
-            for field, below in pairwise(statements)
-            if isinstance(field, ast.AnnAssign) and isinstance(below, ast.Expr)
-        }
-        yield from ((id(field), texts[name]) for name, field in section.model_fields.items() if name in texts)
-        yield from docstrings(section, texts)
-
-
 def scenario_lines() -> Iterator[str]:
     yield OPENING
-    keys, meanings = list(all_keys()), dict(docstrings(Section, {}))
+    keys = list(all_keys())
     tables = list(dict.fromkeys(["", *(key.rpartition(".")[0] for key, _ in keys)]))
     keys.sort(key=lambda entry: tables.index(entry[0].rpartition(".")[0]))
     for table, entries in groupby(keys, lambda entry: entry[0].rpartition(".")[0]):
@@ -67,7 +51,7 @@ def scenario_lines() -> Iterator[str]:
                 if field.default is None
                 else f"`{format_value(field.default)}`"
             )
-            meaning = " ".join(meanings[id(field)].split())
+            meaning = " ".join(str(field.description).split())
             yield f"| `{key.rpartition('.')[2]}` | {default} | {allowed(field)} | {meaning} |"
         yield ""
 

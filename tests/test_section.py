@@ -63,3 +63,12 @@ def test_inner_tables_are_not_built_through_init_and_keys_stay_in_the_signature(
 def test_a_scenario_keeps_its_own_wording():
     with pytest.raises(cellcache.InputError, match=r"^faults\.loss = 30: must be less than or equal to 1$"):
         cellcache.run(set={"faults.loss": 30})
+
+
+def test_a_docstring_below_a_field_describes_it():
+    class Described(cellcache.Section):
+        share: float = 0
+        """How much is kept."""
+
+    assert Described.model_json_schema()["properties"]["share"]["description"] == "How much is kept."
+    assert "lost" in cellcache.Faults.model_fields["loss"].description
