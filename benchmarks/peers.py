@@ -85,24 +85,24 @@ def write_trace(trace: Path, sizes: np.ndarray) -> Path:
     return trace
 
 
-def agreeing_seconds(*tasks: Callable[[], int]) -> list[float]:
+def show_against_peer(what: str, trace: Path, room: int, ours: Callable[[], int], at_least: float | None) -> None:
+    peer = partial(by_libcachesim, trace, room)
+    tasks = peer, partial(peer, hashpower=17), ours
     assert len({task() for task in tasks}) == 1
-    return best_seconds(*tasks, repeats=5)
+    default_s, fitted_s, ours_s = best_seconds(*tasks, repeats=5)
+    show_speedup(f"LRU over libCacheSim, {what}", default_s, ours_s, at_least=at_least)
+    show_speedup("the same where its hash table is fitted to the cache", fitted_s, ours_s, at_least=None)
 
 
 def replay_ratios(folder: Path) -> None:
     trace = write_trace(folder / "one-size.oracleGeneral", np.ones(FILES))
-    peer, run = partial(by_libcachesim, trace, CACHED), partial(by_run, trace, cache_files=CACHED)
-    theirs, tuned, replayed, whole = agreeing_seconds(peer, partial(peer, hashpower=17), partial(by_replay, trace), run)
-    show_speedup("LRU over libCacheSim, reading and replaying 5 million requests", theirs, replayed, at_least=2)
-    show_speedup("the same through cellcache.run, with every other measure", theirs, whole, at_least=1.5)
-    show_speedup("the same where libCacheSim's hash table is fitted to the cache", tuned, whole, at_least=None)
+    show_against_peer("reading and replaying 5 million requests", trace, CACHED, partial(by_replay, trace), 2)
+    run = partial(by_run, trace, cache_files=CACHED)
+    show_against_peer("through cellcache.run, with every other measure", trace, CACHED, run, 1.5)
 
     trace = write_trace(folder / "sizes.oracleGeneral", np.random.default_rng(1).integers(1000, 100_000, FILES))
-    theirs, whole = agreeing_seconds(
-        partial(by_libcachesim, trace, CACHED_MB * 10**6), partial(by_run, trace, cache_mb=CACHED_MB)
-    )
-    show_speedup("through cellcache.run with files of 1 to 100 kB, and room in bytes", theirs, whole, at_least=None)
+    run = partial(by_run, trace, cache_mb=CACHED_MB)
+    show_against_peer("through cellcache.run with files of 1 to 100 kB", trace, CACHED_MB * 10**6, run, None)
 
 
 def main() -> None:
