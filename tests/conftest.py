@@ -15,7 +15,14 @@ from cellcache.policies.registry import POLICIES
 gc.set_threshold(50_000)  # as the command does
 
 # These start first, so that no process is left alone with one of them at the end.
-LONGEST = ["test_ray.py", "test_studies_page.py", "test_docs.py", "test_reports.py", "test_invariants.py"]
+LONGEST = [
+    "test_ray.py",
+    "test_clusters.py",
+    "test_studies_page.py",
+    "test_docs.py",
+    "test_reports.py",
+    "test_invariants.py",
+]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]

@@ -1,4 +1,4 @@
-"""Sweeps in one process. Those on Ray are in test_ray.py."""
+"""Sweeps in one process. Those on Ray are in workers/."""
 
 import json
 import shlex

@@ -1,184 +1,23 @@
-"""Sweeps on real Ray. Every process that these tests end is one that they started."""
+"""Sweeps on real Ray give the table of one process, also when drivers and workers die."""
 
-import ipaddress
 import os
-import secrets
-import shutil
 import signal
-import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
 from functools import partial
-from pathlib import Path
 
 import pandas as pd
 import psutil
 import pytest
-from building import CELLCACHE, ROOT, SMALL, command
+from building import CELLCACHE, SMALL, command
 from pandas.testing import assert_frame_equal
+from processes import all_gone, kill, started, wait_until
+from slow_sweep import arguments, with_plugin
 
 import cellcache
 from cellcache.experiments.sweeps.summary import Sweep
-from cellcache.experiments.sweeps.workers import choosing, embedded_ray
-from cellcache.experiments.sweeps.workers.embedded_ray import LOOPBACK, QUIET, embedded
-
-# A slow policy. Its worker notes its pid, and dies in the replications for which a file says so.
-PLUGIN = """
-import os, signal
-from pathlib import Path
-import cellcache
-from beside.naps import nap
-
-@cellcache.policy("slow")
-def slow(world):
-    folder, number = Path(__file__).parent, world.streams.replication
-    (folder / f"pid-{os.getpid()}").touch()
-    if (folder / f"always-{number}").exists() or (once := folder / f"once-{number}").exists() and not once.unlink():
-        os.kill(os.getpid(), signal.SIGKILL)
-    nap()
-    if number == 3:
-        import late
-        print(late.GREETING)
-    return {0: [number % 10]}
-"""
-REPS = 100
-NODE = [sys.executable, Path(__file__).with_name("cluster_node.py")]
-
-
-@pytest.fixture(scope="module")
-def expected(tmp_path_factory):
-    folder = with_plugin(tmp_path_factory.mktemp("alone"), nap_s=0)
-    command(*arguments("--workers", 1), cwd=folder)
-    return cellcache.load_results(folder / "out")
-
-
-def with_plugin(folder, nap_s=0.05):
-    (folder / "code").mkdir()
-    (folder / "code" / "slow.py").write_text(PLUGIN)
-    (folder / "code" / "late.py").write_text("GREETING = 'hello from replication 3'\n")
-    (folder / "code" / "beside").mkdir()
-    (folder / "code" / "beside" / "__init__.py").write_text(f"NAP_S = {nap_s}\n")
-    (folder / "code" / "beside" / "naps.py").write_text(
-        "import time\nfrom . import NAP_S\ndef nap(): time.sleep(NAP_S)\n"
-    )
-    return folder
-
-
-def arguments(*more):
-    policies = ["--plugin", "code/slow.py", "--policy", "slow", "--policy", "ufc"]
-    return [
-        "sweep",
-        "d2d",
-        *policies,
-        "--vary",
-        "faults.loss=0,0.2",
-        "--reps",
-        str(REPS),
-        "--out",
-        "out",
-        *map(str, more),
-    ]
-
-
-def wait_until(condition, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-
-
-def all_gone(processes):
-    def alive(process):
-        with suppress(psutil.NoSuchProcess):
-            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-
-    return lambda: not any(map(alive, processes))
-
-
-def kill(processes):
-    for process in processes:
-        with suppress(psutil.NoSuchProcess):
-            process.kill()
-
-
-def kill_with_children(process):
-    kill([psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)])
-    process.wait()
-
-
-@contextmanager
-def started(command_line, **options):
-    with subprocess.Popen(command_line, text=True, **options) as process:
-        try:
-            yield process
-        finally:
-            if process.poll() is None:
-                kill_with_children(process)
-
-
-def with_token():
-    return os.environ | QUIET | LOOPBACK | {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
-
-
-def test_the_private_names_of_ray_still_exist():
-    from ray._private import node, ray_constants, services
-
-    assert callable(services.start_api_server)
-    assert callable(services.start_ray_process)
-    assert callable(node.Node.start_monitor)
-    assert callable(node.Node.start_log_monitor)
-    assert isinstance(ray_constants.ENABLE_RAY_CLUSTER, bool)
-
-
-def test_the_embedded_ray_keeps_to_loopback_and_leaves_nothing(tmp_path, monkeypatch):
-    monkeypatch.setenv("RAY_ADDRESS", "local")
-    before, started_here, sockets = set(psutil.Process().children(recursive=True)), set(), []
-    environment = dict(os.environ)
-
-    def look(done, planned):
-        started_here.update(set(psutil.Process().children(recursive=True)) - before)
-        for process in [psutil.Process(), *started_here]:
-            with suppress(psutil.NoSuchProcess):
-                sockets.extend(process.net_connections())
-                assert not any(word.endswith("dashboard/dashboard.py") for word in process.cmdline())
-
-    options = {"vary": {"faults.loss": [0, 0.3]}, "reps": 30}
-    with pytest.warns(UserWarning, match="RAY_ADDRESS is not used"):
-        together = cellcache.sweep(SMALL, out=tmp_path / "two", workers=2, progress=look, **options)
-    assert sum(one.status == psutil.CONN_LISTEN for one in sockets) >= 4
-    for end in {end.ip for one in sockets for end in (one.laddr, one.raddr) if end}:
-        assert ipaddress.ip_address(end.removeprefix("::ffff:")).is_loopback
-    wait_until(all_gone(started_here), 20)
-    assert dict(os.environ) == environment
-    assert_frame_equal(together.results(), cellcache.sweep(SMALL, out=tmp_path / "one", workers=1, **options).results())
-
-
-def agents_below(process):
-    return [one for one in process.children(recursive=True) if "Agent" in "".join(one.cmdline()[:1])]
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="other systems keep the agents")
-def test_stand_ins_replace_rays_agents_and_end_with_a_killed_raylet():
-    with started(NODE, env=with_token(), stdin=subprocess.PIPE, stdout=subprocess.PIPE) as head:
-        assert head.stdout.readline()
-        family = psutil.Process(head.pid).children(recursive=True)
-        (raylet,) = [one for one in family if one.name() == "raylet"]
-        stand_ins = [one for one in raylet.children() if one.cmdline()[:1] == ["/bin/sh"]]
-        assert (len(stand_ins), agents_below(raylet)) == (2, [])
-        raylet.kill()
-        wait_until(all_gone(stand_ins), 10)
-        kill(family)
-
-
-def test_the_agents_stay_where_a_runtime_environment_is_asked_for(monkeypatch):
-    import ray
-
-    monkeypatch.setenv("RAY_JOB_CONFIG_JSON_ENV_VAR", '{"runtime_env": {"env_vars": {"COLOUR": "green"}}}')
-    with embedded(1):
-        assert ray.get(ray.remote(lambda: os.getenv("COLOUR")).remote()) == "green"
-        assert len(agents_below(psutil.Process())) == 2
+from cellcache.experiments.sweeps.workers import choosing
 
 
 def test_a_batch_of_built_in_policies_needs_no_pandas():
@@ -243,21 +82,6 @@ def test_a_sweep_over_time_is_the_same_on_one_and_two_workers(tmp_path):
     assert len(one.periods()) == 4 * 2 * 7
 
 
-def test_the_callers_ray_is_used_and_left_running_and_ours_knows_its_memory(tmp_path, monkeypatch):
-    import ray
-
-    monkeypatch.setattr(embedded_ray, "memory_bytes", lambda: 2 * 10**9)
-    cellcache.policy("pid")(lambda world: {0: [int(os.getpid() == driver)]})
-    driver = os.getpid()
-    cellcache.sweep(SMALL, policies="none", reps=2, out=tmp_path, workers=1)
-    with embedded(1):
-        table = cellcache.sweep(SMALL, policies="pid,none", reps=2, out=tmp_path).results()
-        assert ray.is_initialized()
-        assert ray.cluster_resources()["memory"] + ray.cluster_resources()["object_store_memory"] == pytest.approx(2e9)
-    assert table["policy"].tolist() == ["pid", "none"] * 2
-    assert table["hits"][0] != cellcache.run(SMALL, policies="pid")["pid"].hits  # it ran elsewhere
-
-
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_a_stopped_driver_goes_on_where_it_was(tmp_path, expected, stop):
     heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background jobs inherit deafness
@@ -310,84 +134,6 @@ def test_a_replication_that_always_kills_its_worker_is_recorded(tmp_path):
     errors = cellcache.load_results(tmp_path / "out")["error"]
     assert errors.notna().tolist() == [False, False, True, False]
     assert "worker died" in errors[2]
-
-
-@pytest.fixture(scope="module")
-def cluster():
-    environment = with_token()
-    with started(NODE, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as head:
-        yield head.stdout.readline().strip(), environment
-        head.communicate(timeout=60)
-
-
-@contextmanager
-def second_node(address, environment):
-    with started([*NODE, address], env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as node:
-        assert node.stdout.readline().strip() == address
-        yield node
-
-
-def test_a_node_removed_from_a_cluster_loses_nothing(tmp_path, expected, cluster):
-    address, environment = cluster
-    sweep = [CELLCACHE, *arguments("--address", address)]
-    with second_node(*cluster) as node, started(sweep, cwd=with_plugin(tmp_path, nap_s=0.1), env=environment) as driver:
-
-        def node_is_working():
-            return any(
-                (tmp_path / "code" / f"pid-{one.pid}").exists()
-                for one in psutil.Process(node.pid).children(recursive=True)
-            )
-
-        wait_until(node_is_working)
-        kill_with_children(node)
-        assert driver.poll() is None
-        assert driver.wait(240) == 0
-    assert_frame_equal(cellcache.load_results(tmp_path / "out"), expected)
-
-
-def test_a_node_with_another_version_is_named(tmp_path, cluster):
-    address, environment = cluster
-    (tmp_path / "old" / "cellcache").mkdir(parents=True)
-    (tmp_path / "old" / "cellcache" / "__init__.py").write_text("__version__ = '0.0.1'\n")
-    with second_node(address, environment | {"PYTHONPATH": str(tmp_path / "old")}):
-        errors = command(
-            "sweep",
-            "d2d",
-            "--reps",
-            2,
-            "--out",
-            tmp_path / "out",
-            "--address",
-            address,
-            env=environment,
-            code=2,
-            cwd=ROOT / "docs",
-        ).stderr
-    assert f"has cellcache 0.0.1, and this is cellcache {cellcache.__version__}" in errors
-
-
-def test_a_node_that_joins_late_with_other_code_adds_no_row(tmp_path, cluster):
-    address, environment = cluster
-    edited = shutil.copytree(ROOT, tmp_path / "edited" / "cellcache", ignore=shutil.ignore_patterns(".*", "tests"))
-    with open(edited / "errors.py", "a") as file:
-        file.write("# edited\n")
-    options = {"cwd": with_plugin(tmp_path, nap_s=0.5), "env": environment, "stderr": subprocess.PIPE}
-    with started([CELLCACHE, *arguments("--address", address)], **options) as driver:
-        wait_until(lambda: any(tmp_path.glob("out/parts/*.parquet")))
-        with second_node(address, environment | {"PYTHONPATH": str(edited.parent)}) as node:
-            errors = driver.communicate(timeout=120)[1]
-            workers = psutil.Process(node.pid).children(recursive=True)
-    assert driver.returncode == 2
-    assert "with other source code" in " ".join(errors.split())
-    assert not any((tmp_path / "code" / f"pid-{one.pid}").exists() for one in workers)
-    assert cellcache.load_results(tmp_path / "out")["error"].isna().all()
-
-
-def test_an_address_where_nobody_listens(tmp_path):
-    with socket.socket() as reserved:
-        reserved.bind(("127.0.0.1", 0))
-        with pytest.raises(cellcache.InputError, match="no Ray cluster answers"):
-            cellcache.sweep(SMALL, reps=1, out=tmp_path, address=f"127.0.0.1:{reserved.getsockname()[1]}")
 
 
 def test_frames_reach_the_workers(tmp_path):

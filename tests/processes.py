@@ -1,0 +1,55 @@
+"""Starting, watching and ending processes. Every process that a test ends is one that it started."""
+
+import os
+import secrets
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+
+from cellcache.experiments.sweeps.workers.embedded_ray import LOOPBACK, QUIET
+
+NODE = [sys.executable, Path(__file__).with_name("cluster_node.py")]
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def all_gone(processes):
+    def alive(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+    return lambda: not any(map(alive, processes))
+
+
+def kill(processes):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+
+
+def kill_with_children(process):
+    kill([psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)])
+    process.wait()
+
+
+@contextmanager
+def started(command_line, **options):
+    with subprocess.Popen(command_line, text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            if process.poll() is None:
+                kill_with_children(process)
+
+
+def with_token():
+    return os.environ | QUIET | LOOPBACK | {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
