@@ -117,20 +117,27 @@ def sweep(
 ) -> None:
     """Run many replications over a grid. The same command again does only what is missing."""
     with long_lived():
-        from ..experiments.sweeps.summary import NUMERIC
-        from ..experiments.sweeps.sweep import sweep
-        from .sweep_tables import print_sweep, print_sweep_json
+        from ..experiments.sweeps.workers.head_start import head_start
         from .terminal import output_diverted, progress_bar, resumable
 
-    measures = measures_to_show(show, NUMERIC, plugin)
     if csv and csv.is_dir():
         raise InputError(f"--csv: {csv} is a folder, not a file name")
     widths = pairs("--until-ci", [text if "=" in text else f"hit_ratio={text}" for text in until_ci or ()])
     options = {"reps": reps, "workers": workers, "address": address, "until_ci": widths or None, "baseline": baseline}
-    options |= scenario_options(policy, overrides, seed, engine, plugin)
-    options["set"] |= {"time.keep_periods": True} if periods else {}
-    with resumable(out), output_diverted(), progress_bar() as progress:
-        done = sweep(scenario, out=out, vary=pairs("--vary", vary, once=True), progress=progress, **options)
+    options["vary"] = pairs("--vary", vary, once=True)
+    # A folder in use may lack nothing, and a plug-in may start Ray itself or set variables for the workers.
+    in_doubt = address or plugin or any(out.glob("*"))
+    with resumable(out), output_diverted(), head_start(None if in_doubt else workers, reps):
+        with long_lived():
+            from ..experiments.sweeps.summary import NUMERIC
+            from ..experiments.sweeps.sweep import sweep
+            from .sweep_tables import print_sweep, print_sweep_json
+
+        measures = measures_to_show(show, NUMERIC, plugin)
+        options |= scenario_options(policy, overrides, seed, engine, plugin)
+        options["set"] |= {"time.keep_periods": True} if periods else {}
+        with progress_bar() as progress:
+            done = sweep(scenario, out=out, progress=progress, **options)
     if csv:
         done.to_csv(csv)
     if as_json:

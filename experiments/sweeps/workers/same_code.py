@@ -11,7 +11,6 @@ from typing import Any
 from .... import __version__, garbage
 from ....errors import InputError
 from ..folder import makers
-from . import task
 
 
 def check_nodes(checked: Callable[..., Any]) -> None:
@@ -39,10 +38,11 @@ def check_nodes(checked: Callable[..., Any]) -> None:
 def checked_task() -> Callable[..., Any]:
     """A task that runs a pickled call if its worker has the driver's source, and otherwise answers with a refusal.
 
-    It is local and uses nothing of this module, so that it travels by value and runs where cellcache is missing.
+    Without a call, it only loads what a call needs. It is local and uses nothing of this module, so that it travels by
+    value and runs where cellcache is missing.
     """
     version, source = __version__, makers.SOURCE
-    makers_module, garbage_module, task_module = makers.__name__, garbage.__name__, task.__name__
+    makers_module, garbage_module, task_module = makers.__name__, garbage.__name__, f"{__package__}.task"
     # Ray puts the driver's working directory first on the workers' path, where a `cellcache/` would shadow ours.
     shadowing = None if Path.cwd() == makers.PACKAGE.resolve().parent else os.getcwd()
 
@@ -62,7 +62,8 @@ def checked_task() -> Callable[..., Any]:
 
         its_version, its_source = installed()
         if (its_version, its_source) == (version, source):
-            return call and importlib.import_module(garbage_module).imported(task_module).run_call(call, *arguments)
+            task = importlib.import_module(garbage_module).imported(task_module)
+            return call and task.run_call(call, *arguments)
         node = next(one for one in ray.nodes() if one["NodeID"] == ray.get_runtime_context().get_node_id())
         found = f"cellcache {its_version}" if its_version else "no cellcache"
         found += " with other source code" * (its_version == version)
