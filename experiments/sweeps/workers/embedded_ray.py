@@ -9,9 +9,11 @@ import logging
 import os
 import secrets
 import shutil
+import signal
 import socket
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib.util import find_spec
@@ -54,7 +56,7 @@ def embedded(workers: int | None, token: str = _TOKEN) -> Iterator[Any]:
         with _configured(QUIET | LOOPBACK | {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": token}) as ray:
             # The API server is what probes the metadata addresses, and no setting stops it.
             no_probes = patch("ray._private.services.start_api_server", return_value=(None, None))
-            with no_probes, lean() as system_config:
+            with _ctrl_c_put_off(), no_probes, lean() as system_config:
                 context = ray.init(
                     address="local",
                     _node_ip_address="127.0.0.1",
@@ -86,7 +88,8 @@ def joined(address: str) -> Iterator[None]:
     local = address != "auto" and _answers_on_loopback(address)
     with _configured(QUIET | LOOPBACK if local else QUIET) as ray:
         try:
-            ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
+            with _ctrl_c_put_off():
+                ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
         except Exception as error:
             raise InputError(f"cannot join the Ray cluster at {address}: {error}") from None
         yield
@@ -102,6 +105,27 @@ def _answers_on_loopback(address: str) -> bool:
             return ipaddress.ip_address(connection.getpeername()[0]).is_loopback
     except OSError as error:
         raise InputError(f"no Ray cluster answers at {address}: {error.strerror or error}") from None
+
+
+@contextmanager
+def _ctrl_c_put_off() -> Iterator[None]:
+    """A Ray that is interrupted while it connects crashes the process at its exit. A second Ctrl-C is not put off."""
+    usual, held = signal.getsignal(signal.SIGINT), []
+    if not callable(usual) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def hold(*interruption: Any) -> None:
+        held.append(interruption)
+        signal.signal(signal.SIGINT, usual)
+
+    signal.signal(signal.SIGINT, hold)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        if held:
+            usual(*held[0])
 
 
 @contextmanager

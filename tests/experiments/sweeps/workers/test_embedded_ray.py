@@ -2,13 +2,15 @@
 
 import ipaddress
 import os
+import signal
 import subprocess
 import sys
 from contextlib import suppress
+from functools import partial
 
 import psutil
 import pytest
-from building import SMALL
+from building import CELLCACHE, SMALL
 from pandas.testing import assert_frame_equal
 from processes import NODE, all_gone, kill, started, wait_until, with_token
 
@@ -48,6 +50,24 @@ def test_the_embedded_ray_keeps_to_loopback_and_leaves_nothing(tmp_path, monkeyp
     wait_until(all_gone(started_here), 20)
     assert dict(os.environ) == environment
     assert_frame_equal(together.results(), cellcache.sweep(SMALL, out=tmp_path / "one", workers=1, **options).results())
+
+
+def test_ctrl_c_while_ray_connects_stops_the_command_cleanly(tmp_path):
+    line = [CELLCACHE, "sweep", "social", "--reps", "9000", "--workers", "2", "--out", tmp_path]
+    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with started(line, stderr=subprocess.PIPE, preexec_fn=heed_ctrl_c) as driver:
+        below = partial(psutil.Process(driver.pid).children, recursive=True)
+        wait_until(lambda: any(map(is_a_starting_worker, below())))
+        family = below()
+        driver.send_signal(signal.SIGINT)
+        errors = driver.communicate(timeout=60)[1]
+    assert (driver.returncode, errors.startswith("Stopped.")) == (130, True)
+    wait_until(all_gone(family), 20)
+
+
+def is_a_starting_worker(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.parent().name() == "raylet" and "python" in process.name()
 
 
 def agents_below(process):
