@@ -2,7 +2,7 @@
 
 import os
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -22,6 +22,8 @@ Flags = NDArray[np.bool_]
 
 # Numba tests each signed index for being negative. In the hottest loops that is a third of the time.
 index = cast(Callable[[Any], int], np.uint32)
+
+BLOCK = 1 << 15  # rows
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -77,6 +79,11 @@ def first_at_least(ascending: Ints, value: int) -> int:
         middle = (low + high) >> 1
         low, high = (middle + 1, high) if ascending[middle] < value else (low, middle)
     return low
+
+
+def blocks(rows: int) -> Iterator[slice]:
+    """Slices so short that NumPy's temporary arrays stay in the processor's cache, and touch no new memory."""
+    return (slice(first, first + BLOCK) for first in range(0, rows, BLOCK))
 
 
 def sum_where(chosen: Flags, values: Floats) -> float:

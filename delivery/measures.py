@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..arrays import Flags, Floats, sum_where
+from ..arrays import Flags, Floats, blocks, sum_where
 from ..world.demand import DAY_S
 from ..world.library import MBIT_PER_MB
 from ..world.world import World
@@ -56,7 +56,10 @@ def _has_times(world: World) -> bool:
 def _cost(size_mb: Floats, hit: Flags, in_cluster: Flags, settings: DeliverySettings) -> float:
     relayed = 2 * settings.cost_relay + settings.cost_local
     prices = np.array([settings.cost_backhaul, relayed, settings.cost_local, settings.cost_local], dtype=float)
-    return float((prices[2 * hit.view(np.uint8) + in_cluster] * size_mb).sum())
+    paid = np.empty(len(hit))
+    for rows in blocks(len(hit)):
+        np.multiply(prices.take(2 * hit[rows].view(np.uint8) + in_cluster[rows]), size_mb[rows], out=paid[rows])
+    return float(paid.sum())
 
 
 def measure_parts(world: World, routes: Routes) -> dict[str, dict[str, int]]:

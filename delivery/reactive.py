@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, compiled, compiled_in_place, index, inlined, prefetch
+from ..arrays import Flags, Floats, Ints, blocks, compiled, compiled_in_place, index, inlined, prefetch
 from ..world.demand import Requests
 from ..world.hashing import uniform64
 from ..world.library import MBIT_PER_MB
@@ -110,10 +110,12 @@ class Caches(NamedTuple):
 
     def serve(self, links: Links, requests: Requests, timing: Timing = AT_ONCE) -> Routes:
         """The links must already leave out the stations that are not working."""
-        entry, in_cluster = replay(
+        link, in_cluster = replay(
             self, requests.user, requests.file, links.user_starts, links.stations_best_first, timing
         )
-        link = np.append(links.best_first, -1).astype(np.int32)[entry]
+        link_of_entry = np.append(links.best_first, -1).astype(np.int32)
+        for rows in blocks(len(link)):
+            link[rows] = link_of_entry.take(link[rows])
         return Routes(link, in_cluster, link)
 
     def suspend(self, stations: Flags, first_s: float, end_s: float) -> None:

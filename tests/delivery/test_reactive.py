@@ -7,6 +7,8 @@ from building import by_hand, play
 from scipy.optimize import brentq
 
 import cellcache
+from cellcache.arrays import BLOCK
+from cellcache.experiments.runs import playing
 from cellcache.world.demand import zipf
 
 
@@ -62,6 +64,19 @@ def test_unequal_sizes_give_libcachesims_hits(tmp_path, policy):
         "demand": {"file": trace, "train_fraction": 0},
     }
     assert cellcache.run(scenario, policies=policy)[policy].hits == round(20_000 * (1 - miss_ratio))
+
+
+def test_a_log_of_several_blocks_is_routed_and_priced_as_by_a_plain_loop():
+    """The user's fastest link is its second, so that a link differs from its rank."""
+    files, held, links = np.random.default_rng(0).integers(0, 40, 2 * BLOCK + 7).tolist(), [], []
+    for file in files:
+        links.append(1 if file in held else -1)
+        held = [*(one for one in held if one != file), file][-10:]
+    keys = {"policies": "lru", "lru.warm_up_requests": 0, "stations.cache_files": 10, "delivery.model": "dedicated"}
+    replication = by_hand([[1, 9]], [[1] * 40], keys, requests=[(0, file, at) for at, file in enumerate(files)])
+    played = playing.play(replication.timeline, *replication.scenario.policies[0])
+    assert played.outcomes.link.tolist() == links
+    assert played.measures["cost_per_mb"] == pytest.approx((links.count(1) + 10 * links.count(-1)) / len(links))
 
 
 def by_che(popularity, capacity):

@@ -32,8 +32,9 @@ def numbers(column: Column, kind: Kind = "any") -> Floats:
     values = None if _points_may_group(column, kind) else _plain_numbers(column.values)
     if values is None:
         values = _written_numbers(column, kind)
-    in_range = (values > -1e30) & (values < 1e30)
-    column.require(in_range, "is not a finite number, or is far too large. Correct it, or delete the row.")
+    if not pa.types.is_integer(column.values.type) or column.values.null_count:
+        in_range = (values > -1e30) & (values < 1e30)
+        column.require(in_range, "is not a finite number, or is far too large. Correct it, or delete the row.")
     return values
 
 
