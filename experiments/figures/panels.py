@@ -14,7 +14,7 @@ from ...drawing.canvas import drawable
 from ...drawing.palette import Look, looks_of
 from ..charts import Panel, Series
 from ..measures.declaring import COUNT, SHARE, Unit
-from ..measures.formatting import axis_value, lopsided, number
+from ..measures.formatting import axis_value, half_width, lopsided, number
 
 MOST_MARKERS = 25  # on a curve; a longer one has some, and its intervals as a band alone
 MOST_CELLS = 120  # with numbers written in them
@@ -173,7 +173,7 @@ def _heat_text(series: Series, place: int, unit: Unit, with_interval: bool) -> s
         return text
     if lopsided(mean, low, high):
         return f"{text}\n{number(unit, low, mean)} to\n{number(unit, high, mean)}"
-    return f"{text}\n±{number(unit, float(series.half_width[place]), mean)}"
+    return f"{text}\n±{half_width(unit, float(series.half_width[place]), mean)}"
 
 
 def _dagger(axes: Axes, at: tuple[Any, Any], offset: tuple[int, int], colour: str) -> None:

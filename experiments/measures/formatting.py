@@ -43,10 +43,16 @@ def estimate(measure: str | Unit, mean: float, high: float, low: float | None = 
     if measure == "converged" and low is not None:
         return f"{mean:.3f} ({low:.3f} to {high:.3f})"
     like = max(abs(mean), high - mean, 0 if low is None else mean - low)
-    centre, above = number(measure, mean, like), number(measure, high - mean, like)
+    centre = number(measure, mean, like)
     if low is not None and lopsided(mean, low, high):
         return f"{centre} ({number(measure, low, like)} to {number(measure, high, like)})"
-    return f"{centre} ± {above}"
+    return f"{centre} ± {half_width(measure, high - mean, like)}"
+
+
+def half_width(measure: str | Unit, width: float, like: float) -> str:
+    """One too small for the decimals of `like` must not read as no doubt at all."""
+    text = number(measure, width, like)
+    return f"<{text[:-1]}1" if width > 1e-12 * abs(like) and not text.strip("0.") else text
 
 
 def lopsided(mean: float, low: float, high: float) -> bool:
