@@ -52,8 +52,9 @@ def overload(world: World, paths: Paths, time_s: Floats) -> str | None:
         if pool <= 2 * macro + 1
         else (f"the {total} as a whole", f"{total}.total_mbps")
     )
+    times = f"{load:,.1f}" if load > 1.05 else f"{max(load, 1.01):.2f}"  # 1.0 would read as no overload
     return (
-        f"{link} is overloaded {load:,.1f} times, so download time and satisfaction measure how long requests keep "
+        f"{link} is overloaded {times} times, so download time and satisfaction measure how long requests keep "
         f"coming. Raise {key}, or spread the requests over a longer demand.window_s"
     )
 

@@ -42,6 +42,7 @@ def test_the_presets_keep_their_second(preset):
 @pytest.mark.parametrize(
     ("keys", "warning"),
     [
+        (at_load(1.03, 200, 5000), r"a station's radio is overloaded 1\.03 times"),
         (at_load(1.5, 200, 500), r"a station's radio is overloaded 1\.5 times.*radio\.rate_mbps"),
         (
             at_load(0.5, 200, 500) | {"radio.total_mbps": 25},
