@@ -2,8 +2,10 @@
 
 A shared machine's speed drifts by more than the margin. So the whole commands take turns several times, and a second
 figure needs no second run: there one process's time is the CPU time of the replications on Ray, and a sweep of one.
+Busy cores also slow each other. Two separate commands, with half the work each and no Ray, show what that leaves.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
@@ -11,7 +13,7 @@ from tempfile import TemporaryDirectory
 from measuring import show
 from released import Ran, current, python, released
 
-WORK_S, TURNS = 60, 3
+WORK_S, TURNS = 60, 5
 SWEEP = """
 import sys, cellcache, psutil
 
@@ -23,21 +25,6 @@ def progress(done, planned):
 spent = []
 cellcache.sweep("social", reps={reps}, workers={workers}, out=sys.argv[1], progress=progress)
 print(spent[-1] - spent[0])
-"""
-# About as many tasks as the sweep has batches. They import nothing, and no neighbour on the machine can slow them.
-BARE_RAY = f"""
-import time
-from cellcache.experiments.sweeps.workers.embedded_ray import embedded
-
-def spin():
-    end = time.thread_time() + {WORK_S / 40}
-    while time.thread_time() < end:
-        sum(range(10_000))
-
-with embedded(2):
-    import ray
-    task = ray.remote(spin)
-    ray.get([task.remote() for _ in range(40)])
 """
 
 
@@ -63,18 +50,24 @@ def show_within_a_run(what: str, package: Path, at_least: float | None) -> int:
     return round(reps * WORK_S / alone_s)
 
 
+def halves_s(package: Path, reps: int) -> float:
+    """The mean of their times, as if the one that ends first then helped the other."""
+    with ThreadPoolExecutor(2) as threads:
+        return mean(threads.map(lambda _: command_s(package, reps // 2, 1), range(2)))
+
+
 def show_commands(package: Path, reps: int) -> None:
-    turns = [(command_s(package, reps, 1), command_s(package, reps, 2)) for _ in range(TURNS)]
-    alone_s, together_s = map(mean, zip(*turns, strict=True))
-    detail = f"{reps:,} replications; " + ", ".join(f"{one:.1f} s and {two:.1f} s" for one, two in turns)
+    turns = [(command_s(package, reps, 1), command_s(package, reps, 2), halves_s(package, reps)) for _ in range(TURNS)]
+    alone_s, together_s, apart_s = map(mean, zip(*turns, strict=True))
+    detail = f"{reps:,} replications; " + ", ".join(f"{one:.1f} s and {two:.1f} s" for one, two, _ in turns)
     show("the same as whole commands in turns", alone_s / together_s, detail, at_least=1.7)
+    detail = ", ".join(f"{apart:.1f} s" for *_, apart in turns)
+    show("what the machine allows: two commands with half each, and no Ray", alone_s / apart_s, detail)
 
 
 def main() -> None:
     with current() as package:
         show_commands(package, show_within_a_run("two Ray workers over one process", package, at_least=1.7))
-        bare_s = python(package, "-c", BARE_RAY).wall_s
-        show("what Ray allows: tasks that only use up the time", WORK_S / bare_s, f"{bare_s:.1f} s")
     with released() as package:
         show_within_a_run("two Ray workers over one process in 0.1.0", package, at_least=None)
 
