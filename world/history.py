@@ -61,7 +61,7 @@ def logged(settings: WorldSettings, inputs: Inputs, people: People, users: int, 
     library, demand, earlier, later = learn(log, asking, users, library, settings, streams)
     if settings.time:
         earlier, later = _with_shares(earlier, later, settings, streams)
-    return History(library, named_beforehand(library.ids, inputs) | (demand.total > 0), demand, earlier, later, None)
+    return History(library, named_beforehand(library.names, inputs) | (demand.total > 0), demand, earlier, later, None)
 
 
 def generated(

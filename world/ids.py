@@ -1,7 +1,12 @@
-"""Ids: the order by which every tie breaks, and names for what is generated."""
+"""Ids: the order by which every tie breaks, names for what is generated, and numbers as names."""
 
 import re
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache
+from typing import Any, cast
+
+import numpy as np
+import pyarrow as pa
 
 _DIGITS = re.compile(r"([0-9]+)")
 
@@ -18,3 +23,39 @@ def id_order(name: str) -> tuple[list[str | tuple[int, str]], str]:
 @lru_cache(maxsize=16)
 def numbered(prefix: str, count: int) -> tuple[str, ...]:
     return tuple(f"{prefix}{number}" for number in range(1, count + 1))
+
+
+class Numerals(Sequence[str]):
+    """Ids that are whole numbers. As text they take eight times the memory, so that is made only on demand."""
+
+    def __init__(self, numbers: np.ndarray) -> None:
+        self.numbers = numbers
+
+    @cached_property
+    def written(self) -> tuple[str, ...]:
+        return tuple(pa.array(self.numbers).cast(pa.string()).to_pylist())
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __getitem__(self, place: Any) -> Any:
+        return self.written[place]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.written)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, tuple | Numerals) and self.written == tuple(other)
+
+    def __hash__(self) -> int:
+        return hash(self.written)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Numerals, (self.numbers,)
+
+
+def picked(ids: Sequence[str], places: np.ndarray) -> list[str]:
+    """Without writing out the others."""
+    if isinstance(ids, Numerals):
+        return [str(number) for number in ids.numbers[places].tolist()]
+    return [ids[place] for place in cast(list[int], places.tolist())]

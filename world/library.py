@@ -1,12 +1,13 @@
 """The files: their sizes, owners and categories, and how much of a cache each takes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import networkx as nx
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from .ids import id_order
+from .ids import Numerals, id_order, picked
 from .inputs import Inputs
 from .settings.content import LibrarySettings
 from .streams import Streams
@@ -19,25 +20,29 @@ _NONE = np.zeros(0, dtype=np.int64)
 
 @dataclass(frozen=True, repr=False)
 class Library:
-    ids: tuple[str, ...]
+    names: Sequence[str]  # the ids, which those of a long log may not have written out yet
     size_mb: Floats
     category: Ints
     provider: Ints
     provider_count: int
 
+    @property
+    def ids(self) -> tuple[str, ...]:
+        return self.names.written if isinstance(self.names, Numerals) else tuple(self.names)
+
     def __len__(self) -> int:
-        return len(self.ids)
+        return len(self.names)
 
     def __repr__(self) -> str:
         return f"<Library of {len(self):,} files, with ids, size_mb, category and provider>"
 
     def only(self, files: Ints) -> "Library":
-        ids = tuple(self.ids[file] for file in files.tolist())
+        ids = tuple(picked(self.names, files))
         return Library(ids, self.size_mb[files], self.category[files], self.provider[files], self.provider_count)
 
 
 def build_library(
-    settings: LibrarySettings, ids: tuple[str, ...], inputs: Inputs, streams: Streams, newcomers: Ints = _NONE
+    settings: LibrarySettings, ids: Sequence[str], inputs: Inputs, streams: Streams, newcomers: Ints = _NONE
 ) -> Library:
     """A file's size is the catalogue's, else the log's, else drawn.
 
@@ -74,7 +79,7 @@ def deal(count: int, hands: int, rng: np.random.Generator) -> Ints:
     return rng.permutation(hands)[rng.permutation(count) % hands]
 
 
-def named_beforehand(ids: tuple[str, ...], inputs: Inputs) -> Flags:
+def named_beforehand(ids: Sequence[str], inputs: Inputs) -> Flags:
     """The files that are known without a request: from the catalogue, or from the histories in a social graph."""
     named = set(inputs.library.ids if inputs.library else ())
     for attribute in ("viewed", "shared"):

@@ -28,7 +28,7 @@ class Outcomes(NamedTuple):
         import pandas as pd
 
         def named(ids: Sequence[str], indices: Ints) -> "pd.Index":
-            return pd.Index(ids, dtype="str").take(indices, allow_fill=True, fill_value=np.nan)
+            return pd.Index(list(ids), dtype="str").take(indices, allow_fill=True, fill_value=np.nan)
 
         requests = self.requests
         return pd.DataFrame(

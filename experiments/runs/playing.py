@@ -90,7 +90,7 @@ class Playing:
         warnings = "\n".join([*cautions.of_world(timeline.in_reach), *course.warnings, *downloads.warnings]) or None
         engine = "agents" if settings.engine == "agents" else "fast"
         named = {"policy": self.name, "engine": engine, "warnings": warnings}
-        ids = world.users.ids, world.library.ids, world.stations.ids
+        ids = world.users.ids, world.library.names, world.stations.ids
         return Played(
             named | measures | measure_parts(served, routes) | self.totals.measures(),
             course.held(),

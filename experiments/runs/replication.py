@@ -6,7 +6,7 @@ from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import asdict, replace
 from functools import cached_property
-from itertools import count
+from itertools import count, pairwise
 from numbers import Real
 from typing import Any
 
@@ -16,6 +16,7 @@ from ...errors import InputError
 from ...negotiation.engines import check_transport, choose_engine
 from ...policies.own.guards import private_copy
 from ...protocols.interface.plan import Plan
+from ...world.ids import picked
 from ...world.inputs import Inputs
 from ...world.placement import Placement
 from ...world.streams import Streams
@@ -72,10 +73,8 @@ class Replication:
         return self._report(results, played)
 
     def by_id(self, placement: Placement) -> dict[str, list[str]]:
-        stations, files = self.world.stations.ids, self.world.library.ids
-        return {
-            station: [files[file] for file in held] for station, held in zip(stations, placement.lists(), strict=True)
-        }
+        files, ends = picked(self.world.library.names, placement.files), pairwise(placement.starts.tolist())
+        return {station: files[first:end] for station, (first, end) in zip(self.world.stations.ids, ends, strict=True)}
 
     def result(self, played: Played) -> Result:
         result = Result(**played.measures, placement=self.by_id(played.placement))

@@ -52,7 +52,7 @@ def private_copy(world: World) -> World:
         world.people,
         world.stations.ids,
         world.users.ids,
-        world.library.ids,
+        world.library.names,
         world.movement,
     )
     copy = deepcopy(world, {id(part): part for part in shared})

@@ -20,7 +20,7 @@ class Roster:
                 Role.USER: world.users.ids,
                 Role.STATION: world.stations.ids,
                 Role.PROVIDER: numbered("p", world.library.provider_count),
-                Role.FILE: world.library.ids,
+                Role.FILE: world.library.names,
                 Role.SCHEDULER: ("scheduler",),
             }
         )

@@ -1,5 +1,6 @@
 """What the readers return: the content of a user's file, and an account of how it was understood."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -39,7 +40,7 @@ class RequestLog:
     """Requests in order of time. `users` and `files` index `user_ids` and `file_ids`, in order of id."""
 
     user_ids: tuple[str, ...]  # empty where the log names no users
-    file_ids: tuple[str, ...]
+    file_ids: Sequence[str]
     users: Ints | None
     files: Ints
     times_s: Floats | None  # None where the log has no times: the rows are then in the file's order

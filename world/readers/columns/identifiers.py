@@ -1,12 +1,14 @@
 """Columns of ids: the distinct ones in order of id, and each row's place among them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
 from ....arrays import Ints
+from ...ids import Numerals
 from ..tables.table import Column, compute
 
 USER_NAMES = [
@@ -26,6 +28,12 @@ _NUMBER = re.compile("0*([0-9]+)")
 
 def encode_ids(column: Column) -> tuple[tuple[str, ...], Ints]:
     """The ids, which are text, and for each row the index of its id."""
+    ids, codes = encode_many_ids(column)
+    return tuple(ids), codes
+
+
+def encode_many_ids(column: Column) -> tuple[Sequence[str], Ints]:
+    """`encode_ids`, where numbers stay numbers until their text is needed."""
     integers = _as_integers(column.values)
     return _encode_text(column) if integers is None else _encode_integers(integers)
 
@@ -88,7 +96,7 @@ def _as_integers(values: pa.ChunkedArray) -> np.ndarray | None:
         return None
 
 
-def _encode_integers(integers: np.ndarray) -> tuple[tuple[str, ...], Ints]:
+def _encode_integers(integers: np.ndarray) -> tuple[Numerals, Ints]:
     highest = int(integers.max())
     if highest < 4 * len(integers):  # small enough for a table with a place for every number
         places = integers.view(np.int64) if integers.itemsize == 8 else integers
@@ -100,7 +108,7 @@ def _encode_integers(integers: np.ndarray) -> tuple[tuple[str, ...], Ints]:
         unordered = encoded.chunks[-1].dictionary.to_numpy()
         order = np.argsort(unordered)
         distinct, codes = unordered[order], _ranks(encoded, order)
-    return tuple(pa.array(distinct).cast(pa.string()).to_pylist()), codes
+    return Numerals(distinct), codes
 
 
 def _text_order(names: pa.Array) -> Ints:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....arrays import Floats, Ints
 from ..columns.gaps import only_rows, without_blanks
-from ..columns.identifiers import USER_NAMES, blank_rows, encode_ids, filled_in
+from ..columns.identifiers import USER_NAMES, blank_rows, encode_ids, encode_many_ids, filled_in
 from ..columns.operations import OPERATION_NAMES, reads_of
 from ..columns.quantities import SIZE_NAMES, numbers, sizes_in_bytes
 from ..columns.roles import Roles, account_of, read_columns
@@ -55,7 +55,7 @@ def read_requests(
         source.counts["rows_without_plays"] += len(plays) - len(played)
         found = only_rows(found, plays > 0)
         times_s, plays = _reordered(played, times_s, plays)
-    file_ids, files = encode_ids(found["file"])
+    file_ids, files = encode_many_ids(found["file"])
     user_ids, users = _users(found["user"]) if "user" in found else ((), None)
     sizes_mb = _largest_sizes_mb(found["size"], files, len(file_ids)) if "size" in found else None
     warn_of_doubts(found, len(file_ids), len(user_ids))
