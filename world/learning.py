@@ -84,7 +84,8 @@ def _split_in_time(
         origin_s, scale, _ = clock_of(log, settings.demand)
         time_s = (log.times_s - origin_s) * scale
     file = log.files.astype(np.int64, copy=False)
-    requests = Requests(user, file, time_s, size_mb[file] if np.ptp(size_mb) else np.full(len(file), size_mb[0]))
+    each_mb = size_mb[file] if np.ptp(size_mb) else np.broadcast_to(size_mb[0], len(file))  # one size takes no memory
+    requests = Requests(user, file, time_s, each_mb)
     return requests.only(slice(cut)), requests.only(slice(cut, None))
 
 

@@ -1,6 +1,8 @@
 """`cellcache.run`, and the options that it shares with sweeps and recordings."""
 
 from collections.abc import Callable, Iterable, Mapping
+from copy import deepcopy
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -51,7 +53,9 @@ def build_world(
     graph: nx.Graph | None = None,
 ) -> World:
     """The world that `run` plays on with the same arguments, as it is when measuring starts."""
-    return prepare(draft_of(scenario, policies, set, seed, engine, plugins), replication, graph).world
+    world = prepare(draft_of(scenario, policies, set, seed, engine, plugins), replication, graph).world
+    # The caller may write to them, which a run's own do not allow where a log's files have one size.
+    return replace(world, requests=deepcopy(world.requests), logged_earlier=deepcopy(world.logged_earlier))
 
 
 def draft_of(

@@ -137,3 +137,12 @@ def test_newcomers_come_in_the_order_in_which_they_turn_up(cut, known_share):
     expected = [value for value in dict.fromkeys(column.tolist()) if value not in column[:cut] and not known[value]]
     assert newcomers(column, cut, known).tolist() == expected
     assert (known == before).all()
+
+
+def test_the_sizes_of_a_log_without_any_can_be_changed_one_by_one(tmp_path):
+    (tmp_path / "log.csv").write_text("file\na\nb\na\nc\n")
+    keys = {"demand.file": tmp_path / "log.csv", "demand.train_fraction": 0.5, "library.size_mb": 3}
+    world = cellcache.build_world({}, set=keys)
+    for requests in world.earlier_requests(), world.requests:
+        requests.size_mb[0] = 1
+        assert requests.size_mb.tolist() == [1, 3]
