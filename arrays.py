@@ -88,16 +88,16 @@ def blocks(rows: int) -> Iterator[slice]:
 
 def sum_where(chosen: Flags, values: Floats) -> float:
     """`values[chosen].sum()` to the last bit, in a fraction of its time and without a list of the rows."""
-    gathered = np.empty(np.count_nonzero(chosen) + 1)
-    _gather(chosen, values, gathered)
-    return float(gathered[:-1].sum())
+    gathered = np.empty(len(chosen))
+    return float(gathered[: _gather(chosen, values, gathered)].sum())
 
 
 @compiled_in_place
-def _gather(chosen: Flags, values: Floats, gathered: Floats) -> None:
+def _gather(chosen: Flags, values: Floats, gathered: Floats) -> int:
     count = 0
     for row in range(len(chosen)):
         gathered[count], count = values[row], count + chosen[row]
+    return count
 
 
 def prefetch(array: np.ndarray, row: Any) -> None:

@@ -35,12 +35,12 @@ def share_slots(
     """
     count, pools = len(asked_s), paths.pool.max() + 2
     cell = paths.pool if paths.hops.shape[1] == 2 else np.zeros_like(paths.pool)
-    first, following = np.full(pools, -1), np.empty(count, np.int32)
     under_way = UnderWay(np.empty(count, np.int32), np.empty(count), np.empty(count), np.empty(count))
     duration, met, sharing = np.empty(count), np.empty(count), np.zeros(pools, np.int64)
     by_slot = paths.hops, paths.pool, paths.rate_mbps * slot_s / MBIT_PER_MB
     need_mb = need_mbps * slot_s / MBIT_PER_MB
-    chains = cell, first, following
+    # Until a request begins, the place of its duration holds the next request of its cell.
+    chains = cell, np.full(pools, -1), duration.view(np.int64)
     _share(asked_s, size_mb, by_slot, need_mb, float(slot_s), chains, sharing, under_way, duration, met)
     return duration, met
 
