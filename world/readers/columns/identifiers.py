@@ -102,7 +102,7 @@ def _encode_integers(integers: np.ndarray) -> tuple[Numerals, Ints]:
         places = integers.view(np.int64) if integers.itemsize == 8 else integers
         present = np.zeros(highest + 1, dtype=bool)
         present[places] = True
-        distinct, codes = np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[places]
+        distinct, codes = np.flatnonzero(present), (np.cumsum(present, dtype=np.int64) - 1)[places]
     else:
         encoded = compute.dictionary_encode(pa.chunked_array([integers]))
         unordered = encoded.chunks[-1].dictionary.to_numpy()
