@@ -18,17 +18,30 @@ MBIT_PER_MB = 8
 _NONE = np.zeros(0, dtype=np.int64)
 
 
+class _WrittenOut:
+    """A field that takes any sequence of ids, and reads as a tuple."""
+
+    def __set__(self, library: "Library", ids: Sequence[str]) -> None:
+        vars(library)["ids"] = ids
+
+    def __get__(self, library: "Library | None", _: type | None = None) -> tuple[str, ...]:
+        if library is None:
+            raise AttributeError("ids")
+        return library.names.written if isinstance(library.names, Numerals) else tuple(library.names)
+
+
 @dataclass(frozen=True, repr=False)
 class Library:
-    names: Sequence[str]  # the ids, which those of a long log may not have written out yet
+    ids: _WrittenOut
     size_mb: Floats
     category: Ints
     provider: Ints
     provider_count: int
 
     @property
-    def ids(self) -> tuple[str, ...]:
-        return self.names.written if isinstance(self.names, Numerals) else tuple(self.names)
+    def names(self) -> Sequence[str]:
+        """The ids, without writing out those that are still numbers."""
+        return vars(self)["ids"]
 
     def __len__(self) -> int:
         return len(self.names)
@@ -39,6 +52,9 @@ class Library:
     def only(self, files: Ints) -> "Library":
         ids = tuple(picked(self.names, files))
         return Library(ids, self.size_mb[files], self.category[files], self.provider[files], self.provider_count)
+
+
+setattr(Library, "ids", _WrittenOut())  # noqa: B010  Within the class it would count as the field's default.
 
 
 def build_library(

@@ -1,6 +1,7 @@
 """The ids of a log stay numbers until their text is needed, and nobody can tell."""
 
 import pickle
+from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,12 @@ def test_a_world_and_the_outcomes_have_text():
     ids = cellcache.build_world(SCENARIO, policies="lru").library.ids
     assert (type(ids), ids) == (tuple, IDS)
     assert cellcache.run(SCENARIO, policies="lru").outcomes()["file"].tolist() == list(map(str, FILES))
+
+
+def test_ids_are_a_field_of_the_library():
+    library = cellcache.build_world(SCENARIO, policies="lru").library
+    assert asdict(library)["ids"] == pickle.loads(pickle.dumps(library)).ids == IDS
+    assert replace(library, ids=tuple("abcd")).ids == tuple("abcd")
 
 
 def test_a_replay_writes_out_only_what_is_cached(monkeypatch):
