@@ -22,11 +22,12 @@ def seconds_and_peak_mb(task: Callable[[], Any]) -> tuple[float, float]:
     return time.perf_counter() - started, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
-def best_seconds(*tasks: Callable[[], Any], repeats: int = 3) -> list[float]:
+def best_seconds(*tasks: Callable[[], Any], repeats: int = 3, pause_s: float = 0) -> list[float]:
     """The least time of each task. They take turns, so a slow spell of the machine hits all; quick ones run often."""
     best = [float("inf")] * len(tasks)
     for _ in range(repeats):
         for place, task in enumerate(tasks):
+            time.sleep(pause_s)
             began = time.perf_counter()
             while (started := time.perf_counter()) - began < 0.3:
                 task()

@@ -85,11 +85,13 @@ def write_trace(trace: Path, sizes: np.ndarray) -> Path:
     return trace
 
 
-def show_against_peer(what: str, trace: Path, room: int, ours: Callable[[], int], at_least: float | None) -> None:
+def show_against_peer(
+    what: str, trace: Path, room: int, ours: Callable[[], int], at_least: float | None, pause_s: float = 0
+) -> None:
     peer = partial(by_libcachesim, trace, room)
     tasks = peer, partial(peer, hashpower=17), ours
     assert len({task() for task in tasks}) == 1
-    default_s, fitted_s, ours_s = best_seconds(*tasks, repeats=5)
+    default_s, fitted_s, ours_s = best_seconds(*tasks, repeats=5, pause_s=pause_s)
     show_speedup(f"LRU over libCacheSim, {what}", default_s, ours_s, at_least=at_least)
     show_speedup("the same where its hash table is fitted to the cache", fitted_s, ours_s, at_least=None)
 
@@ -99,6 +101,7 @@ def replay_ratios(folder: Path) -> None:
     show_against_peer("reading and replaying 5 million requests", trace, CACHED, partial(by_replay, trace), 2)
     run = partial(by_run, trace, cache_files=CACHED)
     show_against_peer("through cellcache.run, with every other measure", trace, CACHED, run, 1.5)
+    show_against_peer("the same with a pause of 3 s before each call", trace, CACHED, run, None, pause_s=3)
 
     trace = write_trace(folder / "sizes.oracleGeneral", np.random.default_rng(1).integers(1000, 100_000, FILES))
     run = partial(by_run, trace, cache_mb=CACHED_MB)
