@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import signal
 import subprocess
 import sys
 import time
@@ -49,6 +50,11 @@ def started(command_line, **options):
         finally:
             if process.poll() is None:
                 kill_with_children(process)
+
+
+def heed_ctrl_c():
+    """As a `preexec_fn`: a shell's background jobs inherit deafness."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def with_token():

@@ -12,7 +12,7 @@ import psutil
 import pytest
 from building import CELLCACHE, SMALL
 from pandas.testing import assert_frame_equal
-from processes import NODE, all_gone, kill, started, wait_until, with_token
+from processes import NODE, all_gone, heed_ctrl_c, kill, started, wait_until, with_token
 
 import cellcache
 from cellcache.experiments.sweeps.workers import embedded_ray
@@ -54,7 +54,6 @@ def test_the_embedded_ray_keeps_to_loopback_and_leaves_nothing(tmp_path, monkeyp
 
 def test_ctrl_c_while_ray_connects_stops_the_command_cleanly(tmp_path):
     line = [CELLCACHE, "sweep", "social", "--reps", "9000", "--workers", "2", "--out", tmp_path]
-    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     with started(line, stderr=subprocess.PIPE, preexec_fn=heed_ctrl_c) as driver:
         below = partial(psutil.Process(driver.pid).children, recursive=True)
         wait_until(lambda: any(map(is_a_starting_worker, below())))
