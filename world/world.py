@@ -1,7 +1,8 @@
 """The immutable world that every policy of a replication shares."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -124,6 +125,13 @@ class World:
         from .maps.drawing import draw_map
 
         return draw_map(self, placement, file, ax, width)
+
+
+def writable(world: World) -> World:
+    """For a user's program. Where a log's files have one size, a run's own requests keep it once, and read-only."""
+    if world.requests.size_mb.flags.writeable and world.logged_earlier is None:
+        return world
+    return replace(world, requests=deepcopy(world.requests), logged_earlier=deepcopy(world.logged_earlier))
 
 
 def sizes_of(world: World) -> dict[str, int]:

@@ -1,8 +1,6 @@
 """`cellcache.run`, and the options that it shares with sweeps and recordings."""
 
 from collections.abc import Callable, Iterable, Mapping
-from copy import deepcopy
-from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -10,7 +8,7 @@ import networkx as nx
 
 from ...errors import InputError
 from ...world.inputs import Inputs, read_inputs
-from ...world.world import World
+from ...world.world import World, writable
 from ..measures.whole_run import Run
 from ..scenarios.idle_plugins import warn_of_idle_plugins
 from ..scenarios.layers import Draft, Source, load_draft
@@ -53,9 +51,7 @@ def build_world(
     graph: nx.Graph | None = None,
 ) -> World:
     """The world that `run` plays on with the same arguments, as it is when measuring starts."""
-    world = prepare(draft_of(scenario, policies, set, seed, engine, plugins), replication, graph).world
-    # The caller may write to them, which a run's own do not allow where a log's files have one size.
-    return replace(world, requests=deepcopy(world.requests), logged_earlier=deepcopy(world.logged_earlier))
+    return writable(prepare(draft_of(scenario, policies, set, seed, engine, plugins), replication, graph).world)
 
 
 def draft_of(

@@ -20,6 +20,7 @@ from ...policies.registry import Policy
 from ...protocols.interface.outcome import Outcome, Traffic
 from ...protocols.interface.plan import Plan
 from ...world.placement import Placement
+from ...world.world import writable
 from ..measures.negotiation import traffic_so_far
 from ..measures.placement import worth
 from ..measures.result import Result
@@ -52,7 +53,7 @@ class Simulation(Negotiation):
     ) -> None:
         world, network = stage.outlook.world, network_for(plan, stage.network)
         super().__init__(cast_of(world, plan, network), network, round_limit(world, plan, network))
-        self.world, self.space = world, space_of(world, self.members.values())
+        self.world, self.space = writable(world), space_of(world, self.members.values())
         self._replication, self._policy, self._judge = replication, policy, Judge(world, plan)
         first_s, end_s = replication.timeline.edges_s[stage.period : stage.period + 2]
         self._requests = slice(*map(replication.world.requests.before, (first_s, end_s)))

@@ -146,3 +146,10 @@ def test_the_sizes_of_a_log_without_any_can_be_changed_one_by_one(tmp_path):
     for requests in world.earlier_requests(), world.requests:
         requests.size_mb[0] = 1
         assert requests.size_mb.tolist() == [1, 3]
+
+
+def test_so_can_those_in_the_world_of_a_simulation(tmp_path):
+    (tmp_path / "log.csv").write_text("file\n" + "a\nb\nc\n" * 20)
+    sizes_mb = cellcache.simulation("helpers", set={"demand.file": tmp_path / "log.csv"}).world.requests.size_mb
+    sizes_mb[0] = 0
+    assert (sizes_mb[0], sizes_mb[1:].all()) == (0, True)
