@@ -50,8 +50,8 @@ lint: setup node_modules/.tools
 
 # Numba checks no array bounds unless it is told to.
 bounds: setup
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -p no:cacheprovider tests/kernels tests/delivery tests/optimum \
-	    tests/policies/test_cooperative.py tests/experiments/markets/test_match.py \
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -p no:cacheprovider tests/kernels tests/delivery tests/policies/optimum \
+	    tests/policies/test_cooperative.py tests/simulator/markets/test_match.py \
 	    -k 'not melbourne and not elsewhere and not large_world and not time_limit and not 400'
 
 wheel:

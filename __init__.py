@@ -16,13 +16,6 @@ if TYPE_CHECKING:
     from .delivery.online import Request as Request
     from .errors import InputError as InputError
     from .experiments.learning.opening import env as env
-    from .experiments.markets.match import match as match
-    from .experiments.measures.own import measure as measure
-    from .experiments.recordings.recording import load_recording as load_recording
-    from .experiments.runs.run import build_world as build_world
-    from .experiments.runs.run import run as run
-    from .experiments.runs.stepping import record as record
-    from .experiments.runs.stepping import simulation as simulation
     from .experiments.sweeps.store import load_results as load_results
     from .experiments.sweeps.summary import load_sweep as load_sweep
     from .experiments.sweeps.sweep import sweep as sweep
@@ -40,6 +33,13 @@ if TYPE_CHECKING:
     from .protocols.matching import Matching as Matching
     from .protocols.own import OwnProtocol as OwnProtocol
     from .section import Section as Section
+    from .simulator.markets.match import match as match
+    from .simulator.measures.own import measure as measure
+    from .simulator.recordings.recording import load_recording as load_recording
+    from .simulator.run import build_world as build_world
+    from .simulator.run import run as run
+    from .simulator.stepping import record as record
+    from .simulator.stepping import simulation as simulation
     from .viewer.report_page import report as report
     from .viewer.reproduce import reproduce as reproduce
     from .viewer.watching.watch import watch as watch
@@ -63,19 +63,19 @@ _HOMES = {
     "Survey": "protocols.discovery.survey",
     "Timer": "protocols.interface.machine",
     "World": "world.world",
-    "build_world": "experiments.runs.run",
+    "build_world": "simulator.run",
     "env": "experiments.learning.opening",
-    "load_recording": "experiments.recordings.recording",
+    "load_recording": "simulator.recordings.recording",
     "load_results": "experiments.sweeps.store",
     "load_sweep": "experiments.sweeps.summary",
-    "match": "experiments.markets.match",
-    "measure": "experiments.measures.own",
+    "match": "simulator.markets.match",
+    "measure": "simulator.measures.own",
     "policy": "policies.registry",
-    "record": "experiments.runs.stepping",
+    "record": "simulator.stepping",
     "report": "viewer.report_page",
     "reproduce": "viewer.reproduce",
-    "run": "experiments.runs.run",
-    "simulation": "experiments.runs.stepping",
+    "run": "simulator.run",
+    "simulation": "simulator.stepping",
     "sweep": "experiments.sweeps.sweep",
     "to_station": "protocols.interface.machine",
     "watch": "viewer.watching.watch",

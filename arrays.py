@@ -63,11 +63,10 @@ def _fingerprint(folder: str) -> int:
 
 
 def _sources(folder: str) -> list[Path]:
-    """The files that the compiled code of `folder` can depend on. None of it imports what reads users' files."""
+    """The files that the compiled code of `folder` can depend on."""
     folders = [folder, "protocols"] if folder == "kernels" else [folder]
     root = Path(__file__).parent
-    reading = {root / "world" / "inputs.py", *(root / "world" / "readers").rglob("*.py")}
-    paths = [path for one in folders for path in sorted((root / one).rglob("*.py")) if path not in reading]
+    paths = [path for one in folders for path in sorted((root / one).rglob("*.py"))]
     return [root / "arrays.py", root / "compiler.py", root / "world" / "hashing.py", *paths]
 
 

@@ -17,7 +17,7 @@ from measuring import best_seconds, show_speedup
 
 import cellcache
 from cellcache.delivery.reactive import AT_ONCE, LRU, Caches, Reactive, replay
-from cellcache.world.readers import read_requests
+from cellcache.readers import read_requests
 
 QUOTA = 15
 REQUESTS, FILES, CACHED = 5_000_000, 500_000, 50_000

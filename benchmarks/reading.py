@@ -9,7 +9,7 @@ import pyarrow as pa
 from measuring import in_new_process, seconds_and_peak_mb, show
 from pyarrow import csv
 
-from cellcache.world.readers import read_requests
+from cellcache.readers import read_requests
 
 SMALL, LARGE = 1_000_000, 10_000_000
 FILES, USERS = 500_000, 100_000

@@ -15,14 +15,14 @@ import numpy as np
 from random_cases import Keys, draw_link_faults, draw_node_faults, draw_transport, draw_world
 
 from cellcache.agents.model import Negotiation
-from cellcache.experiments.runs import playing
-from cellcache.experiments.runs.run import prepare
-from cellcache.experiments.scenarios.layers import Draft
-from cellcache.experiments.scenarios.values import format_value
-from cellcache.negotiation.engines import model_of
-from cellcache.negotiation.judge import Judge
 from cellcache.protocols.interface.machine import SCHEDULER, Role
 from cellcache.protocols.transports.termination import DETECTION_KINDS
+from cellcache.simulator import playing
+from cellcache.simulator.negotiation.engines import model_of
+from cellcache.simulator.negotiation.judge import Judge
+from cellcache.simulator.run import prepare
+from cellcache.simulator.scenarios.layers import Draft
+from cellcache.simulator.scenarios.values import format_value
 
 ON_AGENTS = 0.05  # the share of link-fault runs on the agents engine, all with termination detection
 

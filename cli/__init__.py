@@ -34,7 +34,7 @@ def main() -> None:
     except MemoryError:
         _stop("error: out of memory. Lower stations.count, users.count or library.count", FAILED)
     except Exception as error:
-        from ..experiments.scenarios.plugins import describe_failure, plugin_frames
+        from ..simulator.scenarios.plugins import describe_failure, plugin_frames
 
         if not plugin_frames(error):
             raise

@@ -63,7 +63,7 @@ def run(
 ) -> None:
     """Run a scenario's policies once, on one world."""
     with long_lived():
-        from ..experiments.runs.run import draft_of, prepare, run
+        from ..simulator.run import draft_of, prepare, run
         from .run_tables import ALL, SHOWABLE, print_run
         from .terminal import output_diverted, progress_bar
 
@@ -255,7 +255,7 @@ def inspect(
     as_json: Json = False,
 ) -> None:
     """Show how a data file is understood."""
-    from ..experiments.scenarios.inspection import inspect_file
+    from ..simulator.scenarios.inspection import inspect_file
     from .run_tables import print_reading
     from .terminal import say
 
@@ -276,10 +276,10 @@ def inspect(
 @app.command("list")
 def list_everything(plugin: Plugins = None) -> None:
     """List the presets, policies and studies."""
-    from ..experiments.presets import PRESETS, summary_of
-    from ..experiments.scenarios.plugins import load_plugin
     from ..experiments.studies import STUDIES
     from ..policies.registry import POLICIES
+    from ..simulator.scenarios.plugins import load_plugin
+    from ..simulator.scenarios.presets import PRESETS, summary_of
     from .terminal import print_table
 
     for file in plugin or ():
@@ -298,7 +298,7 @@ def init(
     out: Annotated[Path | None, Option(metavar="FILE", help="Write this new file, instead of printing.")] = None,
 ) -> None:
     """Print a scenario file to edit: cellcache init social > mine.toml"""
-    from ..experiments.presets import PRESETS
+    from ..simulator.scenarios.presets import PRESETS
 
     if preset not in PRESETS:
         raise InputError(unknown("preset", preset, PRESETS))

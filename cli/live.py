@@ -10,14 +10,14 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from ..experiments.measures.formatting import label, number
-from ..experiments.measures.whole_run import Run
-from ..experiments.runs.replication import Replication
-from ..experiments.runs.stage import Stage
-from ..experiments.runs.stepping import Simulation
 from ..policies.registry import Policy
 from ..protocols.interface.outcome import Outcome
 from ..protocols.interface.plan import Plan
+from ..simulator.measures.formatting import label, number
+from ..simulator.measures.whole_run import Run
+from ..simulator.replication import Replication
+from ..simulator.stage import Stage
+from ..simulator.stepping import Simulation
 from .terminal import printable
 
 UNREST = ("blocking_pairs", "nash_deviations", "distance_from_fault_free")

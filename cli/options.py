@@ -42,8 +42,8 @@ def pairs(option: str, given: list[str] | None, once: bool = False) -> dict[str,
 
 def measures_to_show(given: list[str] | None, built_in: Sequence[str], plugins: list[Path] | None) -> list[str]:
     """What `--show` names, checked before anything runs."""
-    from ..experiments.measures.own import OWN_MEASURES
-    from ..experiments.scenarios.plugins import load_plugin
+    from ..simulator.measures.own import OWN_MEASURES
+    from ..simulator.scenarios.plugins import load_plugin
     from .terminal import output_diverted
 
     measures = list(dict.fromkeys(name for text in given or () for name in text.split(",")))
@@ -64,7 +64,7 @@ def scenario_options(
     plugins: list[Path] | None,
 ) -> dict[str, Any]:
     """The keyword arguments of `cellcache.run`."""
-    from ..experiments.scenarios.values import parse_value
+    from ..simulator.scenarios.values import parse_value
 
     texts = pairs("--set", overrides)
     values = {key: parse_value(text) for key, text in texts.items()}

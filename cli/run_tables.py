@@ -3,13 +3,13 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
-from ..experiments.measures.declaring import MBIT, SHARE
-from ..experiments.measures.formatting import counted, duration, label, number, readable_unit
-from ..experiments.measures.own import OWN_MEASURES
-from ..experiments.measures.result import BY_KIND, MEASURES, OF_A_PERIOD, Result, shown_in
-from ..experiments.measures.whole_run import Run
 from ..policies.registry import POLICIES
 from ..protocols.interface.plan import Plan
+from ..simulator.measures.declaring import MBIT, SHARE
+from ..simulator.measures.formatting import counted, duration, label, number, readable_unit
+from ..simulator.measures.own import OWN_MEASURES
+from ..simulator.measures.result import BY_KIND, MEASURES, OF_A_PERIOD, Result, shown_in
+from ..simulator.measures.whole_run import Run
 from .terminal import Column, explain, print_table, print_table_or_turned, say, width_of
 
 Row = Mapping[str, Any]

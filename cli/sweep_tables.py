@@ -6,12 +6,12 @@ from itertools import islice
 
 import pandas as pd
 
-from ..experiments.measures.formatting import axis_value, counted
-from ..experiments.measures.result import shown_in
 from ..experiments.quoting import command_line
 from ..experiments.sweeps.cells import cell, in_readable_units, notes
 from ..experiments.sweeps.doubts import SKEWED
 from ..experiments.sweeps.summary import Sweep
+from ..simulator.measures.formatting import axis_value, counted
+from ..simulator.measures.result import shown_in
 from .run_tables import heading
 from .terminal import Column, print_table, say
 

@@ -8,9 +8,9 @@ from typing import Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from cellcache.experiments.measures.result import MEASURES
-from cellcache.experiments.scenarios.schema import all_keys
-from cellcache.experiments.scenarios.values import format_value
+from cellcache.simulator.measures.result import MEASURES
+from cellcache.simulator.scenarios.schema import all_keys
+from cellcache.simulator.scenarios.values import format_value
 
 HERE = Path(__file__).parent
 MARK = "<!-- From here on written by docs/reference.py. -->"

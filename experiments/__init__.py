@@ -1,1 +1,1 @@
-"""Scenarios, single runs and their measures, recordings, sweeps and studies."""
+"""Work on many replications: sweeps, the papers' studies, their figures, and the environment for learning."""

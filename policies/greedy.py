@@ -1,10 +1,10 @@
 """The central greedy placement of Golrezaei et al., "FemtoCaching", INFOCOM 2012."""
 
-from ..optimum.coverage import coverage_of
-from ..optimum.greedy import choose_greedily
 from ..world.placement import Placement
 from ..world.world import World
 from .memory import for_coverage, takes
+from .optimum.coverage import coverage_of
+from .optimum.greedy import choose_greedily
 from .registry import policy
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from ..optimum.bound import by_subgradient, programme
-from ..optimum.coverage import coverage_of
-from ..optimum.greedy import choose_greedily
 from ..section import Section
 from ..world.placement import Placement
 from ..world.world import World
 from .memory import for_coverage, takes
+from .optimum.bound import by_subgradient, programme
+from .optimum.coverage import coverage_of
+from .optimum.greedy import choose_greedily
 from .registry import policy
 
 

@@ -10,14 +10,14 @@ from forking import forked
 from scipy.sparse import csr_array
 
 from cellcache.cli import COMPILING
-from cellcache.experiments.runs import playing
-from cellcache.experiments.runs.run import prepare
-from cellcache.experiments.scenarios.layers import load_draft
 from cellcache.protocols.channel.network import build_network
 from cellcache.protocols.channel.roster import Roster
 from cellcache.protocols.channel.settings import Faults, ProtocolSettings
 from cellcache.protocols.interface.machine import Role
 from cellcache.protocols.interface.market import Market, Side
+from cellcache.simulator import playing
+from cellcache.simulator.run import prepare
+from cellcache.simulator.scenarios.layers import load_draft
 from cellcache.world.demand import Demand, Requests
 from cellcache.world.space.links import Links
 

@@ -9,8 +9,8 @@ from hypothesis import HealthCheck, settings
 # Tests share the cores. There BLAS's threads spin, and Ray's workers, which ask for a low priority, hardly run.
 os.environ |= {"OPENBLAS_NUM_THREADS": "1", "RAY_worker_niceness": "0"}
 
-from cellcache.experiments.measures.own import OWN_MEASURES
 from cellcache.policies.registry import POLICIES
+from cellcache.simulator.measures.own import OWN_MEASURES
 
 gc.set_threshold(50_000)  # as the command does
 

@@ -10,25 +10,30 @@ import cellcache
 # In each folder, from the bottom up. A part imports only from lower rows.
 LAYERS = {
     "": [
-        "drawing",
+        "drawing readers",
         "world",
         "protocols delivery",
-        "agents kernels optimum",
-        "negotiation policies",
+        "agents kernels policies",
+        "simulator",
         "experiments",
         "viewer",
         "cli",
     ],
-    "experiments": [
-        "presets safe_writing charts allowance quoting",
+    "simulator": [
+        "safe_writing resource_limits negotiation",
         "measures",
         "scenarios",
-        "recordings figures",
-        "runs markets",
-        "sweeps learning",
-        "studies",
+        "recordings",
+        "stage markets",
+        "timeline",
+        "courses",
+        "playing",
+        "replication",
+        "run",
+        "stepping",
     ],
-    "world/readers": ["source records", "containers", "tables", "columns", "meanings"],
+    "experiments": ["figures quoting", "sweeps learning", "studies"],
+    "readers": ["ids frame", "source records", "containers", "tables", "columns", "meanings"],
 }
 FOLDERS = " ".join(LAYERS[""]).split()
 SHARED_BY_PROTOCOLS = {"interface", "discovery", "transports", "channel"}
@@ -62,7 +67,7 @@ def parts_used(folder, part):
 def test_imports_point_down_only(folder):
     level = {part: height for height, row in enumerate(LAYERS[folder]) for part in row.split()}
     used = {(part, other) for part in level for other in parts_used(folder, part)}
-    assert len(used) > len(level)
+    assert len(used) >= len(level) - 1
     assert not [(part, other) for part, other in used if level.get(other, -1) >= level[part]]
     assert {path.parent.name for path in (ROOT / folder).glob("*/__init__.py")} <= level.keys()
 

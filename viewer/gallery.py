@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..drawing.canvas import Size
-from ..experiments.charts import Chart, Sheet
+from ..experiments.figures.charts import Chart, Sheet
 from ..experiments.figures.layout import save_figure
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from ..experiments.safe_writing import write_text
+from ..simulator.safe_writing import write_text
 from .joining import join_modules
 
 HERE = Path(__file__).parent

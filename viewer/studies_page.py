@@ -8,12 +8,12 @@ from typing import Any
 
 from ..errors import InputError
 from ..experiments.figures.labels import Labels, texts_of
-from ..experiments.measures.formatting import counted
 from ..experiments.quoting import command_line
-from ..experiments.safe_writing import write_text
 from ..experiments.studies import STUDIES
 from ..experiments.studies.folder import earlier_folders, read_findings, read_index
 from ..experiments.studies.formats.rows import UNJUDGED
+from ..simulator.measures.formatting import counted
+from ..simulator.safe_writing import write_text
 from .gallery import Gallery
 
 QUOTED = 4  # claims on a study's card: so many that all cards fit one screen

@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
-from ..experiments.measures.formatting import axis_value, counted
-from ..experiments.measures.result import MEASURES
 from ..experiments.sweeps.cells import cell, doubted, in_readable_units, notes
 from ..experiments.sweeps.charting import OVER_TIME, charted_measures, period_charts, sweep_charts, sweep_labels
 from ..experiments.sweeps.doubts import SKEWED
 from ..experiments.sweeps.summary import Sweep
+from ..simulator.measures.formatting import axis_value, counted
+from ..simulator.measures.result import MEASURES
 from .gallery import Gallery
 
 MOST_ROWS = 500

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Ints
 from ..errors import InputError
+from ..readers.ids import numbered
 from .changes.movement import Movement
 from .changes.shot_noise import Lives, draw_shot_noise
 from .changes.word_of_mouth import spread
@@ -25,7 +26,6 @@ from .demand import (
     draw_requests,
     generate_demand,
 )
-from .ids import numbered
 from .inputs import Inputs
 from .learning import Memory, earlier_rows, learn
 from .library import GENERATED_FILES, Library, build_library, deal, named_beforehand

@@ -7,8 +7,7 @@ import networkx as nx
 import numpy as np
 
 from ..errors import InputError
-from .ids import id_order
-from .readers import (
+from ..readers import (
     Catalogue,
     Friendships,
     Positions,
@@ -22,6 +21,7 @@ from .readers import (
     read_requests,
     read_tracks,
 )
+from ..readers.ids import id_order
 from .settings.clock import MobilitySettings
 from .settings.content import DemandSettings
 from .settings.files import FileSettings, PositionSettings

@@ -8,9 +8,9 @@ from scipy.sparse import csr_array
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
+from ..readers import RequestLog
 from .demand import EARLIER_WINDOWS, WINDOW_S, Demand, Requests, draw_earlier, draw_requests
 from .library import Library
-from .readers import RequestLog
 from .settings.content import DemandSettings
 from .settings.whole import WorldSettings
 from .streams import Streams

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from .ids import Numerals, id_order, picked
+from ..readers.ids import Numerals, id_order, picked
 from .inputs import Inputs
 from .settings.content import LibrarySettings
 from .streams import Streams

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...errors import InputError, unknown
-from ..charts import Chart, Panel, Series, Sheet
-from ..measures.formatting import axis_value, label
+from ...simulator.measures.formatting import axis_value, label
+from .charts import Chart, Panel, Series, Sheet
 
 _CHOSEN_UNIT = re.compile(r"\(([kMGTP]B)\)$")  # goes by the size of the values, so the user cannot know it
 

@@ -13,8 +13,8 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from ...drawing.canvas import Size, add_axes, axes_to_draw_on, drawable, embedding_truetype
 from ...drawing.legends import legend_below
-from ..charts import Chart, Panel, Sheet
-from ..safe_writing import replacing
+from ...simulator.safe_writing import replacing
+from .charts import Chart, Panel, Sheet
 from .panels import MOST_MARKERS, coinciding, curve_looks, curves_of, draw_panel
 
 PANEL_IN = 3.5, 2.8

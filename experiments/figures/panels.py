@@ -12,9 +12,9 @@ from matplotlib.ticker import EngFormatter, MaxNLocator, NullLocator
 
 from ...drawing.canvas import drawable
 from ...drawing.palette import Look, looks_of
-from ..charts import Panel, Series
-from ..measures.declaring import COUNT, SHARE, Unit
-from ..measures.formatting import axis_value, half_width, lopsided, number
+from ...simulator.measures.declaring import COUNT, SHARE, Unit
+from ...simulator.measures.formatting import axis_value, half_width, lopsided, number
+from .charts import Panel, Series
 
 MOST_MARKERS = 25  # on a curve; a longer one has some, and its intervals as a band alone
 MOST_CELLS = 120  # with numbers written in them

@@ -12,15 +12,15 @@ from pettingzoo import ParallelEnv
 
 from ...errors import InputError, unknown
 from ...policies.own.acting import FEATURES, Observation, Observed, agent_names
+from ...simulator.courses import Placing
+from ...simulator.measures.result import Result
+from ...simulator.playing import Playing
+from ...simulator.replication import Replication
+from ...simulator.stage import Stage
 from ...world.placement import Placement
 from ...world.space.geometry import expected_stations
 from ...world.views import surviving
 from ...world.world import World
-from ..measures.result import Result
-from ..runs.courses import Placing
-from ..runs.playing import Playing
-from ..runs.replication import Replication
-from ..runs.stage import Stage
 
 NAME = "env"  # as a policy
 REWARDS = ("own", "network")

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import networkx as nx
 
 from ...policies.own.acting import CANDIDATES
-from ..runs.run import draft_of, prepare
-from ..scenarios.layers import Source
-from ..scenarios.plugins import Plugins
+from ...simulator.run import draft_of, prepare
+from ...simulator.scenarios.layers import Source
+from ...simulator.scenarios.plugins import Plugins
 
 if TYPE_CHECKING:
     from .environment import CachingEnv

@@ -19,7 +19,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ..measures.intervals import Moments
+from ...simulator.measures.intervals import Moments
 
 TOLERANCE = 0.10
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...policies.registry import POLICIES
-from ..charts import Chart, Panel, Sheet
-from ..measures.declaring import SHARE
-from ..measures.formatting import label
-from ..presets import PRESETS
+from ...simulator.measures.declaring import SHARE
+from ...simulator.measures.formatting import label
+from ...simulator.scenarios.presets import PRESETS
+from ..figures.charts import Chart, Panel, Sheet
 from .claims import above, exact
 from .study import Design, Findings, Study, Table, cell, series_of
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
-from ..charts import Chart, Sheet
-from ..measures.declaring import SHARE
+from ...simulator.measures.declaring import SHARE
+from ..figures.charts import Chart, Sheet
 from .claims import Claim, Estimate, above, exact, trend, value
 from .study import Assumed, Design, Findings, Study, Table, cell, variations
 

@@ -15,7 +15,7 @@ from itertools import count
 from pathlib import Path
 
 from ...errors import InputError
-from ..safe_writing import write_text
+from ...simulator.safe_writing import write_text
 from .formats import version_1, version_2
 from .formats.sweeps import sweeps_of
 from .formats.version_2 import NAME, Saved

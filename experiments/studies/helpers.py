@@ -8,9 +8,9 @@ from itertools import product
 import numpy as np
 
 from ...arrays import Floats
+from ...simulator.measures.declaring import SHARE
 from ...world.demand import zipf
-from ..charts import Chart, Panel, Series, Sheet
-from ..measures.declaring import SHARE
+from ..figures.charts import Chart, Panel, Series, Sheet
 from .claims import Claim, Estimate, above, exact, trend, value
 from .study import Assumed, Design, Findings, Study, Table, cell, series_of, variations
 

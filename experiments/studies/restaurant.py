@@ -7,10 +7,10 @@ import numpy as np
 
 from ...arrays import Floats
 from ...protocols.checkers.equilibrium import nash_deviations
+from ...simulator.measures.formatting import label
 from ...world.demand import zipf
 from ...world.placement import Placement
-from ..charts import Chart, Panel, Sheet
-from ..measures.formatting import label
+from ..figures.charts import Chart, Panel, Sheet
 from .claims import Claim, Estimate, above, exact, refuted, trend, value
 from .study import Assumed, Design, Findings, Study, Table, cell, series_of, variations
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from ... import __version__
 from ...errors import InputError, unknown
-from ..runs.run import draft_of
-from ..scenarios.schema import check_section
+from ...simulator.run import draft_of
+from ...simulator.scenarios.schema import check_section
 from ..sweeps.sweep import Options, sweep
 from ..sweeps.workers.choosing import possible_workers
 from ..sweeps.workers.embedded_ray import ray_session

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ..charts import Chart, Panel, Series, Sheet
-from ..measures.declaring import OWN, Unit
-from ..measures.formatting import axis_value, estimate, label
-from ..measures.result import unit_of
+from ...simulator.measures.declaring import OWN, Unit
+from ...simulator.measures.formatting import axis_value, estimate, label
+from ...simulator.measures.result import unit_of
+from ..figures.charts import Chart, Panel, Series, Sheet
 from .claims import Claim, Estimate
 
 

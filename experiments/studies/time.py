@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ...world.demand import DAY_S
-from ..charts import Chart, Panel
+from ..figures.charts import Chart, Panel
 from .claims import Claim, above, trend
 from .study import Design, Findings, Study, Table
 

@@ -7,7 +7,7 @@ only two, which take all values to their first and to their last end at once, on
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ..scenarios.values import format_value
+from ...simulator.scenarios.values import format_value
 from .claims import Claim
 from .study import Assumed, Design, Study
 

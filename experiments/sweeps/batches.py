@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
+from ...simulator.measures.result import BY_KIND, MEASURES, OF_A_PERIOD, Result
+from ...simulator.playing import play
+from ...simulator.replication import Replication
+from ...simulator.scenarios.plugins import describe_failure
+from ...simulator.scenarios.schema import Scenario
 from ...world.inputs import Inputs
-from ..measures.result import BY_KIND, MEASURES, OF_A_PERIOD, Result
-from ..runs.playing import play
-from ..runs.replication import Replication
-from ..scenarios.plugins import describe_failure
-from ..scenarios.schema import Scenario
 from .folder.makers import Maker, this_maker
 
 _ARROW = {str: pa.string(), float: pa.float64(), int: pa.int64(), bool: pa.bool_()}

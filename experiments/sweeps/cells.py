@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..measures.declaring import MBIT
-from ..measures.formatting import estimate, label, number, readable_unit
-from ..measures.result import MEASURES
+from ...simulator.measures.declaring import MBIT
+from ...simulator.measures.formatting import estimate, label, number, readable_unit
+from ...simulator.measures.result import MEASURES
 from .doubts import EQUAL, FEW, SKEWED
 
 OWN_LABELS = "own_measures"  # among the `attrs` of a sweep's frames

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError, unknown
-from ..charts import Chart, Panel, Series
+from ...simulator.measures.formatting import axis_value, time_unit
+from ...simulator.measures.result import shown_in
+from ..figures.charts import Chart, Panel, Series
 from ..figures.labels import Labels
-from ..measures.formatting import axis_value, time_unit
-from ..measures.result import shown_in
 from .cells import doubted, in_readable_units, own_measures
 from .doubts import FEW, FEWEST, SKEWED
 

@@ -8,9 +8,9 @@ from itertools import product
 from typing import Any
 
 from ...errors import InputError
-from ...world.settings.frames import Frame
-from ..scenarios.frames import with_frame_copied
-from ..scenarios.values import flattened, format_value, parse_value
+from ...readers.frame import Frame
+from ...simulator.scenarios.frames import with_frame_copied
+from ...simulator.scenarios.values import flattened, format_value, parse_value
 
 MOST_POINTS = 100_000
 _NUMBER = r"\s*([+-]?(?:\d{1,99}(?:\.\d{0,99})?|\.\d{1,99})(?:[eE][+-]?\d{1,2})?)\s*"

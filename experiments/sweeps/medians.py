@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Floats
-from ..measures.intervals import LEVEL
+from ...simulator.measures.intervals import LEVEL
 
 Parts = Callable[[], Iterable[Floats]]  # each is values × columns, with NaN for what is missing
 SIGN = np.uint64(1 << 63)

@@ -7,8 +7,8 @@ from operator import add
 import numpy as np
 
 from ...arrays import Floats
-from ..measures.intervals import Moments, wilson
-from ..measures.result import unit_of
+from ...simulator.measures.intervals import Moments, wilson
+from ...simulator.measures.result import unit_of
 from .doubts import EQUAL, FEW, SKEWED, Doubts, doubts_of
 
 RULE = 2  # a folder records it. Rule 1 asked only for narrow intervals, and what it stopped stays finished.

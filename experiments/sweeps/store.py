@@ -20,8 +20,8 @@ import pyarrow as pa
 
 from ...arrays import Floats
 from ...errors import InputError
-from ..measures.result import BY_KIND
-from ..scenarios.values import parse_value
+from ...simulator.measures.result import BY_KIND
+from ...simulator.scenarios.values import parse_value
 from .batches import COLUMNS, PERIODS, Batch, Finished
 from .folder import version_1
 from .folder.manifest import FORMAT_VERSION, Manifest

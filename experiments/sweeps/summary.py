@@ -15,12 +15,12 @@ import pyarrow as pa
 
 from ...arrays import Floats
 from ...errors import InputError, unknown
-from ..measures.formatting import counted
-from ..measures.intervals import Moments, wilson
-from ..measures.result import shown_in, unit_of
-from ..measures.warning import distinct_warnings
+from ...simulator.measures.formatting import counted
+from ...simulator.measures.intervals import Moments, wilson
+from ...simulator.measures.result import shown_in, unit_of
+from ...simulator.measures.warning import distinct_warnings
+from ...simulator.safe_writing import write_csv
 from ..quoting import command_line
-from ..safe_writing import write_csv
 from .batches import COLUMNS, Batch
 from .cells import NOTES, OWN_LABELS
 from .charting import sweep_labels, sweep_panel

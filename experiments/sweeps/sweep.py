@@ -11,17 +11,17 @@ from pydantic import Field, field_validator
 
 from ...errors import InputError, unknown
 from ...section import Section
+from ...simulator.measures.own import OWN_MEASURES
+from ...simulator.replication import Replication
+from ...simulator.resource_limits import cores
+from ...simulator.run import draft_of
+from ...simulator.scenarios.layers import Draft, Source
+from ...simulator.scenarios.memory import check_memory
+from ...simulator.scenarios.plugins import Plugins, plugin_paths
+from ...simulator.scenarios.schema import check_section
+from ...simulator.scenarios.values import format_value
 from ...world.inputs import Inputs, read_inputs
 from ...world.settings.files import FileSettings
-from ..allowance import cores
-from ..measures.own import OWN_MEASURES
-from ..runs.replication import Replication
-from ..runs.run import draft_of
-from ..scenarios.layers import Draft, Source
-from ..scenarios.memory import check_memory
-from ..scenarios.plugins import Plugins, plugin_paths
-from ..scenarios.schema import check_section
-from ..scenarios.values import format_value
 from .batches import Point, column_of
 from .folder.manifest import describe_sweep
 from .grid import Axes, labels_of, points_of, read_axes

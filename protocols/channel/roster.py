@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from ...errors import InputError, unknown
-from ...world.ids import numbered
+from ...readers.ids import numbered
 from ...world.world import World
 from ..interface.machine import Address, Role
 

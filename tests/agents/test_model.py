@@ -8,8 +8,8 @@ from building import NEGOTIATED, SMALL, replication_of
 
 import cellcache
 from cellcache.agents.members import Member
-from cellcache.negotiation.engines import model_of
 from cellcache.protocols.interface.machine import Machine
+from cellcache.simulator.negotiation.engines import model_of
 from cellcache.world.space.links import Links
 from cellcache.world.world import World
 

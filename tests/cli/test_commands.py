@@ -8,9 +8,9 @@ import pytest
 from building import CELLCACHE, command
 
 import cellcache
-from cellcache.experiments.presets import PRESETS
 from cellcache.experiments.studies import STUDIES
 from cellcache.policies.registry import POLICIES
+from cellcache.simulator.scenarios.presets import PRESETS
 
 PROMISED = (
     "policy engine converged rounds messages blocking_pairs expected_hit_ratio hit_ratio cluster_hit_ratio "

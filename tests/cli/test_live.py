@@ -4,7 +4,7 @@ from terminals import on_terminal, screen
 
 import cellcache
 from cellcache.cli.live import run_live, sparkline
-from cellcache.experiments.runs.run import draft_of, prepare
+from cellcache.simulator.run import draft_of, prepare
 
 LIVE = ("run", "d2d", "--policy", "ufc", "--set", "faults.loss=0.3", "--live")
 

@@ -7,7 +7,7 @@ from terminals import screen
 import cellcache
 from cellcache.cli.options import measures_to_show
 from cellcache.cli.run_tables import SHOWABLE, print_run
-from cellcache.experiments.presets import PRESETS
+from cellcache.simulator.scenarios.presets import PRESETS
 
 LOSS = {"faults.loss": 0.3}
 PLAIN = LOSS | {"protocol.transport": "plain"}

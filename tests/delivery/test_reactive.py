@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 import cellcache
 from cellcache.arrays import BLOCK
-from cellcache.experiments.runs import playing
+from cellcache.simulator import playing
 from cellcache.world.demand import zipf
 
 

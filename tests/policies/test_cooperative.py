@@ -3,7 +3,7 @@ import pytest
 from building import by_hand, play, replication_of
 
 import cellcache
-from cellcache.experiments.runs import playing
+from cellcache.simulator import playing
 
 
 def test_two_stations_with_one_user_hold_different_files():

@@ -4,9 +4,9 @@ import pytest
 from building import NEGOTIATED, without_engine
 
 import cellcache
-from cellcache.experiments.measures.result import MEASURES
-from cellcache.experiments.presets import PRESETS
 from cellcache.policies.registry import POLICIES
+from cellcache.simulator.measures.result import MEASURES
+from cellcache.simulator.scenarios.presets import PRESETS
 
 EVERY = sorted(set(POLICIES) - {"optimal"})
 QUICK = {"cooperative.sweeps": 3, "gossip.rounds": 12, "optimal.time_limit_s": 0.2}

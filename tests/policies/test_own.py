@@ -5,8 +5,8 @@ import pytest
 from building import ROOT, SMALL, command, without_engine
 
 import cellcache
-from cellcache.experiments.scenarios.schema import Settings
 from cellcache.policies.registry import POLICIES
+from cellcache.simulator.scenarios.schema import Settings
 
 EXAMPLES = {"half-and-half": "own_placement.py", "lonely-first": "own_preferences.py", "take-turns": "own_protocol.py"}
 PLUGINS = [ROOT / "examples" / name for name in EXAMPLES.values()]

@@ -6,9 +6,9 @@ import pytest
 from building import by_hand, play, replication_of
 
 import cellcache
-from cellcache.experiments.runs import playing
 from cellcache.policies import helper_matching, propcaching, social_matching, ufc
 from cellcache.protocols.discovery.survey import survey_world
+from cellcache.simulator import playing
 from cellcache.world.demand import zipf
 
 

@@ -5,8 +5,8 @@ from building import SMALL, world_of
 from scipy.sparse import csr_array
 
 import cellcache
+from cellcache.readers.ids import id_order
 from cellcache.world.demand import zipf
-from cellcache.world.ids import id_order
 from cellcache.world.social import SocialLayer
 from cellcache.world.space.devices import importance
 from cellcache.world.space.radio import subcarriers_won

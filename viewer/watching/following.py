@@ -3,17 +3,17 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
-from ...experiments.recordings.recording import Recording
-from ...experiments.runs.courses import Reacting
-from ...experiments.runs.playing import Played, Playing, play
-from ...experiments.runs.replication import Replication
-from ...experiments.runs.stage import Stage
-from ...experiments.runs.stepping import Simulation
-from ...negotiation.engines import negotiate_unwatched
 from ...policies.registry import Policy
 from ...protocols.interface.outcome import Outcome
 from ...protocols.interface.plan import Plan
 from ...section import Section
+from ...simulator.courses import Reacting
+from ...simulator.negotiation.engines import negotiate_unwatched
+from ...simulator.playing import Played, Playing, play
+from ...simulator.recordings.recording import Recording
+from ...simulator.replication import Replication
+from ...simulator.stage import Stage
+from ...simulator.stepping import Simulation
 from ...world.placement import Placement
 
 MOST_PERIODS, MOST_MESSAGES = 14, 600_000  # that are recorded unasked, of all policies together

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Flags, Floats, Ints
-from ...experiments.measures.result import OF_A_PERIOD
-from ...experiments.recordings.setting import torus_of
-from ...experiments.runs.timeline import Timeline
+from ...simulator.measures.result import OF_A_PERIOD
+from ...simulator.recordings.setting import torus_of
+from ...simulator.timeline import Timeline
 from ...world.changes.movement import whereabouts
 from ...world.library import MBIT_PER_MB
 from ...world.world import World

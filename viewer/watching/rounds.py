@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Ints
-from ...experiments.measures.formatting import counted
-from ...experiments.recordings.recording import Recording
-from ...experiments.runs.timeline import Timeline
+from ...simulator.measures.formatting import counted
+from ...simulator.recordings.recording import Recording
+from ...simulator.timeline import Timeline
 
 ROUTINE = ("ack", "heartbeat")
 MOST_BLOCKING = 100_000  # changes of blocking pairs in a run

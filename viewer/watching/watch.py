@@ -14,14 +14,14 @@ from typing import Any
 import networkx as nx
 
 from ...errors import InputError
-from ...experiments.measures.formatting import counted
-from ...experiments.recordings.recording import Recording, load_recording
-from ...experiments.runs.replication import Replication
-from ...experiments.runs.run import draft_of, prepare
-from ...experiments.runs.stepping import negotiating, nothing_to_watch
-from ...experiments.scenarios.layers import Draft, Source
-from ...experiments.scenarios.plugins import Plugins
-from ...negotiation.engines import CannotRepeat
+from ...simulator.measures.formatting import counted
+from ...simulator.negotiation.engines import CannotRepeat
+from ...simulator.recordings.recording import Recording, load_recording
+from ...simulator.replication import Replication
+from ...simulator.run import draft_of, prepare
+from ...simulator.scenarios.layers import Draft, Source
+from ...simulator.scenarios.plugins import Plugins
+from ...simulator.stepping import negotiating, nothing_to_watch
 from ..pages import write_page
 from .following import Followed, follow
 from .periods import time_data

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...arrays import Flags, Floats, Ints
 from ...errors import InputError
+from ...readers import Tracks
 from ..demand import WINDOW_S
 from ..inputs import Inputs
 from ..learning import clock_of
-from ..readers import Tracks
 from ..settings.whole import WorldSettings
 from ..space.equipment import equip
 from ..space.geometry import Layout

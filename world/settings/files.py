@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from pydantic import Field, GetPydanticSchema, PlainSerializer, SerializationInfo, WrapValidator
 
+from ...readers.frame import LABEL, Frame
 from ...section import Section
-from .frames import LABEL, Frame
 
 MAX_SIZE_MB = 1e9  # sizes are summed as whole bytes in 64 bits
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError
-from ..ids import numbered
+from ...readers import Positions, Tracks
+from ...readers.ids import numbered
 from ..inputs import Inputs
-from ..readers import Positions, Tracks
 from ..settings.places import AreaSettings, StationSettings
 from ..settings.whole import WorldSettings
 from ..streams import Streams

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ....errors import InputError
-from ...charts import Chart, Panel, Series, Sheet
-from ...safe_writing import write_text
+from ....simulator.safe_writing import write_text
+from ...figures.charts import Chart, Panel, Series, Sheet
 from .rows import KEYS
 
 NAME = re.compile(r"\w[\w-]*")  # of a study, a run or a figure: each becomes part of a file's name

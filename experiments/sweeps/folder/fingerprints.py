@@ -14,12 +14,13 @@ import numpy as np
 import pandas as pd
 
 from ....policies.own.sources import file_of, written
-from ....world.settings.frames import Frame
+from ....readers.frame import Frame
 from ..batches import Point
 
 THOROUGH = "2:"
 METHODS = (FunctionType, staticmethod, classmethod, property, cached_property)
-OUR_STATE = ("cellcache.experiments", "cellcache.world")  # an environment or a world changes by being used
+# An environment, a model or a world changes by being used.
+OUR_STATE = ("cellcache.experiments", "cellcache.simulator", "cellcache.world", "cellcache.readers")
 
 
 def hash_input(point: Point, name: str) -> str:

@@ -7,10 +7,10 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 from ....policies.own.sources import file_of
-from ....world.settings.frames import Frame
-from ...scenarios.layers import Draft
-from ...scenarios.plugins import HELPER_HASHES
-from ...scenarios.values import format_value
+from ....readers.frame import Frame
+from ....simulator.scenarios.layers import Draft
+from ....simulator.scenarios.plugins import HELPER_HASHES
+from ....simulator.scenarios.values import format_value
 from ..batches import Point, column_of
 from ..grid import Axes, points_of
 from ..stopping import RULE

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ....errors import InputError
-from ...safe_writing import replacing
+from ....simulator.safe_writing import replacing
 from .makers import Maker
 
 _NAME = re.compile(r"(\d+)-(\d+)-(\d+)(?:-(\d+))?\.parquet")

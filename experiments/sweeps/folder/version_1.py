@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from ...scenarios.values import flattened, format_value
+from ....simulator.scenarios.values import flattened, format_value
 from .manifest import FORMAT_VERSION
 
 

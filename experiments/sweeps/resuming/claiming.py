@@ -8,7 +8,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ....errors import InputError
-from ...safe_writing import write_text
+from ....simulator.safe_writing import write_text
 from ..batches import Point
 from ..folder.manifest import Manifest
 from ..schedule import Schedule

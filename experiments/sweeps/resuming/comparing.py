@@ -5,9 +5,9 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from ...scenarios.frames import FILE_KEYS
-from ...scenarios.schema import all_keys
-from ...scenarios.values import flattened, format_value, parse_value
+from ....simulator.scenarios.frames import FILE_KEYS
+from ....simulator.scenarios.schema import all_keys
+from ....simulator.scenarios.values import flattened, format_value, parse_value
 from ..batches import Point
 from ..folder.fingerprints import hash_code
 from ..folder.manifest import Manifest, scenario_of

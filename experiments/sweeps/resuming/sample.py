@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice, zip_longest
 from typing import Any
 
-from ...scenarios.values import format_value
+from ....simulator.scenarios.values import format_value
 from ..batches import Batch, Point, run_batch
 from ..folder.makers import Maker, this_maker
 from ..folder.parts import Part

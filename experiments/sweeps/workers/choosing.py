@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Generator, Sequence
 
 from ....errors import InputError
-from ...allowance import cores
+from ....simulator.resource_limits import cores
 from ..batches import Finished, Point, run_batch
 from ..schedule import Schedule
 from .embedded_ray import has_ray, is_running, ray_session

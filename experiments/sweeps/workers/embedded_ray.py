@@ -24,7 +24,7 @@ import psutil
 
 from ....errors import InputError
 from ....garbage import imported
-from ...allowance import cores, memory_bytes
+from ....simulator.resource_limits import cores, memory_bytes
 from .lean_ray import lean
 
 LONGEST_FOLDER = 39  # characters; Ray's socket paths below it must stay within the system's limit. Windows has none

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ...allowance import cores
+from ....simulator.resource_limits import cores
 from .embedded_ray import embedded, has_ray, is_running
 from .same_code import checked_task
 

@@ -3,7 +3,7 @@ import pytest
 
 from cellcache import InputError
 from cellcache.drawing.canvas import Size
-from cellcache.experiments.charts import Chart, Panel, Series
+from cellcache.experiments.figures.charts import Chart, Panel, Series
 from cellcache.experiments.figures.labels import Labels, texts_of
 from cellcache.experiments.figures.layout import chart_figure
 

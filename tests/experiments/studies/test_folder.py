@@ -8,7 +8,7 @@ from building import assert_figure
 from old_studies import contents, unpack
 
 import cellcache
-from cellcache.experiments.charts import Chart
+from cellcache.experiments.figures.charts import Chart
 from cellcache.experiments.studies import STUDIES
 from cellcache.experiments.studies.claims import exact
 from cellcache.experiments.studies.study import Design, Findings, Study

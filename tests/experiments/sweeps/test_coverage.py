@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cellcache.experiments.measures.intervals import Moments
 from cellcache.experiments.sweeps.doubts import doubts_of, doubts_of_differences
 from cellcache.experiments.sweeps.stopping import Stopping, _blocks, looks
+from cellcache.simulator.measures.intervals import Moments
 
 SKEWED = {"lognormal": stats.lognorm(1), "pareto": stats.pareto(2.5), "rare": stats.bernoulli(0.02)}
 

@@ -13,10 +13,10 @@ from building import SMALL, command
 from pandas.testing import assert_frame_equal
 
 import cellcache
-from cellcache.experiments.presets import PRESETS
 from cellcache.experiments.sweeps import batches
 from cellcache.experiments.sweeps.folder import makers, manifest
 from cellcache.experiments.sweeps.summary import Sweep
+from cellcache.simulator.scenarios.presets import PRESETS
 
 
 def sweep(out, reps=3, scenario=SMALL, **options):

@@ -7,9 +7,9 @@ from building import command
 from scipy import stats
 
 import cellcache
-from cellcache.experiments.measures.formatting import estimate
 from cellcache.experiments.sweeps import summary
 from cellcache.experiments.sweeps.charting import sweep_charts
+from cellcache.simulator.measures.formatting import estimate
 
 RARE = """base = "d2d"
 policies = ["ufc", "none"]

@@ -12,8 +12,8 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import cellcache
-from cellcache.experiments.runs.replication import Replication
 from cellcache.experiments.sweeps.store import Store
+from cellcache.simulator.replication import Replication
 
 GRID = {"faults.loss": [0, 0.3], "protocol.transport": ["plain", "reliable"]}
 

@@ -5,7 +5,7 @@ from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 
 import cellcache
-from cellcache.experiments.runs.run import draft_of, prepare
+from cellcache.simulator.run import draft_of, prepare
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ....charts import Chart, Panel, Sheet
-from ....measures.declaring import SHARE
-from ....measures.formatting import label
+from .....simulator.measures.declaring import SHARE
+from .....simulator.measures.formatting import label
+from ....figures.charts import Chart, Panel, Sheet
 from .claims import above, exact
 from .study import Findings, Study, Table, cell, series_of
 

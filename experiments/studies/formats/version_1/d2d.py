@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....charts import Chart, Sheet
-from ....measures.declaring import SHARE
+from .....simulator.measures.declaring import SHARE
+from ....figures.charts import Chart, Sheet
 from .claims import Claim, Estimate, above, exact, trend, value
 from .study import Findings, Study, Table, cell, series_of
 

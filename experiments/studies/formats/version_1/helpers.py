@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from .....arrays import Floats
-from ....charts import Chart, Panel, Series, Sheet
+from ....figures.charts import Chart, Panel, Series, Sheet
 from .claims import Claim, Estimate, above, exact, trend, value
 from .study import Findings, Study, Table, cell, series_of
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from .....arrays import Floats
-from ....charts import Chart, Panel, Sheet
-from ....measures.formatting import label
+from .....simulator.measures.formatting import label
+from ....figures.charts import Chart, Panel, Sheet
 from .claims import Claim, Estimate, above, exact, refuted, trend, value
 from .study import Findings, Study, Table, cell, series_of
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ....charts import Chart, Panel, Sheet
+from ....figures.charts import Chart, Panel, Sheet
 from .claims import above, exact
 from .study import Findings, Study, Table, cell
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ....charts import Chart, Sheet
-from ....measures.declaring import COUNT, SHARE
+from .....simulator.measures.declaring import COUNT, SHARE
+from ....figures.charts import Chart, Sheet
 from .claims import Claim, Estimate, above, exact, trend, value
 from .study import Findings, Study, Table, cell
 

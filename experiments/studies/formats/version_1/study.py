@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from .....arrays import Floats
-from ....charts import Chart, Panel, Series, Sheet
-from ....measures.declaring import Unit
-from ....measures.formatting import axis_value, estimate, label
+from .....simulator.measures.declaring import Unit
+from .....simulator.measures.formatting import axis_value, estimate, label
+from ....figures.charts import Chart, Panel, Series, Sheet
 from .claims import Claim, Estimate
 
 

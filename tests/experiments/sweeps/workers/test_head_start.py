@@ -12,8 +12,8 @@ import pytest
 from building import CELLCACHE
 from processes import all_gone, started, wait_until
 
-from cellcache.experiments.allowance import cores
 from cellcache.experiments.sweeps.workers import head_start
+from cellcache.simulator.resource_limits import cores
 
 needs_two_cores = pytest.mark.skipif(cores() < 2, reason="there is no head start on one core")
 

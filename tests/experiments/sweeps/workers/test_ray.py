@@ -22,7 +22,7 @@ from cellcache.experiments.sweeps.workers import choosing
 def test_a_batch_of_built_in_policies_needs_no_pandas():
     program = (
         "import sys\n"
-        "from cellcache.experiments.scenarios.layers import load_draft\n"
+        "from cellcache.simulator.scenarios.layers import load_draft\n"
         "from cellcache.experiments.sweeps.workers.task import Inputs, run_batch\n"
         "from cellcache.experiments.sweeps.batches import Batch, Point\n"
         "finished = run_batch(Point({}, load_draft('social').check(), Inputs()), Batch(0, 0, 1))\n"

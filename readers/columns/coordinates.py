@@ -1,0 +1,84 @@
+"""Pairs of columns that give places: latitude and longitude in degrees, or x and y in metres."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Floats
+from ..tables.headers import words
+from ..tables.table import Column, Table
+from .angles import degrees
+from .quantities import numbers
+
+COORDINATE_NAMES = {
+    "latitude": ["latitude lat gpslat gpslatitude latitud breite breitengrad"],
+    "longitude": ["longitude lon lng long gpslon gpslng gpslongitude longitud lange langengrad"],
+    "x": ["x posx xpos xcoord xcoordinate coordx easting east utmx pointx", "xft xfeet eastingft"],
+    "y": ["y posy ypos ycoord ycoordinate coordy northing north utmy pointy", "yft yfeet northingft"],
+}
+COORDINATE_PAIRS = [("latitude", "longitude"), ("x", "y")]
+
+_METRES_IN = {"km": 1000, "ft": 0.3048, "feet": 0.3048, **dict.fromkeys(["m", "metres", "meters"], 1)}
+_DEGREE_WORDS = {"deg", "degree", "degrees", "wgs84"}
+
+
+def coordinates_of(found: Mapping[str, Column]) -> tuple[Floats, bool]:
+    """The place of each row, and whether it is (longitude, latitude) rather than (x, y)."""
+    if "latitude" in found and "longitude" in found:
+        return _degrees(found["longitude"], found["latitude"]), True
+    if all(_DEGREE_WORDS & set(words(found[axis].label)) for axis in "xy"):
+        return _degrees(replace(found["x"], role="longitude"), replace(found["y"], role="latitude")), True
+    return _metres(found["x"], found["y"]), False
+
+
+def infer_coordinates(table: Table, first: int, second: int) -> dict[str, int]:
+    """The roles of two unnamed columns, if their range shows which is which."""
+    try:
+        pair = np.array([[float(cell.replace(",", ".")) for cell in table.sample[i]] for i in (first, second)])
+    except ValueError:
+        return {}
+    reach = np.abs(pair).max(axis=1)
+    if reach.max() > 360:
+        return {"x": first, "y": second}
+    if reach.min() <= 90 < reach.max() <= 180 and np.ptp(pair, axis=1).max() < 5:
+        latitude, longitude = (first, second) if reach[0] <= 90 else (second, first)
+        return {"latitude": latitude, "longitude": longitude}
+    return {}
+
+
+def _degrees(across: Column, up: Column) -> Floats:
+    source = up.table.source
+    longitudes, latitudes = degrees(across), degrees(up)
+    remedy = f"Correct it, or if these are metres: {source.naming(x=across.index + 1, y=up.index + 1)}"
+    across.require(np.abs(longitudes) <= 180, f"is not between -180 and 180. {remedy}")
+    if np.abs(longitudes).max() <= 90 and np.abs(latitudes).max() <= 180:
+        swapped = source.naming(latitude=across.index + 1, longitude=up.index + 1)
+        remedy = f"If latitude and longitude are swapped: {swapped}"
+    up.require(np.abs(latitudes) <= 90, f"is not between -90 and 90. {remedy}")
+    return np.column_stack([longitudes, latitudes])
+
+
+def _metres(across: Column, up: Column) -> Floats:
+    units = [next((_METRES_IN[one] for one in words(axis.label) if one in _METRES_IN), None) for axis in (across, up)]
+    axes = [numbers(axis) * (unit or 1) for axis, unit in zip((across, up), units, strict=True)]
+    coordinates = np.column_stack(axes)
+    for axis, values in zip((across, up), axes, strict=True):
+        axis.require(np.abs(values) < 1e9, "is no place on Earth, in metres. Correct it, or delete the row.")
+    table, source = up.table, up.table.source
+    is_stated = any(units) or "x" in source.columns or table.simulated or table.gapless
+    if _may_be_degrees(coordinates, is_stated):
+        first, second = (across, up) if np.abs(axes[1]).max() <= 90 else (up, across)
+        remedy = source.naming(longitude=first.index + 1, latitude=second.index + 1)
+        extent_m = np.ptp(coordinates, axis=0).max()
+        source.warn(
+            f"x and y are read as metres, and all places lie within {extent_m:.3g} m. If they are degrees: {remedy}"
+        )
+    return coordinates
+
+
+def _may_be_degrees(coordinates: Floats, stated_as_metres: bool) -> bool:
+    reach = [np.abs(axis).max() for axis in coordinates.T]
+    if max(reach) > 180 or min(reach) > 90:
+        return False
+    return bool(0 < np.ptp(coordinates, axis=0).max() < 2 or (not stated_as_metres and (coordinates % 1).any()))

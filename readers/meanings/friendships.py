@@ -1,0 +1,94 @@
+"""Social graphs: lists of friendships or of trust."""
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ..columns.identifiers import blank_rows, encode_ids, filled_in
+from ..columns.leftovers import warn_of_leftovers
+from ..columns.quantities import numbers
+from ..columns.roles import Roles, account_of, read_columns
+from ..columns.times import looks_like_dates
+from ..ids import id_order
+from ..records import Friendships
+from ..source import ColumnChoices, Readable, Source
+from ..tables.headers import is_numeric
+from ..tables.table import Column, Table
+
+_SPELLINGS = {
+    "source": [
+        "source sourceid src from fromid fromnode fromnodeid node1 nodea user1 usera userid1 user1id id1"
+        " truster trustor follower followerid",
+        "userid user",
+    ],
+    "target": [
+        "target targetid dst dest destination to toid tonode tonodeid node2 nodeb user2 userb userid2 user2id"
+        " id2 trustee followee followeeid",
+        "friendid friend",
+    ],
+    "weight": ["weight", "trust trustvalue strength closeness", "value rating score sign"],
+}
+
+
+def read_friendships(
+    path: Readable,
+    columns: ColumnChoices | None = None,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+) -> Friendships:
+    """Read a graph as undirected. Its edges have a `weight` if the file has weights."""
+    import networkx as nx
+
+    source = Source(path, "social", columns or {}, format, encoding, separator)
+    found = read_columns(source, Roles(_SPELLINGS, [("source", "target")], _infer))
+    table = found["source"].table
+    ends = [encode_ids(found[role]) for role in ("source", "target")]
+    ids = sorted({*ends[0][0], *ends[1][0], *table.nodes}, key=id_order)
+    index_of = {name: index for index, name in enumerate(ids)}
+    pairs = np.column_stack([np.array([index_of[name] for name in names])[codes] for names, codes in ends])
+    weights = _weights(found["weight"]) if "weight" in found else np.ones(len(pairs))
+    pairs, weights = _simple_edges(source, pairs, weights)
+    graph = nx.Graph()
+    graph.add_nodes_from(ids)
+    for (one, other), weight in zip(pairs.tolist(), weights.tolist(), strict=True):
+        graph.add_edge(ids[one], ids[other], **({"weight": weight} if "weight" in found else {}))
+    warn_of_leftovers(table, {role: column.index for role, column in found.items()}, ["weight"])
+    if table.names is None and not table.header_place and not any(is_numeric(cells[0]) for cells in table.sample):
+        source.warn("read as an edge. If this row is a header, call its columns source and target.", table.place(0))
+    return Friendships(graph, account_of(found))
+
+
+def _infer(table: Table) -> dict[str, int]:
+    """Two ends. Without a header, a weight may follow them, and a time may come last."""
+    filled = table.filled()
+    if table.names is None and len(filled) > 2 and looks_like_dates(table.sample[filled[-1]]):
+        filled.pop()
+    if table.names is None and len(filled) == 3:
+        third = table.sample[filled[2]]
+        if is_numeric(third[0]):
+            return dict(zip(("source", "target", "weight"), filled, strict=True))
+        if set(third) == {"{}"}:  # as NetworkX writes an edge without attributes
+            filled.pop()
+    return dict(zip(("source", "target"), filled, strict=True)) if len(filled) == 2 else {}
+
+
+def _weights(column: Column) -> Floats:
+    if len(blank := blank_rows(column)):
+        if not column.table.nodes:  # a graph format leaves out the weights that are 1
+            column.table.source.counts["edges_without_weight"] += len(blank)
+        column = filled_in(column, "1")
+    return numbers(column)
+
+
+def _simple_edges(source: Source, pairs: Ints, weights: Floats) -> tuple[Ints, Floats]:
+    """Each pair once and in order, with its largest weight; no loops, and no distrust."""
+    is_loop = pairs[:, 0] == pairs[:, 1]
+    kept = ~is_loop & (weights > 0)
+    distinct, which = np.unique(np.sort(pairs[kept], axis=1), axis=0, return_inverse=True)
+    largest = np.zeros(len(distinct))
+    np.maximum.at(largest, which.ravel(), weights[kept])
+    source.counts["self_loops"] += int(is_loop.sum())
+    source.counts["edges_without_positive_weight"] += int((~is_loop & ~kept).sum())
+    source.counts["repeated_edges"] += int(kept.sum()) - len(distinct)
+    return distinct, largest

@@ -1,0 +1,119 @@
+"""Tracks: where each user was, and when."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ..columns.coordinates import COORDINATE_NAMES, COORDINATE_PAIRS, coordinates_of, infer_coordinates
+from ..columns.gaps import without_blanks
+from ..columns.identifiers import USER_NAMES, encode_ids
+from ..columns.leftovers import with_unnamed_time
+from ..columns.quantities import numbers
+from ..columns.roles import Roles, account_of, read_columns
+from ..columns.times import TIME_NAMES, check_date_order, looks_like_dates, seconds, with_one_time
+from ..records import Tracks
+from ..source import ColumnChoices, Readable, Source
+from ..tables.headers import spelling
+from ..tables.table import Column, Table
+
+ONLY_USER = "user1"
+
+# In a request log these name a file or a server, so they come last and are for tracks alone.
+_TRACK_NAMES = ["nodeid node", "trackid trajectoryid trajid", "track trajectory", "tripid", "id", "name"]
+_TOTALS = ("total", "totals", "grandtotal", "sum", "average", "mean")
+_SPELLINGS = {"user": [*USER_NAMES, *_TRACK_NAMES], **TIME_NAMES, **COORDINATE_NAMES}
+
+
+def read_tracks(
+    path: Readable,
+    columns: ColumnChoices | None = None,
+    *,
+    date_order: str | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+) -> Tracks:
+    """Read users' fixes. `date_order`, "day-first" or "month-first", settles dates such as 01/02/2024."""
+    source = Source(path, "mobility", columns or {}, format, encoding, separator)
+    check_date_order(source, date_order)
+    found = with_one_time(read_columns(source, Roles(_SPELLINGS, COORDINATE_PAIRS, _infer, with_unnamed_time)))
+    found = without_blanks(without_blanks(found, "user"), "time")
+    table = next(iter(found.values())).table
+    if "time" not in found:
+        remedy = source.naming(time="NAME" if table.names else "NUMBER")
+        raise source.error(f"no column for the time. Name it: {remedy}", table.header_place or table.place(0))
+    times_s = numbers(found["time"]) if table.simulated else seconds(found["time"], date_order)
+    coordinates, geographic = coordinates_of(found)
+    if geographic:
+        _warn_of_lost_signal(table, coordinates)
+    user_ids, users = encode_ids(found["user"]) if "user" in found else ((), np.zeros(0, dtype=np.int32))
+    if "user" not in found or _numbers_the_rows(found["user"], len(user_ids), times_s):
+        found.pop("user", None)
+        user_ids, users = (ONLY_USER,), np.zeros(len(times_s), dtype=np.int32)
+        _warn_of_unused_columns(table, found)
+    _warn_of_totals(table, user_ids, users)
+    rows = _last_at_each_time(table, users, times_s, coordinates)
+    starts = np.searchsorted(users[rows], np.arange(len(user_ids) + 1))
+    return Tracks(user_ids, starts, times_s[rows], coordinates[rows], geographic, table.gapless, account_of(found))
+
+
+def _infer(table: Table) -> dict[str, int]:
+    """An optional user, a date and two coordinates, if their range shows which is which."""
+    filled = table.filled()
+    if table.names is not None or len(filled) not in (3, 4):
+        return {}
+    *rest, first, second = filled
+    dated = [index for index in rest if looks_like_dates(table.sample[index])]
+    pair = infer_coordinates(table, first, second)
+    if len(dated) != 1 or not pair:
+        return {}
+    return {"time" if index in dated else "user": index for index in rest} | pair
+
+
+def _numbers_the_rows(column: Column, distinct_ids: int, times_s: Floats) -> bool:
+    """Whether a column taken for the user by a vague name has a new value in every row, as time passes."""
+    is_vague = spelling(column.label) in ("id", "name") and "user" not in column.table.source.columns
+    return is_vague and distinct_ids == len(times_s) and times_s.min() < times_s.max()
+
+
+def _warn_of_unused_columns(table: Table, found: Mapping[str, Column]) -> None:
+    used = {column.index for column in found.values()}
+    unused = [table.label(index) for index in table.filled() if index not in used]
+    if unused and "user" not in table.source.columns:
+        table.source.warn(
+            f"all rows are read as one user's track. If one of {', '.join(unused)[:200]} tells users apart, "
+            f"name it, or else give none: {table.source.naming(user='NAME' if table.names else 'NUMBER')}"
+        )
+
+
+def _warn_of_totals(table: Table, user_ids: tuple[str, ...], users: Ints) -> None:
+    name = user_ids[users[-1]]
+    if spelling(name) in _TOTALS and np.count_nonzero(users == users[-1]) == 1:
+        message = f"{name!r} is read as a user. If this row sums up the others, delete it."
+        table.source.warn(message, table.place(len(users) - 1))
+
+
+def _warn_of_lost_signal(table: Table, degrees: Floats) -> None:
+    rows = np.flatnonzero(~degrees.any(axis=1))
+    if len(rows):
+        table.source.counts["fixes_at_zero_degrees"] += len(rows)
+        table.source.warn(
+            "this fix is at 0°, 0°, as a receiver without a signal writes. Such fixes are kept: delete them if so.",
+            table.place(int(rows[0])),
+        )
+
+
+def _last_at_each_time(table: Table, users: Ints, times_s: Floats, coordinates: Floats) -> Ints:
+    """The rows in order of user and time. Of one user's rows at one time, the last in the file stays."""
+    order = np.lexsort((times_s, users))
+    repeated = (np.diff(users[order]) == 0) & (np.diff(times_s[order]) == 0)
+    earlier, later = order[:-1][repeated], order[1:][repeated]
+    moved = later[(coordinates[earlier] != coordinates[later]).any(axis=1)]
+    table.source.counts["repeated_fixes"] += len(later)
+    if len(moved):
+        table.source.warn(
+            f"this user is also somewhere else at this time (such fixes in all: {len(moved):,}). The last holds.",
+            table.place(int(moved.min())),
+        )
+    return order[np.append(~repeated, True)]

@@ -1,0 +1,51 @@
+"""One reading of one file: what the user asked for, what is noted on the way, and how to word a refusal."""
+
+import shlex
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..errors import InputError
+from .frame import Frame
+
+Readable = Path | Frame
+ColumnChoices = Mapping[str, str | int]
+
+
+@dataclass
+class Source:
+    """`section` is the part of the scenario that names the file, such as "stations"."""
+
+    path: Readable
+    section: str
+    columns: ColumnChoices
+    format: str | None
+    encoding: str | None
+    separator: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)
+    guessed: set[str] = field(default_factory=set)  # roles
+
+    def error(self, message: str, place: str = "") -> InputError:
+        return InputError(self._located(message, place))
+
+    def warn(self, message: str, place: str = "") -> None:
+        self.warnings.append(self._located(message, place))
+
+    def option(self, key: str, value: str) -> str:
+        """How to set an option, as the end of a remedy."""
+        if isinstance(self.path, Frame):
+            return f"set={ {f'{self.section}.{key}': value} }"
+        return f"--set {self.section}.{key}={value} (for inspect: --{key.replace('_', '-')} {value})"
+
+    def naming(self, **columns: str | int) -> str:
+        """How to give roles to columns, as the end of a remedy."""
+        if isinstance(self.path, Frame):
+            return f"set={ {f'{self.section}.columns.{role}': column for role, column in columns.items()} }"
+        pairs = [f"{role}={shlex.quote(str(column))}" for role, column in columns.items()]
+        run = " ".join(f"--set {self.section}.columns.{pair}" for pair in pairs)
+        return f"{run} (for inspect: {' '.join(f'--column {pair}' for pair in pairs)})"
+
+    def _located(self, message: str, place: str) -> str:
+        return f"{self.path}, {place}: {message}" if place else f"{self.path}: {message}"

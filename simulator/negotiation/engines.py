@@ -1,0 +1,105 @@
+"""Choosing an engine, and handing it a plan or a bare market."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Literal
+
+from ...errors import InputError, unknown
+from ...kernels.deferred_acceptance import settle_market
+from ...kernels.wire import Wire
+from ...protocols.channel.network import Network
+from ...protocols.channel.settings import Faults, ProtocolSettings
+from ...protocols.discovery.casting import Casting
+from ...protocols.interface.market import Market
+from ...protocols.interface.outcome import Outcome
+from ...protocols.interface.plan import Cast, Plan
+from ...protocols.matching import Matching, cast_market
+from ...world.world import World
+from .catalogue import PROTOCOLS, protocol_of
+
+if TYPE_CHECKING:
+    from ...agents.model import Negotiation
+
+Engine = Literal["auto", "agents", "fast"]
+
+
+def beyond_fast(faults: Faults, protocol: ProtocolSettings, plan: Plan | type[Plan] | None = None) -> str:
+    """What only the agents engine can run, in words; empty if nothing."""
+    if plan and plan.soft_state and protocol_of(plan).kernel:
+        return ""  # it has no membership and no end to detect, so its kernel follows node faults too
+    needs = {
+        "node faults": bool(faults.crashes),
+        "termination detection": protocol.termination == "detected",
+        "a protocol of your own": plan is not None and protocol_of(plan).kernel is None,
+    }
+    return " and ".join(need for need, present in needs.items() if present)
+
+
+def choose_engine(wanted: str, network: Network, plan: Plan | type[Plan] | None = None) -> tuple[Engine, str | None]:
+    """The engine to use, and why `auto` could not take the fast one."""
+    if wanted not in ("auto", "agents", "fast"):
+        raise InputError(unknown("engine", wanted, ("auto", "agents", "fast")))
+    obstacle = beyond_fast(network.faults, network.settings, plan)
+    if obstacle and wanted == "fast":
+        raise InputError(f"the fast engine cannot run {obstacle}: use the engine 'auto' or 'agents'")
+    if obstacle and wanted == "auto":
+        return "agents", f"ran on the agents engine, because the fast one cannot run {obstacle}"
+    return ("agents" if wanted == "agents" else "fast"), None
+
+
+class CannotRepeat(InputError):
+    pass
+
+
+def check_transport(policy: str, plan: Plan | type[Plan], protocol: ProtocolSettings) -> None:
+    if protocol.transport == "repeat" and plan.why_not_repeat:
+        raise CannotRepeat(
+            f"policy {policy!r} cannot run on the repeat transport: {plan.why_not_repeat}. "
+            "Leave it out, or set protocol.transport to reliable or plain"
+        )
+
+
+def network_for(plan: Plan, network: Network) -> Network:
+    if not plan.soft_state:
+        return network
+    return replace(
+        network, settings=network.settings.model_copy(update={"transport": "plain", "termination": "observed"})
+    )
+
+
+def cast_of(world: World, plan: Plan, network: Network) -> Cast:
+    return replace(plan.cast(Casting(world, plan.gamma, network.patience_per_hop)), last_round=plan.last_round(network))
+
+
+def model_of(world: World, plan: Plan, network: Network) -> "Negotiation":
+    from ...agents.model import Negotiation  # Mesa takes most of a second to import
+
+    return Negotiation(cast_of(world, plan, network), network, round_limit(world, plan, network))
+
+
+def negotiate(world: World, plan: Plan, network: Network, engine: Engine) -> Outcome:
+    kernel = protocol_of(plan).kernel
+    if engine == "agents" or kernel is None:
+        return model_of(world, plan, network).finish()
+    return kernel(network, round_limit(world, plan, network), world, plan)
+
+
+def negotiate_unwatched(world: World, plan: Plan, network: Network) -> Outcome:
+    """On the fastest engine that can, whichever the scenario asks for."""
+    network = network_for(plan, network)
+    return negotiate(world, plan, network, choose_engine("auto", network, plan)[0])
+
+
+def negotiate_market(market: Market, network: Network, engine: Engine) -> Outcome:
+    limit = network.round_limit(market.hops)
+    if engine == "fast":
+        return settle_market(Wire.of(network, limit, Matching.messages), market)
+    from ...agents.model import Negotiation
+
+    return Negotiation(cast_market(market), network, limit).finish()
+
+
+def round_limit(world: World, plan: Plan, network: Network) -> int:
+    if last_round := plan.last_round(network):
+        return min(last_round, network.settings.max_rounds or last_round, network.deadline_rounds)
+    unsent = {one.kind for other in PROTOCOLS for one in other.messages if one not in plan.messages}
+    return network.round_limit(plan.hops(len(world.stations), len(world.library)), unsent)

@@ -1,0 +1,139 @@
+"""Putting a scenario together from a preset, files and overrides, before it is checked."""
+
+import os
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError, unknown
+from ...readers.frame import LABEL
+from .frames import with_frame_copied
+from .idle_keys import warn_of_idle_keys
+from .presets import PRESETS
+from .schema import FORMAT_VERSION, Scenario, check_scenario
+from .values import flattened, format_value, parse_toml
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
+
+# Keys that say the same thing in different ways: a later layer's choice replaces an earlier one's.
+ALTERNATIVES = (
+    {"stations.file", "stations.count", "stations.density_per_km2"},
+    {"stations.file", "stations.devices"},
+    {"stations.cache_files", "stations.cache_mb", "stations.cache_ratio"},
+    {"users.file", "users.count"},
+    {"demand.file", "demand.zipf"},
+    {"demand.file", "demand.drift"},
+    {"mobility.file", "mobility.model"},
+    {"area.radius_m", "area.width_m"},
+    {"area.radius_m", "area.height_m"},
+)
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Values by dotted key, and the file or preset that each came from. `sweep` is the `[sweep]` table."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    origins: dict[str, str] = field(default_factory=dict)
+    sweep: dict[str, Any] = field(default_factory=dict)
+
+    def updated(self, layer: Mapping[str, Any], origin: str = "", folder: Path | None = None) -> "Draft":
+        """With the values of `layer` on top. None puts a key back to its default."""
+        new = dict(flattened(layer))
+        sweep = {key.removeprefix("sweep."): new.pop(key) for key in list(new) if key.startswith("sweep.")}
+        sweep = {key: _axis_located(key, values, folder) for key, values in sweep.items()}
+        if not origin:
+            new = {key: with_frame_copied(key, value) for key, value in new.items()}
+        given = {key for key, value in new.items() if value is not None}
+        replaced = set(new).union(*(keys for keys in _alternatives(given) if keys & given))
+        replaced |= self.outdated_by(given)
+        kept = [key for key in self.values if not any(f"{key}.".startswith(f"{one}.") for one in replaced)]
+        values = {key: self.values[key] for key in kept} | {
+            key: _located(key, new[key], folder) for key in new if key in given
+        }
+        origins = {key: self.origins[key] for key in kept} | dict.fromkeys(given, origin)
+        return Draft(values, origins, self.sweep | sweep)
+
+    def outdated_by(self, keys: Iterable[str]) -> set[str]:
+        """A preset's library says nothing about the user's."""
+        from_preset = self.origins.get("library.count", "").startswith("preset ")
+        return {"library.count"} if from_preset and {"demand.file", "library.file"} & set(keys) else set()
+
+    def as_toml(self) -> str:
+        values = {"version": FORMAT_VERSION} | dict(sorted(self.values.items()))
+        return "".join(f"{key} = {format_value(value)}\n" for key, value in values.items())
+
+    def check(self) -> Scenario:
+        scenario = check_scenario(self.values, self.origins)
+        warn_of_idle_keys(scenario.settings, self.origins)
+        return scenario
+
+
+def load_draft(source: Source, folder: Path | None = None, within: tuple[Path, ...] = ()) -> Draft:
+    """From a preset's name, a TOML file, or a mapping shaped like one. A file wins over a preset of its name."""
+    if isinstance(source, Mapping):
+        tables, origin = dict(source), ""
+    elif not isinstance(source, str | os.PathLike):
+        raise InputError(f"a scenario is a preset's name, a TOML file or a dict, not {source!r}")
+    else:
+        path, origin = (folder or Path()) / Path(source).expanduser(), os.fspath(source)
+        if not os.path.isfile(path) or (origin in PRESETS and path.resolve() in within):
+            path, origin = _preset(origin, path), f"preset {origin}"
+        if path.resolve() in within:
+            raise InputError(f"{origin}: its base leads back to itself")
+        tables, folder, within = _read_toml(path), path.parent, (*within, path.resolve())
+    base = tables.pop("base", None)
+    return (Draft() if base is None else load_draft(base, folder, within)).updated(tables, origin, folder)
+
+
+def _alternatives(given: set[str]) -> Iterator[set[str]]:
+    """A tier's keys exclude one another as those of all stations do."""
+    yield from ALTERNATIVES
+    for tier in {key.rpartition(".")[0] for key in given if key.startswith("stations.tiers.")}:
+        for keys in ALTERNATIVES:
+            yield {tier + key.removeprefix("stations") for key in keys if key.startswith("stations.")}
+
+
+def _preset(name: str, path: Path) -> Path:
+    if name in PRESETS:
+        return PRESETS[name]
+    if name and os.path.isdir(path):
+        raise InputError(f"{path}: this is a folder, not a scenario file")
+    if name and (path.suffix or len(Path(name).parts) > 1):
+        raise InputError(f"{path}: no such scenario file")
+    raise InputError(unknown("preset", name, PRESETS))
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        data = path.read_bytes()
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        if not text.strip():
+            raise InputError(f"{path}: the file is empty. `cellcache init` writes a scenario to start from")
+        return parse_toml(text.replace("\r\n", "\n").replace("\r", "\n"), str(path))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8") from None
+    except tomllib.TOMLDecodeError as error:
+        escape = any(word in str(error).lower() for word in ("escaped", "hex"))
+        hint = ". Write a Windows path with / or in 'single quotes'" if escape else ""
+        raise InputError(f"{path}: not a valid TOML file: {error}{hint}") from None
+
+
+def _located(key: str, value: Any, folder: Path | None) -> Any:
+    if key == "policies" and isinstance(value, str):
+        return [name.strip() for name in value.split(",")]
+    if key.endswith(".file") and key.count(".") == 1 and isinstance(value, str) and not LABEL.fullmatch(value):
+        return os.path.abspath((folder or Path()) / Path(value).expanduser())
+    return value
+
+
+def _axis_located(key: str, values: Any, folder: Path | None) -> Any:
+    if not key.endswith(".file"):
+        return values
+    listed = [name.strip() for name in values.split(",")] if isinstance(values, str) else values
+    return [_located(key.removeprefix("vary."), one, folder) for one in listed] if isinstance(listed, list) else values

@@ -1,0 +1,92 @@
+import gzip
+
+import pandas as pd
+import pytest
+
+from cellcache import InputError
+from cellcache.readers import read_requests, read_tracks
+
+TABLE = "user,time,x,y\nu10,5,10,20\nu2,9,30,40\nu2,3,50,60\n"
+
+
+def test_fixes_are_in_order_of_user_and_time(write):
+    tracks = read_tracks(write(TABLE))
+    assert tracks.user_ids == ("u2", "u10")
+    assert tracks.starts.tolist() == [0, 2, 3]
+    assert tracks.times_s.tolist() == [3, 9, 5]
+    assert tracks.coordinates.tolist() == [[50, 60], [30, 40], [10, 20]]
+    assert (tracks.geographic, tracks.gapless, tracks.reading.warnings) == (False, False, ())
+
+
+def test_other_kinds_of_table(write, tmp_path):
+    frame = pd.read_csv(write(TABLE))
+    frame.to_parquet(tmp_path / "a.parquet")
+    frame.to_excel(tmp_path / "a.xlsx")
+    for path in (tmp_path / "a.parquet", tmp_path / "a.xlsx", write(gzip.compress(TABLE.encode()))):
+        assert read_tracks(path).coordinates.tolist() == [[50, 60], [30, 40], [10, 20]]
+
+
+def test_the_last_fix_at_one_time_holds(write):
+    tracks = read_tracks(write("user,time,x,y\na,1,10,0\nb,1,20,0\na,1,30,0\nb,1,20,0\n"))
+    assert tracks.coordinates.tolist() == [[30, 0], [20, 0]]
+    assert tracks.reading.counts == {"repeated_fixes": 2}
+    assert "line 4: this user is also somewhere else" in tracks.reading.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "users", "warned"),
+    [
+        ("time,x,y\n1,0,0\n2,9,9\n", ("user1",), False),
+        ("rider,time,x,y\na,1,0,0\nb,2,9,9\n", ("user1",), True),
+        ("id,time,x,y\n1,1,0,0\n2,2,9,9\n", ("user1",), True),
+        ("id,time,x,y\n1,1,0,0\n2,1,9,9\n", ("1", "2"), False),
+        ("id,time,x,y\n7,1,0,0\n7,2,9,9\n", ("7",), False),
+        ("id,trip_id,vehicle_id,time,x,y\n1,5,a,1,0,0\n2,6,a,2,9,9\n", ("a",), False),
+    ],
+)
+def test_which_column_is_the_user(write, text, users, warned):
+    tracks = read_tracks(write(text))
+    assert (tracks.user_ids, bool(tracks.reading.warnings)) == (users, warned)
+
+
+def test_a_table_without_a_header(write):
+    tracks = read_tracks(write("7,1970-01-02 00:00:00,116.5,39.9\n7,1970-01-02 00:01:00,116.6,39.8\n"))
+    assert (tracks.user_ids, tracks.times_s.tolist(), tracks.geographic) == (("7",), [86_400, 86_460], True)
+    assert tracks.coordinates.tolist() == [[116.5, 39.9], [116.6, 39.8]]
+
+
+@pytest.mark.parametrize("user", ["user_id", "vehicle_id"])
+def test_a_log_with_positions_has_the_same_users_and_times_both_ways(write, user):
+    path = write(
+        f"id,{user},track_id,size,rating,date,time,lat,lon\n"
+        "1,007,f1,100,5,02/01/1970,00:00:10,50.1,8.1\n2,7,f2,200,3,02/01/1970,00:00:20,50.2,8.2\n"
+    )
+    log, tracks = read_requests(path, date_order="day-first"), read_tracks(path, date_order="day-first")
+    assert log.user_ids == tracks.user_ids == ("007", "7")
+    assert log.times_s.tolist() == tracks.times_s.tolist() == [86_410, 86_420]
+    assert log.file_ids == ("f1", "f2")
+
+
+def test_a_row_of_totals_is_noticed(write):
+    assert "line 5: 'Total' is read as a user" in read_tracks(write(TABLE + "Total,17,90,120\n")).reading.warnings[0]
+
+
+def test_a_fix_at_zero_degrees_is_kept_with_a_warning(write):
+    reading = read_tracks(write("time,lat,lon\n1,50,8\n2,0,0\n")).reading
+    assert reading.counts == {"fixes_at_zero_degrees": 1}
+    assert "line 3" in reading.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("user,x,y\na,1,2\n", "line 1: no column for the time.*mobility.columns.time"),
+        ("user,time,lat\na,1,2\n", "line 1: no column for the longitude"),
+        ("user,time,lat,lon\na,1,2,3\na,2,,3\n", "line 3: the latitude .*is empty"),
+        ("user,time,lat,lon\na,1,95,3\n", "line 2: .*swapped.*mobility.columns.latitude=4"),
+        ("user,time,x,y\na,01/02/2024,5,3\n", "line 2: .*mobility.date_order"),
+    ],
+)
+def test_refusals(write, text, message):
+    with pytest.raises(InputError, match=f"data.csv, {message}"):
+        read_tracks(write(text))
