@@ -15,7 +15,7 @@ from ..protocols.channel.outages import Outages
 from ..protocols.discovery.listening import is_listening
 from ..protocols.interface.machine import Address, Machine, Role
 from ..protocols.interface.outcome import Outcome, Tally, Traffic
-from ..protocols.interface.plan import Cast, Part
+from ..protocols.interface.specs import AgentSpec, AgentSpecs
 from ..protocols.transports.endpoints import Packet
 from ..protocols.transports.membership import WatchfulNode
 from ..protocols.transports.node import Node
@@ -36,18 +36,18 @@ class Observer(Protocol):
 class Negotiation(mesa.Model):
     """One step is one round. `running` turns false when the agents fall quiet, or at the round limit."""
 
-    def __init__(self, cast: Cast, network: Network, round_limit: int) -> None:
+    def __init__(self, specs: AgentSpecs, network: Network, round_limit: int) -> None:
         super().__init__(rng=network.conditions.seed)
-        self.cast = cast
+        self.specs = specs
         self.network = network
         self.round_limit = round_limit
         self.channel = Channel(network.conditions)
-        self.outages = Outages(network.outages, cast.parts)
+        self.outages = Outages(network.outages, specs.by_address)
         self.observer: Observer | None = None
         self.watchful = network.reliable and bool(network.faults.crashes)
-        self.members = {one: MEMBERS[one.role](self, one, self._boot(one), network.roster) for one in cast.parts}
+        self.members = {one: MEMBERS[one.role](self, one, self._boot(one), network.roster) for one in specs.by_address}
         getattr(mesa.Agent, "_ids", {}).pop(self, None)  # before Mesa 3.4.2 this keeps every model alive
-        self.held = {address: frozenset[int]() for address in cast.parts if address.role == cast.holders}
+        self.held = {address: frozenset[int]() for address in specs.by_address if address.role == specs.holders}
         self.round = self.discovery_rounds = self.settled_round = self.revocations = 0
         self.quiet = False
         self.knowing_since: dict[Address, int] = {}
@@ -106,8 +106,8 @@ class Negotiation(mesa.Model):
         )
 
     def _is_quiet(self) -> bool:
-        if self.cast.last_round:
-            return self.round >= self.cast.last_round
+        if self.specs.last_round:
+            return self.round >= self.specs.last_round
         if self.outages.pending:
             return False
         if self.watchful:
@@ -115,10 +115,10 @@ class Negotiation(mesa.Model):
         return only_old_news(self.members) if self.network.repeats else not (self._mail or self._alarms)
 
     def _boot(self, address: Address) -> Node | WatchfulNode:
-        network, part = self.network, self.cast.parts[address]
+        network, spec = self.network, self.specs.by_address[address]
         detecting = network.settings.termination == "detected" and address.role != Role.USER
-        make = partial(_node, address, part, network.settings.transport, detecting, network.hop_rounds)
-        return WatchfulNode(address, part.peers, make, network.patience_rounds) if self.watchful else make(part.peers)
+        make = partial(_node, address, spec, network.settings.transport, detecting, network.hop_rounds)
+        return WatchfulNode(address, spec.peers, make, network.patience_rounds) if self.watchful else make(spec.peers)
 
     def _apply_outages(self, mail: list[Packet]) -> set[Address]:
         """Returns the agents that are back."""
@@ -185,9 +185,9 @@ class Negotiation(mesa.Model):
 
 
 def _node(
-    address: Address, part: Part, transport: str, detecting: bool, hop_rounds: int, peers: Collection[Address]
+    address: Address, spec: AgentSpec, transport: str, detecting: bool, hop_rounds: int, peers: Collection[Address]
 ) -> Node:
-    machine = part.machine(peers)
+    machine = spec.machine(peers)
     return (
         DetectingNode(address, machine, peers, hop_rounds)
         if detecting

@@ -118,7 +118,7 @@ def declares_early(model: Negotiation) -> bool:
         for address, member in model.members.items():
             acted = any(one.message is not None and one.kind not in DETECTION_KINDS for one in member.outbox)
             if (acted and address.role != Role.USER) or model.held.get(address) != held.get(address):
-                early |= address in known or not known.isdisjoint(model.cast.parts[address].peers)
+                early |= address in known or not known.isdisjoint(model.specs.by_address[address].peers)
     return early
 
 

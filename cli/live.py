@@ -12,7 +12,7 @@ from rich.text import Text
 
 from ..policies.registry import Policy
 from ..protocols.interface.outcome import Outcome
-from ..protocols.interface.plan import Plan
+from ..protocols.plan import Plan
 from ..simulator.measures.formatting import label, number
 from ..simulator.measures.whole_run import Run
 from ..simulator.replication import Replication

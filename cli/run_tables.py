@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from ..policies.registry import POLICIES
-from ..protocols.interface.plan import Plan
+from ..protocols.plan import Plan
 from ..simulator.measures.declaring import MBIT, SHARE
 from ..simulator.measures.formatting import counted, duration, label, number, readable_unit
 from ..simulator.measures.own import OWN_MEASURES

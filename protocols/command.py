@@ -10,11 +10,12 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .discovery.casting import Casting
+from .discovery.agent_factory import AgentFactory
 from .discovery.listening import Summary
 from .discovery.survey import Survey
 from .interface.machine import SCHEDULER, Address, BuiltIn, Insistent, Machine, Message, Send, to_station
-from .interface.plan import Cast, Peers, Plan
+from .interface.specs import AgentSpecs, Peers
+from .plan import Plan
 
 
 @dataclass(frozen=True)
@@ -71,9 +72,9 @@ class Commanding(Plan):
     summarize: Callable[[Survey], tuple[Floats, ...]]
     decide: Callable[[tuple[Floats, ...], Ints, Ints], list[Ints]]
 
-    def cast(self, casting: Casting) -> Cast:
-        scheduler = casting.listener_to_stations(Summary, partial(self._scheduler, casting.world.footprint))
-        return Cast(casting.users_and_stations(self._station, [SCHEDULER]) | {SCHEDULER: scheduler})
+    def agents(self, factory: AgentFactory) -> AgentSpecs:
+        scheduler = factory.listener_to_stations(Summary, partial(self._scheduler, factory.world.footprint))
+        return AgentSpecs(factory.users_and_stations(self._station, [SCHEDULER]) | {SCHEDULER: scheduler})
 
     def _station(self, survey: Survey, peers: Peers) -> tuple[list[Send], Machine]:
         return summary_of(self.summarize, survey, peers), Follower()

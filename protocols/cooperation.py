@@ -21,10 +21,11 @@ import numpy as np
 
 from ..world.hashing import mix
 from .best_response import View, cooling, respond_to, view_of
-from .discovery.casting import Casting, stations_among
+from .discovery.agent_factory import AgentFactory, stations_among
 from .discovery.survey import Survey
 from .interface.machine import Address, BuiltIn, Machine, Message, Role, Send
-from .interface.plan import Cast, Peers, Plan
+from .interface.specs import AgentSpecs, Peers
+from .plan import Plan
 
 
 @dataclass(frozen=True)
@@ -147,8 +148,8 @@ class Cooperating(Plan):
     def hops(self, stations: int, files: int) -> int:
         return 3 + 2 * stations * (self.sweeps + 100)  # at worst the stations move one after another
 
-    def cast(self, casting: Casting) -> Cast:
-        return Cast(casting.users_and_stations(self._station))
+    def agents(self, factory: AgentFactory) -> AgentSpecs:
+        return AgentSpecs(factory.users_and_stations(self._station))
 
     def _station(self, survey: Survey, peers: Peers) -> tuple[list[Send], Machine]:
         neighbours = stations_among(peers)

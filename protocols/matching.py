@@ -12,12 +12,13 @@ from ..arrays import Flags, Ints
 from ..world.library import Library
 from ..world.world import World
 from .deferred_acceptance import Propose, Proposer, Receiver, Reject, Spokesman
-from .discovery.casting import Casting
+from .discovery.agent_factory import AgentFactory
 from .discovery.listening import Advert
 from .discovery.survey import Scores, Survey, score_world
 from .interface.machine import Address, Machine, Role, Send
 from .interface.market import Market, Side, rank
-from .interface.plan import Cast, Part, Peers, Plan
+from .interface.specs import AgentSpec, AgentSpecs, Peers
+from .plan import Plan
 
 
 class _ProposingStation(Proposer):
@@ -56,18 +57,18 @@ class Matching(Plan):
             return Role.PROVIDER, library.provider
         return Role.FILE, np.arange(len(library))
 
-    def cast(self, casting: Casting) -> Cast:
-        role, host = self.hosts(casting.world.library)
+    def agents(self, factory: AgentFactory) -> AgentSpecs:
+        role, host = self.hosts(factory.world.library)
         order = np.argsort(host, kind="stable")
         numbers, firsts = np.unique(host[order], return_index=True)
         files_of = dict(zip((Address(role, int(one)) for one in numbers), np.split(order, firsts[1:]), strict=True))
-        ones = (1,) * len(casting.stations)
+        ones = (1,) * len(factory.stations)
         hosts = {
-            address: casting.listener_to_stations(Advert, partial(self._files_rank, files, ones))
+            address: factory.listener_to_stations(Advert, partial(self._files_rank, files, ones))
             for address, files in files_of.items()
         }
-        parts = casting.users_and_stations(partial(self._station_ranks, files_of, casting.footprint), hosts)
-        return Cast(parts | hosts)
+        specs = factory.users_and_stations(partial(self._station_ranks, files_of, factory.footprint), hosts)
+        return AgentSpecs(specs | hosts)
 
     def about(self) -> dict[str, Any]:
         return {"proposers": self.proposers.name.lower(), "copies": self.copies}
@@ -111,9 +112,9 @@ class Matching(Plan):
         return [], Spokesman([Proposer(*party, Role.STATION) for party in parties])
 
 
-def cast_market(market: Market) -> Cast:
+def market_agents(market: Market) -> AgentSpecs:
     """A bare market has no discovery: agents are born with their lists, and know who may write to them."""
-    parts: dict[Address, Part] = {}
+    specs: dict[Address, AgentSpec] = {}
     peers: dict[Address, set[Address]] = {}
     sides = ((Role.PROPOSER, market.proposers, market.receivers), (Role.RECEIVER, market.receivers, market.proposers))
     for proposer in range(len(market.proposers.quota)):
@@ -125,8 +126,8 @@ def cast_market(market: Market) -> Cast:
         sizes = tuple(opposite.size.tolist())
         for member, quota in enumerate(side.quota.tolist()):
             party = partial(_party, role, member, tuple(side.choices_of(member)), quota, sizes)
-            parts[Address(role, member)] = Part(frozenset(peers.get(Address(role, member), ())), party)
-    return Cast(parts, Role.RECEIVER)
+            specs[Address(role, member)] = AgentSpec(frozenset(peers.get(Address(role, member), ())), party)
+    return AgentSpecs(specs, Role.RECEIVER)
 
 
 def _party(

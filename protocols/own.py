@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .discovery.casting import Casting, stations_among
+from .discovery.agent_factory import AgentFactory, stations_among
 from .discovery.survey import Survey
 from .interface.machine import Machine, Send
-from .interface.plan import Cast, Peers, Plan
+from .interface.specs import AgentSpecs, Peers
+from .plan import Plan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,8 +20,8 @@ class OwnProtocol(Plan):
     def hops(self, stations: int, files: int) -> int:
         return 1000 + 10 * (stations + files)
 
-    def cast(self, casting: Casting) -> Cast:
-        return Cast(casting.users_and_stations(self._station))
+    def agents(self, factory: AgentFactory) -> AgentSpecs:
+        return AgentSpecs(factory.users_and_stations(self._station))
 
     def _station(self, survey: Survey, peers: Peers) -> tuple[list[Send], Machine]:
         return [], self.machine(survey, stations_among(peers))

@@ -21,11 +21,12 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..world.space.radio import subcarriers_won
 from .command import stacked, summary_of
-from .discovery.casting import Casting
+from .discovery.agent_factory import AgentFactory
 from .discovery.listening import Summary
 from .discovery.survey import Survey
 from .interface.machine import SCHEDULER, Address, BuiltIn, Machine, Message, Role, Send, to_station
-from .interface.plan import Cast, Part, Peers, Plan
+from .interface.specs import AgentSpec, AgentSpecs, Peers
+from .plan import Plan
 
 WEIGHT_SCALE = 2**45  # popularity is a whole number, so that loads compare exactly; times 2**16 sub-carriers it fits
 
@@ -158,8 +159,8 @@ def first_token(rows: tuple[Floats, ...], capacity: Ints, stations: Ints, files:
     popularity = np.ldexp(np.rint(mantissa * 2**30), exponent - 30)
     weights = np.maximum(np.rint(popularity / (popularity.sum() or 1) * WEIGHT_SCALE), 1).astype(np.int64)
     order = np.argsort(-weights, kind="stable")
-    parts = files[order], weights[order], stations, subcarriers_won(rsrp_dbm)
-    return Token(Game(*(tuple(part.tolist()) for part in parts)), (0,) * len(stations), tuple(capacity.tolist()))
+    specs = files[order], weights[order], stations, subcarriers_won(rsrp_dbm)
+    return Token(Game(*(tuple(spec.tolist()) for spec in specs)), (0,) * len(stations), tuple(capacity.tolist()))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,13 +173,13 @@ class TurnTaking(Plan):
     def hops(self, stations: int, files: int) -> int:
         return 3 + 50 * files  # with equal sizes one pass settles it, and with unequal sizes a few
 
-    def cast(self, casting: Casting) -> Cast:
+    def agents(self, factory: AgentFactory) -> AgentSpecs:
         files = {
-            Address(Role.FILE, file): Part(frozenset([SCHEDULER]), partial(_file, file, size))
-            for file, size in enumerate(casting.footprint)
+            Address(Role.FILE, file): AgentSpec(frozenset([SCHEDULER]), partial(_file, file, size))
+            for file, size in enumerate(factory.footprint)
         }
-        parts = casting.users_and_stations(partial(_station, casting.footprint), [SCHEDULER], spectrum=True)
-        return Cast(parts | {SCHEDULER: casting.listener_to_stations(Summary, _scheduler, files)} | files)
+        specs = factory.users_and_stations(partial(_station, factory.footprint), [SCHEDULER], spectrum=True)
+        return AgentSpecs(specs | {SCHEDULER: factory.listener_to_stations(Summary, _scheduler, files)} | files)
 
 
 def _file(number: int, footprint: int, peers: Peers) -> Machine:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..policies.own.guards import private_copy
-from ..protocols.interface.plan import Plan
+from ..protocols.plan import Plan
 from ..readers.ids import picked
 from ..world.inputs import Inputs
 from ..world.placement import Placement

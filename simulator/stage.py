@@ -23,7 +23,7 @@ from ..protocols.channel.roster import Roster
 from ..protocols.channel.settings import Crash, Faults, ProtocolSettings
 from ..protocols.interface.machine import SCHEDULER
 from ..protocols.interface.outcome import Outcome
-from ..protocols.interface.plan import Plan
+from ..protocols.plan import Plan
 from ..section import Section
 from ..world.placement import Placement
 from ..world.views import Outlook, surviving

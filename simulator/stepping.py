@@ -15,14 +15,14 @@ from ..delivery.routing import route
 from ..errors import InputError
 from ..policies.registry import Policy
 from ..protocols.interface.outcome import Outcome, Traffic
-from ..protocols.interface.plan import Plan
+from ..protocols.plan import Plan
 from ..world.placement import Placement
 from ..world.world import writable
 from .measures.negotiation import traffic_so_far
 from .measures.placement import worth
 from .measures.result import Result
 from .negotiation.catalogue import protocol_of
-from .negotiation.engines import cast_of, network_for, round_limit
+from .negotiation.engines import agents_of, network_for, round_limit
 from .negotiation.judge import Judge
 from .playing import play
 from .recordings.from_journal import transcribe
@@ -52,13 +52,13 @@ class Simulation(Negotiation):
         agent_reporters: Mapping[str, Any] | None = None,
     ) -> None:
         world, network = stage.outlook.world, network_for(plan, stage.network)
-        super().__init__(cast_of(world, plan, network), network, round_limit(world, plan, network))
+        super().__init__(agents_of(world, plan, network), network, round_limit(world, plan, network))
         self.world, self.space = writable(world), space_of(world, self.members.values())
         self._replication, self._policy, self._judge = replication, policy, Judge(world, plan)
         first_s, end_s = replication.timeline.edges_s[stage.period : stage.period + 2]
         self._requests = slice(*map(replication.world.requests.before, (first_s, end_s)))
         self._stage, self._fault_free = stage, stage.fault_free(plan)
-        self.observer = self._journal = Journal(self.cast.holders, recorded, self._measure)
+        self.observer = self._journal = Journal(self.specs.holders, recorded, self._measure)
         self.measures: dict[str, Any] = {}
         self._update_measures()
         reporters = {name: partial(_read, name) for name in self.measures}
@@ -81,7 +81,7 @@ class Simulation(Negotiation):
 
     def recording(self) -> Recording:
         """Everything that has happened so far."""
-        stage, plan, names = self._stage, self._judge.plan, Names(self.network.roster, self.members, self.cast.holders)
+        stage, plan, names = self._stage, self._judge.plan, Names(self.network.roster, self.members, self.specs.holders)
         if stage.period:  # only what the negotiation itself has come to
             result = {"policy": self._policy.name} | self._settled(stage).measures
             if not stage.world.alive.all():  # its fault-free twin lacks those stations too

@@ -8,7 +8,7 @@ from ...world.space.radio import subcarriers_won
 from ...world.world import World
 from ..interface.machine import Role
 from ..interface.outcome import Outcome
-from ..interface.plan import Plan
+from ..plan import Plan
 
 TOLERANCE = 1e-8  # a gain below this share of the demand is rounding
 

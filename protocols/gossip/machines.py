@@ -23,11 +23,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Ints, starts_of
-from ..discovery.casting import stations_among
+from ..discovery.agent_factory import stations_among
 from ..discovery.listening import Report
 from ..discovery.survey import Sites, survey_reports
 from ..interface.machine import Actions, Address, BuiltIn, Clocked, Message, Role, Send, Timer, to_station
-from ..interface.plan import Peers
+from ..interface.specs import Peers
 from .choosing import ROUTINE_ROUNDS, Chooser, Rules, is_turn, loss_seen, silence_rounds, tells
 from .forecast import Counted, Pooled, pool
 

@@ -9,10 +9,11 @@ from ...arrays import Ints
 from ...world.demand import Demand
 from ...world.world import World
 from ..channel.network import Network
-from ..discovery.casting import Casting
+from ..discovery.agent_factory import AgentFactory
 from ..discovery.survey import Sites
 from ..interface.machine import Address, Role
-from ..interface.plan import Cast, Part, Plan
+from ..interface.specs import AgentSpec, AgentSpecs
+from ..plan import Plan
 from .choosing import Rules, silence_rounds
 from .machines import Answerer, Counts, Gossiper, Holds, Poll, Pooler, Shares
 
@@ -53,17 +54,18 @@ class Gossiping(Plan):
         last_fault = max([network.healed_round, *faults])
         return max(self.rounds, last_fault and last_fault + REPAIR_ROUNDS)
 
-    def cast(self, casting: Casting) -> Cast:
-        world, rules = casting.world, self.rules(casting.patience_per_hop or 1)
-        parts = {
-            user: Part(frozenset(reports), partial(Answerer, reports)) for user, reports in casting.reports(self.lately)
+    def agents(self, factory: AgentFactory) -> AgentSpecs:
+        world, rules = factory.world, self.rules(factory.patience_per_hop or 1)
+        specs = {
+            user: AgentSpec(frozenset(reports), partial(Answerer, reports))
+            for user, reports in factory.reports(self.lately)
         }
         providers = {
-            Address(Role.PROVIDER, number): Part(casting.stations, partial(Pooler, files, len(world.library)))
+            Address(Role.PROVIDER, number): AgentSpec(factory.stations, partial(Pooler, files, len(world.library)))
             for number, files in self.files_by_provider(world).items()
         }
         for station in range(len(world.stations)):
-            peers = frozenset([*casting.users_of(station), *casting.neighbours_of(station), *providers])
+            peers = frozenset([*factory.users_of(station), *factory.neighbours_of(station), *providers])
             site = Sites.of(world, np.array([station]), spectrum=False)
-            parts[Address(Role.STATION, station)] = Part(peers, partial(Gossiper, site, rules))
-        return Cast(parts | providers)
+            specs[Address(Role.STATION, station)] = AgentSpec(peers, partial(Gossiper, site, rules))
+        return AgentSpecs(specs | providers)

@@ -15,7 +15,7 @@ from ...protocols.channel.settings import Faults, ProtocolSettings
 from ...protocols.interface.machine import Role
 from ...protocols.interface.market import Market, Side
 from ...protocols.interface.outcome import Outcome, Traffic
-from ...protocols.matching import Matching, cast_market
+from ...protocols.matching import Matching, market_agents
 from ...world.placement import Placement
 from ..measures.negotiation import cost, traffic_so_far
 from ..negotiation.catalogue import PROTOCOLS
@@ -38,7 +38,7 @@ class RecordedMarket(Negotiation):
                 f"a market of {proposers:,} × {receivers:,} cannot be recorded: it needs from 1 to {MOST_PAIRS:,} pairs"
             )
         self.market = Market(*(side._replace(quota=side.quota.copy()) for side in market))
-        super().__init__(cast_market(self.market), network, network.round_limit(market.hops))
+        super().__init__(market_agents(self.market), network, network.round_limit(market.hops))
         self._ranks = _table(market.proposers, ranks[0], receivers), _table(market.receivers, ranks[1], proposers)
         self._has_ties = any(side is not None and len(np.unique(side)) < len(side) for side in ranks)
         flawless = build_network(Faults(), ProtocolSettings(), network.roster, seed=0)

@@ -15,9 +15,9 @@ from ...protocols.command import Commanding
 from ...protocols.cooperation import Cooperating
 from ...protocols.gossip.plan import Gossiping
 from ...protocols.interface.outcome import Outcome
-from ...protocols.interface.plan import Plan
 from ...protocols.matching import Matching
 from ...protocols.own import OwnProtocol
+from ...protocols.plan import Plan
 from ...protocols.turn_taking import TurnTaking
 from ...world.world import World
 

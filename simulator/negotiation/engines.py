@@ -8,11 +8,12 @@ from ...kernels.deferred_acceptance import settle_market
 from ...kernels.wire import Wire
 from ...protocols.channel.network import Network
 from ...protocols.channel.settings import Faults, ProtocolSettings
-from ...protocols.discovery.casting import Casting
+from ...protocols.discovery.agent_factory import AgentFactory
 from ...protocols.interface.market import Market
 from ...protocols.interface.outcome import Outcome
-from ...protocols.interface.plan import Cast, Plan
-from ...protocols.matching import Matching, cast_market
+from ...protocols.interface.specs import AgentSpecs
+from ...protocols.matching import Matching, market_agents
+from ...protocols.plan import Plan
 from ...world.world import World
 from .catalogue import PROTOCOLS, protocol_of
 
@@ -66,14 +67,16 @@ def network_for(plan: Plan, network: Network) -> Network:
     )
 
 
-def cast_of(world: World, plan: Plan, network: Network) -> Cast:
-    return replace(plan.cast(Casting(world, plan.gamma, network.patience_per_hop)), last_round=plan.last_round(network))
+def agents_of(world: World, plan: Plan, network: Network) -> AgentSpecs:
+    return replace(
+        plan.agents(AgentFactory(world, plan.gamma, network.patience_per_hop)), last_round=plan.last_round(network)
+    )
 
 
 def model_of(world: World, plan: Plan, network: Network) -> "Negotiation":
     from ...agents.model import Negotiation  # Mesa takes most of a second to import
 
-    return Negotiation(cast_of(world, plan, network), network, round_limit(world, plan, network))
+    return Negotiation(agents_of(world, plan, network), network, round_limit(world, plan, network))
 
 
 def negotiate(world: World, plan: Plan, network: Network, engine: Engine) -> Outcome:
@@ -95,7 +98,7 @@ def negotiate_market(market: Market, network: Network, engine: Engine) -> Outcom
         return settle_market(Wire.of(network, limit, Matching.messages), market)
     from ...agents.model import Negotiation
 
-    return Negotiation(cast_market(market), network, limit).finish()
+    return Negotiation(market_agents(market), network, limit).finish()
 
 
 def round_limit(world: World, plan: Plan, network: Network) -> int:

@@ -5,7 +5,7 @@ from functools import cached_property
 from ...arrays import Flags
 from ...protocols.checkers.stability import StabilityChecker
 from ...protocols.interface.outcome import Outcome
-from ...protocols.interface.plan import Plan
+from ...protocols.plan import Plan
 from ...world.world import World
 from .catalogue import Checker, protocol_of
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...policies.memory import Extent, for_coverage, needs_of
-from ...protocols.interface.plan import Plan
+from ...protocols.plan import Plan
 from ...world.changes.shot_noise import expected_births
 from ...world.demand import REQUESTS_PER_USER, WINDOW_S
 from ...world.history import request_rate, warm_up_s

@@ -5,10 +5,10 @@ import pytest
 from building import by_hand, market_of, play
 from explorer import Explorer
 
-from cellcache.protocols.discovery.casting import Casting
+from cellcache.protocols.discovery.agent_factory import AgentFactory
 from cellcache.protocols.discovery.listening import Reporter
 from cellcache.protocols.interface.machine import SCHEDULER, Address, Machine, Message, Role, Send, Timer
-from cellcache.protocols.matching import cast_market
+from cellcache.protocols.matching import market_agents
 from cellcache.protocols.transports.endpoints import Plain, Reliable
 from cellcache.protocols.turn_taking import Player, Table, first_token
 
@@ -28,8 +28,8 @@ MARKETS = {
 }
 
 
-def machines_of(cast):
-    return {address: part.machine(part.peers) for address, part in cast.parts.items()}
+def machines_of(specs):
+    return {address: spec.machine(spec.peers) for address, spec in specs.by_address.items()}
 
 
 def within(quotas, sizes, side):
@@ -45,7 +45,7 @@ def within(quotas, sizes, side):
 def explore_market(market, transport=Reliable):
     proposers, receivers = market
     checks = within(receivers.quota, proposers.size, 0), within(proposers.quota, receivers.size, 1)
-    return Explorer(machines_of(cast_market(market)), transport).explore(
+    return Explorer(machines_of(market_agents(market)), transport).explore(
         lambda pairs: all(check(pairs) for check in checks)
     )
 
@@ -92,7 +92,7 @@ def test_a_reliable_that_acknowledges_only_once_never_ends():
 
 
 def test_the_safety_check_can_fail():
-    assert Explorer(machines_of(cast_market(MARKETS["one each"][0]))).explore(lambda pairs: len(pairs) < 2).unsafe > 0
+    assert Explorer(machines_of(market_agents(MARKETS["one each"][0]))).explore(lambda pairs: len(pairs) < 2).unsafe > 0
 
 
 TINY = {
@@ -116,10 +116,10 @@ def test_each_protocol_from_discovery_on(name):
     }
     replication = by_hand(rates, demand, keys)
     plan = replication.stage.decide(*replication.scenario.policies[0])
-    cast, impatient = (plan.cast(Casting(replication.world, None, patience)) for patience in (None, 1))
+    specs, impatient = (plan.agents(AgentFactory(replication.world, None, patience)) for patience in (None, 1))
     expected = {(station, file) for station, files in enumerate(play(replication)[1]) for file in files}
     safe = within([1, 1], [1, 1], 0)
-    assert_sound(Explorer(machines_of(cast)).explore(safe), expected, "report", *kinds)
+    assert_sound(Explorer(machines_of(specs)).explore(safe), expected, "report", *kinds)
     plain = Explorer(machines_of(impatient), Plain).explore(safe)
     assert plain.endings > {frozenset(expected)}
     assert plain.kinds["timer"]

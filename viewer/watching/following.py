@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ...policies.registry import Policy
 from ...protocols.interface.outcome import Outcome
-from ...protocols.interface.plan import Plan
+from ...protocols.plan import Plan
 from ...section import Section
 from ...simulator.courses import Reacting
 from ...simulator.negotiation.engines import negotiate_unwatched

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from building import ROOT, SMALL
 
 import cellcache
-from cellcache.protocols.interface.plan import Cast, Plan
+from cellcache.protocols.interface.specs import AgentSpecs
+from cellcache.protocols.plan import Plan
 from cellcache.simulator.negotiation.catalogue import PROTOCOLS, Protocol
 
 
@@ -15,8 +16,8 @@ class Hoarder(cellcache.Machine):
 
 @dataclass(frozen=True, kw_only=True)
 class Hoarding(Plan):
-    def cast(self, casting):
-        return Cast(casting.users_and_stations(lambda survey, peers: ([], Hoarder())))
+    def agents(self, factory):
+        return AgentSpecs(factory.users_and_stations(lambda survey, peers: ([], Hoarder())))
 
 
 def count_copies(world, plan):

@@ -1,30 +1,12 @@
 """What a policy hands to an engine: which protocol settles the placement, and the local rules it runs by."""
 
-from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
-from .machine import Address, BuiltIn, Machine, Role
-
-if TYPE_CHECKING:
-    from ..channel.network import Network
-    from ..discovery.casting import Casting
-
-Peers = Collection[Address]
-
-
-class Part(NamedTuple):
-    """An agent's neighbours, and how to make its machine afresh given those it takes to be there."""
-
-    peers: frozenset[Address]
-    machine: Callable[[Peers], Machine]
-
-
-@dataclass(frozen=True)
-class Cast:
-    parts: dict[Address, Part]
-    holders: Role = Role.STATION
-    last_round: int | None = None  # where the agents never fall quiet
+from .channel.network import Network
+from .discovery.agent_factory import AgentFactory
+from .interface.machine import BuiltIn
+from .interface.specs import AgentSpecs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,11 +27,11 @@ class Plan:
         """The longest chain of messages to allow for, discovery included."""
         return 3
 
-    def last_round(self, network: "Network") -> int | None:
+    def last_round(self, network: Network) -> int | None:
         """When to stop a protocol that would go on for ever."""
         return None
 
-    def cast(self, casting: "Casting") -> Cast:
+    def agents(self, factory: AgentFactory) -> AgentSpecs:
         """Who takes part, and with which machine."""
         raise NotImplementedError
 

@@ -1,4 +1,4 @@
-"""What each agent is born knowing. This is the last place that sees the world: no part made here refers to it."""
+"""What each agent is born knowing. This is the last place that sees the world: no agent made here refers to it."""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
@@ -10,7 +10,7 @@ import numpy as np
 from ...world.demand import Demand
 from ...world.world import World
 from ..interface.machine import Address, Machine, Message, Role, Send
-from ..interface.plan import Part, Peers
+from ..interface.specs import AgentSpec, Peers
 from .listening import Listener, Report, Reporter
 from .survey import Sites, Survey, survey_reports
 
@@ -18,8 +18,8 @@ AfterSurvey = Callable[[Survey, Peers], tuple[list[Send], Machine]]
 AfterStations = Callable[[dict[int, Any], Peers], tuple[list[Send], Machine]]
 
 
-class Casting:
-    """Makes the parts that begin with discovery. A listener waits `patience_per_hop` rounds a hop, or for ever."""
+class AgentFactory:
+    """Makes the specs of agents that begin with discovery. A listener waits `patience_per_hop` rounds a hop, or for ever."""
 
     def __init__(self, world: World, gamma: float | None, patience_per_hop: int | None) -> None:
         self.world = world
@@ -30,19 +30,19 @@ class Casting:
 
     def users_and_stations(
         self, then: AfterSurvey, partners: Peers | None = None, spectrum: bool = False
-    ) -> dict[Address, Part]:
+    ) -> dict[Address, AgentSpec]:
         """A station knows its users, and `partners` or else the stations it shares users with."""
-        parts = {user: Part(frozenset(reports), partial(_user, reports)) for user, reports in self.reports()}
+        specs = {user: AgentSpec(frozenset(reports), partial(_user, reports)) for user, reports in self.reports()}
         for station in range(len(self.stations)):
             site = Sites.of(self.world, np.array([station]), spectrum)
             machine = partial(_station, site, self._appeal is not None, self.patience_per_hop, then)
             others = self.neighbours_of(station) if partners is None else partners
-            parts[Address(Role.STATION, station)] = Part(frozenset([*self.users_of(station), *others]), machine)
-        return parts
+            specs[Address(Role.STATION, station)] = AgentSpec(frozenset([*self.users_of(station), *others]), machine)
+        return specs
 
-    def listener_to_stations(self, kind: type[Message], then: AfterStations, others: Peers = ()) -> Part:
+    def listener_to_stations(self, kind: type[Message], then: AfterStations, others: Peers = ()) -> AgentSpec:
         """An agent that waits for a message from every station. It also knows the `others`."""
-        return Part(
+        return AgentSpec(
             self.stations.union(others),
             partial(_listener, kind, self.patience_per_hop and 2 * self.patience_per_hop, then),
         )
