@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .delivery.online import Online as Online
     from .delivery.online import Request as Request
     from .errors import InputError as InputError
-    from .experiments.learning.opening import env as env
+    from .experiments.learning.make_env import env as env
     from .experiments.sweeps.store import load_results as load_results
     from .experiments.sweeps.summary import load_sweep as load_sweep
     from .experiments.sweeps.sweep import sweep as sweep
@@ -64,7 +64,7 @@ _HOMES = {
     "Timer": "protocols.interface.machine",
     "World": "world.world",
     "build_world": "simulator.run",
-    "env": "experiments.learning.opening",
+    "env": "experiments.learning.make_env",
     "load_recording": "simulator.recordings.recording",
     "load_results": "experiments.sweeps.store",
     "load_sweep": "experiments.sweeps.summary",

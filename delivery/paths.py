@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, compiled_in_place, prefetch
+from ..arrays import Floats, Ints
+from ..compiling import compiled_in_place, prefetch
 from ..world.world import World
 
 NO_HOP = -1

@@ -20,7 +20,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, blocks, compiled, compiled_in_place, index, inlined, prefetch
+from ..arrays import Flags, Floats, Ints, blocks, index
+from ..compiling import compiled, compiled_in_place, inlined, prefetch
 from ..world.demand import Requests
 from ..world.hashing import uniform64
 from ..world.library import MBIT_PER_MB

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, compiled_in_place
+from ..arrays import Flags, Floats, Ints
+from ..compiling import compiled_in_place
 from ..world.placement import Placement
 from ..world.world import World
 

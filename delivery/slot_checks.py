@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints, compiled_in_place
+from ..arrays import Floats, Ints
+from ..compiling import compiled_in_place
 from ..world.library import MBIT_PER_MB
 from ..world.world import World
 from .paths import Paths

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, compiled_in_place, index, inlined
+from ..arrays import Floats, Ints, index
+from ..compiling import compiled_in_place, inlined
 from ..world.library import MBIT_PER_MB
 from .paths import Paths
 

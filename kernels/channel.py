@@ -1,6 +1,7 @@
 """The compiled twin of `protocols.channel.fates`. An address is role << 32 | number."""
 
-from ..arrays import compiled_in_place, first_at_least
+from ..arrays import first_at_least
+from ..compiling import compiled_in_place
 from ..protocols.channel.fates import DELAY, DUPLICATE, LOSS, SECOND_DELAY
 from ..protocols.channel.network import OTHER_SIDE, SIDE, Conditions, kind_code
 from ..world.hashing import mix64, uniform64

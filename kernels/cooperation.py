@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, compiled_in_place, owners_of, starts_of
+from ..arrays import Flags, Floats, Ints, owners_of, starts_of
+from ..compiling import compiled_in_place
 from ..protocols.best_response import View, cooling, copy_marks, cover, respond, view_of
 from ..protocols.channel.network import Network
 from ..protocols.cooperation import Cooperating, precedence

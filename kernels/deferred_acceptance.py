@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints, compiled, compiled_in_place, index
+from ..arrays import Ints, index
+from ..compiling import compiled, compiled_in_place
 from ..protocols.channel.network import Network
 from ..protocols.interface.machine import Role
 from ..protocols.interface.market import Market, Side

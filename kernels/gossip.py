@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Ints, compiled, owners_of
+from ..arrays import Flags, Ints, owners_of
+from ..compiling import compiled
 from ..protocols.channel.network import Network
 from ..protocols.channel.outages import Outages
 from ..protocols.discovery.survey import Sites, survey_links

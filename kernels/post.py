@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Ints, compiled
+from ..arrays import Ints
+from ..compiling import compiled
 from ..protocols.transports.endpoints import BYTES_PER_NUMBER, HEADER_BYTES
 from .channel import NEVER, fate
 from .wire import BYTES, LOST, SENT, Wire

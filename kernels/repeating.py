@@ -6,7 +6,8 @@ asks when each message is heard, and counts the traffic afterwards.
 
 import numpy as np
 
-from ..arrays import Ints, compiled, compiled_in_place
+from ..arrays import Ints
+from ..compiling import compiled, compiled_in_place
 from ..protocols.transports.endpoints import BYTES_PER_NUMBER, HEADER_BYTES
 from .channel import NEVER, fate
 from .wire import BYTES, LAST_ROUND, LOST, RETRANSMITTED, SENT, Wire

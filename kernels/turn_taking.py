@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Ints, compiled
+from ..arrays import Ints
+from ..compiling import compiled
 from ..protocols.channel.network import Network
 from ..protocols.interface.outcome import Outcome
 from ..protocols.turn_taking import TurnTaking, first_token, seated, summarize

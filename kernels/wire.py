@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints, compiled_in_place
+from ..arrays import Ints
+from ..compiling import compiled_in_place
 from ..protocols.channel.network import Conditions, Network, kind_code
 from ..protocols.discovery.listening import Report
 from ..protocols.interface.machine import BUILT_IN, BuiltIn, Role

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Ints, compiled, starts_of
+from ..arrays import Ints, starts_of
+from ..compiling import compiled
 from ..world.placement import Placement, fitting_prefix
 from ..world.world import World
 from .registry import policy

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, compiled, compiled_in_place, first_at_least, owners_of, starts_of
+from ..arrays import Flags, Floats, Ints, first_at_least, owners_of, starts_of
+from ..compiling import compiled, compiled_in_place
 from ..world.hashing import mix64, uniform64
 from ..world.placement import worth_holding
 from .discovery.survey import Survey

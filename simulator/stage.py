@@ -26,7 +26,7 @@ from ..protocols.interface.outcome import Outcome
 from ..protocols.plan import Plan
 from ..section import Section
 from ..world.placement import Placement
-from ..world.views import Outlook, surviving
+from ..world.views import PolicyView, surviving
 from ..world.world import World
 from .measures.negotiation import cost
 from .measures.placement import Valued, worth
@@ -66,7 +66,7 @@ class Stage:
     @cached_property
     def network(self) -> Network:
         """Each period meets the faults anew, with draws of its own."""
-        world, faults, time = self.outlook.world, self.settings.faults, self.settings.time
+        world, faults, time = self.view.world, self.settings.faults, self.settings.time
         if self.period:
             passing = [crash for crash in faults.crashes if crash.kind != "crash"]
             faults = faults.model_copy(
@@ -81,14 +81,14 @@ class Stage:
         return [self.network.roster.name(one.agent) for one in outages if one.agent and one.kind == "crash"]
 
     @cached_property
-    def outlook(self) -> Outlook:
-        return Outlook.of(self.world)
+    def view(self) -> PolicyView:
+        return PolicyView.of(self.world)
 
     def decide(self, policy: Policy, table: Section | None) -> Any:
         """A plan is for all stations, which fail while it is carried out. Reactive caches meet files as they come."""
         if not len(self.world.stations):
             return Placement.empty(0)
-        world = self.world if policy.declares(Reactive) else self.outlook.world
+        world = self.world if policy.declares(Reactive) else self.view.world
         world = world if policy.declares(Plan) else surviving(world, self.alive)
         lent = world if policy.built_in else private_copy(world)
         with nullcontext() if policy.built_in else staying():
@@ -101,7 +101,7 @@ class Stage:
 
     def settle(self, policy: Policy, decision: Any, settle: Settle | None = None) -> Settled:
         """`settle` takes the place of the engine."""
-        world = self.outlook.world
+        world = self.view.world
         if isinstance(decision, Plan):
             network = network_for(decision, self.network)
             engine, why = choose_engine(self.settings.engine, network, decision)
@@ -143,11 +143,11 @@ class Stage:
     def fault_free(self, plan: Plan) -> Valued:
         """Where the same negotiation ends on a perfect channel."""
         network = build_network(Faults(), ProtocolSettings(), self.network.roster, seed=0)
-        return self.valued(negotiate_unwatched(self.outlook.world, plan, network).held)
+        return self.valued(negotiate_unwatched(self.view.world, plan, network).held)
 
     def valued(self, placement: Placement) -> Valued:
         """Of a placement as the policy numbers it."""
-        return Valued.of(self.world, self.outlook.in_whole_library(placement))
+        return Valued.of(self.world, self.view.in_whole_library(placement))
 
     def worth(self, held: Valued, fault_free: Valued | None = None) -> Measures:
         placement, expected = held
@@ -163,13 +163,13 @@ class Stage:
 
     @cached_property
     def _bound(self) -> Bound:
-        return upper_bound(surviving(self.outlook.world, self.alive), self.settings.bound_method)
+        return upper_bound(surviving(self.view.world, self.alive), self.settings.bound_method)
 
     def _with_old_files(self, outcome: Outcome) -> Placement:
         """A station that has nothing to show for a negotiation that was cut short, or lost messages for good, keeps
         its files.
         """
-        old, lost = self.outlook.world.held, outcome.traffic.lost and not self.network.reliable
+        old, lost = self.view.world.held, outcome.traffic.lost and not self.network.reliable
         if not len(old.files) or (outcome.converged and not lost and SCHEDULER not in outcome.down):
             return outcome.held
         return outcome.held.except_at(np.diff(outcome.held.starts) == 0, old)

@@ -51,7 +51,7 @@ class Simulation(Negotiation):
         recorded: bool = True,
         agent_reporters: Mapping[str, Any] | None = None,
     ) -> None:
-        world, network = stage.outlook.world, network_for(plan, stage.network)
+        world, network = stage.view.world, network_for(plan, stage.network)
         super().__init__(agents_of(world, plan, network), network, round_limit(world, plan, network))
         self.world, self.space = writable(world), space_of(world, self.members.values())
         self._replication, self._policy, self._judge = replication, policy, Judge(world, plan)

@@ -9,8 +9,9 @@ import pytest
 from building import ROOT
 from numba import TypingError
 
-from cellcache.arrays import _sources, first_at_least, prefetch, sum_where
+from cellcache.arrays import first_at_least, sum_where
 from cellcache.compiler import Loop
+from cellcache.compiling import _sources, prefetch
 
 UNDER_A_LIMIT = """
 import resource, signal
@@ -40,7 +41,7 @@ def test_kept_code_runs_without_what_numba_needs_to_compile(tmp_path):
 
 
 def test_the_key_of_the_worlds_loops_has_all_that_they_import_and_no_reader():
-    decorator = re.compile(rb"arrays import .*(compiled|inlined)")
+    decorator = re.compile(rb"compiling import .*(compiled|inlined)")
     compiling = [path for path in (ROOT / "world").rglob("*.py") if decorator.search(path.read_bytes())]
     names = [".".join(["cellcache", *path.relative_to(ROOT).with_suffix("").parts]) for path in compiling]
     program = (

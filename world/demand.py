@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Flags, Floats, Ints, compiled_in_place, first_at_least, starts_of
+from ..arrays import Flags, Floats, Ints, first_at_least, starts_of
+from ..compiling import compiled_in_place
 from .settings.content import DemandSettings, Group
 
 REQUESTS_PER_USER = 5

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import compiled_in_place
+from ..compiling import compiled_in_place
 
 _STEP, _FIRST, _SECOND = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
 _64_BITS = 2**64 - 1

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Flags, Ints, compiled_in_place
+from ..arrays import Flags, Ints
+from ..compiling import compiled_in_place
 
 
 def newcomers(column: Ints, cut: int, known: Flags) -> Ints:

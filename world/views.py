@@ -18,14 +18,14 @@ def surviving(world: World, alive: Flags) -> World:
     return replace(world, links=links, capacity=world.capacity * alive, alive=world.alive & alive)
 
 
-class Outlook(NamedTuple):
+class PolicyView(NamedTuple):
     """The world as a policy may see it, and each of its files' index in the whole library."""
 
     world: World
     files: Ints
 
     @classmethod
-    def of(cls, world: World) -> "Outlook":
+    def of(cls, world: World) -> "PolicyView":
         """If no file is known, one stands in for the library, and no station has room for it."""
         if world.known.all():
             return cls(world, np.arange(len(world.library)))

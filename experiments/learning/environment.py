@@ -117,7 +117,7 @@ class CachingEnv(ParallelEnv[str, Observation, Any]):
         return playing
 
     def _observe(self, stage: Stage) -> None:
-        self._stage, self._seen = stage, Observed(surviving(stage.outlook.world, stage.alive), self.candidates)
+        self._stage, self._seen = stage, Observed(surviving(stage.view.world, stage.alive), self.candidates)
 
     def _infos(self) -> Infos:
         ids, stations = self._seen.world.library.ids, self.world.stations.ids

@@ -14,7 +14,7 @@ from ...simulator.replication import Replication
 from ...simulator.scenarios.plugins import describe_failure
 from ...simulator.scenarios.schema import Scenario
 from ...world.inputs import Inputs
-from .folder.makers import Maker, this_maker
+from .folder.provenance import Provenance, this_provenance
 
 _ARROW = {str: pa.string(), float: pa.float64(), int: pa.int64(), bool: pa.bool_()}
 PERIODS = "periods"  # on request, a column with a list of rows
@@ -53,7 +53,7 @@ class Finished(NamedTuple):
     batch: Batch
     columns: Columns
     seconds: float
-    maker: Maker
+    provenance: Provenance
 
     def table(self) -> pa.Table:
         """Left to the driver: Arrow imports pandas to convert a list, which every worker would wait for."""
@@ -65,12 +65,12 @@ def run_batch(point: Point, batch: Batch) -> Finished:
     rows = [
         row for number in range(batch.first, batch.end) for row in _replicate(point, number, _policies(point, batch))
     ]
-    return Finished(batch, _columns(point, batch, rows), time.perf_counter() - started, this_maker())
+    return Finished(batch, _columns(point, batch, rows), time.perf_counter() - started, this_provenance())
 
 
 def failed_batch(point: Point, batch: Batch, cause: str) -> Finished:
     rows = [row for number in range(batch.first, batch.end) for row in _failed(_policies(point, batch), number, cause)]
-    return Finished(batch, _columns(point, batch, rows), 1.0, this_maker())
+    return Finished(batch, _columns(point, batch, rows), 1.0, this_provenance())
 
 
 def _policies(point: Point, batch: Batch) -> tuple[str, ...]:

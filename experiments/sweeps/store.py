@@ -70,7 +70,7 @@ class Store:
             if not only or names[0] in only:
                 rows = table.filter([name in names for name in table["policy"].to_pylist()]) if names else table
                 part = Part(self._slots[point], first, end, group)
-                self.parts.write(part, rows, finished.maker)
+                self.parts.write(part, rows, finished.provenance)
                 self._listed[point].append(part)
                 self._pieces.pop(point, None)
 

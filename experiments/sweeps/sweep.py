@@ -25,7 +25,7 @@ from ...world.settings.files import FileSettings
 from .batches import Point, column_of
 from .folder.manifest import describe_sweep
 from .grid import Axes, labels_of, points_of, read_axes
-from .resuming.claiming import claimed
+from .resuming.resume import open_for_sweep
 from .summary import NUMERIC, Sweep
 from .workers.choosing import possible_workers, run_batches
 from .workers.watchdog import watched
@@ -100,7 +100,7 @@ def sweep(
     for name in options.until_ci.keys() - NUMERIC - {one.name for one in points[0].scenario.measures}:
         raise InputError(f"until_ci names the measure {name!r}, which the key measures leaves out")
     manifest = describe_sweep(draft, points, axes, plugins, **options.model_dump(exclude={"workers"}))
-    with claimed(out, manifest, draft.as_toml(), points) as schedule:
+    with open_for_sweep(out, manifest, draft.as_toml(), points) as schedule:
         report = progress or (lambda done, planned: None)
         report(schedule.done, schedule.done + schedule.remaining)
         with watched(schedule), closing(run_batches(points, schedule, workers, address)) as batches:

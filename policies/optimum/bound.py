@@ -11,7 +11,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array
 
-from ...arrays import Floats, Ints, compiled
+from ...arrays import Floats, Ints
+from ...compiling import compiled
 from ...delivery.routing import share_of_demand
 from ...world.world import World
 from .coverage import Coverage, coverage_of

@@ -4,7 +4,8 @@ import heapq
 
 import numpy as np
 
-from ...arrays import Flags, Floats, Ints, compiled
+from ...arrays import Flags, Floats, Ints
+from ...compiling import compiled
 from .coverage import Coverage
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Flags, Floats, Ints, compiled
+from ...arrays import Flags, Floats, Ints
+from ...compiling import compiled
 from ...world.placement import Placement
 from ...world.space.radio import subcarriers_won
 from ...world.world import World

@@ -19,7 +19,7 @@ AfterStations = Callable[[dict[int, Any], Peers], tuple[list[Send], Machine]]
 
 
 class AgentFactory:
-    """Makes the specs of agents that begin with discovery. A listener waits `patience_per_hop` rounds a hop, or for ever."""
+    """Specifies agents that begin with discovery. A listener waits `patience_per_hop` rounds a hop, or for ever."""
 
     def __init__(self, world: World, gamma: float | None, patience_per_hop: int | None) -> None:
         self.world = world

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints, compiled
+from ...arrays import Ints
+from ...compiling import compiled
 from ...world.hashing import mix, mix64, uniform64
 from ..best_response import View, respond_to, view_of
 from ..discovery.survey import Sites, Survey

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints, compiled
+from ...arrays import Floats, Ints
+from ...compiling import compiled
 from ...world.demand import Demand
 from ..best_response import Forecast
 from ..discovery.survey import Survey

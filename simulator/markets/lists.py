@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Ints, compiled, index, owners_of, starts_of
+from ...arrays import Ints, index, owners_of, starts_of
+from ...compiling import compiled
 from ...errors import InputError, unknown
 from ...protocols.interface.market import Side
 from ...world.streams import Streams

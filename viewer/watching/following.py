@@ -49,7 +49,7 @@ def follow(
     def settle(stage: Stage, policy: Policy, plan: Plan) -> Outcome:
         followed.kind = "negotiated"
         if not wanted(stage.period):
-            return negotiate_unwatched(stage.outlook.world, plan, stage.network)
+            return negotiate_unwatched(stage.view.world, plan, stage.network)
         model = Simulation(replication, stage, policy, plan)
         outcome = model.finish(progress)
         followed.recordings[stage.period] = model.recording()

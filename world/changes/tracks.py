@@ -10,7 +10,8 @@ from typing import Literal, Self
 
 import numpy as np
 
-from ...arrays import Flags, Floats, Ints, compiled
+from ...arrays import Flags, Floats, Ints
+from ...compiling import compiled
 
 
 @dataclass(frozen=True)

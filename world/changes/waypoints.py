@@ -12,7 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Flags, Floats, Ints, compiled
+from ...arrays import Flags, Floats, Ints
+from ...compiling import compiled
 from ..hashing import mix64, uniform64
 from ..space.regions import Region
 

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from ...arrays import Flags, Floats, Ints, compiled
+from ...arrays import Flags, Floats, Ints
+from ...compiling import compiled
 from ..hashing import mix64, uniform64
 from ..settings.links import MacroSettings, RadioSettings
 from .links import Links

@@ -15,7 +15,7 @@ from ..batches import Point, column_of
 from ..grid import Axes, points_of
 from ..stopping import RULE
 from .fingerprints import hash_code, hash_input
-from .makers import SOURCE, versions
+from .provenance import SOURCE, versions
 
 FORMAT_VERSION = 2
 

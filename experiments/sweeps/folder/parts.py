@@ -12,10 +12,10 @@ import pyarrow.parquet as pq
 
 from ....errors import InputError
 from ....simulator.safe_writing import replacing
-from .makers import Maker
+from .provenance import Provenance
 
 _NAME = re.compile(r"(\d+)-(\d+)-(\d+)(?:-(\d+))?\.parquet")
-_MAKER = b"made_by"
+_PROVENANCE = b"made_by"
 
 
 class Part(NamedTuple):
@@ -39,8 +39,8 @@ class Parts:
         names = os.listdir(self.folder) if self.folder.is_dir() else []
         return sorted(Part(*map(int, found.groups("0"))) for name in names if (found := _NAME.fullmatch(name)))
 
-    def write(self, part: Part, table: pa.Table, maker: Maker) -> None:
-        table = table.replace_schema_metadata({_MAKER: json.dumps(maker)})
+    def write(self, part: Part, table: pa.Table, provenance: Provenance) -> None:
+        table = table.replace_schema_metadata({_PROVENANCE: json.dumps(provenance)})
         with replacing(self.folder / part.name) as file:
             pq.write_table(table, file, compression="zstd", write_statistics=False, write_page_checksum=True)
 
@@ -60,14 +60,14 @@ class Parts:
         except (pa.ArrowException, OSError):
             return pa.schema([])
 
-    def inspect(self) -> dict[Part, Maker]:
+    def inspect(self) -> dict[Part, Provenance]:
         """What made each part, which in version 1 is empty. Those that are damaged are set aside."""
-        makers = {}
+        provenances = {}
         for part in self.listed():
             try:
-                makers[part] = json.loads((self.read(part).schema.metadata or {}).get(_MAKER, "{}"))
+                provenances[part] = json.loads((self.read(part).schema.metadata or {}).get(_PROVENANCE, "{}"))
             except (InputError, json.JSONDecodeError):
                 path = self.folder / part.name
                 path.replace(path.with_name(f".{path.name}.damaged"))
                 warnings.warn(f"{path} is damaged: its replications run again", stacklevel=2)
-        return makers
+        return provenances

@@ -9,35 +9,35 @@ from typing import Any
 
 from ....simulator.scenarios.values import format_value
 from ..batches import Batch, Point, run_batch
-from ..folder.makers import Maker, this_maker
 from ..folder.parts import Part
 from ..folder.pieces import Piece
+from ..folder.provenance import Provenance, this_provenance
 from ..store import KINDS, Store
 
 FEWEST, MOST = 8, 32  # replications for each maker and group of policies; between these, one for each point
 NOT_RESULTS = {"engine", "warnings"}  # the engines agree, and a warning may be reworded
 
 
-def mismatch(store: Store, points: Sequence[Point], makers: Mapping[Part, Maker]) -> str | None:
+def mismatch(store: Store, points: Sequence[Point], provenances: Mapping[Part, Provenance]) -> str | None:
     """The first difference that is found, in words."""
     foreign: dict[tuple[str, int], dict[int, list[Piece]]] = {}
     for batch in store.batches(whole=False):
         for piece in store.pieces(batch):
-            if (maker := makers[piece.part]) != this_maker():
-                key = _described(maker or store.manifest().versions), piece.part.group
+            if (provenance := provenances[piece.part]) != this_provenance():
+                key = _described(provenance or store.manifest().versions), piece.part.group
                 foreign.setdefault(key, {}).setdefault(batch.point, []).append(piece)
-    for (maker, _), pieces in foreign.items():
+    for (provenance, _), pieces in foreign.items():
         for point, piece in _sample(pieces):
             for difference in _differences(points[point], point, store.rows_of(piece).to_pylist()):
                 where = "".join(f"{key}={format_value(label)}, " for key, label in points[point].labels.items())
-                return f"it was made by {maker}, and at {where}replication {piece.first}, {difference}"
+                return f"it was made by {provenance}, and at {where}replication {piece.first}, {difference}"
     return None
 
 
-def _described(maker: Maker) -> str:
-    now = this_maker()
-    others = [f"{name} {its}" for name, its in maker.items() if name != "cellcache" and its != now.get(name)]
-    return f"cellcache {maker.get('cellcache')}" + f" ({', '.join(others)})" * bool(others)
+def _described(provenance: Provenance) -> str:
+    now = this_provenance()
+    others = [f"{name} {its}" for name, its in provenance.items() if name != "cellcache" and its != now.get(name)]
+    return f"cellcache {provenance.get('cellcache')}" + f" ({', '.join(others)})" * bool(others)
 
 
 def _sample(by_point: Mapping[int, list[Piece]]) -> Iterator[tuple[int, Piece]]:

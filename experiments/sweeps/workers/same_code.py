@@ -10,7 +10,7 @@ from typing import Any
 
 from .... import __version__, garbage
 from ....errors import InputError
-from ..folder import makers
+from ..folder import provenance
 
 
 def check_nodes(checked: Callable[..., Any]) -> None:
@@ -41,17 +41,17 @@ def checked_task() -> Callable[..., Any]:
     Without a call, it only loads what a call needs. It is local and uses nothing of this module, so that it travels by
     value and runs where cellcache is missing.
     """
-    version, source = __version__, makers.SOURCE
-    makers_module, garbage_module, task_module = makers.__name__, garbage.__name__, f"{__package__}.task"
+    version, source = __version__, provenance.SOURCE
+    provenance_module, garbage_module, task_module = provenance.__name__, garbage.__name__, f"{__package__}.task"
     # Ray puts the driver's working directory first on the workers' path, where a `cellcache/` would shadow ours.
-    shadowing = None if Path.cwd() == makers.PACKAGE.resolve().parent else os.getcwd()
+    shadowing = None if Path.cwd() == provenance.PACKAGE.resolve().parent else os.getcwd()
 
     def installed() -> tuple[str | None, str | None]:
         path, found = sys.path[:], None
         sys.path[:] = [folder for folder in path if folder != shadowing]
         try:
             found = importlib.import_module("cellcache").__version__
-            return found, importlib.import_module(makers_module).SOURCE
+            return found, importlib.import_module(provenance_module).SOURCE
         except (ImportError, AttributeError):
             return found, None
         finally:

@@ -14,7 +14,8 @@ from pandas.testing import assert_frame_equal
 
 import cellcache
 from cellcache.experiments.sweeps import batches
-from cellcache.experiments.sweeps.folder import makers, manifest
+from cellcache.experiments.sweeps.folder import manifest
+from cellcache.experiments.sweeps.folder import provenance
 from cellcache.experiments.sweeps.summary import Sweep
 from cellcache.simulator.scenarios.presets import PRESETS
 
@@ -48,7 +49,7 @@ def played(monkeypatch):
 
 
 def change_the_code(monkeypatch):
-    for module in (makers, manifest):
+    for module in (provenance, manifest):
         monkeypatch.setattr(module, "SOURCE", "changed")
 
 
@@ -152,16 +153,16 @@ def test_another_column_of_files_is_another_sweep(tmp_path):
 
 
 def test_changed_code_goes_on_if_it_gives_the_same_rows(tmp_path, monkeypatch):
-    fresh, source = sweep(tmp_path / "b", 5).results(), makers.SOURCE
+    fresh, source = sweep(tmp_path / "b", 5).results(), provenance.SOURCE
     sweep(tmp_path / "a")
     rewrite_parts(tmp_path / "a", lambda table: table.drop_columns("hits"))  # made before that measure existed
     change_the_code(monkeypatch)
-    monkeypatch.setattr(manifest, "versions", lambda: makers.versions() | {"numpy": "99"})
+    monkeypatch.setattr(manifest, "versions", lambda: provenance.versions() | {"numpy": "99"})
     done = sweep(tmp_path / "a", 5)
     assert_frame_equal(done.results(), fresh.assign(hits=fresh["hits"].where(fresh["replication"] >= 3)))
-    assert done.manifest.versions == makers.versions()
+    assert done.manifest.versions == provenance.versions()
     made = [json.loads(pq.read_schema(path).metadata[b"made_by"]) for path in sorted(tmp_path.glob("a/parts/*"))]
-    assert (made[0], made[-1]) == tuple(makers.versions() | {"source": one} for one in (source, "changed"))
+    assert (made[0], made[-1]) == tuple(provenance.versions() | {"source": one} for one in (source, "changed"))
     done.to_csv(tmp_path / "all.csv")
     assert pd.read_csv(tmp_path / "all.csv")["hit_ratio"].tolist() == pytest.approx(fresh["hit_ratio"].tolist())
 
@@ -188,7 +189,7 @@ def test_the_hash_of_the_source(tmp_path):
     def hashed(name, text):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_bytes(text)
-        return makers.hash_source(tmp_path)
+        return provenance.hash_source(tmp_path)
 
     first = hashed("world/__init__.py", b"one = 1\n")
     assert hashed("world/__init__.py", b"one = 1\r\n") == first

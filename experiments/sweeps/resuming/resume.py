@@ -18,7 +18,9 @@ from .sample import mismatch
 
 
 @contextmanager
-def claimed(out: str | os.PathLike[str], asked: Manifest, scenario: str, points: Sequence[Point]) -> Iterator[Schedule]:
+def open_for_sweep(
+    out: str | os.PathLike[str], asked: Manifest, scenario: str, points: Sequence[Point]
+) -> Iterator[Schedule]:
     """What is left to run. A call that is refused changes no result, and the lock dies with the process."""
     found = Store(out)
     with _locked(found.folder):
@@ -53,7 +55,7 @@ def _resumed(found: Store, asked: Manifest, points: Sequence[Point]) -> tuple[Ma
     comparison = Comparison(begun, asked, points)
     if differences := comparison.differences():
         raise InputError(f"{folder} holds another sweep: {'; '.join(differences)}. Choose another folder")
-    makers, manifest = found.parts.inspect(), comparison.grown()
+    provenances, manifest = found.parts.inspect(), comparison.grown()
     if begun.stopping_rule != manifest.stopping_rule and not _asks_more(begun, asked):
         former = manifest.model_copy(update={"stopping_rule": begun.stopping_rule, "until_ci": begun.until_ci})
         if not _schedule(folder, former, asked.reps, points).remaining:
@@ -61,7 +63,7 @@ def _resumed(found: Store, asked: Manifest, points: Sequence[Point]) -> tuple[Ma
     schedule = _schedule(folder, manifest, asked.reps, points)
     if not schedule.remaining and begun.source != asked.source:
         return _as_it_was_made(begun, manifest), schedule
-    if schedule.remaining and (reason := mismatch(schedule.store, points, makers)):
+    if schedule.remaining and (reason := mismatch(schedule.store, points, provenances)):
         raise InputError(
             f"{folder} cannot go on with this code: {reason}. Its results still open. "
             "Go on with the code that began it, or choose another folder"

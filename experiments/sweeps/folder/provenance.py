@@ -13,7 +13,7 @@ LIBRARIES = ("numpy", "scipy", "numba", "mesa", "networkx")
 PACKAGE = Path(__file__).parents[3]
 ONLY_SHOWING = ("cli", "drawing", "viewer")
 
-Maker = dict[str, str]
+Provenance = dict[str, str]
 
 
 def hash_source(package: Path) -> str:
@@ -41,5 +41,5 @@ def versions() -> dict[str, str]:
     return {"cellcache": __version__, "python": platform.python_version()} | {one: version(one) for one in LIBRARIES}
 
 
-def this_maker() -> Maker:
+def this_provenance() -> Provenance:
     return versions() | {"source": SOURCE}
