@@ -4,9 +4,9 @@ What this module exports, and the command line, are the public interface. Everyt
 that `cellcache --help` answers at once.
 """
 
+from importlib import import_module
+from threading import RLock
 from typing import TYPE_CHECKING, Any
-
-from .garbage import imported
 
 __version__ = "0.2.0"
 
@@ -81,12 +81,16 @@ _HOMES = {
     "watch": "viewer.watching.watch",
 }
 __all__ = list(_HOMES)  # pyright: ignore[reportUnsupportedDunderAll]
+# Python locks each module apart. Threads that enter a package at different modules would wait for each other, or get
+# a module that is half imported.
+_IMPORTING = RLock()
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'cellcache' has no attribute {name!r}")
-    globals()[name] = getattr(imported(f"{__name__}.{_HOMES[name]}"), name)
+    with _IMPORTING:
+        globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
     return globals()[name]
 
 

@@ -14,7 +14,6 @@ from numba.core.registry import CPUDispatcher
 from numba.core.runtime.nrt import rtsys
 from numba.core.typing.templates import make_concrete_template
 
-from .garbage import long_lived
 from .notice import report_compiling
 
 # Numba's passes for `with` and for loops over tuples of mixed types. Our loops have neither.
@@ -38,10 +37,6 @@ class Loop(CPUDispatcher):
     def enable_caching(self) -> None:
         with suppress(RuntimeError):  # nowhere to write: a read-only installation, and no home folder
             self._cache = _Kept(self.py_func)
-
-    def compile(self, sig: Any) -> Any:
-        with long_lived():
-            return super().compile(sig)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         parameters, args = self._compiler.fold_argument_types(tuple(map(types.unliteral, args)), kws)

@@ -8,7 +8,6 @@ from typing import Protocol
 import mesa
 
 from ..errors import InputError
-from ..garbage import rare_collections
 from ..protocols.channel.fates import Channel
 from ..protocols.channel.network import Network
 from ..protocols.channel.outages import Outages
@@ -21,6 +20,7 @@ from ..protocols.transports.membership import WatchfulNode
 from ..protocols.transports.node import Node
 from ..protocols.transports.termination import DetectingNode
 from ..world.placement import Placement
+from .gc_tuning import rare_collections
 from .members import MEMBERS, Member
 from .quiet import only_heartbeats, only_old_news
 

@@ -10,7 +10,6 @@ from typer import Argument, Exit, Option, Typer
 
 from .. import __version__
 from ..errors import InputError, unknown
-from ..garbage import long_lived
 from . import FAILED
 from .options import (
     Engine,
@@ -62,10 +61,9 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Run a scenario's policies once, on one world."""
-    with long_lived():
-        from ..simulator.run import draft_of, prepare, run
-        from .run_tables import ALL, SHOWABLE, print_run
-        from .terminal import output_diverted, progress_bar
+    from ..simulator.run import draft_of, prepare, run
+    from .run_tables import ALL, SHOWABLE, print_run
+    from .terminal import output_diverted, progress_bar
 
     measures = measures_to_show(show, [*SHOWABLE, ALL], plugin)
     options = scenario_options(policy, overrides, seed, engine, plugin)
@@ -116,22 +114,17 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Run many replications over a grid. The same command again does only what is missing."""
-    with long_lived():
-        from ..experiments.sweeps.workers.head_start import head_start
-        from .terminal import output_diverted, progress_bar, resumable
+    from .terminal import output_diverted, progress_bar, resumable
 
     if csv and csv.is_dir():
         raise InputError(f"--csv: {csv} is a folder, not a file name")
     widths = pairs("--until-ci", [text if "=" in text else f"hit_ratio={text}" for text in until_ci or ()])
     options = {"reps": reps, "workers": workers, "address": address, "until_ci": widths or None, "baseline": baseline}
     options["vary"] = pairs("--vary", vary, once=True)
-    # A folder in use may lack nothing, and a plug-in may start Ray itself or set variables for the workers.
-    in_doubt = address or plugin or any(out.glob("*"))
-    with resumable(out), output_diverted(), head_start(None if in_doubt else workers, reps):
-        with long_lived():
-            from ..experiments.sweeps.summary import NUMERIC
-            from ..experiments.sweeps.sweep import sweep
-            from .sweep_tables import print_sweep, print_sweep_json
+    with resumable(out), output_diverted():
+        from ..experiments.sweeps.summary import NUMERIC
+        from ..experiments.sweeps.sweep import sweep
+        from .sweep_tables import print_sweep, print_sweep_json
 
         measures = measures_to_show(show, NUMERIC, plugin)
         options |= scenario_options(policy, overrides, seed, engine, plugin)

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ... import __version__
+from ...agents.gc_tuning import rare_collections
 from ...agents.journal import Journal
-from ...garbage import rare_collections
 from ...protocols.channel.network import SIDE, Network
 from ...protocols.interface.machine import BUILT_IN, Address, BuiltIn, Role
 from ...protocols.transports.endpoints import Packet

@@ -23,7 +23,6 @@ from unittest.mock import patch
 import psutil
 
 from ....errors import InputError
-from ....garbage import imported
 from ....simulator.resource_limits import cores, memory_bytes
 from .lean_ray import lean
 
@@ -132,7 +131,8 @@ def _ctrl_c_put_off() -> Iterator[None]:
 def _configured(environment: dict[str, str]) -> Iterator[Any]:
     """Ray under these variables, even if it was imported before they were set. Shuts it down afterwards."""
     with patch.dict(os.environ, environment):
-        ray = imported("ray")
+        import ray
+
         outward = os.environ.get("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", str(int(sys.platform == "linux"))) != "0"
         with patch("ray._private.ray_constants.ENABLE_RAY_CLUSTER", outward):
             try:

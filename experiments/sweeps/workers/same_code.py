@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from .... import __version__, garbage
+from .... import __version__
 from ....errors import InputError
 from ..folder import provenance
 
@@ -42,7 +42,7 @@ def checked_task() -> Callable[..., Any]:
     value and runs where cellcache is missing.
     """
     version, source = __version__, provenance.SOURCE
-    provenance_module, garbage_module, task_module = provenance.__name__, garbage.__name__, f"{__package__}.task"
+    provenance_module, task_module = provenance.__name__, f"{__package__}.task"
     # Ray puts the driver's working directory first on the workers' path, where a `cellcache/` would shadow ours.
     shadowing = None if Path.cwd() == provenance.PACKAGE.resolve().parent else os.getcwd()
 
@@ -62,7 +62,7 @@ def checked_task() -> Callable[..., Any]:
 
         its_version, its_source = installed()
         if (its_version, its_source) == (version, source):
-            task = importlib.import_module(garbage_module).imported(task_module)
+            task = importlib.import_module(task_module)
             return call and task.run_call(call, *arguments)
         node = next(one for one in ray.nodes() if one["NodeID"] == ray.get_runtime_context().get_node_id())
         found = f"cellcache {its_version}" if its_version else "no cellcache"

@@ -14,8 +14,7 @@ from pandas.testing import assert_frame_equal
 
 import cellcache
 from cellcache.experiments.sweeps import batches
-from cellcache.experiments.sweeps.folder import manifest
-from cellcache.experiments.sweeps.folder import provenance
+from cellcache.experiments.sweeps.folder import manifest, provenance
 from cellcache.experiments.sweeps.summary import Sweep
 from cellcache.simulator.scenarios.presets import PRESETS
 
