@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .experiments.sweeps.summary import load_sweep as load_sweep
     from .experiments.sweeps.sweep import sweep as sweep
     from .policies.own.acting import Actor as Actor
-    from .policies.registry import policy as policy
+    from .policies.own.own_policy import policy as policy
     from .protocols.channel.settings import Faults as Faults
     from .protocols.discovery.survey import Scores as Scores
     from .protocols.discovery.survey import Survey as Survey
@@ -70,7 +70,7 @@ _HOMES = {
     "load_sweep": "experiments.sweeps.summary",
     "match": "simulator.markets.match",
     "measure": "simulator.measures.own",
-    "policy": "policies.registry",
+    "policy": "policies.own.own_policy",
     "record": "simulator.stepping",
     "report": "viewer.report_page",
     "reproduce": "viewer.reproduce",

@@ -1,7 +1,14 @@
 """The one error that bad input raises."""
 
-from collections.abc import Iterable
+import traceback
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from functools import wraps
+from pathlib import Path
+from typing import ParamSpec, TypeVar
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
 
 
 class InputError(ValueError):
@@ -16,3 +23,23 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
         return f"unknown {what} {name!r}. Did you mean {nearest[0]!r}?"
     more = ", ..." if len(choices) > 20 else ""
     return f"unknown {what} {name!r}. Choose from: {', '.join(choices[:20])}{more}"
+
+
+def exit_as_error(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Wrap a function that runs a user's code, so that an `exit()` there raises `InputError`.
+
+    The exit with which a Ray worker answers a signal goes through.
+    """
+
+    @wraps(function)
+    def wrapped(*arguments: Arguments.args, **options: Arguments.kwargs) -> Returned:
+        try:
+            return function(*arguments, **options)
+        except SystemExit as stop:
+            frame, line = list(traceback.walk_tb(stop.__traceback__))[-1]
+            if frame.f_globals.get("__name__", "").partition(".")[0] == "ray":
+                raise
+            where = f"{Path(frame.f_code.co_filename).name}, line {line}"
+            raise InputError(f"your code called exit({stop.code!r}) ({where}). Raise an exception instead") from stop
+
+    return wrapped

@@ -17,9 +17,8 @@ from random_cases import Keys, draw_link_faults, draw_node_faults, draw_transpor
 from cellcache.agents.model import Negotiation
 from cellcache.protocols.interface.machine import SCHEDULER, Role
 from cellcache.protocols.transports.termination import DETECTION_KINDS
-from cellcache.simulator import playing
 from cellcache.simulator.negotiation.engines import model_of
-from cellcache.simulator.negotiation.judge import Judge
+from cellcache.simulator.placing import PeriodPlan
 from cellcache.simulator.run import prepare
 from cellcache.simulator.scenarios.layers import Draft
 from cellcache.simulator.scenarios.values import format_value
@@ -44,20 +43,21 @@ def draw_case(family: str, seed: int) -> Keys:
 def examine(keys: Keys) -> tuple[list[str], list[str]]:
     """What the run broke, and what it exercised."""
     replication = prepare(Draft().updated(keys), 0, None)
-    policy, table = replication.scenario.policies[0]
+    policy = replication.scenario.policies[0]
     transport = replication.settings.protocol.transport
     if policy.name == "gossip":
         return examine_gossip(keys)
     crashing, detecting, early, gone = "faults.crashes" in keys, "protocol.termination" in keys, False, False
     if crashing or detecting:
-        plan = replication.stage.decide(policy, table)
-        model = model_of(replication.world, plan, replication.stage.network)
+        period = replication.timeline.first
+        planned = PeriodPlan(period, policy.name, period.ask(policy))
+        model = model_of(planned.world, planned.plan, planned.network)
         early = declares_early(model) and not crashing
         gone = SCHEDULER in model.outages.blank
         detecting &= any(one.role != Role.USER for one in model.members.keys() - model.outages.blank)
-        result = replication.stage.conclude(policy, Judge(replication.world, plan), model.outcome(), "agents")[0]
+        result = planned.placed(model.outcome(), "agents").measures
     else:
-        result = playing.play(replication.timeline, policy, table)[0]
+        result = replication.run_policy(policy)[0]
     if transport != "reliable":  # an overfull cache raises, on any transport
         broken = {
             "did not converge": not result["converged"] and not gone,
@@ -87,7 +87,7 @@ def examine_gossip(keys: Keys) -> tuple[list[str], list[str]]:
     plays = (
         prepare(Draft().updated(keys | {"engine": engine}), 0, None) for engine in ["fast", "agents"][: 1 + crashing]
     )
-    (result, held, *_), *others = (playing.play(one.timeline, *one.scenario.policies[0]) for one in plays)
+    (result, held, *_), *others = (one.run_policy(one.scenario.policies[0]) for one in plays)
     planned = keys["gossip.rounds"]
     broken = {
         "did not converge": not result["converged"],

@@ -4,8 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from ..policies.registry import POLICIES
-from ..protocols.plan import Plan
-from ..simulator.measures.declaring import MBIT, SHARE
+from ..simulator.measures.declaration import MBIT, SHARE
 from ..simulator.measures.formatting import counted, duration, label, number, readable_unit
 from ..simulator.measures.own import OWN_MEASURES
 from ..simulator.measures.result import BY_KIND, MEASURES, OF_A_PERIOD, Result, shown_in
@@ -109,7 +108,7 @@ def _print_remarks(results: Sequence[Result]) -> None:
 
 def _flaws(result: Result) -> list[str]:
     """Gossip promises neither an equilibrium nor the fault-free placement, so only a loss of hits counts against it."""
-    if any(plan.soft_state for plan in POLICIES[result.policy].declares(Plan)):
+    if any(plan.soft_state for plan in POLICIES[result.policy].plans):
         lost = result.lost_hit_ratio or 0
         return [f"an expected hit ratio {lost:.4f} below that without faults"] * (lost > NOTABLE_LOSS)
     return [counted(count, *words) for name, words in FLAWS.items() if (count := getattr(result, name))]

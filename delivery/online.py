@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats
-from ..errors import InputError
+from ..errors import InputError, exit_as_error
 from ..world.demand import Requests
 from ..world.placement import Placement
 from ..world.space.links import Links
@@ -123,6 +123,7 @@ class OwnCaches:
         self._shelves = [_Shelf(self, station) for station in range(len(world.stations))]
         self._objects = [self._made(online, shelf) for shelf in self._shelves]
 
+    @exit_as_error
     def serve(self, links: Links, requests: Requests, timing: Timing = AT_ONCE, told: Requests | None = None) -> Routes:
         """`told` are the same requests under their real users, where the links give each request a user of its own."""
         link, in_cluster = np.full(len(requests), -1, np.int32), np.zeros(len(requests), dtype=bool)
@@ -166,6 +167,7 @@ class OwnCaches:
     def contents(self) -> Placement:
         return Placement.from_lists([[self.index[file] for file in shelf.sizes] for shelf in self._shelves])
 
+    @exit_as_error
     def _made(self, online: Online, shelf: _Shelf) -> Cache:
         cache = online.cache() if callable(online.cache) else None
         if not isinstance(cache, Cache) or hasattr(cache, "_shelf"):

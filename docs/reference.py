@@ -58,7 +58,7 @@ def scenario_lines() -> Iterator[str]:
 
 def metrics_lines() -> Iterator[str]:
     yield (HERE / "metrics.md").read_text("utf-8").partition(MARK)[0] + MARK
-    yield "\n| Measure | Unit | Range | Meaning |\n|---|---|---|---|"
+    yield "\n| Measure | Unit | Range | Over periods | Meaning |\n|---|---|---|---|---|"
     for one in MEASURES.values():
         low, high = one.unit.low, one.unit.high
         limits = (
@@ -70,7 +70,7 @@ def metrics_lines() -> Iterator[str]:
             if low > -math.inf
             else "any"
         )
-        yield f"| `{one.name}` | {one.unit.name} | {limits} | {one.meaning} |"
+        yield f"| `{one.name}` | {one.unit.name} | {limits} | {one.over_periods or ''} | {one.meaning} |"
     yield ""
 
 

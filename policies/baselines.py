@@ -6,16 +6,16 @@ from ..arrays import Ints, starts_of
 from ..compiling import compiled
 from ..world.placement import Placement, fitting_prefix
 from ..world.world import World
-from .registry import policy
+from .registry import built_in
 
 
-@policy("none")
+@built_in("none")
 def none(world: World) -> Placement:
     """Nothing is cached."""
     return Placement.empty(len(world.stations))
 
 
-@policy("random")
+@built_in("random")
 def random(world: World) -> Placement:
     """Each station takes files at random, until one does not fit."""
     rng, files = world.streams.rng("policy random"), len(world.library)
@@ -25,7 +25,7 @@ def random(world: World) -> Placement:
     return Placement.from_pairs(*_draw(fitting, draws, world.footprint, world.capacity), len(world.stations))
 
 
-@policy("popular")
+@built_in("popular")
 def popular(world: World) -> Placement:
     """Every station holds the files that are most popular in the whole network."""
     rooms = world.capacity.tolist()
@@ -34,13 +34,13 @@ def popular(world: World) -> Placement:
     return Placement(starts_of(np.array([len(files) for files in lists])), np.concatenate(lists))
 
 
-@policy("round-robin")
+@built_in("round-robin")
 def round_robin(world: World) -> Placement:
     """Files go to the stations in turn, in order of popularity, one copy each."""
     return Placement.from_pairs(*_deal(_by_popularity(world), world.footprint, world.capacity), len(world.stations))
 
 
-@policy("recent")
+@built_in("recent")
 def recent(world: World) -> Placement:
     """Each station holds the files that its users asked for last."""
     earlier, links = world.earlier_requests(), world.links

@@ -5,8 +5,8 @@ from pydantic import Field
 from ..protocols.cooperation import Cooperating
 from ..section import Section
 from ..world.world import World
-from .memory import Extent, Needs, for_coverage, takes
-from .registry import policy
+from .memory import Extent, Needs, for_coverage
+from .registry import built_in
 
 
 class Settings(Section):
@@ -20,8 +20,7 @@ def _memory(extent: Extent, settings: Settings) -> Needs:
     return for_coverage(extent, each_bytes=16) | {"cooperative.sweeps, or use the fast engine": 400.0 * messages}
 
 
-@policy("cooperative", Settings)
-@takes(_memory)
+@built_in("cooperative", Settings, plans=(Cooperating,), memory=_memory)
 def cooperative(world: World, settings: Settings) -> Cooperating:
     """Stations that share users take, in turn, the files of greatest marginal gain."""
     return Cooperating(sweeps=settings.sweeps, seed=world.streams.key("policy cooperative"))

@@ -6,12 +6,12 @@ from numpy.polynomial import Polynomial
 from ..arrays import Floats, Ints
 from ..world.placement import Placement
 from ..world.world import World
-from .registry import policy
+from .registry import built_in
 
 CHANCES = np.linspace(0, 1, 2049)  # at which the gain of one more holder is tabulated
 
 
-@policy("geographic")
+@built_in("geographic")
 def geographic(world: World) -> Placement:
     """Each station holds each file with the chance that is best for how many stations users reach."""
     popularity, footprint = world.demand.total, world.footprint

@@ -10,8 +10,8 @@ from ..section import Section
 from ..world.history import request_rate, warm_up_s
 from ..world.learning import latest_part
 from ..world.world import World
-from .memory import Extent, Needs, for_coverage, takes
-from .registry import policy
+from .memory import Extent, Needs, for_coverage
+from .registry import built_in
 
 
 class Settings(Section):
@@ -29,8 +29,7 @@ def _memory(extent: Extent, settings: Settings) -> Needs:
     return for_coverage(extent, each_bytes=10)
 
 
-@policy("gossip", Settings)
-@takes(_memory)
+@built_in("gossip", Settings, plans=(Gossiping,), memory=_memory)
 def gossip(world: World, settings: Settings) -> Gossiping:
     """Stations tell neighbours what they hold, and best-respond at random moments to the last that they heard."""
     time, lately = world.settings.time, None

@@ -2,14 +2,13 @@
 
 from ..world.placement import Placement
 from ..world.world import World
-from .memory import for_coverage, takes
+from .memory import for_coverage
 from .optimum.coverage import coverage_of
 from .optimum.greedy import choose_greedily
-from .registry import policy
+from .registry import built_in
 
 
-@policy("greedy")
-@takes(for_coverage)
+@built_in("greedy", memory=for_coverage)
 def greedy(world: World) -> Placement:
     """A central planner adds, again and again, the copy that gains most for its size."""
     problem = coverage_of(world)

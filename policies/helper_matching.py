@@ -11,8 +11,8 @@ from ..protocols.interface.machine import Role
 from ..protocols.matching import Matching
 from ..section import Section
 from ..world.world import World
-from .memory import for_each_pair, takes
-from .registry import policy
+from .memory import for_each_pair
+from .registry import built_in
 
 
 class Settings(Section):
@@ -22,8 +22,7 @@ class Settings(Section):
     """Popularity over size is our way to favour small files, as the thesis's text does. Its matrices multiply."""
 
 
-@policy("helper-matching", Settings)
-@takes(for_each_pair(110, 1500))
+@built_in("helper-matching", Settings, plans=(Matching,), memory=for_each_pair(110, 1500))
 def helper_matching(world: World, settings: Settings) -> Matching:
     """Files propose to helpers by SINR; helpers keep what is most popular per megabyte."""
     return Matching(

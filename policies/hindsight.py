@@ -1,25 +1,17 @@
 """The yardstick of regret: one placement, chosen for the requests that will come."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ..world.learning import Memory
 from ..world.placement import Placement
 from ..world.world import World
+from .decisions import Foresight
 from .greedy import greedy
-from .memory import for_coverage, takes
-from .registry import policy
+from .memory import for_coverage
+from .registry import built_in
 
 
-@dataclass(frozen=True)
-class Foresight:
-    """`choose` gets the world that the requests will meet. What it places stays for the whole run."""
-
-    choose: Callable[[World], Placement]
-
-
-@policy("hindsight")
-@takes(for_coverage)
+@built_in("hindsight", memory=for_coverage)
 def hindsight(world: World) -> Foresight:
     """Looks ahead: one greedy placement for the very requests that will come. A yardstick, not a rival."""
     return Foresight(_greedy_for_the_requests)

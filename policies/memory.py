@@ -6,8 +6,6 @@ The bytes for each thing are peaks measured on large runs and rounded up.
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from .registry import Function
-
 
 class Extent(NamedTuple):
     """The size of a scenario."""
@@ -28,23 +26,8 @@ Needs = dict[str, float]  # bytes, by the keys that lower them
 Estimate = Callable[[Extent, Any], Needs]  # also gets the policy's settings
 
 
-def takes(estimate: Estimate) -> Callable[[Function], Function]:
-    """Marks a policy's function with its estimate."""
-
-    def mark(decide: Function) -> Function:
-        decide.memory_estimate = estimate  # pyright: ignore[reportFunctionMemberAccess]
-        return decide
-
-    return mark
-
-
-def needs_of(decide: Callable[..., Any], extent: Extent, settings: Any) -> Needs:
-    estimate = getattr(decide, "memory_estimate", None)
-    return estimate(extent, settings) if estimate else {}
-
-
 def for_each_pair(fast_bytes: float, agents_bytes: float) -> Estimate:
-    """For each pair of a station and a file, on each engine."""
+    """An estimate of so many bytes for each pair of a station and a file, by engine."""
 
     def estimate(extent: Extent, settings: Any) -> Needs:
         each = agents_bytes if extent.on_agents else fast_bytes
@@ -54,7 +37,7 @@ def for_each_pair(fast_bytes: float, agents_bytes: float) -> Estimate:
 
 
 def for_coverage(extent: Extent, settings: Any = None, each_bytes: float = 80.0) -> Needs:
-    """For each pair of a group of users and a copy that may serve it."""
+    """An estimate of `each_bytes` for each pair of a group of users and a copy that may serve it."""
     candidates = min(extent.files, extent.cached_files * (1 + extent.neighbours))
     groups = min(extent.users, extent.stations * extent.neighbours)
     return {"stations.range_m or the size of the caches": each_bytes * groups * extent.reach * candidates}

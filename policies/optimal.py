@@ -1,18 +1,16 @@
 """The best placement, by mixed-integer programming."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from pydantic import Field
 
 from ..section import Section
-from ..world.placement import Placement
 from ..world.world import World
-from .memory import for_coverage, takes
+from .decisions import Solved
+from .memory import for_coverage
 from .optimum.bound import by_subgradient, programme
 from .optimum.coverage import coverage_of
 from .optimum.greedy import choose_greedily
-from .registry import policy
+from .registry import built_in
 
 
 class Settings(Section):
@@ -20,16 +18,7 @@ class Settings(Section):
     """Stop the solver here, and report the gap. The result then depends on the machine's speed."""
 
 
-@dataclass(frozen=True)
-class Solved:
-    """The optimum is at most 1 / (1 - gap) times as good. The gap is 0 only where that is proven."""
-
-    placement: Placement
-    gap: float
-
-
-@policy("optimal", Settings)
-@takes(for_coverage)
+@built_in("optimal", Settings, memory=for_coverage)
 def optimal(world: World, settings: Settings) -> Solved:
     """A central solver's best placement; at its time limit, the best it has found."""
     from scipy.optimize import Bounds, LinearConstraint, milp

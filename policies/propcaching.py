@@ -11,8 +11,8 @@ from ..protocols.discovery.survey import Survey
 from ..section import Section
 from ..world.placement import fitting_prefix
 from ..world.world import World
-from .memory import for_each_pair, takes
-from .registry import policy
+from .memory import for_each_pair
+from .registry import built_in
 
 
 class Settings(Section):
@@ -20,8 +20,7 @@ class Settings(Section):
     """Rank a cell's files by the demand of the users it reaches, or by that of all cells' users."""
 
 
-@policy("propcaching", Settings)
-@takes(for_each_pair(30, 30))
+@built_in("propcaching", Settings, plans=(Commanding,), memory=for_each_pair(30, 30))
 def propcaching(world: World, settings: Settings) -> Commanding:
     """A scheduler gives each station its locally most popular files."""
     network = settings.popularity == "network"

@@ -5,8 +5,8 @@ from pydantic import Field
 from ..delivery.reactive import FIFO, LFU, LRU, LRU_ALL, QLRU, Reactive
 from ..section import Section
 from ..world.world import World
-from .memory import for_each_pair, takes
-from .registry import policy
+from .memory import for_each_pair
+from .registry import built_in
 
 
 class Settings(Section):
@@ -14,29 +14,25 @@ class Settings(Section):
     """Unmeasured requests that fill the caches first. Unless given: a log's earlier part, or until they are steady."""
 
 
-@policy("lru", Settings)
-@takes(for_each_pair(4, 4))
+@built_in("lru", Settings, reactive=True, memory=for_each_pair(4, 4))
 def lru(world: World, settings: Settings) -> Reactive:
     """Store every miss, and evict the least recently used."""
     return Reactive(LRU, settings.warm_up_requests)
 
 
-@policy("lfu", Settings)
-@takes(for_each_pair(4, 4))
+@built_in("lfu", Settings, reactive=True, memory=for_each_pair(4, 4))
 def lfu(world: World, settings: Settings) -> Reactive:
     """Store every miss, and evict the least frequently used."""
     return Reactive(LFU, settings.warm_up_requests)
 
 
-@policy("fifo", Settings)
-@takes(for_each_pair(4, 4))
+@built_in("fifo", Settings, reactive=True, memory=for_each_pair(4, 4))
 def fifo(world: World, settings: Settings) -> Reactive:
     """Store every miss, and evict the oldest."""
     return Reactive(FIFO, settings.warm_up_requests)
 
 
-@policy("lru-all", Settings)
-@takes(for_each_pair(4, 4))
+@built_in("lru-all", Settings, reactive=True, memory=for_each_pair(4, 4))
 def lru_all(world: World, settings: Settings) -> Reactive:
     """Every station in reach stores a miss, and every holder notes a hit (Giovanidis and Avranas 2016)."""
     return Reactive(LRU_ALL, settings.warm_up_requests)
@@ -47,8 +43,7 @@ class ChanceSettings(Settings):
     """The chance that a station in reach stores a miss."""
 
 
-@policy("qlru", ChanceSettings)
-@takes(for_each_pair(4, 4))
+@built_in("qlru", ChanceSettings, reactive=True, memory=for_each_pair(4, 4))
 def qlru(world: World, settings: ChanceSettings) -> Reactive:
     """Stations store a miss by chance, and only a sole holder notes a hit (Leonardi and Neglia 2018)."""
     return Reactive(QLRU, settings.warm_up_requests, settings.q, world.streams.key("policy qlru"))

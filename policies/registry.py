@@ -1,77 +1,71 @@
-"""The policies by name."""
+"""The policies by name, and the decorator that registers a built-in one."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, ClassVar, TypeVar
 
 from ..errors import InputError, unknown
+from ..protocols.plan import Plan
 from ..section import Section
-from .own.sources import file_of, written
+from ..world.world import World
+from .decisions import Decision
+from .memory import Estimate
+from .own.sources import file_of, unwrapped
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Kind = TypeVar("Kind")
 
 
 @dataclass(frozen=True)
 class Policy:
+    """A named function from a world to a decision. In a checked scenario, it has the `table` of its `settings`."""
+
+    built_in: ClassVar[bool] = True
+
     name: str
-    decide: Callable[..., Any]
-    settings: type[Section] | None
+    function: Callable[..., Any]
+    settings: type[Section] | None = None
+    table: Section | None = None
+    plans: tuple[type[Plan], ...] = ()
+    reactive: bool = False
+    memory: Estimate | None = None
+
+    def decide(self, world: World) -> Decision:
+        return self.function(world, self.table) if self.table else self.function(world)
 
     @property
-    def function(self) -> Callable[..., Any]:
-        return written(self.decide)
+    def may_negotiate(self) -> bool:
+        return bool(self.plans)
 
     @property
     def file(self) -> Path:
-        return file_of(self.decide)
+        return file_of(self.function)
 
     @property
     def summary(self) -> str:
-        return (self.function.__doc__ or "").strip().partition("\n")[0]
-
-    def declares(self, kind: type[Kind]) -> list[type[Kind]]:
-        """Which subclasses of `kind` a built-in policy may return. What a user's returns is not known beforehand."""
-        returned = self.function.__annotations__["return"] if self.built_in else object
-        return [one for one in get_args(returned) or [returned] if issubclass(one, kind)]
-
-    @property
-    def built_in(self) -> bool:
-        return (self.function.__module__ or "").startswith(f"{__package__}.")  # code made by `exec` has no module
+        return (unwrapped(self.function).__doc__ or "").strip().partition("\n")[0]
 
 
 POLICIES: dict[str, Policy] = {}
-# The policies and the keys of version 0.1.0. A name that was free then stays free: a user's policy takes the place of
-# ours.
-RELEASED = {
-    *("none", "random", "popular", "round-robin", "recent", "lru", "lfu", "fifo", "greedy", "optimal", "cooperative"),
-    *("social-matching", "helper-matching", "restaurant-game", "propcaching", "ufc"),
-}
-RESERVED = {
-    *("area", "stations", "users", "library", "demand", "social", "radio", "macro", "backhaul"),
-    *("base", "sweep", "version", "seed", "policies", "engine", "bound", "bound_method", "per_station"),
-    *("faults", "protocol", "delivery"),
-}
 
 
-def policy(name: str, settings: type[Section] | None = None) -> Callable[[Function], Function]:
-    """Register a function of the world as the policy `name`.
+def built_in(
+    name: str,
+    settings: type[Section] | None = None,
+    *,
+    plans: tuple[type[Plan], ...] = (),
+    reactive: bool = False,
+    memory: Estimate | None = None,
+) -> Callable[[Function], Function]:
+    """Register one of cellcache's own policies, with what must be known of it before it runs.
 
-    The function returns a placement, `Matching`, `OwnProtocol`, `Online` or `Actor`. With `settings`, a scenario
-    may have a table called `name`, which the function gets as its second argument.
+    `plans` are the kinds of plan that it can return, so that a wrong transport or engine is refused early. A
+    `reactive` one meets files as they come, which spares a run the view without the files that are still unknown.
     """
-    if not isinstance(name, str) or not name or set(name) & set(".,= "):
-        raise InputError('a policy needs a name without dots, commas, spaces or "=": write @cellcache.policy("name")')
 
-    if name in RESERVED:
-        raise InputError(f"{name!r} is a key of every scenario: choose another name for the policy")
-
-    def register(decide: Function) -> Function:
-        if name in POLICIES and POLICIES[name].built_in and name in RELEASED:
-            raise InputError(f"{name!r} is a built-in policy: choose another name")
-        POLICIES[name] = Policy(name, decide, settings)
-        return decide
+    def register(function: Function) -> Function:
+        POLICIES[name] = Policy(name, function, settings, plans=plans, reactive=reactive, memory=memory)
+        return function
 
     return register
 

@@ -2,12 +2,11 @@
 
 from ..protocols.turn_taking import TurnTaking
 from ..world.world import World
-from .memory import for_each_pair, takes
-from .registry import policy
+from .memory import for_each_pair
+from .registry import built_in
 
 
-@policy("restaurant-game")
-@takes(for_each_pair(30, 30))
+@built_in("restaurant-game", plans=(TurnTaking,), memory=for_each_pair(30, 30))
 def restaurant_game(world: World) -> TurnTaking:
     """Files choose in turn the station with the most bandwidth for its load."""
     return TurnTaking()

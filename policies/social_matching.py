@@ -11,8 +11,8 @@ from ..protocols.interface.machine import Role
 from ..protocols.matching import Matching
 from ..section import Section
 from ..world.world import World
-from .memory import for_each_pair, takes
-from .registry import policy
+from .memory import for_each_pair
+from .registry import built_in
 
 
 class Settings(Section):
@@ -24,8 +24,7 @@ class Settings(Section):
     """In Eq. 1, the weight of friends' influence against a user's own interests."""
 
 
-@policy("social-matching", Settings)
-@takes(for_each_pair(45, 600))
+@built_in("social-matching", Settings, plans=(Matching,), memory=for_each_pair(45, 600))
 def social_matching(world: World, settings: Settings) -> Matching:
     """Providers propose videos by download time; stations keep the locally popular ones."""
     social = settings.popularity == "social" or (settings.popularity is None and world.inputs.social is not None)

@@ -13,8 +13,8 @@ from ..protocols.interface.machine import Role
 from ..protocols.matching import Matching
 from ..section import Section
 from ..world.world import World
-from .memory import for_each_pair, takes
-from .registry import policy
+from .memory import for_each_pair
+from .registry import built_in
 
 
 class Settings(Section):
@@ -24,8 +24,7 @@ class Settings(Section):
     """Nodes propose, as the paper's text says, or files choose in turn: Algorithm 1's order, as one central command."""
 
 
-@policy("ufc", Settings)
-@takes(for_each_pair(110, 1500))
+@built_in("ufc", Settings, plans=(Matching, Commanding), memory=for_each_pair(110, 1500))
 def ufc(world: World, settings: Settings) -> Matching | Commanding:
     """Nodes propose to the files that their friends want; a file keeps the Q with the least delay."""
     if settings.order == "popularity":

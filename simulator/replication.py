@@ -1,4 +1,4 @@
-"""One replication: a world, and each policy's way from decision to measures."""
+"""One replication: a scenario's world, the run of each policy on it, and their results."""
 
 import math
 import warnings
@@ -6,106 +6,108 @@ from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import asdict, replace
 from functools import cached_property
-from itertools import count, pairwise
+from itertools import pairwise
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, exit_as_error
 from ..policies.own.guards import private_copy
-from ..protocols.plan import Plan
+from ..policies.registry import Policy
 from ..readers.ids import picked
+from ..world.changes.movement import with_window_of_tracks
 from ..world.inputs import Inputs
 from ..world.placement import Placement
 from ..world.streams import Streams
 from ..world.world import World, build_world, sizes_of
+from .measures.line_counts import distinct_warnings
 from .measures.own import OwnMeasure
 from .measures.result import Result
-from .measures.warning import distinct_warnings
 from .measures.whole_run import Run
 from .negotiation.engines import check_transport, choose_engine
-from .playing import Played, Playing, play
-from .scenarios.plugins import describe_failure, staying
+from .policy_run import PolicyResult, PolicyRun
+from .scenarios.plugins import describe_failure
 from .scenarios.schema import Scenario
-from .stage import Settle, Stage
 from .timeline import Timeline
 
 
 class Replication:
-    def __init__(self, scenario: Scenario, inputs: Inputs, number: int = 0) -> None:
-        self.scenario = scenario
-        self.settings = settings = scenario.settings
-        self.world = build_world(settings, inputs, Streams(settings.seed, number))
+    """A checked scenario and one world of it."""
+
+    def __init__(self, scenario: Scenario, world: World) -> None:
+        self.scenario, self.settings, self.world = scenario, scenario.settings, world
+
+    @classmethod
+    def build(cls, scenario: Scenario, inputs: Inputs, number: int = 0) -> "Replication":
+        return cls(scenario, build_world(scenario.settings, inputs, Streams(scenario.settings.seed, number)))
+
+    def on_same_world(self, scenario: Scenario) -> "Replication":
+        """The replication of a scenario that differs only in what the world does not depend on, such as faults."""
+        settings = with_window_of_tracks(scenario.settings, self.world.inputs)
+        return Replication(scenario, replace(self.world, settings=settings))
 
     @cached_property
     def timeline(self) -> Timeline:
         return Timeline(self.settings, self.world)
 
-    @property
-    def stage(self) -> Stage:
-        """Of the first decision."""
-        return self.timeline.first_stage
-
     def check(self) -> None:
         """Refuse now what would fail in every replication."""
-        stage, settings = self.stage, self.settings
+        period, settings = self.timeline.first, self.settings
         if settings.faults.partitions:
-            _ = stage.network  # building that finds the agents that they name
-        for policy, _ in self.scenario.policies:
-            for plan in policy.declares(Plan):
+            _ = period.network  # building that finds the agents that they name
+        for policy in self.scenario.policies:
+            for plan in policy.plans:
                 check_transport(policy.name, plan, settings.protocol)
-                choose_engine(settings.engine, stage.network, plan)
+                choose_engine(settings.engine, period.network, plan)
 
-    def run(self, settle: Settle | None = None, progress: Callable[[int, int], None] | None = None) -> Run:
-        """Every policy. `settle` takes the place of the engine, to follow each negotiation as it goes."""
-        self.check()
-        periods, done = len(self.timeline), count(1)
-
-        def period_ended(_: Playing) -> None:
+    def run_policy(self, policy: Policy, progress: Callable[[int, int], None] | None = None) -> PolicyResult:
+        """Run one of the scenario's policies. `progress` is told the periods done and planned, of all of them."""
+        run, periods, policies = PolicyRun(self.timeline, policy.name), len(self.timeline), self.settings.policies
+        while period := run.period:
+            run.advance(run.ask(policy))
             if progress and periods > 1:
-                progress(next(done), periods * len(self.scenario.policies))
+                progress(policies.index(policy.name) * periods + period.number + 1, len(policies) * periods)
+        return run.result()
 
-        played = [play(self.timeline, *policy, settle, period_ended) for policy in self.scenario.policies]
-        results = [self.result(one) for one in played]
+    def report(self, ended: list[PolicyResult]) -> Run:
+        """Put the policies' results together, and issue their warnings."""
+        world, results = self.world, [self.result(one) for one in ended]
         for text in distinct_warnings((result.policy, result.warnings) for result in results):
             warnings.warn(text, stacklevel=1)
-        return self._report(results, played)
+        inputs: dict[str, Any] = {name: asdict(reading) for name, reading in world.inputs.readings.items()}
+        if world.people.counts:
+            inputs["people"] = {"counts": world.people.counts}
+        periods = [row for rows in zip(*(one.periods for one in ended), strict=True) for row in rows]
+        outcomes = {result.policy: one.outcomes for result, one in zip(results, ended, strict=True)}
+        return Run(sizes_of(world), results, inputs, periods, outcomes)
 
     def by_id(self, placement: Placement) -> dict[str, list[str]]:
         files, ends = picked(self.world.library.names, placement.files), pairwise(placement.starts.tolist())
         return {station: files[first:end] for station, (first, end) in zip(self.world.stations.ids, ends, strict=True)}
 
-    def result(self, played: Played) -> Result:
-        result = Result(**played.measures, placement=self.by_id(played.placement))
-        if not self.scenario.measures:
+    def result(self, ended: PolicyResult, with_placement: bool = True) -> Result:
+        """A policy's measures, the user's own included. Naming the placement's files is slow, so it can be left out."""
+        measures = self.scenario.measures
+        result = Result(**ended.measures, placement=self.by_id(ended.placement) if with_placement or measures else {})
+        if not measures:
             return result
-        outcomes = played.outcomes.to_frame(result.policy)
-        own = {one.name: _work_out(one, self._lent_world, result, outcomes) for one in self.scenario.measures}
+        outcomes = ended.outcomes.to_frame(result.policy)
+        own = {one.name: _own_measure(one, self._world_for_measures, result, outcomes) for one in measures}
         return replace(result, own_measures=own)
 
     @cached_property
-    def _lent_world(self) -> World:
-        """What a measure does to this, no policy will see."""
+    def _world_for_measures(self) -> World:
+        """A copy, so that no policy sees what a user's measure does to it."""
         return private_copy(self.world)
 
-    def _report(self, results: list[Result], played: list[Played]) -> Run:
-        world = self.world
-        inputs: dict[str, Any] = {name: asdict(reading) for name, reading in world.inputs.readings.items()}
-        if world.people.counts:
-            inputs["people"] = {"counts": world.people.counts}
-        periods = [row for rows in zip(*(one.periods for one in played), strict=True) for row in rows]
-        outcomes = {result.policy: one.outcomes for result, one in zip(results, played, strict=True)}
-        return Run(sizes_of(world), results, inputs, periods, outcomes)
 
-
-def _work_out(measure: OwnMeasure, world: World, result: Result, outcomes: Any) -> float | None:
+def _own_measure(measure: OwnMeasure, world: World, result: Result, outcomes: Any) -> float | None:
     import pandas as pd
 
     culprit = f"the measure {measure.name!r}, for the policy {result.policy!r},"
     try:
-        with staying():
-            value = measure.work_out(world, deepcopy(result), outcomes.copy())
+        value = exit_as_error(measure.function)(world, deepcopy(result), outcomes.copy())
     except MemoryError:
         raise
     except Exception as error:

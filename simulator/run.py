@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 
 from ..errors import InputError
-from ..world.inputs import Inputs, read_inputs
+from ..world.inputs import read_inputs
 from ..world.world import World, writable
 from .measures.whole_run import Run
 from .replication import Replication
@@ -36,7 +36,9 @@ def run(
     own, whose nodes may have the attributes `viewed` and `shared`: lists of file ids. Under `[time]`, `progress` is
     told the periods done and planned, of all policies together.
     """
-    return prepare(draft_of(scenario, policies, set, seed, engine, plugins), replication, graph).run(progress=progress)
+    prepared = prepare(draft_of(scenario, policies, set, seed, engine, plugins), replication, graph)
+    prepared.check()
+    return prepared.report([prepared.run_policy(policy, progress) for policy in prepared.scenario.policies])
 
 
 def build_world(
@@ -62,6 +64,7 @@ def draft_of(
     engine: str | None,
     plugins: Plugins,
 ) -> Draft:
+    """Load the plug-ins, and lay a call's arguments over its scenario."""
     for plugin in plugin_paths(plugins):
         load_plugin(plugin)
     names = policies if policies is None or isinstance(policies, str) else list(policies)
@@ -73,11 +76,11 @@ def draft_of(
     return draft
 
 
-def prepare(draft: Draft, replication: int, graph: nx.Graph | None, inputs: Inputs | None = None) -> Replication:
-    """`inputs` are the draft's files and the graph, if they have been read already."""
+def prepare(draft: Draft, replication: int, graph: nx.Graph | None) -> Replication:
+    """Check the scenario, read its files, and build the world of this replication."""
     if not isinstance(replication, Integral) or replication < 0:
         raise InputError(f"replication must be a whole number from 0, not {replication!r}")
     scenario = draft.check()
-    inputs = inputs or read_inputs(scenario.settings, graph)
+    inputs = read_inputs(scenario.settings, graph)
     check_memory(scenario, inputs)
-    return Replication(scenario, inputs, int(replication))
+    return Replication.build(scenario, inputs, int(replication))

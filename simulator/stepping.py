@@ -13,51 +13,47 @@ from ..agents.model import Negotiation
 from ..agents.space import space_of
 from ..delivery.routing import route
 from ..errors import InputError
-from ..policies.registry import Policy
 from ..protocols.interface.outcome import Outcome, Traffic
 from ..protocols.plan import Plan
 from ..world.placement import Placement
 from ..world.world import writable
 from .measures.negotiation import traffic_so_far
-from .measures.placement import worth
+from .measures.placement import placement_measures
 from .measures.result import Result
 from .negotiation.catalogue import protocol_of
-from .negotiation.engines import agents_of, network_for, round_limit
-from .negotiation.judge import Judge
-from .playing import play
+from .negotiation.engines import agents_of, round_limit
+from .period import Period
+from .placing import PeriodPlan
+from .policy_run import PolicyRun
 from .recordings.from_journal import transcribe
 from .recordings.names import Names
 from .recordings.recording import Recording
-from .recordings.setting import of_world, torus_of
+from .recordings.world_tables import of_world, torus_of
 from .replication import Replication
 from .run import draft_of, prepare
 from .scenarios.layers import Source
 from .scenarios.plugins import Plugins
-from .stage import Settled, Stage
 
 
 class Simulation(Negotiation):
-    """A Mesa model. `measures` tells how things stand, and `datacollector` how they stood after every round.
+    """One negotiation as a Mesa model that is measured after every round.
 
-    The measuring sees the whole world. It feeds nothing back, and the agents do not see it.
+    `measures` tells how things stand, and `datacollector` how they stood. The measuring sees the whole world. It feeds
+    nothing back, and the agents do not see it.
     """
 
     def __init__(
         self,
         replication: Replication,
-        stage: Stage,
-        policy: Policy,
-        plan: Plan,
+        planned: PeriodPlan,
         recorded: bool = True,
         agent_reporters: Mapping[str, Any] | None = None,
     ) -> None:
-        world, network = stage.view.world, network_for(plan, stage.network)
+        world, plan, network = planned.world, planned.plan, planned.network
         super().__init__(agents_of(world, plan, network), network, round_limit(world, plan, network))
         self.world, self.space = writable(world), space_of(world, self.members.values())
-        self._replication, self._policy, self._judge = replication, policy, Judge(world, plan)
-        first_s, end_s = replication.timeline.edges_s[stage.period : stage.period + 2]
-        self._requests = slice(*map(replication.world.requests.before, (first_s, end_s)))
-        self._stage, self._fault_free = stage, stage.fault_free(plan)
+        self._replication, self._planned = replication, planned
+        self._requests = slice(*map(replication.world.requests.before, replication.timeline.times_s(planned.period)))
         self.observer = self._journal = Journal(self.specs.holders, recorded, self._measure)
         self.measures: dict[str, Any] = {}
         self._update_measures()
@@ -66,25 +62,28 @@ class Simulation(Negotiation):
         self.datacollector.collect(self)
 
     def __repr__(self) -> str:
-        return f"<Simulation of {self._policy.name}: {len(self.members):,} agents, round {self.round:,}>"
+        return f"<Simulation of {self._planned.policy}: {len(self.members):,} agents, round {self.round:,}>"
 
     def result(self) -> Result:
         """As `cellcache.run` would report it, if the negotiation ended now.
 
         Under `[time]`, of the first period alone.
         """
-        stage = self._stage
+        planned, period = self._planned, self._planned.period
         if self.running:
-            stage = Stage(stage.settings, stage.world, alive=stage.network.stations_alive(max(self.round, 1)))
-        timeline = self._replication.timeline.first_period(stage)
-        return self._replication.result(play(timeline, self._policy, None, first=self._settled(stage)))
+            period = Period(period.settings, period.world, alive=period.network.stations_alive(max(self.round, 1)))
+            planned = PeriodPlan(period, planned.policy, planned.plan)
+        run = PolicyRun(self._replication.timeline.only(period), planned.policy)
+        run.advance(planned.placed(self.outcome(), "agents"))
+        return self._replication.result(run.result())
 
     def recording(self) -> Recording:
         """Everything that has happened so far."""
-        stage, plan, names = self._stage, self._judge.plan, Names(self.network.roster, self.members, self.specs.holders)
-        if stage.period:  # only what the negotiation itself has come to
-            result = {"policy": self._policy.name} | self._settled(stage).measures
-            if not stage.world.alive.all():  # its fault-free twin lacks those stations too
+        period, plan = self._planned.period, self._planned.plan
+        names = Names(self.network.roster, self.members, self.specs.holders)
+        if period.number:  # only what the negotiation itself has come to
+            result = {"policy": self._planned.policy} | self._planned.placed(self.outcome(), "agents").measures
+            if not period.world.alive.all():  # its fault-free twin lacks those stations too
                 result |= {"distance_from_fault_free": None, "lost_hit_ratio": None}
         else:
             result = asdict(self.result())
@@ -98,9 +97,6 @@ class Simulation(Negotiation):
         }
         rounds = self.datacollector.get_model_vars_dataframe()
         return transcribe(self._journal, names, self.network, of_world(self.world, names), rounds, about)
-
-    def _settled(self, stage: Stage) -> Settled:
-        return stage.conclude(self._policy, self._judge, self.outcome(), "agents")
 
     def _measure(self) -> None:
         self._update_measures()
@@ -116,17 +112,17 @@ class Simulation(Negotiation):
         self.measures |= traffic_so_far(Traffic(self.tallies))
 
     def _of_holdings(self) -> dict[str, Any]:
-        world, held = self._stage.world, Placement.from_set(self._journal.held, len(self.held))
-        outcome = Outcome(held, held, down=self.outages.blank)
-        valued = self._stage.valued(held)
-        if (blocks := self._judge.blocking(outcome)) is None:
-            measures: dict[str, Any] = self._judge.instability(outcome)
+        period, checker = self._planned.period, self._planned.checker
+        held = Placement.from_set(self._journal.held, len(self.held))
+        outcome, rated = Outcome(held, held, down=self.outages.blank), period.rate(held)
+        if (blocks := checker.blocking(outcome)) is None:
+            measures: dict[str, Any] = checker.instability(outcome)
         else:
             measures = {"blocking_pairs": int(blocks.sum())}
             self._journal.blocked(self.round, blocks)
-        measures |= worth(world, valued, self._fault_free)
+        measures |= placement_measures(period.world, rated, self._planned.fault_free)
         served, requests = self._replication.timeline.in_reach, self._requests
-        hits = route(served, valued.placement, chosen=requests).hits
+        hits = route(served, rated.placement, chosen=requests).hits
         return measures | {"hit_ratio": hits / (requests.stop - requests.start or 1)}
 
 
@@ -150,8 +146,8 @@ def simulation(
     `agent_reporters` go to its `mesa.DataCollector`. The other arguments are those of `run`.
     """
     prepared = prepare(draft_of(scenario, policy, set, seed, "agents", plugins), replication, graph)
-    for first, plan in negotiating(prepared):
-        return Simulation(prepared, prepared.stage, first, plan, agent_reporters=agent_reporters)
+    for planned in first_plans(prepared):
+        return Simulation(prepared, planned, agent_reporters=agent_reporters)
     raise nothing_to_watch(prepared)
 
 
@@ -162,12 +158,12 @@ def record(scenario: Source = "city", **options: Any) -> Recording:
     return model.recording()
 
 
-def negotiating(replication: Replication) -> Iterator[tuple[Policy, Plan]]:
-    """The scenario's policies that do, each with its first plan."""
-    for policy, table in replication.scenario.policies:
-        may = not policy.built_in or policy.declares(Plan)
-        if may and isinstance(plan := replication.stage.decide(policy, table), Plan):
-            yield policy, plan
+def first_plans(replication: Replication) -> Iterator[PeriodPlan]:
+    """The first period's plan of each policy that negotiates."""
+    period = replication.timeline.first
+    for policy in replication.scenario.policies:
+        if policy.may_negotiate and isinstance(plan := period.ask(policy), Plan):
+            yield PeriodPlan(period, policy.name, plan)
 
 
 def nothing_to_watch(replication: Replication) -> InputError:

@@ -3,7 +3,7 @@
 A run without `[time]` is one period without end.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -19,8 +19,8 @@ from ..world.placement import Placement
 from ..world.snapshots import by_request, snapshots
 from ..world.views import surviving
 from ..world.world import World
+from .period import Period
 from .scenarios.schema import Settings
-from .stage import Stage
 
 MOST_PERIODS = 100_000
 
@@ -35,35 +35,36 @@ class Span(NamedTuple):
 
 
 class Timeline:
-    def __init__(self, settings: Settings, world: World) -> None:
+    """What all policies of a replication share. Given an `only_period`, it has that one, without end."""
+
+    def __init__(self, settings: Settings, world: World, only_period: Period | None = None) -> None:
         self.settings = settings
         self.world = world
         self.downtimes = Downtimes(settings.faults, Roster.of(world))
-        self.period_s = settings.time.period_s if settings.time else np.inf
+        self.period_s = settings.time.period_s if settings.time and not only_period else np.inf
         if (periods := world.requests.time_s[-1] // self.period_s + 1) > MOST_PERIODS:
             raise InputError(
                 f"time.period_s = {self.period_s:g} cuts the run's {world.requests.time_s[-1]:,.0f} s into "
-                f"{periods:,.0f} "
-                f"periods, and a run takes at most {MOST_PERIODS:,}. Raise it"
+                f"{periods:,.0f} periods, and a run takes at most {MOST_PERIODS:,}. Raise it"
             )
         self.edges_s = np.append(0, np.arange(1, periods + 1) * self.period_s)
+        self.first = only_period or Period(
+            settings, surviving(next(snapshots(world, self.edges_s)), self.downtimes.ever_up())
+        )
 
     def __len__(self) -> int:
         return len(self.edges_s) - 1
 
-    @cached_property
-    def first_stage(self) -> Stage:
-        world = next(snapshots(self.world, self.edges_s))
-        return Stage(self.settings, surviving(world, self.downtimes.ever_up()))
+    def times_s(self, period: Period) -> tuple[float, float]:
+        """When a period starts and ends."""
+        first_s, end_s = self.edges_s[period.number : period.number + 2].tolist()
+        return first_s, end_s
 
-    def first_period(self, stage: Stage) -> "Timeline":
-        """Only that, as decided on this stage."""
+    def only(self, first: Period) -> "Timeline":
+        """A timeline of this period alone, with the first period's requests, or else the very first request."""
         requests = self.world.requests
-        timeline = Timeline(
-            self.settings, replace(self.world, requests=requests.only(slice(max(requests.before(self.period_s), 1))))
-        )
-        timeline.first_stage = stage
-        return timeline
+        early = requests.only(slice(max(requests.before(self.period_s), 1)))
+        return Timeline(self.settings, replace(self.world, requests=early), first)
 
     @cached_property
     def served(self) -> World:
@@ -75,29 +76,28 @@ class Timeline:
             world = replace(
                 world, links=links.only(self.downtimes.up_for(links.station, world.requests.time_s[links.user]))
             )
-        return surviving(world, self.first_stage.alive)
+        return surviving(world, self.first.alive)
 
     def spans(self, first_s: float, end_s: float) -> Iterator[Span]:
         edges_s = [first_s, *sorted(set(self.downtimes.changes_s(first_s, end_s))), end_s]
         for edges in pairwise(edges_s):
             requests = slice(*map(self.world.requests.before, edges))
-            yield Span(*edges, requests, self.first_stage.alive & self.downtimes.up_at(edges[0]))
+            yield Span(*edges, requests, self.first.alive & self.downtimes.up_at(edges[0]))
 
     @cached_property
     def in_reach(self) -> World:
         """The world that the requests would meet if no station were down."""
         return by_request(self.world) if self.world.movement else self.world
 
-    def stages(self, held: Callable[[], Placement]) -> Iterator[Stage]:
-        """`held` is asked at the start of each later period."""
-        first = self.first_stage
-        yield first
-        dead = first.dead_for_good()
-        for period, world in enumerate(snapshots(self.world, self.edges_s[1:-1]), 1):
-            world = surviving(replace(world, held=held()), first.alive & self.downtimes.up_at(world.now_s))
-            yield Stage(self.settings, world, period, dead, world.alive)
+    def later_snapshots(self) -> Iterator[World]:
+        """The world at the start of each period but the first."""
+        return snapshots(self.world, self.edges_s[1:-1])
 
-    def last_stage(self, held: Placement) -> Stage:
-        """When the last request has come. Nothing is decided on it."""
+    def later_period(self, number: int, snapshot: World, held: Placement) -> Period:
+        world = surviving(replace(snapshot, held=held), self.first.alive & self.downtimes.up_at(snapshot.now_s))
+        return Period(self.settings, world, number, self.first.crashed, world.alive)
+
+    def after_the_end(self, held: Placement) -> Period:
+        """The state when the last request has come, as a period for which nothing is decided."""
         world = next(snapshots(self.world, np.nextafter(self.world.requests.time_s[-1:], np.inf)))
-        return Stage(self.settings, replace(world, held=held), alive=self.first_stage.alive)
+        return Period(self.settings, replace(world, held=held), alive=self.first.alive)

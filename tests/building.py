@@ -15,7 +15,6 @@ from cellcache.protocols.channel.roster import Roster
 from cellcache.protocols.channel.settings import Faults, ProtocolSettings
 from cellcache.protocols.interface.machine import Role
 from cellcache.protocols.interface.market import Market, Side
-from cellcache.simulator import playing
 from cellcache.simulator.run import prepare
 from cellcache.simulator.scenarios.layers import load_draft
 from cellcache.world.demand import Demand, Requests
@@ -69,7 +68,7 @@ def by_hand(rates, demand, keys=None, sinr=None, sizes_mb=None, requests=None):
 
 def play(replication):
     """The measures and the stations' files of the scenario's first policy."""
-    measures, placement, *_ = playing.play(replication.timeline, *replication.scenario.policies[0])
+    measures, placement, *_ = replication.run_policy(replication.scenario.policies[0])
     return measures, placement.lists()
 
 

@@ -12,7 +12,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator, NullLocator
 
 from ...drawing.canvas import drawable
 from ...drawing.palette import Look, looks_of
-from ...simulator.measures.declaring import COUNT, SHARE, Unit
+from ...simulator.measures.declaration import COUNT, SHARE, Unit
 from ...simulator.measures.formatting import axis_value, half_width, lopsided, number
 from .charts import Panel, Series
 

@@ -11,12 +11,12 @@ from gymnasium.spaces import Box, Space
 from pettingzoo import ParallelEnv
 
 from ...errors import InputError, unknown
-from ...policies.own.acting import FEATURES, Observation, Observed, agent_names
-from ...simulator.courses import Placing
+from ...policies.own.acting import FEATURES, Observation, Observations, agent_names
 from ...simulator.measures.result import Result
-from ...simulator.playing import Playing
+from ...simulator.period import Period
+from ...simulator.placing import place
+from ...simulator.policy_run import PolicyRun
 from ...simulator.replication import Replication
-from ...simulator.stage import Stage
 from ...world.placement import Placement
 from ...world.space.geometry import expected_stations
 from ...world.views import surviving
@@ -29,7 +29,7 @@ Infos = dict[str, dict[str, Any]]
 
 
 class CachingEnv(ParallelEnv[str, Observation, Any]):
-    """`world` is that of the episode, for the observer."""
+    """A PettingZoo parallel environment whose agents are the stations. `world` is the episode's, for the observer."""
 
     metadata = {"name": "cellcache_v0", "render_modes": []}  # noqa: RUF012
     render_mode = None
@@ -42,9 +42,8 @@ class CachingEnv(ParallelEnv[str, Observation, Any]):
             raise InputError(f"fill_cost is in hits for each copy, from 0, not {fill_cost!r}")
         self.reward, self.fill_cost, self.candidates = reward, fill_cost, candidates
         self._replication, self._begun = first, False
-        self._playing: Playing | None = None
-        self._observe(first.stage)
-        if not first.stage.network.flawless and not first.settings.faults.crashes:
+        self._start()
+        if not first.timeline.first.network.flawless and not first.settings.faults.crashes:
             warnings.warn(
                 "link faults have no effect here: what stations observe is not sent as messages", stacklevel=1
             )
@@ -73,24 +72,25 @@ class CachingEnv(ParallelEnv[str, Observation, Any]):
             if not isinstance(seed, Integral) or seed < 0:
                 raise InputError(f"seed must be a whole number from 0, not {seed!r}")
             scenario, number = replace(scenario, settings=scenario.settings.model_copy(update={"seed": int(seed)})), 0
-        self._replication, self._begun = Replication(scenario, self.world.inputs, number), True
-        self._playing = None
+        self._replication, self._begun = Replication.build(scenario, self.world.inputs, number), True
+        self._start()
         self.agents = agent_names(len(self.world.stations))
-        self._observe(self._replication.stage)
-        while not self.agents and (self._playing is None or self._playing.stage):  # no station was drawn
-            self._play(Placement.empty(0))
+        while not self.agents and self._run.period:  # no station was drawn
+            self._run.advance(Placement.empty(0))
         return dict(self._seen.observations), self._infos()
 
     def step(
         self, actions: dict[str, Any]
     ) -> tuple[dict[str, Observation], dict[str, float], dict[str, bool], dict[str, bool], Infos]:
         """The episode is truncated when the requests run out. An action that is refused changes nothing."""
-        if not self.agents:
+        run, agents, before = self._run, self.agents, self._placed
+        if not agents or not run.period:
             raise InputError("no episode is under way: call reset()")
-        timeline, agents = self._replication.timeline, self.agents
-        before = self._playing.course.stock.placement if self._playing else self.world.held  # pyright: ignore
-        playing = self._play(self._seen.placement(actions))
-        link, taken = playing.routes[-1].link, self._settled.placement
+        placed = place(run.period, NAME, self._seen.placement(actions))
+        taken, self._placed = placed.placement, placed.placement.except_at(~run.period.alive, before)
+        run.advance(placed)
+        self._observe(run.period or run.timeline.after_the_end(run.caches.held()))
+        timeline, link = run.timeline, run.routes[-1].link
         hits = np.bincount(timeline.served.links.station[link[link >= 0]], minlength=len(agents))
         fills = np.bincount(taken.stations[taken.places_in(before) < 0], minlength=len(agents))
         gain = hits - float(self.fill_cost) * fills
@@ -98,26 +98,23 @@ class CachingEnv(ParallelEnv[str, Observation, Any]):
         infos = self._infos()
         for agent, own_hits, own_fills in zip(agents, hits.tolist(), fills.tolist(), strict=True):
             infos[agent] |= {"hits": own_hits, "fills": own_fills}
-        self.agents = agents if playing.stage else []
-        ended = dict.fromkeys(agents, False), dict.fromkeys(agents, not playing.stage)
+        self.agents = agents if run.period else []
+        ended = dict.fromkeys(agents, False), dict.fromkeys(agents, not run.period)
         return dict(self._seen.observations), dict(zip(agents, rewards.tolist(), strict=True)), *ended, infos
 
     def result(self) -> Result:
         """Every measure of the episode that has just ended, as `run` reports it for a policy."""
-        if self._playing is None or self._playing.stage:
+        if self._run.period:
             raise InputError("there is a result only once an episode has ended")
-        return self._replication.result(self._playing.played())
+        return self._replication.result(self._run.result())
 
-    def _play(self, placement: Placement) -> Playing:
-        timeline, self._settled = self._replication.timeline, self._stage.take(NAME, placement, {})
-        playing = self._playing or Playing(timeline, NAME, Placing(timeline, self._settled, lambda _: self._settled))
-        playing.advance()
-        self._playing = playing
-        self._observe(playing.stage or timeline.last_stage(playing.course.held()))
-        return playing
+    def _start(self) -> None:
+        timeline = self._replication.timeline
+        self._run, self._placed = PolicyRun(timeline, NAME), self.world.held
+        self._observe(timeline.first)
 
-    def _observe(self, stage: Stage) -> None:
-        self._stage, self._seen = stage, Observed(surviving(stage.view.world, stage.alive), self.candidates)
+    def _observe(self, period: Period) -> None:
+        self._seen = Observations(surviving(period.view.world, period.alive), self.candidates)
 
     def _infos(self) -> Infos:
         ids, stations = self._seen.world.library.ids, self.world.stations.ids
@@ -128,7 +125,7 @@ class CachingEnv(ParallelEnv[str, Observation, Any]):
 
 
 def _most_stations(world: World) -> int:
-    """Of any seed. Where their number is drawn, the chance of more is below one in a billion."""
+    """The most stations that any seed gives. Where that is drawn, the chance of more is below one in a billion."""
     settings = world.settings.stations
     if settings.devices:
         return settings.count

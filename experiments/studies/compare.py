@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...policies.registry import POLICIES
-from ...simulator.measures.declaring import SHARE
+from ...simulator.measures.declaration import SHARE
 from ...simulator.measures.formatting import label
 from ...simulator.scenarios.presets import PRESETS
 from ..figures.charts import Chart, Panel, Sheet

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
-from ...simulator.measures.declaring import SHARE
+from ...simulator.measures.declaration import SHARE
 from ..figures.charts import Chart, Sheet
 from .claims import Claim, Estimate, above, exact, trend, value
 from .study import Assumed, Design, Findings, Study, Table, cell, variations

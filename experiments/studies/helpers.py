@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from ...arrays import Floats
-from ...simulator.measures.declaring import SHARE
+from ...simulator.measures.declaration import SHARE
 from ...world.demand import zipf
 from ..figures.charts import Chart, Panel, Series, Sheet
 from .claims import Claim, Estimate, above, exact, trend, value

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...simulator.measures.declaring import COUNT, SHARE
+from ...simulator.measures.declaration import COUNT, SHARE
 from ..figures.charts import Chart, Panel, Sheet
 from .claims import Claim, Estimate, above, exact, trend, value
 from .study import Assumed, Design, Findings, Study, Table, cell, variations

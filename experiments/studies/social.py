@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...simulator.measures.declaring import COUNT, SHARE
+from ...simulator.measures.declaration import COUNT, SHARE
 from ..figures.charts import Chart, Sheet
 from .claims import Claim, Estimate, above, exact, trend, value
 from .study import Assumed, Design, Findings, Study, Table, cell, variations

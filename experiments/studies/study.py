@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ...simulator.measures.declaring import OWN, Unit
+from ...simulator.measures.declaration import OWN, Unit
 from ...simulator.measures.formatting import axis_value, estimate, label
 from ...simulator.measures.result import unit_of
 from ..figures.charts import Chart, Panel, Series, Sheet

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from ...simulator.measures.result import BY_KIND, MEASURES, OF_A_PERIOD, Result
-from ...simulator.playing import play
+from ...simulator.measures.result import BY_KIND, MEASURES, OF_A_PERIOD
 from ...simulator.replication import Replication
 from ...simulator.scenarios.plugins import describe_failure
 from ...simulator.scenarios.schema import Scenario
@@ -80,24 +79,23 @@ def _policies(point: Point, batch: Batch) -> tuple[str, ...]:
 def _replicate(point: Point, number: int, policies: tuple[str, ...]) -> list[dict[str, Any]]:
     """A row for each policy. One that raises costs only its own, unless the machine is to blame."""
     try:
-        replication = Replication(point.scenario, point.inputs, number)
+        replication = Replication.build(point.scenario, point.inputs, number)
     except MemoryError:
         raise
     except Exception as error:
         return _failed(policies, number, describe_failure(error))
     rows = []
-    for policy, table in point.scenario.policies:
+    for policy in point.scenario.policies:
         if policy.name not in policies:
             continue
         try:
-            played = play(replication.timeline, policy, table)
-            # Only a user's measure needs the placement by name, and that takes long.
-            result = replication.result(played) if point.scenario.measures else Result(**played.measures)
+            ended = replication.run_policy(policy)
+            result = replication.result(ended, with_placement=False)
             stations = result.per_station and json.dumps(result.per_station)
             rows.append(
                 vars(result)
                 | result.own_measures
-                | {"replication": number, "per_station": stations, PERIODS: played.periods}
+                | {"replication": number, "per_station": stations, PERIODS: ended.periods}
             )
         except MemoryError:
             raise

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...simulator.measures.declaring import MBIT
+from ...simulator.measures.declaration import MBIT
 from ...simulator.measures.formatting import estimate, label, number, readable_unit
 from ...simulator.measures.result import MEASURES
 from .doubts import EQUAL, FEW, SKEWED

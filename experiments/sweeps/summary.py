@@ -17,8 +17,8 @@ from ...arrays import Floats
 from ...errors import InputError, unknown
 from ...simulator.measures.formatting import counted
 from ...simulator.measures.intervals import Moments, wilson
+from ...simulator.measures.line_counts import distinct_warnings
 from ...simulator.measures.result import shown_in, unit_of
-from ...simulator.measures.warning import distinct_warnings
 from ...simulator.safe_writing import write_csv
 from ..quoting import command_line
 from .batches import COLUMNS, Batch

@@ -150,7 +150,7 @@ def _points(draft: Draft, axes: Axes, graph: nx.Graph | None, processes: int) ->
             key = repr([scenario.settings.time is None, *(table.model_dump(include=reading) for table in tables)])
             inputs = read[key] = read.get(key) or read_inputs(scenario.settings, graph)
             check_memory(scenario, inputs, processes)
-            Replication(scenario, inputs).check()
+            Replication.build(scenario, inputs).check()
         except InputError as error:
             where = ", ".join(f"{key}={format_value(value)}" for key, value in values.items())
             raise InputError(f"at the point {where}: {error}" if where else str(error)) from None

@@ -32,7 +32,7 @@ class Actor:
 
     def place(self, name: str, world: World) -> Placement:
         try:
-            seen = Observed(world, self.candidates)
+            seen = Observations(world, self.candidates)
             return seen.placement({agent: self.act(agent, one) for agent, one in seen.observations.items()})
         except InputError as error:
             raise InputError(f"policy {name!r}: {error}") from None
@@ -43,7 +43,7 @@ def agent_names(count: int) -> list[str]:
     return [f"station_{index}" for index in range(count)]
 
 
-class Observed:
+class Observations:
     """What each station knows of a world: the demand in its reach, and what it and its neighbours hold."""
 
     def __init__(self, world: World, candidates: int) -> None:

@@ -9,17 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, exit_as_error
 from ...protocols.discovery.survey import Scores, Survey
 from ...protocols.interface.machine import Actions, Address, Machine, Message, Send, Timer, to_station
 from ...protocols.matching import Matching
 from ...protocols.own import OwnProtocol
 from ...world.placement import Placement
 from ...world.world import World
+from ..decisions import Decision
 
 
 def as_placement(name: str, given: Any, world: World) -> Placement:
-    """From a mapping of stations to files, or a list of files for each station. Text is an id, a number an index."""
+    """Read a placement from stations mapped to files, or a list for each. Text is an id, a number an index."""
     stations, files = len(world.stations), len(world.library)
     matrix = isinstance(given, np.ndarray) and given.shape == (stations, files)
     if matrix and (given.dtype == bool or (files > 2 and np.isin(given, (0, 1)).all())):
@@ -45,7 +46,7 @@ def as_placement(name: str, given: Any, world: World) -> Placement:
 
 
 def private_copy(world: World) -> World:
-    """Whatever a policy does to this, in place or not, the next one will not see. Only what is read-only is shared."""
+    """A copy of the world that a user's code may change freely. Only what is read-only is shared."""
     shared = (
         world.inputs,
         world.settings,
@@ -59,14 +60,15 @@ def private_copy(world: World) -> World:
     return replace(copy, requests=copy.requests.only(copy.requests.file >= 0))
 
 
-def guarded(name: str, decision: Any) -> Any:
-    """A plan that refuses, by the policy's name, what compiled code must never be given."""
+def guarded(name: str, decision: Decision) -> Decision:
+    """Wrap the user's machines or scores in a plan, so that what an engine cannot take is refused by name."""
     if isinstance(decision, OwnProtocol):
         return replace(decision, machine=partial(_GuardedMachine, name, decision.machine))
     return _with_checked_scores(name, decision) if isinstance(decision, Matching) else decision
 
 
 class _GuardedMachine(Machine):
+    @exit_as_error
     def __init__(self, name: str, make: Callable[..., Machine], survey: Survey, neighbours: tuple[int, ...]) -> None:
         self.name = name
         self.files = len(survey.footprint)
@@ -74,15 +76,19 @@ class _GuardedMachine(Machine):
         if not isinstance(self.machine, Machine):
             raise InputError(f"policy {name!r}: its machine must be a cellcache.Machine")
 
+    @exit_as_error
     def start(self) -> Actions:
         return self._actions(self.machine.start())
 
+    @exit_as_error
     def receive(self, sender: Address, message: Message) -> Actions:
         return self._actions(self.machine.receive(sender, message))
 
+    @exit_as_error
     def wake(self, name: Hashable) -> Actions:
         return self._actions(self.machine.wake(name))
 
+    @exit_as_error
     def holdings(self) -> Collection[int]:
         held = self.machine.holdings()
         if not isinstance(held, Collection) or not all(
@@ -94,7 +100,7 @@ class _GuardedMachine(Machine):
         return [int(one) for one in held]
 
     def _actions(self, given: Any) -> Actions:
-        """None is nothing."""
+        """Check what a machine has returned. None means no actions."""
         actions = list(given or ())
         if not all(
             isinstance(one, Timer) or (isinstance(one, Send) and isinstance(one.message, Message)) for one in actions
@@ -117,12 +123,13 @@ class _GuardedMachine(Machine):
 
 
 def _with_checked_scores(name: str, plan: Matching) -> Matching:
-    """Scores may also be one row for all stations, or one column for all files."""
+    """The plan with its scores checked. They may be one row for all stations, or one column for all files."""
     if not isinstance(plan.copies, Integral) or plan.copies < 0:
         raise InputError(f"policy {name!r}: copies must be a whole number from 0, not {plan.copies!r}")
     return replace(plan, score=partial(_checked, name, plan.score), copies=min(int(plan.copies), 2**31))
 
 
+@exit_as_error
 def _checked(name: str, score: Callable[[Survey], Scores], survey: Survey) -> Scores:
     scores, shape = score(survey), (len(survey.stations), len(survey.footprint))
     try:

@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import Any
 
 
-def written(function: Callable[..., Any]) -> Callable[..., Any]:
+def unwrapped(function: Callable[..., Any]) -> Callable[..., Any]:
     """What was written down, beneath any `partial` or decorator."""
     while isinstance(function, partial):
         function = function.func
@@ -18,7 +18,7 @@ def written(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def file_of(function: Callable[..., Any]) -> Path:
-    module = sys.modules.get(written(function).__module__)
+    module = sys.modules.get(unwrapped(function).__module__)
     return Path(getattr(module, "__file__", None) or "<no file>")
 
 

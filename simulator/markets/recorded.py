@@ -17,13 +17,13 @@ from ...protocols.interface.market import Market, Side
 from ...protocols.interface.outcome import Outcome, Traffic
 from ...protocols.matching import Matching, market_agents
 from ...world.placement import Placement
-from ..measures.negotiation import cost, traffic_so_far
+from ..measures.negotiation import negotiation_measures, traffic_so_far
 from ..negotiation.catalogue import PROTOCOLS
 from ..negotiation.engines import negotiate_market
 from ..recordings.from_journal import transcribe
 from ..recordings.names import Names
 from ..recordings.recording import Recording
-from ..recordings.setting import of_market
+from ..recordings.world_tables import of_market
 
 MOST_PAIRS = 1_000_000
 
@@ -50,7 +50,9 @@ class RecordedMarket(Negotiation):
     def recording(self) -> Recording:
         network, names, outcome = self.network, Names(self.network.roster, self.members, Role.RECEIVER), self.outcome()
         notes = None if outcome.converged else f"not converged: stopped at the limit of {outcome.rounds:,} rounds"
-        result: dict[str, Any] = {"policy": "a market", "notes": notes} | self._rows[-1] | cost(outcome, network)
+        result: dict[str, Any] = (
+            {"policy": "a market", "notes": notes} | self._rows[-1] | negotiation_measures(outcome, network)
+        )
         del result["round"]
         tables = {"faults": network.faults, "protocol": network.settings}
         about = {

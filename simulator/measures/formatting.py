@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from .declaring import MBIT, OWN, Unit
+from .declaration import MBIT, OWN, Unit
 from .key_labels import key_label
 from .result import MEASURES, unit_of
 

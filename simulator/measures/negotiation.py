@@ -11,7 +11,7 @@ def traffic_so_far(traffic: Traffic) -> Measures:
     return {"messages": traffic.messages(), "lost_messages": traffic.lost, "retransmissions": traffic.retransmissions}
 
 
-def cost(outcome: Outcome, network: Network) -> Measures:
+def negotiation_measures(outcome: Outcome, network: Network) -> Measures:
     traffic, size_bytes = outcome.traffic, outcome.traffic.bytes_by_kind()
     messages, discovery, detection = map(traffic.messages, (None, DISCOVERY_KINDS, DETECTION_KINDS))
     measures = traffic_so_far(traffic) | {

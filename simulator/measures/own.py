@@ -18,7 +18,7 @@ TAKEN = {
 class OwnMeasure(NamedTuple):
     name: str
     label: str
-    work_out: Callable[..., Any]
+    function: Callable[..., Any]
 
 
 OWN_MEASURES: dict[str, OwnMeasure] = {}
@@ -36,8 +36,8 @@ def measure(name: str, label: str | None = None) -> Callable[[Function], Functio
     if name.endswith(("_low", "_high", "_doubt")):
         raise InputError(f"a measure cannot be called {name!r}: that ending marks the interval of another")
 
-    def register(work_out: Function) -> Function:
-        OWN_MEASURES[name] = OwnMeasure(name, str(label or name.replace("_", " ")), work_out)
-        return work_out
+    def register(function: Function) -> Function:
+        OWN_MEASURES[name] = OwnMeasure(name, str(label or name.replace("_", " ")), function)
+        return function
 
     return register

@@ -8,16 +8,16 @@ from ...world.world import World
 from .result import Measures
 
 
-class Valued(NamedTuple):
+class RatedPlacement(NamedTuple):
     placement: Placement
     expected_hit_ratio: float | None
 
     @classmethod
-    def of(cls, world: World, placement: Placement) -> "Valued":
+    def of(cls, world: World, placement: Placement) -> "RatedPlacement":
         return cls(placement, expected_hit_ratio(world, placement))
 
 
-def worth(world: World, held: Valued, fault_free: Valued | None = None) -> Measures:
+def placement_measures(world: World, held: RatedPlacement, fault_free: RatedPlacement | None = None) -> Measures:
     """By itself, and against where the same negotiation ends without faults."""
     placement, expected = held
     measures = {"expected_hit_ratio": expected, "unused_cache": placement.unused_share(world.footprint, world.capacity)}

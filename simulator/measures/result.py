@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import TYPE_CHECKING, Any, get_args
 
-from .declaring import (
+from .declaration import (
     BYTES,
     COST,
     COUNT,
@@ -29,9 +29,10 @@ from .declaring import (
 
 Measures = dict[str, Any]  # some of a result's fields
 EVERYWHERE: tuple[Place, ...] = get_args(Place)
-of_negotiation = partial(measure, group="negotiation")
-of_damage = partial(measure, group="damage")
-of_detection = partial(measure, group="detection")
+of_placement = partial(measure, over_periods="mean")
+of_negotiation = partial(measure, group="negotiation", over_periods="sum")
+of_damage = partial(measure, group="damage", over_periods="sum")
+of_detection = partial(measure, group="detection", over_periods="sum")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -39,25 +40,27 @@ class Result:
     """One policy on one world. A measure that does not apply is None."""
 
     policy: str = measure(TEXT, "The policy's name.")
-    engine: str = measure(TEXT, "The engine of the run. A policy that sends no messages is the same on both.")
+    engine: str = measure(
+        TEXT, "The engine of the run. A policy that sends no messages is the same on both.", over_periods="last"
+    )
 
-    expected_hit_ratio: float | None = measure(
+    expected_hit_ratio: float | None = of_placement(
         SHARE,
         "The share of the demand for which a station in reach holds the file. With a log, of the demand *learned*. "
         "For a reactive policy, with its last contents.",
         *EVERYWHERE,
     )
-    expected_cluster_hit_ratio: float | None = measure(
+    expected_cluster_hit_ratio: float | None = of_placement(
         SHARE, "The same, for any station. The cluster is the whole network."
     )
-    upper_bound: float | None = measure(
+    upper_bound: float | None = of_placement(
         SHARE, "With `bound = true`: no placement has a higher expected hit ratio.", default=None
     )
-    bound_method: str | None = measure(TEXT, "How that bound was found.", default=None)
-    share_of_bound: float | None = measure(
+    bound_method: str | None = measure(TEXT, "How that bound was found.", default=None, over_periods="last")
+    share_of_bound: float | None = of_placement(
         SHARE, "The expected hit ratio over the bound.", "run", "sweep", default=None
     )
-    optimality_gap: float | None = measure(
+    optimality_gap: float | None = of_placement(
         SHARE, "For `optimal`: 0 if proven, else how far below the optimum it can be at most.", default=None
     )
 
@@ -125,16 +128,22 @@ class Result:
         label="backhaul against no caches",
     )
 
-    converged: bool = of_negotiation(FLAG, "The agents fell quiet before the round limit.", "run", default=True)
+    converged: bool = of_negotiation(
+        FLAG, "The agents fell quiet before the round limit.", "run", default=True, over_periods="all"
+    )
     rounds: int = of_negotiation(ROUNDS, "All rounds.", *EVERYWHERE, default=0)
     discovery_rounds: int = of_negotiation(ROUNDS, "Those until the last agent had finished discovery.", default=0)
     negotiation_rounds: int = of_negotiation(ROUNDS, "The rest.", default=0)
 
-    settled_round: int = of_detection(ROUNDS, "The round in which the placement last changed.", "run", default=0)
-    termination: str | None = of_detection(
-        TEXT, "`observed` by the simulator, or `detected` by the agents.", default=None
+    settled_round: int = of_detection(
+        ROUNDS, "The round in which the placement last changed.", "run", default=0, over_periods="greatest"
     )
-    detected_round: int | None = of_detection(ROUNDS, "When the last agent knew that it was over.", "run", default=None)
+    termination: str | None = of_detection(
+        TEXT, "`observed` by the simulator, or `detected` by the agents.", default=None, over_periods="last"
+    )
+    detected_round: int | None = of_detection(
+        ROUNDS, "When the last agent knew that it was over.", "run", default=None, over_periods="greatest"
+    )
     detection_messages: int | None = of_detection(COUNT, "What knowing cost.", "run", default=None)
     revocations: int | None = of_detection(COUNT, "How often an agent that knew had to think again.", default=None)
 
@@ -173,7 +182,9 @@ class Result:
     wrong_beliefs: int | None = of_damage(
         COUNT, "Copies that some agent takes to be held, and that are not.", "run", default=None
     )
-    unused_cache: float = of_damage(SHARE, "The capacity that is empty. With equal sizes, capacity counts whole files.")
+    unused_cache: float = of_damage(
+        SHARE, "The capacity that is empty. With equal sizes, capacity counts whole files.", over_periods="mean"
+    )
     distance_from_fault_free: int | None = of_damage(
         COUNT,
         "Copies that are missing or extra, against the same run without faults.",
@@ -182,10 +193,14 @@ class Result:
         default=None,
     )
     lost_hit_ratio: float | None = of_damage(
-        SHARE._replace(low=-1), "Expected hit ratio lost against that run.", "figure", default=None
+        SHARE._replace(low=-1), "Expected hit ratio lost against that run.", "figure", default=None, over_periods="mean"
     )
     recovery_rounds: int | None = of_damage(
-        ROUNDS, "From the last crash, return or end of a partition to `settled_round`.", "run", default=None
+        ROUNDS,
+        "From the last crash, return or end of a partition to `settled_round`.",
+        "run",
+        default=None,
+        over_periods="greatest",
     )
 
     notes: str | None = measure(
@@ -243,7 +258,7 @@ OF_A_PERIOD = (
 
 
 def unit_of(measure: str | Unit) -> Unit:
-    """Nothing is known of the range of a user's own."""
+    """The unit of a measure. That of a user's own has no known range."""
     if isinstance(measure, Unit):
         return measure
     return MEASURES[measure].unit if measure in MEASURES else OWN

@@ -48,7 +48,7 @@ def choose_engine(wanted: str, network: Network, plan: Plan | type[Plan] | None 
 
 
 class CannotRepeat(InputError):
-    pass
+    """A policy's protocol cannot run on the repeat transport."""
 
 
 def check_transport(policy: str, plan: Plan | type[Plan], protocol: ProtocolSettings) -> None:
@@ -60,6 +60,7 @@ def check_transport(policy: str, plan: Plan | type[Plan], protocol: ProtocolSett
 
 
 def network_for(plan: Plan, network: Network) -> Network:
+    """The network as this plan uses it: a protocol with soft state runs on no transport but plain."""
     if not plan.soft_state:
         return network
     return replace(
@@ -86,8 +87,8 @@ def negotiate(world: World, plan: Plan, network: Network, engine: Engine) -> Out
     return kernel(network, round_limit(world, plan, network), world, plan)
 
 
-def negotiate_unwatched(world: World, plan: Plan, network: Network) -> Outcome:
-    """On the fastest engine that can, whichever the scenario asks for."""
+def negotiate_on_fastest(world: World, plan: Plan, network: Network) -> Outcome:
+    """Negotiate on the fastest engine that can, whichever the scenario asks for."""
     network = network_for(plan, network)
     return negotiate(world, plan, network, choose_engine("auto", network, plan)[0])
 

@@ -15,13 +15,18 @@ from ...protocols.interface.machine import BUILT_IN, Address, BuiltIn, Role
 from ...protocols.transports.endpoints import Packet
 from .names import Names
 from .recording import Recording
-from .setting import Setting
+from .world_tables import WorldTables
 
 CONTENT_LENGTH = 120
 
 
 def transcribe(
-    journal: Journal, names: Names, network: Network, setting: Setting, rounds: pd.DataFrame, about: dict[str, Any]
+    journal: Journal,
+    names: Names,
+    network: Network,
+    world_tables: WorldTables,
+    rounds: pd.DataFrame,
+    about: dict[str, Any],
 ) -> Recording:
     members, sides = sorted(names.members), network.conditions.cut_sides
     partitions = [
@@ -31,7 +36,7 @@ def transcribe(
     with rare_collections():
         return Recording(
             about={"cellcache": __version__, "proposers": None, "copies": None, "partitions": partitions} | about,
-            **setting._asdict(),
+            **world_tables._asdict(),
             preferences=_preferences(journal, names),
             messages=_messages(journal, names),
             changes=_changes(journal, names),

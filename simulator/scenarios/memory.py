@@ -8,8 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...errors import InputError
-from ...policies.memory import Extent, for_coverage, needs_of
-from ...protocols.plan import Plan
+from ...policies.memory import Extent, for_coverage
 from ...world.changes.shot_noise import expected_births
 from ...world.demand import REQUESTS_PER_USER, WINDOW_S
 from ...world.history import request_rate, warm_up_s
@@ -54,7 +53,7 @@ def _extent(scenario: Scenario, inputs: Inputs) -> Extent:
     files = min(listed, wanted or listed) if listed else wanted or GENERATED_FILES
     if settings.demand.drift == "shot-noise" and not inputs.demand:
         files = int(min(_births(settings, users), _generated_requests(settings, users)))
-    plans = [plan for policy, _ in scenario.policies for plan in (policy.declares(Plan) if policy.built_in else [None])]
+    plans = [plan for policy in scenario.policies if policy.may_negotiate for plan in policy.plans or [None]]
     on_agents = settings.engine == "agents" or any(
         beyond_fast(settings.faults, settings.protocol, plan) for plan in plans
     )
@@ -78,7 +77,7 @@ def _reach(scenario: Scenario, inputs: Inputs, extent: Extent) -> float:
 
 def _needs(scenario: Scenario, inputs: Inputs, extent: Extent) -> list[tuple[float, str]]:
     """Bytes, and the keys that lower them. Policies run one after another, so of each need the greatest counts."""
-    each = [needs_of(policy.decide, extent, table) for policy, table in scenario.policies]
+    each = [policy.memory(extent, policy.table) for policy in scenario.policies if policy.memory]
     each += [for_coverage(extent)] * scenario.settings.bound
     greatest = [(max(needs.get(keys, 0) for needs in each), keys) for keys in set().union(*each)]
     return [*_of_the_world(scenario, inputs, extent), *greatest]

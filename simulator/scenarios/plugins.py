@@ -5,12 +5,11 @@ import hashlib
 import os
 import sys
 import traceback
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 from types import FrameType, ModuleType
 
-from ...errors import InputError
+from ...errors import InputError, exit_as_error
 from ...policies.own.sources import modules_in
 
 PREFIX = "cellcache_plugin_"
@@ -39,8 +38,7 @@ def load_plugin(file: str | os.PathLike[str]) -> None:
         sys.path.append(str(path.parent))  # for its helpers, whenever it imports them; last, so that it shadows nothing
     imported = set(sys.modules)
     try:
-        with staying():
-            exec(compile(source, str(path), "exec"), vars(module))
+        exit_as_error(exec)(compile(source, str(path), "exec"), vars(module))
     except Exception as error:
         raise InputError(f"{file}: {describe_failure(error)}") from error
     for helper in modules_in({path.parent}):
@@ -57,19 +55,6 @@ def _imports_in(source: bytes) -> set[str]:
     names = [one.name for node in nodes if isinstance(node, ast.Import) for one in node.names]
     names += [node.module or "" for node in nodes if isinstance(node, ast.ImportFrom)]
     return {name.partition(".")[0] for name in names}
-
-
-@contextmanager
-def staying() -> Iterator[None]:
-    """Make an exit by the user's code its error. Ray's own, with which it answers a signal, goes through."""
-    try:
-        yield
-    except SystemExit as stop:
-        frame, line = list(traceback.walk_tb(stop.__traceback__))[-1]
-        if frame.f_globals.get("__name__", "").partition(".")[0] == "ray":
-            raise
-        where = f"{Path(frame.f_code.co_filename).name}, line {line}"
-        raise InputError(f"your code called exit({stop.code!r}) ({where}). Raise an exception instead") from stop
 
 
 def plugin_frames(error: BaseException) -> list[tuple[FrameType, int]]:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import Field, ValidationError, field_validator
@@ -74,12 +74,12 @@ class Settings(WorldSettings):
 @dataclass(frozen=True)
 class Scenario:
     settings: Settings
-    policies: tuple[tuple[Policy, Section | None], ...]  # each with its own table
+    policies: tuple[Policy, ...]  # each with its own table
     measures: tuple[OwnMeasure, ...]
 
     def as_dict(self) -> dict[str, Any]:
         """Every value, defaults included, as strict JSON can hold it."""
-        own = {policy.name: json.loads(table.model_dump_json()) for policy, table in self.policies if table}
+        own = {one.name: json.loads(one.table.model_dump_json()) for one in self.policies if one.table}
         return json.loads(self.settings.model_dump_json()) | own
 
 
@@ -91,13 +91,12 @@ def check_scenario(values: Mapping[str, Any], origins: Mapping[str, str]) -> Sce
         if policy.settings and name in tables:
             own[name] = check_section(policy.settings, tables.pop(name), f"{name}.", origins)
     settings = check_section(Settings, tables, "", origins)
-    chosen = [POLICIES[name] for name in settings.policies]
+    for name in settings.policies:
+        if (section := POLICIES[name].settings) and name not in own:
+            own[name] = check_section(section, {}, f"{name}.")
     return Scenario(
         settings,
-        tuple(
-            (one, one.settings and (own.get(one.name) or check_section(one.settings, {}, f"{one.name}.")))
-            for one in chosen
-        ),
+        tuple(replace(POLICIES[name], table=own.get(name)) for name in settings.policies),
         tuple(OWN_MEASURES[name] for name in (OWN_MEASURES if settings.measures is None else settings.measures)),
     )
 

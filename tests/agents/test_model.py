@@ -17,7 +17,9 @@ from cellcache.world.world import World
 def model_for(policy, keys=None):
     replication = replication_of(SMALL, {"policies": policy} | (keys or {}))
     return model_of(
-        replication.world, replication.stage.decide(*replication.scenario.policies[0]), replication.stage.network
+        replication.world,
+        replication.timeline.first.ask(replication.scenario.policies[0]),
+        replication.timeline.first.network,
     )
 
 

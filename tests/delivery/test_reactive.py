@@ -8,7 +8,6 @@ from scipy.optimize import brentq
 
 import cellcache
 from cellcache.arrays import BLOCK
-from cellcache.simulator import playing
 from cellcache.world.demand import zipf
 
 
@@ -74,7 +73,7 @@ def test_a_log_of_several_blocks_is_routed_and_priced_as_by_a_plain_loop():
         held = [*(one for one in held if one != file), file][-10:]
     keys = {"policies": "lru", "lru.warm_up_requests": 0, "stations.cache_files": 10, "delivery.model": "dedicated"}
     replication = by_hand([[1, 9]], [[1] * 40], keys, requests=[(0, file, at) for at, file in enumerate(files)])
-    played = playing.play(replication.timeline, *replication.scenario.policies[0])
+    played = replication.run_policy(replication.scenario.policies[0])
     assert played.outcomes.link.tolist() == links
     assert played.measures["cost_per_mb"] == pytest.approx((links.count(1) + 10 * links.count(-1)) / len(links))
 

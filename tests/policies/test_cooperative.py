@@ -3,7 +3,6 @@ import pytest
 from building import by_hand, play, replication_of
 
 import cellcache
-from cellcache.simulator import playing
 
 
 def test_two_stations_with_one_user_hold_different_files():
@@ -65,10 +64,7 @@ def test_cooperative_on_melbourne(melbourne):
 def test_cooperative_is_no_worse_than_greedy_elsewhere(melbourne, keys):
     replications = [replication_of(melbourne, keys | {"policies": "cooperative,greedy"}, number) for number in range(2)]
     ours, central = np.mean(
-        [
-            [playing.play(one.timeline, *policy)[0]["expected_hit_ratio"] for policy in one.scenario.policies]
-            for one in replications
-        ],
+        [[one.run_policy(policy)[0]["expected_hit_ratio"] for policy in one.scenario.policies] for one in replications],
         axis=0,
     )
     assert ours >= central

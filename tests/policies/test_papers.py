@@ -8,7 +8,6 @@ from building import by_hand, play, replication_of
 import cellcache
 from cellcache.policies import helper_matching, propcaching, social_matching, ufc
 from cellcache.protocols.discovery.survey import survey_world
-from cellcache.simulator import playing
 from cellcache.world.demand import zipf
 
 
@@ -21,7 +20,7 @@ def means(preset, keys, reps, *measures):
     values = []
     for number in range(reps):
         replication = replication_of(preset, keys, number)
-        results = [playing.play(replication.timeline, *policy)[0] for policy in replication.scenario.policies]
+        results = [replication.run_policy(policy)[0] for policy in replication.scenario.policies]
         values.append([[result[name] for name in measures] for result in results])
     return np.mean(values, axis=0)
 

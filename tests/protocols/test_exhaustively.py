@@ -115,7 +115,7 @@ def test_each_protocol_from_discovery_on(name):
         "radio.rsrp_spread_db": 0,
     }
     replication = by_hand(rates, demand, keys)
-    plan = replication.stage.decide(*replication.scenario.policies[0])
+    plan = replication.timeline.first.ask(replication.scenario.policies[0])
     specs, impatient = (plan.agents(AgentFactory(replication.world, None, patience)) for patience in (None, 1))
     expected = {(station, file) for station, files in enumerate(play(replication)[1]) for file in files}
     safe = within([1, 1], [1, 1], 0)

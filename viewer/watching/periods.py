@@ -7,20 +7,20 @@ import numpy as np
 
 from ...arrays import Flags, Floats, Ints
 from ...simulator.measures.result import OF_A_PERIOD
-from ...simulator.recordings.setting import torus_of
+from ...simulator.recordings.world_tables import torus_of
 from ...simulator.timeline import Timeline
 from ...world.changes.movement import whereabouts
 from ...world.library import MBIT_PER_MB
 from ...world.world import World
-from .following import Followed
 from .rounds import faults_of, some
+from .watched_run import WatchedRun
 
 FRAMES = 168  # about; a whole number of them make a period, or of periods a frame
 MOST_USERS, MOST_REQUESTS = 1000, 100_000  # that are drawn. The curves count all
 
 
-def time_data(followed: Sequence[Followed]) -> dict[str, Any]:
-    timeline = followed[0].replication.timeline
+def time_data(watched: Sequence[WatchedRun]) -> dict[str, Any]:
+    timeline = watched[0].replication.timeline
     world, edges_s = timeline.world, _frame_edges_s(timeline)
     frame = np.searchsorted(edges_s, world.requests.time_s, side="right") - 1
     users = some(np.arange(len(world.users)), MOST_USERS)
@@ -47,34 +47,34 @@ def time_data(followed: Sequence[Followed]) -> dict[str, Any]:
             "user": np.searchsorted(users, world.requests.user[drawn]).tolist(),
             "file": world.requests.file[drawn].tolist(),
         },
-        "policies": [_policy(one, frame, edges_s, drawn) for one in followed],
+        "policies": [_policy(one, frame, edges_s, drawn) for one in watched],
     }
 
 
-def _policy(followed: Followed, frame: Ints, edges_s: Floats, drawn: Ints) -> dict[str, Any]:
-    played, timeline = followed.played, followed.replication.timeline
-    link, stations = played.outcomes.link, followed.replication.world.stations.ids
-    scenario, requested_mbit = followed.replication.scenario.as_dict(), timeline.world.requests.size_mb * MBIT_PER_MB
+def _policy(watched: WatchedRun, frame: Ints, edges_s: Floats, drawn: Ints) -> dict[str, Any]:
+    result, timeline = watched.result, watched.replication.timeline
+    link, stations = result.outcomes.link, watched.replication.world.stations.ids
+    scenario, requested_mbit = watched.replication.scenario.as_dict(), timeline.world.requests.size_mb * MBIT_PER_MB
     return {
-        "label": followed.label,
-        "kind": followed.kind,
+        "label": watched.label,
+        "kind": watched.kind,
         "faults": faults_of(scenario),
         "transport": scenario["protocol"]["transport"],
-        "result": {name: value for name, value in played.measures.items() if not isinstance(value, dict)},
-        "periods": {name: [row[name] for row in played.periods] for name in OF_A_PERIOD},
+        "result": {name: value for name, value in result.measures.items() if not isinstance(value, dict)},
+        "periods": {name: [row[name] for row in result.periods] for name in OF_A_PERIOD},
         "hits": _sums(frame, link >= 0, edges_s),
         "missed_mbit": _sums(frame, requested_mbit * (link < 0), edges_s),
-        "served_by": np.append(played.outcomes.station_of_link, -1)[link[drawn]].tolist(),
-        "held": [{"period": period, "files": held.lists()} for period, held in followed.held.items()],
+        "served_by": np.append(result.outcomes.station_of_link, -1)[link[drawn]].tolist(),
+        "held": [{"period": period, "files": held.lists()} for period, held in watched.held.items()],
         "down": [
-            np.flatnonzero(~(timeline.first_stage.alive & timeline.downtimes.up_at(now_s))).tolist() if stations else []
+            np.flatnonzero(~(timeline.first.alive & timeline.downtimes.up_at(now_s))).tolist() if stations else []
             for now_s in edges_s[:-1].tolist()
         ],
     }
 
 
 def _frame_edges_s(timeline: Timeline) -> Floats:
-    """Up to the frame of the last request."""
+    """When each frame of the animation starts, up to the end of that of the last request."""
     last_s, periods = float(timeline.world.requests.time_s[-1]), len(timeline)
     if periods == 1:
         return np.linspace(0, max(np.nextafter(last_s, np.inf), 1e-3), FRAMES + 1)
@@ -83,7 +83,7 @@ def _frame_edges_s(timeline: Timeline) -> Floats:
 
 
 def _positions(world: World, users: Ints, moments_s: Floats) -> dict[str, list[list[int | None]]]:
-    """A row for each frame, or a single one if nobody moves. Whoever is away has None."""
+    """The users' coordinates: a row for each frame, or a single one if nobody moves. Whoever is away has None."""
     if world.movement:
         following = world.movement.follow()
         found = [whereabouts(following, len(world.users), now_s) for now_s in moments_s.tolist()]

@@ -21,11 +21,11 @@ from ...simulator.replication import Replication
 from ...simulator.run import draft_of, prepare
 from ...simulator.scenarios.layers import Draft, Source
 from ...simulator.scenarios.plugins import Plugins
-from ...simulator.stepping import negotiating, nothing_to_watch
+from ...simulator.stepping import first_plans, nothing_to_watch
 from ..pages import write_page
-from .following import Followed, follow
 from .periods import time_data
 from .rounds import requests_data, run_data
+from .watched_run import WatchedRun, watch_run
 
 MOST_MESSAGES = 1_200_000  # in a page, shared among its runs
 YARDSTICK = "lru"  # stands beside the others on a clock
@@ -67,19 +67,17 @@ def watch(
     for period in periods:
         if not isinstance(period, Integral) or not 0 <= period < len(whole.timeline):
             raise InputError(f"there is no period {period!r}: this run has 0 to {len(whole.timeline) - 1}")
-    variants, followed = dict(_variants(draft, whole, compare, chosen=policies is not None)), []
+    variants, watched = dict(_variants(draft, whole, compare, chosen=policies is not None)), []
     for label, variant in variants.items():
-        one = prepare(variant, replication, graph, whole.world.inputs)
         try:
-            followed.append(follow(label, one, one.scenario.policies[0], periods, len(variants), progress))
+            watched.append(watch_run(label, whole.on_same_world(variant.check()), periods, len(variants), progress))
         except CannotRepeat:
             if not compare:
                 raise
     if whole.settings.time and YARDSTICK not in variants:
-        one = prepare(draft.updated({"policies": YARDSTICK}), replication, graph, whole.world.inputs)
-        followed.append(follow(YARDSTICK, one, one.scenario.policies[0], (), 1, None))
-    _write_runs(path, title, whole, followed, compare)
-    return [one.recordings[0] for one in followed if 0 in one.recordings]
+        watched.append(watch_run(YARDSTICK, whole.on_same_world(draft.updated({"policies": YARDSTICK}).check())))
+    _write_runs(path, title, whole, watched, compare)
+    return [one.recordings[0] for one in watched if 0 in one.recordings]
 
 
 def _as_recording(given: Source | Recording) -> Recording | None:
@@ -99,8 +97,11 @@ def _refuse_to_overwrite(path: Path) -> None:
 
 
 def _variants(draft: Draft, whole: Replication, compare: bool, chosen: bool) -> Iterator[tuple[str, Draft]]:
-    """Each has one policy. Beside a comparison stand the chosen policies that do not negotiate."""
-    names, negotiators = whole.settings.policies, (policy.name for policy, _ in negotiating(whole))
+    """The label and the scenario of each run to show, with one policy each.
+
+    Beside a comparison stand the chosen policies that do not negotiate.
+    """
+    names, negotiators = whole.settings.policies, (planned.policy for planned in first_plans(whole))
     negotiated = list(negotiators if compare and chosen else islice(negotiators, 1))
     if not negotiated and (compare or not whole.settings.time):
         raise nothing_to_watch(whole)
@@ -116,8 +117,8 @@ def _variants(draft: Draft, whole: Replication, compare: bool, chosen: bool) -> 
     yield from ((name, draft.updated({"policies": name})) for name in names)
 
 
-def _write_runs(path: Path, title: str, whole: Replication, followed: list[Followed], compare: bool) -> None:
-    recorded = [(one.label, *entry) for one in followed for entry in one.recordings.items()]
+def _write_runs(path: Path, title: str, whole: Replication, watched: list[WatchedRun], compare: bool) -> None:
+    recorded = [(one.label, *entry) for one in watched for entry in one.recordings.items()]
     runs = [
         run_data(label, one, MOST_MESSAGES // len(recorded))
         | {"period": period, "requests": requests_data(whole.timeline, period, one)}
@@ -125,20 +126,20 @@ def _write_runs(path: Path, title: str, whole: Replication, followed: list[Follo
     ]
     data: dict[str, Any] = {"runs": runs, "compare": compare}
     if whole.settings.time:
-        data["time"] = time_data(followed)
+        data["time"] = time_data(watched)
     else:
-        data["others"] = [_other(one) for one in followed if not one.recordings]
-    world, policies = whole.world, dict.fromkeys(one.played.measures["policy"] for one in followed)
+        data["others"] = [_other(one) for one in watched if not one.recordings]
+    world, policies = whole.world, dict.fromkeys(one.result.measures["policy"] for one in watched)
     sizes = {"station": world.stations, "user": world.users, "file": world.library}
     _write(path, f"{', '.join(policies)} on {title}", {noun: len(part) for noun, part in sizes.items()}, data)
 
 
-def _other(followed: Followed) -> dict[str, Any]:
+def _other(watched: WatchedRun) -> dict[str, Any]:
     """A policy that sends no messages, and where it ends."""
-    played = followed.played
-    ratios = {name: played.measures.get(name) for name in ("expected_hit_ratio", "hit_ratio")}
-    held = followed.replication.by_id(played.placement)
-    return {"label": followed.label, "kind": followed.kind, "result": ratios, "held": list(held.items())}
+    result = watched.result
+    ratios = {name: result.measures.get(name) for name in ("expected_hit_ratio", "hit_ratio")}
+    held = watched.replication.by_id(result.placement)
+    return {"label": watched.label, "kind": watched.kind, "result": ratios, "held": list(held.items())}
 
 
 def _sizes(recording: Recording) -> dict[str, int]:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....policies.own.sources import file_of, written
+from ....policies.own.sources import file_of, unwrapped
 from ....readers.frame import Frame
 from ..batches import Point
 
@@ -43,7 +43,7 @@ def hash_code(
     """
     if file_of(function) in plugins:
         return hashlib.sha256(file_of(function).read_bytes()).hexdigest()
-    module = written(function).__module__
+    module = unwrapped(function).__module__
     if not like.startswith(THOROUGH):
         return _Walk(module).hash(function)
     classes = [one for one in getattr(settings, "__mro__", ()) if one.__module__ == module]

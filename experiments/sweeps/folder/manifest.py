@@ -63,7 +63,7 @@ def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: l
             input_hashes.setdefault(name, {})[digest] = None
             if (key := f"{name}.file") in values:
                 axis_hashes.setdefault(key, {})[values[key]] = digest
-    own = {policy.name: policy for point in points for policy, _ in point.scenario.policies if not policy.built_in}
+    own = {policy.name: policy for point in points for policy in point.scenario.policies if not policy.built_in}
     measures = {one.name: one for point in points for one in point.scenario.measures}
     given = {key: [value] for key, value in draft.values.items()} | axes
     framed = [key for key, values in given.items() if any(isinstance(value, Frame) for value in values)]
@@ -78,11 +78,11 @@ def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: l
         groups=[[] if "policies" in axes else list(points[0].scenario.settings.policies)],
         input_hashes={name: list(digests) for name, digests in input_hashes.items()},
         axis_hashes=axis_hashes,
-        plugin_hashes={name: hash_code(policy.decide, plugins, policy.settings) for name, policy in own.items()},
+        plugin_hashes={name: hash_code(policy.function, plugins, policy.settings) for name, policy in own.items()},
         measures={name: one.label for name, one in measures.items()},
-        measure_hashes={name: hash_code(one.work_out, plugins) for name, one in measures.items()},
+        measure_hashes={name: hash_code(one.function, plugins) for name, one in measures.items()},
         from_python=[f"the policy {name}" for name, policy in own.items() if policy.file not in plugins]
-        + [f"the measure {name}" for name, one in measures.items() if file_of(one.work_out) not in plugins]
+        + [f"the measure {name}" for name, one in measures.items() if file_of(one.function) not in plugins]
         + [f"the DataFrame of {key}" for key in framed]
         + ["the graph"] * any(one.format == "NetworkX" for one in points[0].inputs.readings.values()),
         helper_hashes={name: digest for one in plugins for name, digest in HELPER_HASHES.get(one, {}).items()},

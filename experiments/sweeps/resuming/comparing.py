@@ -106,12 +106,12 @@ class Comparison:
                 yield f"the content of {name}.file has changed"
 
     def _changed_policies(self, kept: Sequence[Point]) -> Iterator[str]:
-        policies = {policy.name: policy for point in kept for policy, _ in point.scenario.policies}
+        policies = {policy.name: policy for point in kept for policy in point.scenario.policies}
         for name in sorted(policies.keys() - self.added):
             was, is_now = self.begun.plugin_hashes.get(name), self.asked.plugin_hashes.get(name)
             if was and is_now and was != is_now:
                 policy = policies[name]
-                is_now = hash_code(policy.decide, list(map(Path, self.asked.plugins)), policy.settings, like=was)
+                is_now = hash_code(policy.function, list(map(Path, self.asked.plugins)), policy.settings, like=was)
             if was != is_now:
                 yield f"the code of the policy {name} has changed, or a variable that it uses"
         before, now = self.begun.helper_hashes, self.asked.helper_hashes

@@ -15,9 +15,9 @@ MOST_PRINTED = 100_000  # characters of a batch, on each stream
 def folders_of(points: Sequence[Point]) -> set[Path]:
     """Where they were written. Empty if only built-in code runs."""
     functions = {
-        id(one.decide): one.decide for point in points for one, _ in point.scenario.policies if not one.built_in
+        id(one.function): one.function for point in points for one in point.scenario.policies if not one.built_in
     }
-    functions |= {id(one.work_out): one.work_out for point in points for one in point.scenario.measures}
+    functions |= {id(one.function): one.function for point in points for one in point.scenario.measures}
     return {file_of(function).parent for function in functions.values()}
 
 

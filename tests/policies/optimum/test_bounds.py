@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 import cellcache
 from cellcache.policies.optimum.bound import upper_bound
 from cellcache.policies.registry import POLICIES
-from cellcache.simulator import playing
 
 
 @st.composite
@@ -52,8 +51,8 @@ def best_by_brute_force(world):
 def test_optimal_is_brute_force_and_nothing_exceeds_a_bound(world):
     best = best_by_brute_force(world)
     replication = replication_for(world, sorted(set(POLICIES) - {"recent", *REACTIVE}))
-    for policy, table in replication.scenario.policies:
-        measures, placement, *_ = playing.play(replication.timeline, policy, table)
+    for policy in replication.scenario.policies:
+        measures, placement, *_ = replication.run_policy(policy)
         assert measures["expected_hit_ratio"] == pytest.approx(worth(world, placement.lists()))
         assert measures["expected_hit_ratio"] <= best + 1e-9
         if policy.name == "optimal":

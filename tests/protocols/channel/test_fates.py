@@ -91,8 +91,8 @@ def test_radio_loss_follows_the_rayleigh_outage():
     for link in np.argsort(links.sinr)[[0, len(links) // 2, -1]]:
         ends = Address(Role.USER, int(links.user[link])), Address(Role.STATION, int(links.station[link]))
         expected = min(1 - np.exp(-10 / links.sinr[link]), 0.95)
-        assert lost(replication.stage.network, *ends).mean() == pytest.approx(expected, abs=0.015)
-    assert not lost(replication.stage.network).any()
+        assert lost(replication.timeline.first.network, *ends).mean() == pytest.approx(expected, abs=0.015)
+    assert not lost(replication.timeline.first.network).any()
 
 
 @pytest.mark.parametrize("one_way", [False, True])

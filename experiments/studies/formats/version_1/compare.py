@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .....simulator.measures.declaring import SHARE
+from .....simulator.measures.declaration import SHARE
 from .....simulator.measures.formatting import label
 from ....figures.charts import Chart, Panel, Sheet
 from .claims import above, exact

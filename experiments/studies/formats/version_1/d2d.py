@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .....simulator.measures.declaring import SHARE
+from .....simulator.measures.declaration import SHARE
 from ....figures.charts import Chart, Sheet
 from .claims import Claim, Estimate, above, exact, trend, value
 from .study import Findings, Study, Table, cell, series_of

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .....arrays import Floats
-from .....simulator.measures.declaring import Unit
+from .....simulator.measures.declaration import Unit
 from .....simulator.measures.formatting import axis_value, estimate, label
 from ....figures.charts import Chart, Panel, Series, Sheet
 from .claims import Claim, Estimate

@@ -14,28 +14,28 @@ from .names import Names
 RANKED_PAIRS = 2_000_000  # of a station and a file; the demand table keeps each station's top files up to this
 
 
-class Setting(NamedTuple):
+class WorldTables(NamedTuple):
     agents: pd.DataFrame
     links: pd.DataFrame
     demand: pd.DataFrame
 
 
-def of_world(world: World, names: Names) -> Setting:
+def of_world(world: World, names: Names) -> WorldTables:
     links = {
         "user": names.of_role(Role.USER, world.links.user),
         "station": names.of_role(Role.STATION, world.links.station),
         "rate_mbps": world.links.rate_mbps,
     }
     agents = names.agents([_particulars(world, names, one) for one in names.everyone])
-    return Setting(agents, pd.DataFrame(links), _demand(world, names))
+    return WorldTables(agents, pd.DataFrame(links), _demand(world, names))
 
 
-def of_market(market: Market, names: Names) -> Setting:
+def of_market(market: Market, names: Names) -> WorldTables:
     """A member's quota is its capacity. There are no links and no demand."""
     quotas = {Role.PROPOSER: market.proposers.quota, Role.RECEIVER: market.receivers.quota}
     agents = names.agents([{"capacity": quotas[role][number], "footprint": 1} for role, number in names.everyone])
     nobody, nothing = names.of([]), np.zeros(0)
-    return Setting(
+    return WorldTables(
         agents,
         pd.DataFrame({"user": nobody, "station": nobody, "rate_mbps": nothing}),
         pd.DataFrame({"station": nobody, "file": nobody, "rank": nothing.astype(int), "share": nothing}),

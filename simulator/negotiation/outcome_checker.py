@@ -10,7 +10,7 @@ from ...world.world import World
 from .catalogue import Checker, protocol_of
 
 
-class Judge:
+class OutcomeChecker:
     """Sees the true preferences, whatever the agents heard. Agents that are down count for nothing."""
 
     def __init__(self, world: World, plan: Plan) -> None:

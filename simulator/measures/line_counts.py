@@ -15,7 +15,7 @@ class _Kind:
     alike: bool = True
 
 
-class Tally:
+class LineCounts:
     def __init__(self) -> None:
         self.kinds: dict[str, _Kind] = {}
         self.count = 0
@@ -39,7 +39,7 @@ class Tally:
 
 def distinct_warnings(results: Iterable[tuple[str, str | None]]) -> list[str]:
     """From each result's policy and warnings."""
-    tally = Tally()
+    counts = LineCounts()
     for policy, lines in results:
-        tally.add(policy, lines)
-    return tally.texts("run")
+        counts.add(policy, lines)
+    return counts.texts("run")

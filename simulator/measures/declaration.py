@@ -1,4 +1,4 @@
-"""What is said of a measure, so that tables, figures, stored columns and the manual can follow from it."""
+"""What is declaration of a measure, so that tables, figures, stored columns and the manual can follow from it."""
 
 import math
 from collections.abc import Callable
@@ -8,10 +8,12 @@ from typing import Any, Literal, NamedTuple, get_args
 
 Group = Literal["delivery", "negotiation", "damage", "detection"]
 Place = Literal["run", "sweep", "figure"]
+# How the periods' values make the run's: "mean" is weighted by their requests, and "all" holds if it always did.
+OverPeriods = Literal["sum", "mean", "greatest", "all", "last"]
 
 
 class Unit(NamedTuple):
-    """`low` and `high` are the range of its values, unless a measure has its own."""
+    """The unit of a measure. `low` and `high` are the range of its values, unless the measure has its own."""
 
     name: str
     symbol: str = ""  # follows a label in brackets
@@ -33,6 +35,8 @@ OWN = Unit("own", low=-math.inf)
 
 
 class Measure(NamedTuple):
+    """The declaration of one field of `Result`."""
+
     name: str
     kind: Any
     unit: Unit
@@ -40,13 +44,14 @@ class Measure(NamedTuple):
     meaning: str
     group: Group
     shown: tuple[Place, ...]  # where it stands without being asked for
+    over_periods: OverPeriods | None  # None if it is measured once, over all requests
 
     @classmethod
     def of(cls, declared: Field[Any]) -> "Measure":
-        said, kind = dict(declared.metadata), declared.type
+        declaration, kind = dict(declared.metadata), declared.type
         kind = get_args(kind)[0] if isinstance(kind, UnionType) else kind  # without its None
-        label, symbol = said.pop("label") or declared.name.replace("_", " "), said["unit"].symbol
-        return cls(declared.name, kind, label=f"{label} ({symbol})" if symbol else label, **said)
+        label, symbol = declaration.pop("label") or declared.name.replace("_", " "), declaration["unit"].symbol
+        return cls(declared.name, kind, label=f"{label} ({symbol})" if symbol else label, **declaration)
 
 
 def measure(
@@ -55,9 +60,17 @@ def measure(
     *shown: Place,
     group: Group = "delivery",
     label: str = "",
+    over_periods: OverPeriods | None = None,
     default: Any = MISSING,
     default_factory: Callable[[], Any] | Any = MISSING,
 ) -> Any:
-    """A field of `Result`. Its label is its name in words, unless given."""
-    said = {"unit": unit, "meaning": meaning, "shown": shown, "group": group, "label": label}
-    return field(default=default, default_factory=default_factory, metadata=said)
+    """Declare a field of `Result`. Its label is its name in words, unless given."""
+    declaration = {
+        "unit": unit,
+        "meaning": meaning,
+        "shown": shown,
+        "group": group,
+        "label": label,
+        "over_periods": over_periods,
+    }
+    return field(default=default, default_factory=default_factory, metadata=declaration)

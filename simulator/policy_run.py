@@ -1,0 +1,117 @@
+"""The run loop: one policy's way through the periods. Whoever drives it writes
+
+    run = PolicyRun(timeline, policy.name)
+    while run.period:
+        run.advance(run.ask(policy))
+    result = run.result()
+
+and may look at each period, or give `advance` a decision of their own.
+"""
+
+from typing import Any, NamedTuple
+
+from ..arrays import sum_where
+from ..delivery import cautions
+from ..delivery.measures import measure_delivery, measure_parts
+from ..delivery.routing import Routes
+from ..errors import InputError
+from ..policies.decisions import Decision, Foresight, ForOnePeriod, ForWholeRun
+from ..policies.registry import Policy
+from ..world.library import MBIT_PER_MB
+from ..world.placement import Placement
+from .caches import HindsightCaches, ProactiveCaches, ReactiveCaches, Served
+from .measures.outcomes import Outcomes
+from .measures.result import OF_A_PERIOD, Measures, Result
+from .measures.totals import Totals
+from .period import Period
+from .placing import Placed, place
+from .timeline import Timeline
+
+
+class PolicyResult(NamedTuple):
+    """What one policy's run came to."""
+
+    measures: Measures  # the fields of a `Result`
+    placement: Placement  # at the end
+    periods: list[dict[str, Any]]
+    outcomes: Outcomes
+
+
+class PolicyRun:
+    """Hands out one period after another, and takes a decision for each. `period` is None at the end."""
+
+    caches: ProactiveCaches | ReactiveCaches | HindsightCaches  # from the first decision on, which says what kind
+
+    def __init__(self, timeline: Timeline, name: str) -> None:
+        self.timeline, self.name = timeline, name
+        self.period: Period | None = timeline.first
+        self.routes: list[Routes] = []  # by period
+        self._rows: list[dict[str, Any]] = []
+        self._totals = Totals()
+        self._snapshots = timeline.later_snapshots()
+        self._standing: ForWholeRun | None = None
+
+    def ask(self, policy: Policy) -> Decision:
+        """The policy's decision for this period. One that holds for the whole run is asked for only once."""
+        assert self.period is not None
+        return self._standing or self.period.ask(policy)
+
+    def advance(self, decision: Decision | Placed) -> None:
+        """Carry out the decision, serve the period's requests, and go on to the next period."""
+        period = self.period
+        assert period is not None
+        if isinstance(decision, ForOnePeriod):
+            decision = place(period, self.name, decision)
+        if not period.number:
+            self._start(decision)
+        if not isinstance(self.caches, ProactiveCaches):
+            served = self.caches.serve(period)
+        elif isinstance(decision, Placed):
+            served = self.caches.serve(period, decision)
+        else:
+            kind = type(decision).__name__
+            raise InputError(f"policy {self.name!r} returned {kind} in period {period.number}: only the first may")
+        self.routes.append(served.routes)
+        self._totals.add(served.measures, len(served.routes.link))
+        self._rows.append(self._row(period, served))
+        snapshot = next(self._snapshots, None)
+        self.period = snapshot and self.timeline.later_period(period.number + 1, snapshot, self.caches.held())
+
+    def result(self) -> PolicyResult:
+        """The measures of the whole run, once it has ended."""
+        timeline, caches, routes = self.timeline, self.caches, Routes.joined(self.routes)
+        world, served, settings = timeline.world, timeline.served, timeline.settings
+        refill_mbit = sum(row["refill_mbit"] for row in self._rows)
+        measures, downloads = measure_delivery(served, routes, settings.delivery, caches.first_fill_mbit, refill_mbit)
+        warnings = "\n".join([*cautions.of_world(timeline.in_reach), *caches.warnings, *downloads.warnings]) or None
+        engine = "agents" if settings.engine == "agents" else "fast"
+        named = {"policy": self.name, "engine": engine, "warnings": warnings}
+        ids = world.users.ids, world.library.names, world.stations.ids
+        return PolicyResult(
+            named | measures | measure_parts(served, routes) | self._totals.measures(),
+            caches.held(),
+            self._rows,
+            Outcomes(world.requests, routes.link, downloads.time_s, served.links.station, timeline.edges_s, *ids),
+        )
+
+    def _start(self, first: Placed | ForWholeRun) -> None:
+        if isinstance(first, Placed):
+            self.caches = ProactiveCaches(self.timeline, first.placement)
+        elif isinstance(first, Foresight):
+            self.caches, self._standing = HindsightCaches(self.timeline, first), first
+        else:
+            self.caches, self._standing = ReactiveCaches(self.timeline, self.name, first), first
+
+    def _row(self, period: Period, served: Served) -> dict[str, Any]:
+        (first_s, _), routes = self.timeline.times_s(period), served.routes
+        requests, count = self.timeline.world.requests, len(routes.link)
+        missed_mb = sum_where(routes.link < 0, requests.size_mb[requests.before(first_s) :][:count])
+        values = served.measures | {
+            "requests": count,
+            "hits": routes.hits,
+            "hit_ratio": routes.hits / count if count else None,
+            "backhaul_mbit": missed_mb * MBIT_PER_MB,
+            "refill_mbit": served.refill_mbit,
+        }
+        named = {"period": period.number, "start_s": first_s, "policy": self.name}
+        return named | {name: values.get(name, getattr(Result, name, None)) for name in OF_A_PERIOD}
