@@ -1,9 +1,9 @@
 // Unpacks the page's data, and shows it: as days if it has a clock, and else as rounds.
 
-import { daysStory } from "./days/story.js";
 import { byId } from "./page/elements.js";
 import { Page } from "./page/page.js";
-import { roundsStory } from "./rounds/story.js";
+import { daysStory } from "./periods/replay.js";
+import { roundsStory } from "./rounds/replay.js";
 
 async function unpack(base64) {
   const text = atob(base64);

@@ -1,6 +1,6 @@
 // A column for each station, for the views that are grids.
 
-import { clamp } from "../basics/numbers.js";
+import { clamp } from "../arithmetic.js";
 import { COLOUR } from "./colours.js";
 
 /** The ids of the columns of an area, above it: as many as fit. */

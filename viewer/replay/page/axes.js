@@ -1,6 +1,6 @@
 // The chart's axes. Each turns a value into a share of its length, and has ticks as [value, text].
 
-import { clamp, firstAtLeast, range, roundUp, runningSum } from "../basics/numbers.js";
+import { clamp, firstAtLeast, range, roundUp, runningSum } from "../arithmetic.js";
 
 const WIDEST_QUIET = 0.1; // a stretch takes at most this much beside the steps in which something happens
 const NEVER_SQUEEZED = 20; // steps

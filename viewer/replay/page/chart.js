@@ -1,6 +1,6 @@
 // One measure of all runs, overlaid. The whole of each curve is there from the start, and is inked in up to now.
 
-import { largest, range } from "../basics/numbers.js";
+import { largest, range } from "../arithmetic.js";
 import { COLOUR, lineOf } from "../drawing/colours.js";
 import { stepAxis, valueAxis } from "./axes.js";
 import { byId, rem, svg } from "./elements.js";

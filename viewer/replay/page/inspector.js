@@ -3,9 +3,9 @@
 // A dossier may have an `alarm`, a `question` as `{ text, role }`, its `answer`, and `sections`. Each of those has an
 // `id`, a `title`, and a `text`, `lines`, or the `members` that it names.
 
-import { capitalised, whole } from "../basics/words.js";
+import { capitalised, whole } from "../text/formatting.js";
 import { byId, html, replaceOptions } from "./elements.js";
-import { isOn } from "./stage.js";
+import { isOn } from "./view-panel.js";
 
 const MOST_NAMES = { holds: 1000, other: 40 };
 const GAP = 18; // between a finger and the inspector

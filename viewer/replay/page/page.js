@@ -14,9 +14,9 @@ import { byId, tabs } from "./elements.js";
 import { Inspector } from "./inspector.js";
 import { listenToKeys } from "./keys.js";
 import { Player } from "./player.js";
-import { Scores } from "./scores.js";
-import { Stage } from "./stage.js";
-import { explained, hideTip } from "./terms.js";
+import { Scores } from "./run-table.js";
+import { explained, hideTip } from "./tooltips.js";
+import { Stage } from "./view-panel.js";
 
 export class Page {
   constructor() {

@@ -1,9 +1,9 @@
 // The clock and its controls. It moves along `stops`: the story's steps, less the quiet ones while those are skipped.
 
-import { clamp, firstAtLeast, range } from "../basics/numbers.js";
-import { counted } from "../basics/words.js";
+import { clamp, firstAtLeast, range } from "../arithmetic.js";
+import { counted } from "../text/formatting.js";
 import { byId, html } from "./elements.js";
-import { explained } from "./terms.js";
+import { explained } from "./tooltips.js";
 
 const SPEEDS = [0.5, 1, 2, 5, 10, 25, 50, 100, 250, 1000];
 const LONGEST_FRAME_MS = 250; // a page that was hidden goes on where it was

@@ -1,6 +1,6 @@
 // What the users want: each station's files in the order of its users' demand, and each user's requests.
 
-import { range } from "../basics/numbers.js";
+import { range } from "../arithmetic.js";
 
 export class Demand {
   /** A bare market has no demand, so there every receiver has the proposers in their given order. */

@@ -1,8 +1,8 @@
 // What is charted and scored of a negotiation. The first measure that any run has is the one that the page opens on.
 
-import { GLOSSARY } from "../basics/glossary.js";
-import { largest } from "../basics/numbers.js";
-import { percent, whole } from "../basics/words.js";
+import { largest } from "../arithmetic.js";
+import { percent, whole } from "../text/formatting.js";
+import { GLOSSARY } from "../text/glossary.js";
 
 export const SHARE = { format: percent, tick: (share) => `${Number((100 * share).toPrecision(3))}%` };
 const COUNT = { format: whole, counts: true };

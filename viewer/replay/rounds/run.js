@@ -1,7 +1,7 @@
 // One recorded negotiation, and its state after any round. An agent is its row in `agents`.
 // In a bare market, the proposers have the role of files and the receivers that of stations.
 
-import { firstAtLeast, range } from "../basics/numbers.js";
+import { firstAtLeast, range } from "../arithmetic.js";
 import { Demand } from "./demand.js";
 
 export const ROUTINE = new Set(["ack", "heartbeat"]);

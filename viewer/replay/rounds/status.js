@@ -1,6 +1,6 @@
 // How a run stands in its current round, and whether it has failed.
 
-import { counted, listed, percent, whole } from "../basics/words.js";
+import { counted, listed, percent, whole } from "../text/formatting.js";
 
 export function status(run) {
   const { round, result, kind } = run;

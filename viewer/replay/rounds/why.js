@@ -1,6 +1,6 @@
 // "Why is this file not cached here?", answered from what has happened up to the current round.
 
-import { counted, listed, ordinal, sentences, whole } from "../basics/words.js";
+import { counted, listed, ordinal, sentences, whole } from "../text/formatting.js";
 
 const BY_PROTOCOL = {
   "deferred acceptance": whyUnmatched,

@@ -1,10 +1,10 @@
 // A large market: a column for each station, with the files that its users want most at the top.
 
-import { clamp, largest } from "../../basics/numbers.js";
-import { ordinal, sentences, whole } from "../../basics/words.js";
+import { clamp, largest } from "../../arithmetic.js";
 import { COLOUR } from "../../drawing/colours.js";
 import { Cells, drawColumnNames } from "../../drawing/columns.js";
 import { GLYPHS } from "../../drawing/glyphs.js";
+import { ordinal, sentences, whole } from "../../text/formatting.js";
 import { trouble } from "../status.js";
 import {
   aboutPairs,

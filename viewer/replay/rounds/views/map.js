@@ -1,11 +1,11 @@
 // The map: stations and users where they stand, and above them the agents beyond the backhaul.
 
-import { sample, sum } from "../../basics/numbers.js";
-import { counted, listed, percent, sentences, whole } from "../../basics/words.js";
+import { sample, sum } from "../../arithmetic.js";
+import { extentOf, Ground } from "../../drawing/basemap.js";
 import { COLOUR } from "../../drawing/colours.js";
 import { GLYPHS } from "../../drawing/glyphs.js";
-import { extentOf, Ground } from "../../drawing/ground.js";
-import { nearest } from "../../drawing/pen.js";
+import { nearest } from "../../drawing/painter.js";
+import { counted, listed, percent, sentences, whole } from "../../text/formatting.js";
 import { ROUTINE } from "../run.js";
 import { trouble } from "../status.js";
 import { blockingCaption, drawFaults, drawMessage, faultLegend, messagesCaption, offerLegend } from "./marks.js";

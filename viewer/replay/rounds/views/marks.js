@@ -1,8 +1,8 @@
 // What the views of a negotiation share: messages, the marks of faults, and their legends and captions.
 
-import { counted, sentences, whole } from "../../basics/words.js";
 import { COLOUR } from "../../drawing/colours.js";
 import { GLYPHS } from "../../drawing/glyphs.js";
+import { counted, sentences, whole } from "../../text/formatting.js";
 import { ROUTINE } from "../run.js";
 
 const LOST_AT = 0.45; // of its way

@@ -1,9 +1,9 @@
 // A small market: proposers on the left and receivers on the right, each with its list, and lines between them.
 
-import { counted, sentences } from "../../basics/words.js";
 import { COLOUR } from "../../drawing/colours.js";
 import { GLYPHS } from "../../drawing/glyphs.js";
-import { nearest } from "../../drawing/pen.js";
+import { nearest } from "../../drawing/painter.js";
+import { counted, sentences } from "../../text/formatting.js";
 import { trouble } from "../status.js";
 import {
   aboutPairs,

@@ -3,7 +3,7 @@
 import { GridView } from "./grid.js";
 import { MapView } from "./map.js";
 import { PairsView } from "./pairs.js";
-import { ShelvesView } from "./shelves.js";
+import { ShelvesView } from "./tiles.js";
 
 const MOST_IN_A_COLUMN = 16;
 const MOST_SHELVES = 12;

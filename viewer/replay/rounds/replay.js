@@ -1,15 +1,15 @@
 // The story of one or more negotiations on the same world, round by round. See page/page.js for what a story is.
 
-import { introduction } from "../basics/glossary.js";
-import { largest, range } from "../basics/numbers.js";
-import { whole } from "../basics/words.js";
-import { dossier } from "./dossier.js";
-import { finding } from "./finding.js";
+import { largest, range } from "../arithmetic.js";
+import { whole } from "../text/formatting.js";
+import { introduction } from "../text/glossary.js";
+import { dossier } from "./details.js";
+import { finding } from "./headline.js";
 import { measuresOf } from "./measures.js";
-import { restingRun } from "./resting.js";
 import { Run } from "./run.js";
+import { restingRun } from "./static-run.js";
 import { status } from "./status.js";
-import { viewsOf } from "./views/choosing.js";
+import { viewsOf } from "./views/views.js";
 
 const SHORTEST_QUIET = 5; // rounds; a shorter lull is part of the negotiation's rhythm
 

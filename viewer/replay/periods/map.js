@@ -1,12 +1,12 @@
 // The map through the days: users move and are served or not, and beside them the leading files rise and fade.
 
-import { range } from "../basics/numbers.js";
-import { counted, duration, percent, sentences, whole } from "../basics/words.js";
+import { range } from "../arithmetic.js";
+import { extentOf, Ground } from "../drawing/basemap.js";
 import { COLOUR } from "../drawing/colours.js";
 import { GLYPHS } from "../drawing/glyphs.js";
-import { extentOf, Ground } from "../drawing/ground.js";
-import { nearest } from "../drawing/pen.js";
-import { member, resolve } from "./dossier.js";
+import { nearest } from "../drawing/painter.js";
+import { counted, duration, percent, sentences, whole } from "../text/formatting.js";
+import { member, resolve } from "./details.js";
 import { drawTrends } from "./trends.js";
 
 const WIDE = 36; // ems; a narrower view leaves the files to the view of the caches

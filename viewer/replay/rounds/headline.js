@@ -1,6 +1,6 @@
 // The sentence at the top of the page. It states only what the results say, and never assumes which run did best.
 
-import { counted, listed, percent, sentences, whole } from "../basics/words.js";
+import { counted, listed, percent, sentences, whole } from "../text/formatting.js";
 import { unrest } from "./status.js";
 
 const hits = (run, measure = "expected_hit_ratio") => percent(run.result[measure]);

@@ -1,6 +1,6 @@
 // What one agent holds, prefers, believes and has said. See page/inspector.js for what a dossier is.
 
-import { listed, sentences, whole } from "../basics/words.js";
+import { listed, sentences, whole } from "../text/formatting.js";
 import { ROUTINE } from "./run.js";
 import { why } from "./why.js";
 

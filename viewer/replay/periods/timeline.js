@@ -1,7 +1,7 @@
 // The frames and periods of a run on a clock, their names, and the requests that fall into them.
 
-import { firstAtLeast, range, roundUp, sum } from "../basics/numbers.js";
-import { whole } from "../basics/words.js";
+import { firstAtLeast, range, roundUp, sum } from "../arithmetic.js";
+import { whole } from "../text/formatting.js";
 
 const [MINUTE, HOUR, DAY] = [60, 3600, 86400];
 const PEAK_FRAMES = 24; // a file's peak is its most requests in a spell of so many

@@ -1,9 +1,9 @@
 // Few stations and many files: each station is a shelf of named files, and beside it are those at its door.
 
-import { largest } from "../../basics/numbers.js";
-import { sentences, whole } from "../../basics/words.js";
+import { largest } from "../../arithmetic.js";
 import { COLOUR } from "../../drawing/colours.js";
 import { GLYPHS } from "../../drawing/glyphs.js";
+import { sentences, whole } from "../../text/formatting.js";
 import { trouble } from "../status.js";
 import {
   aboutPairs,

@@ -2,7 +2,7 @@
 
 import { lineOf } from "../drawing/colours.js";
 import { byId, html, svg } from "./elements.js";
-import { term } from "./terms.js";
+import { term } from "./tooltips.js";
 
 export class Scores {
   constructor({ onChoose }) {

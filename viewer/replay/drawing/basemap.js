@@ -1,7 +1,7 @@
 // What every map has: a projection from metres, the stations' reach and names, and a scale.
 
-import { clamp, roundUp } from "../basics/numbers.js";
-import { whole } from "../basics/words.js";
+import { clamp, roundUp } from "../arithmetic.js";
+import { whole } from "../text/formatting.js";
 import { COLOUR } from "./colours.js";
 
 const ROOM_FOR_A_NAME = 9; // square ems of map for each station; with less, names would hide it

@@ -1,9 +1,9 @@
 // The large view of one run, with its switches, legend and caption.
 
 import { GLYPHS } from "../drawing/glyphs.js";
-import { Pen } from "../drawing/pen.js";
+import { Pen } from "../drawing/painter.js";
 import { byId, html, rem, tabs } from "./elements.js";
-import { explained } from "./terms.js";
+import { explained } from "./tooltips.js";
 
 const SMALLEST = 10; // ems; in less, the margins would leave no room
 const OPTIONS = ["blocking", "routine"];

@@ -1,7 +1,7 @@
 // The sentence at the top of a run on a clock: the best of the policies, held against LRU.
 
-import { sum } from "../basics/numbers.js";
-import { counted, duration, listed, percent, sentences } from "../basics/words.js";
+import { sum } from "../arithmetic.js";
+import { counted, duration, listed, percent, sentences } from "../text/formatting.js";
 
 const YARDSTICK = "lru";
 

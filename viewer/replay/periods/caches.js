@@ -1,10 +1,10 @@
 // Caches following demand: a row for each leading file, with its requests over time and the stations that hold it.
 
-import { sentences, whole } from "../basics/words.js";
 import { COLOUR } from "../drawing/colours.js";
 import { Cells, drawColumnNames } from "../drawing/columns.js";
 import { GLYPHS } from "../drawing/glyphs.js";
-import { member, resolve } from "./dossier.js";
+import { sentences, whole } from "../text/formatting.js";
+import { member, resolve } from "./details.js";
 import { drawTrends } from "./trends.js";
 
 const ROW = 1.05; // in ems

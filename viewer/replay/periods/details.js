@@ -1,7 +1,7 @@
 // What a station, file or user has to do with the current frame. See page/inspector.js for what a dossier is.
 
-import { sum } from "../basics/numbers.js";
-import { counted, sentences, whole } from "../basics/words.js";
+import { sum } from "../arithmetic.js";
+import { counted, sentences, whole } from "../text/formatting.js";
 
 const TABLES = { station: "stations", file: "files", user: "users" };
 

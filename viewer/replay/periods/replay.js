@@ -1,16 +1,16 @@
 // The story of a run on a clock, frame by frame. See page/page.js for what a story is.
 
-import { GLOSSARY, introduction } from "../basics/glossary.js";
-import { range, sum } from "../basics/numbers.js";
-import { bytes, capitalised, counted, duration, whole } from "../basics/words.js";
+import { range, sum } from "../arithmetic.js";
 import { SHARE } from "../rounds/measures.js";
-import { roundsStory } from "../rounds/story.js";
+import { roundsStory } from "../rounds/replay.js";
+import { bytes, capitalised, counted, duration, whole } from "../text/formatting.js";
+import { GLOSSARY, introduction } from "../text/glossary.js";
 import { CachesView } from "./caches.js";
-import { Calendar } from "./calendar.js";
-import { Course } from "./course.js";
-import { dossier, membersOf } from "./dossier.js";
-import { finding } from "./finding.js";
+import { dossier, membersOf } from "./details.js";
+import { finding } from "./headline.js";
 import { MapView } from "./map.js";
+import { Course } from "./run.js";
+import { Calendar } from "./timeline.js";
 
 export function daysStory(data) {
   const calendar = new Calendar(data.time);

@@ -1,6 +1,6 @@
 // Files rising and fading: a row for each, with its requests over the whole run, inked in up to now.
 
-import { largest, movingMean } from "../basics/numbers.js";
+import { largest, movingMean } from "../arithmetic.js";
 import { COLOUR } from "../drawing/colours.js";
 
 const SMOOTHING = 2; // frames on either side

@@ -1,7 +1,7 @@
 // Terms that explain themselves when they are pointed at, tapped or reached by the keyboard.
 
-import { GLOSSARY } from "../basics/glossary.js";
-import { clamp } from "../basics/numbers.js";
+import { clamp } from "../arithmetic.js";
+import { GLOSSARY } from "../text/glossary.js";
 import { byId, html } from "./elements.js";
 
 const MEANINGS = new Map(Object.entries(GLOSSARY).map(([term, meaning]) => [term.toLowerCase(), meaning]));

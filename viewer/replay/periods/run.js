@@ -1,6 +1,6 @@
 // One policy's way through the days, and its state in any frame. Its caches are known as they are at periods' ends.
 
-import { movingMean, runningSum, sum } from "../basics/numbers.js";
+import { movingMean, runningSum, sum } from "../arithmetic.js";
 
 export class Course {
   constructor(data, calendar) {
