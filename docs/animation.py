@@ -19,20 +19,20 @@ WINDOW, SCALE = {"width": 1440, "height": 900}, 0.7
 STRIDE, FRAME_MS, COLOURS = 4, 170, 96
 
 
-def scenes(page: Page) -> Iterator[int]:
+def set_up_frames(page: Page) -> Iterator[int]:
     """Sets up each frame, and tells for how many milliseconds it stands."""
-    last = int(page.get_attribute("#timeline", "max") or 0)
+    last = int(page.get_attribute("#slider", "max") or 0)
     for stop in range(12, last - 20, STRIDE):
-        page.fill("#timeline", str(stop))
+        page.fill("#slider", str(stop))
         yield FRAME_MS
-    page.fill("#timeline", str(last))
+    page.fill("#slider", str(last))
     yield 1600
     page.select_option("#which-run", "Plain")
     page.click("#picture canvas", position={"x": 300, "y": 60})
     yield 2400
 
 
-def photograph(page: Page) -> Image.Image:
+def screenshot(page: Page) -> Image.Image:
     page.evaluate("document.activeElement.blur()")
     return Image.open(io.BytesIO(page.screenshot())).convert("RGB")
 
@@ -55,7 +55,7 @@ if __name__ == "__main__":
         page = launch(playwright).new_page(viewport=WINDOW, device_scale_factor=SCALE, reduced_motion="reduce")
         page.goto(demo.as_uri())
         page.locator("body:not([aria-busy])").wait_for()
-        durations_ms, frames = zip(*((duration_ms, photograph(page)) for duration_ms in scenes(page)), strict=True)
+        durations_ms, frames = zip(*((duration_ms, screenshot(page)) for duration_ms in set_up_frames(page)), strict=True)
     out = ROOT / "docs" / "replay.gif"
     save(list(frames), list(durations_ms), out)
     print(f"Wrote {out.relative_to(ROOT)}: {out.stat().st_size / 1000:.0f} kB, {sum(durations_ms) / 1000:.1f} s")

@@ -39,16 +39,16 @@ def view(page, title):
 def go_to(page, step):
     if page.is_visible("#option-skip"):
         page.uncheck("#option-skip input")
-    page.fill("#timeline", str(step))
+    page.fill("#slider", str(step))
 
 
-def scores(page, run=0):
+def table_row(page, run=0):
     cells = page.locator(".run").nth(run).locator("[data-measure]")
     return dict(cells.evaluate_all("cells => cells.map((cell) => [cell.dataset.measure, cell.textContent])"))
 
 
-def assert_scores(page, result, run=0):
-    shown = {name: text for name, text in scores(page, run).items() if text != "–"}
+def assert_table_row(page, result, run=0):
+    shown = {name: text for name, text in table_row(page, run).items() if text != "–"}
     assert {"expected_hit_ratio", "messages"} <= shown.keys()
     for name, text in shown.items():
         if text.endswith("%"):

@@ -2,7 +2,7 @@
 
 import pytest
 from building import ROOT, SMALL
-from replaying import COMPARED, RED, assert_scores, go_to, holdings, pixels, view
+from replaying import COMPARED, RED, assert_table_row, go_to, holdings, pixels, view
 
 import cellcache
 
@@ -16,11 +16,11 @@ def test_the_page_shows_what_run_reports(replay, visit):
     final, early = (vars(results(keys | more)[0]) for more in ({}, {"protocol.max_rounds": 15}))
     assert early["placement"] != final["placement"]
     page = visit(replay(SMALL, set=keys))
-    assert f"ends after {final['rounds']} rounds with no blocking pair left" in page.text_content("#finding")
+    assert f"ends after {final['rounds']} rounds with no blocking pair left" in page.text_content("#headline")
     assert page.text_content(".status") == f"Ended in round {final['rounds']}, as without faults"
     for result in (final, early):
         go_to(page, result["rounds"])
-        assert_scores(page, result)
+        assert_table_row(page, result)
         assert {one: holdings(page, f"station {one}") for one in result["placement"]} == result["placement"]
 
 
@@ -31,15 +31,15 @@ def test_a_comparison_says_which_transport_ends_as_without_faults(replay, visit)
     )
     assert reliable.placement == free.placement not in (plain.placement, repeat.placement)
     page = visit(replay(SMALL, **COMPARED))
-    finding = page.text_content("#finding")
-    assert finding.startswith(
+    headline = page.text_content("#headline")
+    assert headline.startswith(
         f"With 40% message loss, Reliable ends with the same caches as Fault-free, in {reliable.rounds} rounds "
         f"instead of {free.rounds}. Those serve {free.expected_hit_ratio:.1%} of the demand"
     )
-    assert f"{plain.expected_hit_ratio:.1%} for Plain" in finding
+    assert f"{plain.expected_hit_ratio:.1%} for Plain" in headline
     assert page.locator(".run th").all_text_contents() == ["Fault-free", "Plain", "Reliable", "Repeat"]
     for place, result in enumerate([free, plain, reliable, repeat]):
-        assert_scores(page, vars(result), place)
+        assert_table_row(page, vars(result), place)
     assert page.locator(".alarm").all_text_contents() == [
         f"Ended in round {one.rounds} with {one.blocking_pairs} blocking pair{'s' * (one.blocking_pairs > 1)}"
         for one in (plain, repeat)
@@ -48,16 +48,16 @@ def test_a_comparison_says_which_transport_ends_as_without_faults(replay, visit)
 
 
 def test_a_comparison_without_faults_finds_no_difference(replay, visit):
-    finding = visit(replay(SMALL, compare=True)).text_content("#finding")
-    assert finding.startswith("Without faults, Plain, Reliable and Repeat end with the same caches as Fault-free.")
-    assert "against" not in finding
+    headline = visit(replay(SMALL, compare=True)).text_content("#headline")
+    assert headline.startswith("Without faults, Plain, Reliable and Repeat end with the same caches as Fault-free.")
+    assert "against" not in headline
 
 
 def test_runs_that_were_stopped_are_said_to_be(replay, visit):
     page = visit(replay(SMALL, compare=True, set={"faults.loss": 0.4, "protocol.max_rounds": 12}))
-    assert "no transport ends with the same caches" in page.text_content("#finding")
-    assert "Reliable" in page.text_content("#finding").rpartition(". ")[2]
-    assert page.text_content("#finding").endswith("stopped unfinished.")
+    assert "no transport ends with the same caches" in page.text_content("#headline")
+    assert "Reliable" in page.text_content("#headline").rpartition(". ")[2]
+    assert page.text_content("#headline").endswith("stopped unfinished.")
     assert "Stopped unfinished in round 12" in page.locator(".alarm").all_text_contents()
 
 
@@ -68,15 +68,15 @@ def test_loss_that_raises_hits_is_reported_as_it_is(replay, visit):
         for seed in range(30)
     )
     seed, lossy, free = next(one for one in pairs if one[1] > one[2] + 0.002)
-    finding = visit(replay("d2d", set=keys, seed=seed)).text_content("#finding")
-    assert finding.endswith(f"serve {lossy:.1%} of the demand, against {free:.1%} in a fault-free run.")
+    headline = visit(replay("d2d", set=keys, seed=seed)).text_content("#headline")
+    assert headline.endswith(f"serve {lossy:.1%} of the demand, against {free:.1%} in a fault-free run.")
 
 
 def test_central_and_reactive_policies_stand_beside_a_negotiated_one(replay, visit):
     found = results(policies="gossip,random,lru")
     best, second, third = sorted(found, key=lambda one: -one.hit_ratio)
     page = visit(replay(SMALL, policies="gossip,random,lru"))
-    assert page.text_content("#finding") == (
+    assert page.text_content("#headline") == (
         f"Without faults, the caches of {best.policy} serve the most requests, {best.hit_ratio:.1%}, ahead of "
         f"{second.policy} with {second.hit_ratio:.1%} and {third.policy} with {third.hit_ratio:.1%}."
     )
@@ -89,7 +89,7 @@ def test_central_and_reactive_policies_stand_beside_a_negotiated_one(replay, vis
 def test_a_reactive_cache_beside_the_transports_counts_by_the_requests_too(replay, visit):
     matching, lru = results(policies="social-matching,lru")
     page = visit(replay(SMALL, policies="social-matching,lru", compare=True))
-    assert page.text_content("#finding").endswith(
+    assert page.text_content("#headline").endswith(
         f"Of the requests played, lru serves {lru.hit_ratio:.1%} and Fault-free serves {matching.hit_ratio:.1%}."
     )
 
@@ -98,7 +98,7 @@ def test_a_tie_has_no_winner(replay, visit):
     page = visit(
         replay(SMALL, policies="social-matching,popular", set={"stations.cache_files": 8, "social-matching.quota": 5})
     )
-    assert "social-matching and popular end level" in page.text_content("#finding")
+    assert "social-matching and popular end level" in page.text_content("#headline")
 
 
 def test_a_fault_free_run_has_nothing_red_or_wrong(replay, visit):
@@ -110,7 +110,7 @@ def test_a_fault_free_run_has_nothing_red_or_wrong(replay, visit):
             go_to(page, now)
             assert not pixels(page, RED)
             assert not page.locator(".alarm").count()
-            assert not [words for words in ("wrong", " 0 messages") if words in f" {page.inner_text('#stage')}"]
+            assert not [words for words in ("wrong", " 0 messages") if words in f" {page.inner_text('#view-panel')}"]
 
 
 def test_a_crash_is_red_and_a_correct_recovery_is_not(replay, visit):
@@ -134,7 +134,7 @@ def test_stored_recordings_open(name, replay, visit):
     stored = ROOT / "tests" / "stored" / name
     result = cellcache.load_recording(stored).about["result"]
     page = visit(replay(stored))
-    assert f"after {result['rounds']} rounds" in page.text_content("#finding")
+    assert f"after {result['rounds']} rounds" in page.text_content("#headline")
     for title in page.locator("#views button").all_text_contents():
         view(page, title)
         for now in (0, result["rounds"] // 2, result["rounds"]):
@@ -146,4 +146,4 @@ def test_stored_recordings_open(name, replay, visit):
 def test_a_market_says_if_a_lottery_broke_ties(wanted, tied, tmp_path, visit):
     matched = cellcache.match({"a": ["x"], "b": ["x"]}, {"x": wanted}, record=True)
     cellcache.watch(matched.recording, out=tmp_path / "page.html")
-    assert ("by lottery" in visit(tmp_path / "page.html").text_content("#finding")) == tied
+    assert ("by lottery" in visit(tmp_path / "page.html").text_content("#headline")) == tied

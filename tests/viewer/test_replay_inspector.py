@@ -4,7 +4,7 @@ import re
 
 import pytest
 from building import NEGOTIATED, ROOT, SMALL
-from replaying import TIMED, answer, ask, assert_scores, go_to, holdings, inspect, view
+from replaying import TIMED, answer, ask, assert_table_row, go_to, holdings, inspect, view
 
 import cellcache
 
@@ -63,8 +63,8 @@ def test_every_protocol_under_every_fault(tmp_path, visit, policy):
     cached = {file for file, one in answers.items() if "since round" in one}
     assert cached == set(result["placement"]["s1"]) & answers.keys()
     assert "s2 failed in round 9" in ask(page, "station s2", "f1")
-    assert_scores(page, result)
-    assert f"agents know in round {result['detected_round']:,}" in page.text_content("#setting")
+    assert_table_row(page, result)
+    assert f"agents know in round {result['detected_round']:,}" in page.text_content("#subtitle")
 
 
 @pytest.mark.parametrize("keys", [{}, TIMED | {"time.knowledge": "true"}], ids=["rounds", "days"])

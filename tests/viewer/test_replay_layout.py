@@ -4,13 +4,13 @@ import re
 
 import pytest
 from building import SMALL
-from replaying import COMPARED, PHONE, TIMED, canvas, go_to, scores, view
+from replaying import COMPARED, PHONE, TIMED, canvas, go_to, table_row, view
 
 import cellcache
 
 FAULTS = {"loss": 0.2, "crashes": [{"agents": ["s2"], "round": 9}]}
 PAGES = {"compare": COMPARED, "crash": {"set": {"faults": FAULTS}}, "days": {"set": TIMED, "periods": [2]}}
-PARTS = "#finding, #chart, .run, [data-measure], #picture, #legend, #caption, #controls > *"
+PARTS = "#headline, #chart, .run, [data-measure], #picture, #legend, #caption, #controls > *"
 BOXES = "all => all.map((one) => [one.offsetLeft, one.offsetTop, one.offsetWidth, one.offsetHeight].join())"
 HOLD_THE_FIRST_FRAME = """if (name === "held") {
   name = "";
@@ -23,9 +23,9 @@ HOLD_THE_FIRST_FRAME = """if (name === "held") {
 def test_everything_is_on_one_screen(name, replay, visit):
     page = visit(replay(SMALL, **PAGES[name]))
     assert page.evaluate("[document.documentElement.scrollWidth, document.documentElement.scrollHeight]") == [1440, 900]
-    assert page.locator("#scores").evaluate("scores => scores.scrollHeight <= scores.clientHeight")
-    finding, chart, picture = (page.locator(part).bounding_box() for part in ("#finding", "#chart", "#picture"))
-    assert finding["y"] < chart["y"]
+    assert page.locator("#run-table").evaluate("table => table.scrollHeight <= table.clientHeight")
+    headline, chart, picture = (page.locator(part).bounding_box() for part in ("#headline", "#chart", "#picture"))
+    assert headline["y"] < chart["y"]
     assert chart["height"] > 300
     assert min(picture["width"], picture["height"]) > 500
     assert page.locator("#chart .curves polyline").count() == page.locator(".run").count()
@@ -52,7 +52,7 @@ def test_it_plays_by_itself_unless_the_reader_prefers_reduced_motion(replay, vis
     page.evaluate("name = 'held'")
     page = visit(replay(SMALL), motion=True)
     assert page.text_content("#play") == "Pause"
-    assert scores(page)["expected_hit_ratio"] != "0.0%"
+    assert table_row(page)["expected_hit_ratio"] != "0.0%"
     assert page.text_content("#now") != f"Round {last} of {last}"
     page.select_option("#speed", "100")
     page.evaluate("requestAnimationFrame = realFrame; next()")
@@ -76,17 +76,17 @@ def test_keys_and_mouse(replay, visit):
         page.keyboard.press(key)
         assert (
             page.text_content("#now")
-            == page.get_attribute("#timeline", "aria-valuetext")
+            == page.get_attribute("#slider", "aria-valuetext")
             == f"Round {expected} of {last}"
         )
     page.select_option("#speed", "1")
-    page.focus("#timeline")
+    page.focus("#slider")
     page.keyboard.press("+")
     assert page.input_value("#speed") == "2"
     page.keyboard.press("Space")
     page.locator("#now", has_text=re.compile("Round [1-9]")).wait_for()
     page.keyboard.press("Space")
-    paused = int(page.input_value("#timeline"))
+    paused = int(page.input_value("#slider"))
     page.click("#forward")
     assert page.text_content("#now") == f"Round {paused + 1} of {last}"
     page.click("#chart", position={"x": page.locator("#chart").bounding_box()["width"] - 2, "y": 60})
@@ -100,7 +100,7 @@ def test_quiet_stretches_are_skipped(replay, visit):
     result = cellcache.run("restaurant", set=keys).results[0]
     page = visit(replay("restaurant", set=keys))
     assert result.rounds > 10 * result.settled_round
-    assert int(page.get_attribute("#timeline", "max")) <= result.settled_round + 5
+    assert int(page.get_attribute("#slider", "max")) <= result.settled_round + 5
     assert page.locator("#chart .quiet").bounding_box()["width"] < page.locator("#chart").bounding_box()["width"] / 2
     for _ in range(2):
         page.click("#back")
@@ -112,9 +112,9 @@ def test_quiet_stretches_are_skipped(replay, visit):
 def test_terms_explain_themselves_to_the_mouse_and_the_keyboard(replay, visit):
     page = visit(replay(SMALL, **COMPARED))
     assert "share of the users' demand" in page.text_content("#meaning")
-    page.locator("#finding .term", has_text="Plain").hover()
+    page.locator("#headline .term", has_text="Plain").hover()
     assert "sends each message once" in page.inner_text("#tip")
-    page.locator("#scores .term", has_text="Blocking pairs").focus()
+    page.locator("#run-table .term", has_text="Blocking pairs").focus()
     assert "both would rather be together" in page.inner_text("#tip")
     page.keyboard.press("Escape")
     assert page.is_hidden("#tip")
@@ -125,7 +125,7 @@ def test_the_inspector_moves_nothing_and_closes(replay, visit):
     before = canvas(page).bounding_box()
     canvas(page).click(position={"x": before["width"] - 150, "y": 80})
     inspector = page.locator("#inspector").bounding_box()
-    assert page.text_content("#chosen") == "Station s1"
+    assert page.text_content("#selected") == "Station s1"
     assert canvas(page).bounding_box() == before
     assert inspector["x"] + inspector["width"] < before["x"]
     page.keyboard.press("Escape")

@@ -2,7 +2,7 @@
 
 import pytest
 from building import SMALL
-from replaying import TIMED, go_to, holdings, picture, scores, view
+from replaying import TIMED, go_to, holdings, picture, table_row, view
 
 import cellcache
 
@@ -26,9 +26,9 @@ def test_hit_ratio_and_backhaul_stand_beside_those_of_lru(page, run):
     assert (
         f"{best.policy} serves {best.hit_ratio:.1%} of the requests from caches, against {lru.hit_ratio:.1%} for lru, "
         f"and needs {abs(change):.0%} {'more' if change > 0 else 'less'} backhaul."
-    ) in page.text_content("#finding")
+    ) in page.text_content("#headline")
     for place, result in enumerate(run.results):
-        shown = scores(page, place)
+        shown = table_row(page, place)
         amount, unit = shown["backhaul"].split()
         assert shown["hit_ratio"] == f"{result.hit_ratio:.1%}"
         expected_mbit = result.backhaul_mbit + result.refill_mbit
@@ -52,15 +52,15 @@ def test_users_move_and_caches_change(page, run):
 
 def test_a_recorded_period_opens_into_its_rounds_and_another_says_how(page, run):
     go_to(page, 50)
-    assert page.text_content("#passage") == "--period 1 records the rounds of period 1"
+    assert page.text_content("#replay-link") == "--period 1 records the rounds of period 1"
     go_to(page, 100)
     now = page.text_content("#now")
-    page.click("#passage")
+    page.click("#replay-link")
     row = run.periods.query("period == 2 and policy == 'gossip'").iloc[0]
-    assert page.text_content("#finding").startswith("Period 2 begins with a negotiation.")
+    assert page.text_content("#headline").startswith("Period 2 begins with a negotiation.")
     assert page.text_content("#now") == f"Round {row['rounds']:.0f} of {row['rounds']:.0f}"
-    assert scores(page)["messages"] == f"{row['messages']:,.0f}"
-    page.click("#passage")
+    assert table_row(page)["messages"] == f"{row['messages']:,.0f}"
+    page.click("#replay-link")
     assert page.text_content("#now") == now
     assert page.locator(".run").count() == 3
 
@@ -71,26 +71,26 @@ def test_days_are_called_days_and_need_no_negotiation(replay, visit):
             SMALL, policies="lru", set={"time.period_s": 86400, "demand.window_s": 3 * 86400, "demand.requests": 900}
         )
     )
-    assert page.text_content("#finding").startswith("Over 3 days, lru serves")
+    assert page.text_content("#headline").startswith("Over 3 days, lru serves")
     assert page.text_content("#now").startswith("Day 3, 23:")
-    assert page.is_hidden("#passage")
+    assert page.is_hidden("#replay-link")
 
 
 def test_a_recorded_period_is_offered_although_it_is_shorter_than_a_step(replay, visit):
     keys = {"time.period_s": 18, "demand.window_s": 3600, "demand.requests": 400}  # 200 periods, two to a step
     page = visit(replay("d2d", set=keys, periods=[7]))
     go_to(page, 3)
-    assert page.text_content("#passage").startswith("Open the rounds of period 7")
+    assert page.text_content("#replay-link").startswith("Open the rounds of period 7")
 
 
 def test_under_a_crash_lru_is_held_against_a_run_that_meets_it_too(replay, visit):
     keys = {"time.period_s": 1800, "faults.crashes": [{"agents": ["s1"], "round": 8}]}
     page = visit(replay(SMALL, set=keys, compare=True, policies="social-matching"))
-    finding = page.text_content("#finding")
-    assert "Fault-free" not in finding.partition("for lru")[0]
-    assert "All but Fault-free face node faults" in finding
+    headline = page.text_content("#headline")
+    assert "Fault-free" not in headline.partition("for lru")[0]
+    assert "All but Fault-free face node faults" in headline
     page.keyboard.press("End")
     page.get_by_text("Open the rounds of").click()
     page.keyboard.press("End")
-    assert "no transport ends with the same caches" in page.text_content("#finding")
+    assert "no transport ends with the same caches" in page.text_content("#headline")
     assert "as without faults" not in page.text_content("main")

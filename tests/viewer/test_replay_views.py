@@ -1,7 +1,7 @@
 """The map, and the three pictures of a market."""
 
 from building import SMALL
-from replaying import AMBER, COMPARED, REACH, ask, canvas, go_to, holdings, inspect, pixels, scores, view
+from replaying import AMBER, COMPARED, REACH, ask, canvas, go_to, holdings, inspect, pixels, table_row, view
 
 import cellcache
 
@@ -70,7 +70,7 @@ def test_blocking_pairs_are_drawn_while_there_are_any(replay, visit):
     for station in range(1, 6):
         inspect(page, f"station s{station}")
         named += page.locator("#blocks button").count()
-    assert str(named) == scores(page, 1)["blocking_pairs"]
+    assert str(named) == table_row(page, 1)["blocking_pairs"]
 
 
 def test_a_large_market_is_a_grid_and_a_crowded_map_says_that_it_samples(replay, visit):
@@ -79,7 +79,7 @@ def test_a_large_market_is_a_grid_and_a_crowded_map_says_that_it_samples(replay,
     page = visit(replay(SMALL, set=keys))
     box = canvas(page).bounding_box()
     canvas(page).click(position={"x": box["width"] - 3, "y": box["height"] - 3})
-    assert page.text_content("#chosen") == "Station s30"
+    assert page.text_content("#selected") == "Station s30"
     assert (" is cached at s30" in page.text_content("#answer")) == (page.input_value("#other") in placement["s30"])
     view(page, "Map")
     go_to(page, 1)
@@ -90,14 +90,14 @@ def test_a_bare_market_goes_by_its_own_names(tmp_path, visit):
     recording = cellcache.match(STUDENTS, SCHOOLS, record=True, faults=cellcache.Faults(loss=0.2)).recording
     cellcache.watch(recording, out=tmp_path / "page.html")
     page = visit(tmp_path / "page.html")
-    assert page.text_content("#finding").endswith("so the matching is stable. It matches 2 of 3 proposers.")
+    assert page.text_content("#headline").endswith("so the matching is stable. It matches 2 of 3 proposers.")
     assert page.locator("#views button").all_text_contents() == ["Market"]
     texts = written(page, "Market")
     assert {*STUDENTS, *SCHOOLS} <= texts.keys()
     assert [holdings(page, school) for school in SCHOOLS] == [["Ben"], ["Ana"]]
     assert "North rejected Ana in round" in ask(page, "Ana", "North")
     assert "North is not on the list of Cy" in ask(page, "receiver North", "Cy")
-    said = " ".join([page.inner_text("body"), page.text_content("#curves"), *texts]).lower()
+    said = " ".join([page.inner_text("body"), page.text_content("#chart-panel"), *texts]).lower()
     assert not [word for word in ("file", "station", "cache", "user", "hit") if word in said]
     go_to(page, 0)
     assert page.locator("#prefers button").all_text_contents() == SCHOOLS["North"]

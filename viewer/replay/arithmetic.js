@@ -1,7 +1,7 @@
 // Arithmetic on plain arrays.
 
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-export const range = (first, end) => Array.from({ length: Math.max(end - first, 0) }, (_, at) => first + at);
+export const range = (first, end) => Array.from({ length: Math.max(end - first, 0) }, (_, i) => first + i);
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
 export const largest = (values) => values.reduce((most, value) => Math.max(most, value ?? 0), 0);
 
@@ -12,8 +12,8 @@ export function runningSum(values) {
 
 /** Each value's mean with up to `reach` neighbours on either side. */
 export function movingMean(values, reach) {
-  return values.map((_, at) => {
-    const near = values.slice(Math.max(at - reach, 0), at + reach + 1);
+  return values.map((_, i) => {
+    const near = values.slice(Math.max(i - reach, 0), i + reach + 1);
     return sum(near) / near.length;
   });
 }
@@ -38,5 +38,5 @@ export function roundUp(value) {
 /** About `most` of the items, evenly spread. The golden ratio keeps it out of step with their order. */
 export function sample(items, most) {
   const share = most / items.length;
-  return share >= 1 ? items : items.filter((_, at) => (at * 0.6180339887) % 1 < share);
+  return share >= 1 ? items : items.filter((_, i) => (i * 0.6180339887) % 1 < share);
 }

@@ -1,10 +1,10 @@
 // What every map has: a projection from metres, the stations' reach and names, and a scale.
 
 import { clamp, roundUp } from "../arithmetic.js";
-import { whole } from "../text/formatting.js";
+import { formatNumber } from "../text/formatting.js";
 import { COLOUR } from "./colours.js";
 
-const ROOM_FOR_A_NAME = 9; // square ems of map for each station; with less, names would hide it
+const MIN_AREA_PER_NAME = 9; // square ems of map for each station; with less, names would hide it
 
 /** The [low, high] of x and of y that a map covers. Strays are left out, and will stand at its edge. */
 export function extentOf(xs, ys, torus) {
@@ -21,51 +21,55 @@ export function extentOf(xs, ys, torus) {
   });
 }
 
-export class Ground {
+export class BaseMap {
   /** `frame` is the part of the canvas that the map may take. */
-  constructor(pen, frame, [[west, east], [south, north]], { torus, stations, users }) {
-    Object.assign(this, { pen, frame, torus, middle: [(west + east) / 2, (south + north) / 2] });
-    const margin = (torus ? 1 : 3.5) * pen.em;
-    this.scale = Math.min((frame.width - margin) / (east - west || 1), (frame.height - margin) / (north - south || 1));
-    const side = Math.sqrt(frame.width * frame.height);
-    this.stationSize = clamp(side / Math.sqrt(stations || 1) / 10, 2.5, 0.7 * pen.em);
-    this.userSize = clamp(side / Math.sqrt(users || 1) / 6, 2, 0.5 * pen.em);
+  constructor(painter, bounds, [[west, east], [south, north]], { torus, stations, users }) {
+    Object.assign(this, { painter, bounds, torus, middle: [(west + east) / 2, (south + north) / 2] });
+    const margin = (torus ? 1 : 3.5) * painter.em;
+    this.scale = Math.min(
+      (bounds.width - margin) / (east - west || 1),
+      (bounds.height - margin) / (north - south || 1),
+    );
+    const side = Math.sqrt(bounds.width * bounds.height);
+    this.stationSize = clamp(side / Math.sqrt(stations || 1) / 10, 2.5, 0.7 * painter.em);
+    this.userSize = clamp(side / Math.sqrt(users || 1) / 6, 2, 0.5 * painter.em);
   }
 
-  place(x_m, y_m) {
-    const { frame, middle, scale } = this;
+  project(x_m, y_m) {
+    const { bounds, middle, scale } = this;
     return [
-      frame.x + clamp(frame.width / 2 + (x_m - middle[0]) * scale, 4, frame.width - 4),
-      frame.y + clamp(frame.height / 2 - (y_m - middle[1]) * scale, 4, frame.height - 4),
+      bounds.x + clamp(bounds.width / 2 + (x_m - middle[0]) * scale, 4, bounds.width - 4),
+      bounds.y + clamp(bounds.height / 2 - (y_m - middle[1]) * scale, 4, bounds.height - 4),
     ];
   }
 
   /** Each station has a `place` and a `range_m`. On a torus, what leaves at one edge comes in at the other. */
   drawReach(stations) {
-    const { pen, torus, scale } = this;
-    const area = torus ? this.torusArea() : this.frame;
+    const { painter, torus, scale } = this;
+    const area = torus ? this.torusArea() : this.bounds;
     const shifts = torus ? [-1, 0, 1] : [0];
     const ranged = stations.filter(({ range_m }) => range_m);
     const layers =
       ranged.reduce((total, { range_m }) => total + Math.PI * (range_m * scale) ** 2, 0) / (area.width * area.height);
     const opacity = clamp(0.3 / layers, 0.01, 0.14);
     const style = { fill: `rgb(86 180 233 / ${opacity})`, stroke: `rgb(86 180 233 / ${0.2 + 4 * opacity})`, width: 1 };
-    pen.within(area, () => {
+    painter.within(area, () => {
       for (const {
-        place: [x, y],
+        position: [x, y],
         range_m,
       } of ranged) {
         for (const across of shifts) {
-          for (const down of shifts) pen.disc(x + across * area.width, y + down * area.height, range_m * scale, style);
+          for (const down of shifts)
+            painter.disc(x + across * area.width, y + down * area.height, range_m * scale, style);
         }
       }
     });
-    if (torus) pen.box(area, { stroke: COLOUR.grey, dashes: [5, 4] });
+    if (torus) painter.box(area, { stroke: COLOUR.grey, dashes: [5, 4] });
   }
 
   torusArea() {
     const { x_m, y_m, width_m, height_m } = this.torus;
-    const [x, y] = this.place(x_m, y_m + height_m);
+    const [x, y] = this.project(x_m, y_m + height_m);
     return { x, y, width: width_m * this.scale, height: height_m * this.scale };
   }
 
@@ -73,21 +77,21 @@ export class Ground {
   drawLinks(pairs, style) {
     const { width, height } = this.torus ? this.torusArea() : { width: Infinity, height: Infinity };
     const direct = ([from, to]) => Math.abs(from[0] - to[0]) <= width / 2 && Math.abs(from[1] - to[1]) <= height / 2;
-    this.pen.segments(pairs.filter(direct), style);
+    this.painter.segments(pairs.filter(direct), style);
   }
 
   /** Each station's `id` beside its `place`, where that hides no station and no other name. */
   drawNames(stations) {
-    const { pen, frame, stationSize } = this;
-    if ((frame.width * frame.height) / stations.length < ROOM_FOR_A_NAME * pen.em ** 2) return;
+    const { painter, bounds, stationSize } = this;
+    if ((bounds.width * bounds.height) / stations.length < MIN_AREA_PER_NAME * painter.em ** 2) return;
     const font = { size: stations.length > 30 ? 0.72 : 0.95, bold: stations.length <= 30 };
-    const [height, room] = [font.size * pen.em, 7 * pen.em];
-    const taken = stations.map(({ place: [x, y] }) => ({ x, y, width: 2 * stationSize, height: 2 * stationSize }));
+    const [height, maxWidth] = [font.size * painter.em, 7 * painter.em];
+    const taken = stations.map(({ position: [x, y] }) => ({ x, y, width: 2 * stationSize, height: 2 * stationSize }));
     for (const {
       id,
-      place: [x, y],
+      position: [x, y],
     } of stations) {
-      const width = Math.min(pen.measure(id, font), room);
+      const width = Math.min(painter.measure(id, font), maxWidth);
       const [across, down] = [stationSize + width / 2 + 3, stationSize + height / 2 + 2];
       const spots = [
         [x + across, y],
@@ -95,26 +99,26 @@ export class Ground {
         [x, y - down],
         [x, y + down],
       ].map(([x, y]) => ({ x, y, width, height }));
-      const inside = (spot) => Math.abs(spot.x - frame.x - frame.width / 2) <= (frame.width - width) / 2;
+      const inside = (spot) => Math.abs(spot.x - bounds.x - bounds.width / 2) <= (bounds.width - width) / 2;
       const free = spots.find((spot) => inside(spot) && !taken.some((other) => overlap(spot, other)));
       if (!free) continue;
       taken.push(free);
-      pen.text(id, free.x, free.y, { ...font, room, align: "center", halo: true });
+      painter.text(id, free.x, free.y, { ...font, maxWidth, align: "center", halo: true });
     }
   }
 
   drawScale() {
-    const { pen, frame, scale } = this;
-    const metres = roundUp(frame.width / 14 / scale);
-    const [x, y] = [frame.x + 2, frame.y + frame.height - 0.5 * pen.em];
-    pen.line(
+    const { painter, bounds, scale } = this;
+    const metres = roundUp(bounds.width / 14 / scale);
+    const [x, y] = [bounds.x + 2, bounds.y + bounds.height - 0.5 * painter.em];
+    painter.line(
       [
         [x, y],
         [x + metres * scale, y],
       ],
       { stroke: COLOUR.muted, width: 3 },
     );
-    pen.text(`${whole(metres)} m`, x + metres * scale + 5, y, { colour: COLOUR.muted, halo: true });
+    painter.text(`${formatNumber(metres)} m`, x + metres * scale + 5, y, { colour: COLOUR.muted, halo: true });
   }
 }
 

@@ -27,8 +27,8 @@ const LINES = [
 ];
 
 /** The stroke of the run at a place in the story. */
-export function lineOf(place) {
-  const [stroke] = LINES[place % LINES.length];
-  const [, dashes] = LINES[(place + Math.floor(place / LINES.length)) % LINES.length];
+export function lineStyle(index) {
+  const [stroke] = LINES[index % LINES.length];
+  const [, dashes] = LINES[(index + Math.floor(index / LINES.length)) % LINES.length];
   return { stroke, "stroke-dasharray": dashes };
 }

@@ -4,17 +4,22 @@ import { clamp } from "../arithmetic.js";
 import { COLOUR } from "./colours.js";
 
 /** The ids of the columns of an area, above it: as many as fit. */
-export function drawColumnNames(pen, area, ids) {
+export function drawColumnNames(painter, area, ids) {
   const width = area.width / ids.length;
-  const room = Math.min(pen.measure(ids.at(-1), { size: 0.8 }), 6 * pen.em) + 0.6 * pen.em;
-  const every = Math.ceil(room / width);
-  ids.forEach((id, at) => {
-    const x = area.x + (at + 0.5) * width;
-    if (at % every || x + room / 2 > pen.width + 0.3 * pen.em) return;
-    pen.text(id, x, area.y - 0.9 * pen.em, { size: 0.8, align: "center", colour: COLOUR.muted, room: every * width });
-    pen.line(
+  const maxWidth = Math.min(painter.measure(ids.at(-1), { size: 0.8 }), 6 * painter.em) + 0.6 * painter.em;
+  const every = Math.ceil(maxWidth / width);
+  ids.forEach((id, i) => {
+    const x = area.x + (i + 0.5) * width;
+    if (i % every || x + maxWidth / 2 > painter.width + 0.3 * painter.em) return;
+    painter.text(id, x, area.y - 0.9 * painter.em, {
+      size: 0.8,
+      align: "center",
+      colour: COLOUR.muted,
+      maxWidth: every * width,
+    });
+    painter.line(
       [
-        [x, area.y - 0.35 * pen.em],
+        [x, area.y - 0.35 * painter.em],
         [x, area.y],
       ],
       { stroke: COLOUR.muted, width: 1 },

@@ -7,15 +7,15 @@ const { ink, muted, grey, pale, white, blue, sky, amber, green, purple, failure 
 
 /** Corners are given flat, as x, y, x, y, and in units of the size. */
 function shape(corners, style) {
-  const points = corners.flatMap((dx, at) => (at % 2 ? [] : [[dx, corners[at + 1]]]));
-  return (pen, x, y, size) => {
+  const points = corners.flatMap((dx, i) => (i % 2 ? [] : [[dx, corners[i + 1]]]));
+  return (painter, x, y, size) => {
     const placed = points.map(([dx, dy]) => [x + dx * size, y + dy * size]);
-    pen.polygon(placed, { ...style, width: Math.min(style.width ?? 1.5, size / 2) });
+    painter.polygon(placed, { ...style, width: Math.min(style.width ?? 1.5, size / 2) });
   };
 }
 
 function disc(radius, style) {
-  return (pen, x, y, size) => pen.disc(x, y, radius * size, style);
+  return (painter, x, y, size) => painter.disc(x, y, radius * size, style);
 }
 
 function layered(...glyphs) {
@@ -28,18 +28,18 @@ const rising = (style) => shape([-1, 1, 1, -1], style);
 const falling = (style) => shape([-1, -1, 1, 1], style);
 
 /** A square that is filled as far as the cache is. */
-function station(pen, x, y, size, full = 0.6) {
+function station(painter, x, y, size, full = 0.6) {
   const [side, level] = [2 * size, 2 * size * Math.min(full, 1)];
-  square(1, { fill: white })(pen, x, y, size);
-  pen.box({ x: x - size, y: y + size - level, width: side, height: level }, { fill: ink });
-  square(1, { stroke: ink, width: 2 })(pen, x, y, size);
+  square(1, { fill: white })(painter, x, y, size);
+  painter.box({ x: x - size, y: y + size - level, width: side, height: level }, { fill: ink });
+  square(1, { stroke: ink, width: 2 })(painter, x, y, size);
 }
 
 /** A ring that is filled as far as the user's requests are served. */
-function user(pen, x, y, size, served) {
-  pen.disc(x, y, 0.8 * size, { fill: white });
-  if (served) pen.disc(x, y, 0.8 * size, { fill: blue }, served);
-  pen.disc(x, y, 0.8 * size, { stroke: served ? blue : muted, width: Math.min(1.5, size / 3) });
+function user(painter, x, y, size, served) {
+  painter.disc(x, y, 0.8 * size, { fill: white });
+  if (served) painter.disc(x, y, 0.8 * size, { fill: blue }, served);
+  painter.disc(x, y, 0.8 * size, { stroke: served ? blue : muted, width: Math.min(1.5, size / 3) });
 }
 
 export const GLYPHS = {
@@ -75,5 +75,5 @@ export const GLYPHS = {
   ),
   paused: layered(disc(1.6, { fill: muted }), bar(-0.4, { fill: white }), bar(0.4, { fill: white })),
   cut: disc(1.6, { stroke: failure, width: 2, dashes: [4, 3] }),
-  chosen: (pen, x, y, size) => square(1, { stroke: blue, width: 3 })(pen, x, y, size + 5),
+  selected: (painter, x, y, size) => square(1, { stroke: blue, width: 3 })(painter, x, y, size + 5),
 };

@@ -2,7 +2,7 @@
 
 import { COLOUR } from "./colours.js";
 
-export class Pen {
+export class Painter {
   /** Clears the canvas. `em` is the size of the page's type. */
   constructor(canvas, width, height, em) {
     Object.assign(this, { width, height, em, context: canvas.getContext("2d") });
@@ -55,10 +55,10 @@ export class Pen {
   }
 
   /** Centred on `y`, and cut short to fit `room`. `size` is in ems. Returns its width. */
-  text(words, x, y, { align = "left", colour = COLOUR.ink, room = Infinity, halo = false, ...font } = {}) {
+  text(words, x, y, { align = "left", colour = COLOUR.ink, maxWidth = Infinity, halo = false, ...font } = {}) {
     const { context } = this;
     let shown = words;
-    for (let kept = words.length - 1; kept > 0 && this.measure(shown, font) > room; kept--) {
+    for (let kept = words.length - 1; kept > 0 && this.measure(shown, font) > maxWidth; kept--) {
       shown = `${words.slice(0, kept)}…`;
     }
     const width = this.measure(shown, font);
@@ -92,11 +92,11 @@ export class Pen {
 }
 
 /** Of entries [thing, [x, y]], the thing that is nearest to a point, and its distance. */
-export function nearest(places, x, y) {
+export function nearest(positions, x, y) {
   let best = { distance: Infinity };
-  for (const [thing, place] of places) {
-    const distance = Math.hypot(place[0] - x, place[1] - y);
-    if (distance < best.distance) best = { thing, distance };
+  for (const [item, position] of positions) {
+    const distance = Math.hypot(position[0] - x, position[1] - y);
+    if (distance < best.distance) best = { item, distance };
   }
   return best;
 }

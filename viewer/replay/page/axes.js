@@ -2,23 +2,23 @@
 
 import { clamp, firstAtLeast, range, roundUp, runningSum } from "../arithmetic.js";
 
-const WIDEST_QUIET = 0.1; // a stretch takes at most this much beside the steps in which something happens
-const NEVER_SQUEEZED = 20; // steps
+const MAX_QUIET_SHARE = 0.1; // a stretch takes at most this much beside the steps in which something happens
+const MIN_SQUEEZED_WIDTH = 20; // steps
 const COMPACT = new Intl.NumberFormat("en-US", { notation: "compact" });
 
 /** Steps, with long quiet stretches squeezed. */
 export function stepAxis({ last, quiet }) {
   const busy = quiet.reduce((count, { first, end }) => count - (end - first), last);
-  const widest = Math.max(WIDEST_QUIET * busy, NEVER_SQUEEZED);
+  const widest = Math.max(MAX_QUIET_SHARE * busy, MIN_SQUEEZED_WIDTH);
   const squeezed = quiet.filter(({ first, end }) => end - first > 2 * widest);
   const widths = range(0, last + 1).map((step) => (step ? 1 : 0));
   for (const { first, end } of squeezed) widths.fill(widest / (end - first), first, end);
-  const places = runningSum(widths);
-  const length = places.at(-1) || 1;
+  const offsets = runningSum(widths);
+  const length = offsets.at(-1) || 1;
   return {
     squeezed,
-    share: (step) => places[step] / length,
-    stepAt: (share) => clamp(firstAtLeast(places, share * length - 0.5), 0, last),
+    share: (step) => offsets[step] / length,
+    stepAt: (share) => clamp(firstAtLeast(offsets, share * length - 0.5), 0, last),
     ticksEvery: Math.max(roundUp(length / 6), 1),
   };
 }
@@ -35,6 +35,6 @@ export function valueAxis(top, { logarithmic, tick = COMPACT.format, counts }) {
   const strides = Math.max(Math.ceil(top / stride), 1);
   return {
     share: (value) => value / (stride * strides),
-    ticks: range(0, strides + 1).map((at) => [at * stride, tick(at * stride)]),
+    ticks: range(0, strides + 1).map((i) => [i * stride, tick(i * stride)]),
   };
 }

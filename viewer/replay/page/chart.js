@@ -1,11 +1,11 @@
 // One measure of all runs, overlaid. The whole of each curve is there from the start, and is inked in up to now.
 
 import { largest, range } from "../arithmetic.js";
-import { COLOUR, lineOf } from "../drawing/colours.js";
+import { COLOUR, lineStyle } from "../drawing/colours.js";
 import { stepAxis, valueAxis } from "./axes.js";
 import { byId, rem, svg } from "./elements.js";
 
-const LONGEST_LABEL = 15;
+const MAX_LABEL_LENGTH = 15;
 
 export class Chart {
   constructor({ onSeek }) {
@@ -15,17 +15,17 @@ export class Chart {
       const x = clientX - this.element.getBoundingClientRect().left;
       if (buttons) onSeek(this.steps.stepAt((x - this.left) / (this.right - this.left)));
     };
-    new ResizeObserver(() => this.plot(this.story, this.measure)).observe(this.element);
+    new ResizeObserver(() => this.plot(this.replay, this.measure)).observe(this.element);
   }
 
-  plot(story, measure) {
-    Object.assign(this, { story, measure, em: rem() });
-    const named = story.runs.length > 1;
-    this.curves = story.runs
-      .map(({ label }, place) => ({
+  plot(replay, measure) {
+    Object.assign(this, { replay, measure, em: rem() });
+    const named = replay.runs.length > 1;
+    this.curves = replay.runs
+      .map(({ label }, index) => ({
         label: named ? shortened(label) : "",
-        line: lineOf(place),
-        values: measure.curves[place],
+        line: lineStyle(index),
+        values: measure.curves[index],
       }))
       .filter(({ values }) => values);
     this.layOut();
@@ -41,7 +41,7 @@ export class Chart {
     this.element.replaceChildren(
       svg(
         "svg",
-        { role: "img", "aria-label": `${measure.title} by ${story.axis}. The table below has the numbers.` },
+        { role: "img", "aria-label": `${measure.title} by ${replay.axis}. The table below has the numbers.` },
         svg("clipPath", { id: "past" }, this.past),
         ...this.quietBands(),
         ...this.valueTicks(),
@@ -52,7 +52,7 @@ export class Chart {
         this.cursor,
       ),
     );
-    this.show(Math.min(this.step, story.last));
+    this.show(Math.min(this.step, replay.last));
   }
 
   show(step) {
@@ -64,7 +64,7 @@ export class Chart {
   layOut() {
     const { em, curves } = this;
     const { clientWidth, clientHeight } = this.element;
-    this.steps = stepAxis(this.story);
+    this.steps = stepAxis(this.replay);
     this.values = valueAxis(largest(curves.map(({ values }) => largest(values))), this.measure);
     this.left = (0.8 + 0.56 * largest(this.values.ticks.map(([, text]) => text.length))) * em;
     const margin = Math.max(0.8 + 0.64 * largest(curves.map(({ label }) => label.length)), 1.5) * em;
@@ -102,8 +102,8 @@ export class Chart {
     const labels = this.curves
       .map((curve) => ({ ...curve, y: this.y(curve.values.findLast((value) => value !== null) ?? 0) }))
       .sort((one, other) => one.y - other.y);
-    labels.forEach((label, at) => (label.y = Math.max(label.y, at ? labels[at - 1].y + gap : 0)));
-    labels.forEach((label, at) => (label.y = Math.min(label.y, this.bottom - (labels.length - 1 - at) * gap)));
+    labels.forEach((label, i) => (label.y = Math.max(label.y, i ? labels[i - 1].y + gap : 0)));
+    labels.forEach((label, i) => (label.y = Math.min(label.y, this.bottom - (labels.length - 1 - i) * gap)));
     return labels.map(({ label, line, y }) =>
       svg("text", { class: "label", x: this.right + 0.55 * this.em, y, dy: "0.35em", fill: line.stroke }, label),
     );
@@ -120,10 +120,10 @@ export class Chart {
   }
 
   stepTicks() {
-    const { em, story } = this;
+    const { em, replay } = this;
     const text = (x, line, words) => svg("text", { x, y: this.bottom + line * em, "text-anchor": "middle" }, words);
     const shown = [];
-    for (const [step, words] of story.ticks(this.steps.ticksEvery).reverse()) {
+    for (const [step, words] of replay.ticks(this.steps.ticksEvery).reverse()) {
       const clear = !shown.length || shown.at(-1).x - this.x(step) > (0.6 * shown.at(-1).words.length + 0.8) * em;
       const squeezed = this.steps.squeezed.some(({ first, end }) => first <= step && step < end);
       if (clear && !squeezed) shown.push({ x: this.x(step), words });
@@ -131,7 +131,7 @@ export class Chart {
     const note = this.steps.squeezed.length ? " (grey: quiet, and squeezed)" : "";
     return [
       ...shown.map(({ x, words }) => text(x, 1.2, words)),
-      text((this.left + this.right) / 2, 2.3, story.axis + note),
+      text((this.left + this.right) / 2, 2.3, replay.axis + note),
     ];
   }
 
@@ -144,5 +144,5 @@ export class Chart {
 }
 
 function shortened(label) {
-  return label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL - 1)}…` : label;
+  return label.length > MAX_LABEL_LENGTH ? `${label.slice(0, MAX_LABEL_LENGTH - 1)}…` : label;
 }

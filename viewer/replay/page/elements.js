@@ -4,14 +4,14 @@ export const byId = (id) => document.getElementById(id);
 export const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
 
 export function html(tag, attributes = {}, ...children) {
-  return filled(document.createElement(tag), attributes, children);
+  return populate(document.createElement(tag), attributes, children);
 }
 
 export function svg(tag, attributes = {}, ...children) {
-  return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+  return populate(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
-function filled(node, attributes, children) {
+function populate(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
   node.append(...children);
   return node;
@@ -20,11 +20,11 @@ function filled(node, attributes, children) {
 /** Fills `group` with a button for each title, of which one is pressed. */
 export function tabs(group, titles, pressed, onPress) {
   const buttons = titles.map((title) => html("button", {}, title));
-  const mark = (place) => buttons.forEach((button, at) => button.setAttribute("aria-pressed", at === place));
-  buttons.forEach((button, place) => {
+  const mark = (index) => buttons.forEach((button, i) => button.setAttribute("aria-pressed", i === index));
+  buttons.forEach((button, index) => {
     button.onclick = () => {
-      mark(place);
-      onPress(place);
+      mark(index);
+      onPress(index);
     };
   });
   mark(pressed);

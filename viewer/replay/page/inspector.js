@@ -3,18 +3,18 @@
 // A dossier may have an `alarm`, a `question` as `{ text, role }`, its `answer`, and `sections`. Each of those has an
 // `id`, a `title`, and a `text`, `lines`, or the `members` that it names.
 
-import { capitalised, whole } from "../text/formatting.js";
+import { capitalised, formatNumber } from "../text/formatting.js";
 import { byId, html, replaceOptions } from "./elements.js";
 import { isOn } from "./view-panel.js";
 
-const MOST_NAMES = { holds: 1000, other: 40 };
+const MAX_NAMES = { holds: 1000, other: 40 };
 const GAP = 18; // between a finger and the inspector
 
 const nameOf = ({ role, id }) => (role === "scheduler" ? "the scheduler" : `${role} ${id}`);
 
 export class Inspector {
   constructor({ onChange }) {
-    Object.assign(this, { onChange, element: byId("inspector"), choice: {} });
+    Object.assign(this, { onChange, element: byId("inspector"), selection: {} });
     byId("close").onclick = () => this.close();
     byId("inspect").onclick = ({ target }) => {
       if (!this.element.hidden) return this.close();
@@ -22,36 +22,38 @@ export class Inspector {
       byId("agent").focus();
     };
     byId("agent").oninput = ({ target: { value } }) => {
-      const { members } = this.run;
-      this.choice = { subject: members.find((one) => nameOf(one) === value) ?? members.find(({ id }) => id === value) };
+      const { entities } = this.run;
+      this.selection = {
+        subject: entities.find((one) => nameOf(one) === value) ?? entities.find(({ id }) => id === value),
+      };
       byId("other").value = "";
       this.refresh();
     };
     byId("other").oninput = ({ target: { value } }) => {
-      this.choice = { ...this.choice, other: value || undefined };
+      this.selection = { ...this.selection, other: value || undefined };
       this.refresh();
     };
   }
 
-  feature(run) {
+  selectRun(run) {
     Object.assign(this, { run, suggested: {} });
     this.refresh();
   }
 
   /** `y` is where in the window it was asked for. A narrow page puts it on the roomier side of that. */
-  open(choice, y) {
+  open(selection, y) {
     const below = y < innerHeight / 2;
     const edge = below ? `--top: ${y + GAP}px` : `--bottom: ${innerHeight - y + GAP}px`;
-    this.element.style.cssText = `${edge}; --room: ${(below ? innerHeight - y : y) - 2 * GAP}px`;
+    this.element.style.cssText = `${edge}; --max-height: ${(below ? innerHeight - y : y) - 2 * GAP}px`;
     this.reveal(true);
     this.element.scrollTop = 0;
-    this.choose(choice);
+    this.select(selection);
   }
 
   close() {
     if (this.element.contains(document.activeElement)) byId("inspect").focus({ preventScroll: true });
     this.reveal(false);
-    this.choose({});
+    this.select({});
   }
 
   reveal(shown) {
@@ -59,10 +61,10 @@ export class Inspector {
     byId("inspect").ariaExpanded = shown;
   }
 
-  choose(choice) {
-    this.choice = choice;
-    byId("agent").value = choice.subject ? nameOf(choice.subject) : "";
-    byId("other").value = choice.other ?? "";
+  select(selection) {
+    this.selection = selection;
+    byId("agent").value = selection.subject ? nameOf(selection.subject) : "";
+    byId("other").value = selection.other ?? "";
     this.refresh();
   }
 
@@ -73,10 +75,10 @@ export class Inspector {
 
   show() {
     if (this.element.hidden) return;
-    const { subject } = this.choice;
-    const dossier = subject && this.run.dossier(this.choice, { routine: isOn("routine") });
-    const { alarm, question, answer = "", sections = [] } = dossier ?? {};
-    byId("chosen").textContent = dossier ? capitalised(nameOf(subject)) : "Type a name, or click in the view";
+    const { subject } = this.selection;
+    const details = subject && this.run.details(this.selection, { routine: isOn("routine") });
+    const { alarm, question, answer = "", sections = [] } = details ?? {};
+    byId("selected").textContent = details ? capitalised(nameOf(subject)) : "Type a name, or click in the view";
     byId("question").hidden = !question;
     byId("question").firstChild.textContent = question?.text ?? "";
     byId("answer").textContent = answer;
@@ -90,25 +92,25 @@ export class Inspector {
   suggest(input, role = "anyone") {
     if (this.suggested[input] === role) return;
     this.suggested[input] = role;
-    const { members } = this.run;
+    const { entities } = this.run;
     const names =
-      role === "anyone" ? members.map(nameOf) : members.filter((one) => one.role === role).map(({ id }) => id);
+      role === "anyone" ? entities.map(nameOf) : entities.filter((one) => one.role === role).map(({ id }) => id);
     replaceOptions(byId(input).list, names);
     byId(input).placeholder = names[0] ?? "";
   }
 
-  body({ id, text, lines, members }, question) {
+  body({ id, text, lines, entities }, question) {
     if (lines?.length) return html("ol", { id }, ...lines.map((line) => html("li", {}, line)));
-    if (!members?.length) return html("p", { id }, text ?? "none");
-    const buttons = members.slice(0, MOST_NAMES[id] ?? MOST_NAMES.other).map((member) => {
-      const button = html("button", { class: "name" }, member.id);
+    if (!entities?.length) return html("p", { id }, text ?? "none");
+    const buttons = entities.slice(0, MAX_NAMES[id] ?? MAX_NAMES.other).map((entity) => {
+      const button = html("button", { class: "name" }, entity.id);
       button.onclick = () => {
-        this.choose(member.role === question?.role ? { ...this.choice, other: member.id } : { subject: member });
+        this.select(entity.role === question?.role ? { ...this.selection, other: entity.id } : { subject: entity });
         byId("close").focus(); // the button itself is gone, and the answer is at the top
       };
       return button;
     });
-    const left = members.length - buttons.length;
-    return html("p", { id }, ...buttons, left ? `and ${whole(left)} more` : "");
+    const left = entities.length - buttons.length;
+    return html("p", { id }, ...buttons, left ? `and ${formatNumber(left)} more` : "");
   }
 }

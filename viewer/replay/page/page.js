@@ -14,23 +14,23 @@ import { byId, tabs } from "./elements.js";
 import { Inspector } from "./inspector.js";
 import { listenToKeys } from "./keys.js";
 import { Player } from "./player.js";
-import { Scores } from "./run-table.js";
-import { explained, hideTip } from "./tooltips.js";
-import { Stage } from "./view-panel.js";
+import { RunTable } from "./run-table.js";
+import { hideTip, withTooltips } from "./tooltips.js";
+import { ViewPanel } from "./view-panel.js";
 
 export class Page {
   constructor() {
     this.player = new Player({ onStep: (step) => this.showStep(step), onMove: () => this.draw() });
     this.chart = new Chart({ onSeek: (step) => this.player.goTo(step) });
-    this.scores = new Scores({ onChoose: (run) => this.feature(run) });
+    this.runTable = new RunTable({ onSelect: (run) => this.selectRun(run) });
     this.inspector = new Inspector({ onChange: () => this.draw() });
-    this.stage = new Stage({
-      onChoose: (run) => this.feature(run),
-      onPick: (choice, y) => {
+    this.viewPanel = new ViewPanel({
+      onSelect: (run) => this.selectRun(run),
+      onPick: (selection, y) => {
         this.player.pause();
-        this.inspector.open(choice, y);
+        this.inspector.open(selection, y);
       },
-      onStale: () => this.draw(),
+      onRedraw: () => this.draw(),
       onOption: () => this.inspector.refresh(),
     });
     listenToKeys(this.player, () => {
@@ -40,53 +40,53 @@ export class Page {
   }
 
   /** At `step`, if given. Otherwise it plays, or shows its end to a reader who prefers reduced motion. */
-  open(story, step) {
-    const sameRun = story.runs.find(({ label }) => label === this.run?.label);
-    this.story = story;
-    byId("finding").replaceChildren(...explained(story.finding));
-    byId("setting").replaceChildren(...explained(story.setting));
-    const titles = story.measures.map(({ title }) => title);
-    tabs(byId("measures"), titles, 0, (place) => this.plot(story.measures[place]));
-    this.plot(story.measures[0]);
-    this.scores.open(story);
-    this.stage.open(story);
-    this.feature(sameRun ?? story.featured);
-    this.player.open(story);
+  open(replay, step) {
+    const sameRun = replay.runs.find(({ label }) => label === this.run?.label);
+    this.replay = replay;
+    byId("headline").replaceChildren(...withTooltips(replay.headline));
+    byId("subtitle").replaceChildren(...withTooltips(replay.subtitle));
+    const titles = replay.measures.map(({ title }) => title);
+    tabs(byId("measures"), titles, 0, (index) => this.plot(replay.measures[index]));
+    this.plot(replay.measures[0]);
+    this.runTable.open(replay);
+    this.viewPanel.open(replay);
+    this.selectRun(sameRun ?? replay.initialRun);
+    this.player.open(replay);
     if (step !== undefined) this.player.goTo(step);
-    else if (matchMedia("(prefers-reduced-motion: reduce)").matches) this.player.goTo(story.last);
-    else this.player.playFrom(story.action);
+    else if (matchMedia("(prefers-reduced-motion: reduce)").matches) this.player.goTo(replay.last);
+    else this.player.playFrom(replay.autoplayFrom);
   }
 
   plot(measure) {
     byId("meaning").textContent = measure.meaning;
-    this.chart.plot(this.story, measure);
+    this.chart.plot(this.replay, measure);
   }
 
-  feature(run) {
+  selectRun(run) {
     this.run = run;
-    this.scores.feature(run);
-    this.stage.feature(run);
-    this.inspector.feature(run);
+    this.runTable.selectRun(run);
+    this.viewPanel.selectRun(run);
+    this.inspector.selectRun(run);
   }
 
   showStep(step) {
-    this.story.seek(step);
+    this.replay.seek(step);
     this.chart.show(step);
-    this.scores.show(step);
+    this.runTable.show(step);
     this.inspector.show();
-    this.offer(this.story.passage?.(step));
+    this.showLink(this.replay.replayLink?.(step));
   }
 
   /** A passage has a `text`, and if it can be taken, `take()`, which gives the story and step that it leads to. */
-  offer(passage) {
-    const button = byId("passage");
-    button.hidden = !passage;
-    button.textContent = passage?.text ?? "";
-    button.setAttribute("aria-disabled", !passage?.take);
-    button.onclick = () => passage.take && this.open(...passage.take());
+  showLink(replayLink) {
+    const button = byId("replay-link");
+    button.hidden = !replayLink;
+    button.textContent = replayLink?.text ?? "";
+    button.setAttribute("aria-disabled", !replayLink?.target);
+    button.onclick = () => replayLink.target && this.open(...replayLink.target());
   }
 
   draw() {
-    this.stage.draw({ phase: this.player.phase, choice: this.inspector.choice });
+    this.viewPanel.draw({ phase: this.player.phase, selection: this.inspector.selection });
   }
 }

@@ -3,10 +3,10 @@
 import { clamp, firstAtLeast, range } from "../arithmetic.js";
 import { counted } from "../text/formatting.js";
 import { byId, html } from "./elements.js";
-import { explained } from "./tooltips.js";
+import { withTooltips } from "./tooltips.js";
 
 const SPEEDS = [0.5, 1, 2, 5, 10, 25, 50, 100, 250, 1000];
-const LONGEST_FRAME_MS = 250; // a page that was hidden goes on where it was
+const MAX_FRAME_MS = 250; // a page that was hidden goes on where it was
 
 export class Player {
   constructor({ onStep, onMove }) {
@@ -19,36 +19,36 @@ export class Player {
     byId("play").onclick = () => this.toggle();
     byId("back").onclick = () => this.stepBy(-1);
     byId("forward").onclick = () => this.stepBy(1);
-    byId("timeline").oninput = ({ target }) => this.goTo(this.stops[target.valueAsNumber]);
+    byId("slider").oninput = ({ target }) => this.goTo(this.stops[target.valueAsNumber]);
   }
 
-  open(story) {
-    Object.assign(this, { story, step: undefined });
+  open(replay) {
+    Object.assign(this, { replay, step: undefined });
     this.findStops();
-    const skipped = story.quiet.reduce((count, { first, end }) => count + end - first, 0);
+    const skipped = replay.quiet.reduce((count, { first, end }) => count + end - first, 0);
     byId("option-skip").hidden = !skipped;
-    byId("option-skip").lastChild.replaceChildren(...explained(`skip ${counted(skipped, "quiet round")}`));
-    const options = SPEEDS.map((speed) => html("option", { value: speed }, `${counted(speed, story.unit)}/s`));
+    byId("option-skip").lastChild.replaceChildren(...withTooltips(`skip ${counted(skipped, "quiet round")}`));
+    const options = SPEEDS.map((speed) => html("option", { value: speed }, `${counted(speed, replay.unit)}/s`));
     byId("speed").replaceChildren(...options);
-    byId("speed").value = SPEEDS.find((speed) => speed >= 1 && this.stops.length / speed <= story.seconds) ?? 1000;
-    byId("now").style.width = `${story.clock(story.last).length}ch`;
+    byId("speed").value = SPEEDS.find((speed) => speed >= 1 && this.stops.length / speed <= replay.playSeconds) ?? 1000;
+    byId("now").style.width = `${replay.stepLabel(replay.last).length}ch`;
   }
 
   findStops() {
-    const skipped = new Set(this.skip.checked ? this.story.quiet.flatMap(({ first, end }) => range(first, end)) : []);
-    this.stops = range(0, this.story.last + 1).filter((step) => !skipped.has(step));
-    byId("timeline").max = this.stops.length - 1;
+    const skipped = new Set(this.skip.checked ? this.replay.quiet.flatMap(({ first, end }) => range(first, end)) : []);
+    this.stops = range(0, this.replay.last + 1).filter((step) => !skipped.has(step));
+    byId("slider").max = this.stops.length - 1;
   }
 
   /** The last stop that is not after the current step. */
-  get place() {
+  get stopIndex() {
     return firstAtLeast(this.stops, this.step + 1) - 1;
   }
 
   goTo(step) {
     this.playing = false;
-    cancelAnimationFrame(this.frame);
-    this.show(clamp(step, 0, this.story.last), null);
+    cancelAnimationFrame(this.animation);
+    this.show(clamp(step, 0, this.replay.last), null);
   }
 
   pause() {
@@ -56,7 +56,7 @@ export class Player {
   }
 
   stepBy(count) {
-    const from = count > 0 ? this.place : firstAtLeast(this.stops, this.step);
+    const from = count > 0 ? this.stopIndex : firstAtLeast(this.stops, this.step);
     this.goTo(this.stops[clamp(from + count, 0, this.stops.length - 1)]);
   }
 
@@ -66,25 +66,25 @@ export class Player {
 
   toggle() {
     if (this.playing) this.pause();
-    else this.playFrom(this.step === this.story.last ? 0 : this.step);
+    else this.playFrom(this.step === this.replay.last ? 0 : this.step);
   }
 
   playFrom(step) {
     let [progress, before] = [0, performance.now()];
     const advance = () => {
       const now = performance.now();
-      progress += (Math.min(now - before, LONGEST_FRAME_MS) / 1000) * Number(byId("speed").value);
+      progress += (Math.min(now - before, MAX_FRAME_MS) / 1000) * Number(byId("speed").value);
       before = now;
-      const place = this.place + Math.floor(progress);
+      const index = this.stopIndex + Math.floor(progress);
       progress %= 1;
-      if (place >= this.stops.length - 1) return this.goTo(this.story.last);
-      this.show(this.stops[place], progress);
-      this.frame = requestAnimationFrame(advance);
+      if (index >= this.stops.length - 1) return this.goTo(this.replay.last);
+      this.show(this.stops[index], progress);
+      this.animation = requestAnimationFrame(advance);
     };
-    cancelAnimationFrame(this.frame);
+    cancelAnimationFrame(this.animation);
     this.playing = true;
     this.show(step, 0);
-    this.frame = requestAnimationFrame(advance);
+    this.animation = requestAnimationFrame(advance);
   }
 
   /** `phase` is how far the step has gone, from 0 to 1, or null in a pause. */
@@ -94,10 +94,10 @@ export class Player {
     byId("now").ariaLive = this.playing ? "off" : "polite";
     if (step !== this.step) {
       this.step = step;
-      byId("now").textContent = byId("timeline").ariaValueText = this.story.clock(step);
+      byId("now").textContent = byId("slider").ariaValueText = this.replay.stepLabel(step);
       this.onStep(step);
     }
-    byId("timeline").value = this.place;
+    byId("slider").value = this.stopIndex;
     this.onMove();
   }
 }

@@ -8,11 +8,11 @@ const MEANINGS = new Map(Object.entries(GLOSSARY).map(([term, meaning]) => [term
 const TERMS = new RegExp(`(?<![\\w-])((?:${[...MEANINGS.keys()].join("|")})s?)(?![\\w-])`, "i");
 
 /** The text as nodes, in which the first use of each term explains itself. */
-export function explained(text) {
+export function withTooltips(text) {
   const seen = new Set();
-  return text.split(TERMS).map((part, at) => {
+  return text.split(TERMS).map((part, i) => {
     const key = part.toLowerCase();
-    const meaning = at % 2 && (MEANINGS.get(key) ?? MEANINGS.get(key.slice(0, -1)));
+    const meaning = i % 2 && (MEANINGS.get(key) ?? MEANINGS.get(key.slice(0, -1)));
     if (!meaning || seen.has(meaning)) return part;
     seen.add(meaning);
     return term(part, meaning);

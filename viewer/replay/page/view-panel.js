@@ -1,46 +1,46 @@
 // The large view of one run, with its switches, legend and caption.
 
 import { GLYPHS } from "../drawing/glyphs.js";
-import { Pen } from "../drawing/painter.js";
+import { Painter } from "../drawing/painter.js";
 import { byId, html, rem, tabs } from "./elements.js";
-import { explained } from "./tooltips.js";
+import { withTooltips } from "./tooltips.js";
 
-const SMALLEST = 10; // ems; in less, the margins would leave no room
+const MIN_SIDE = 10; // ems; in less, the margins would leave no room
 const OPTIONS = ["blocking", "routine"];
 
 export const isOn = (option) => byId(`option-${option}`).control.checked;
 
-export class Stage {
-  constructor({ onChoose, onPick, onStale, onOption }) {
-    this.onStale = onStale;
+export class ViewPanel {
+  constructor({ onSelect, onPick, onRedraw, onOption }) {
+    this.onRedraw = onRedraw;
     this.canvas = byId("picture").firstChild;
     this.canvas.onclick = ({ offsetX, offsetY, clientY }) => onPick(this.view.pick(offsetX, offsetY), clientY);
-    byId("which-run").onchange = ({ target }) => onChoose(this.story.runs[target.selectedIndex]);
+    byId("which-run").onchange = ({ target }) => onSelect(this.replay.runs[target.selectedIndex]);
     for (const option of OPTIONS) {
       const label = byId(`option-${option}`);
-      label.lastChild.replaceWith(...explained(label.textContent));
+      label.lastChild.replaceWith(...withTooltips(label.textContent));
       label.control.onchange = onOption;
     }
-    new ResizeObserver(onStale).observe(byId("picture"));
+    new ResizeObserver(onRedraw).observe(byId("picture"));
   }
 
-  open(story) {
-    this.story = story;
-    this.title ??= story.firstView;
-    byId("which-run").replaceChildren(...story.runs.map(({ label }) => html("option", {}, label)));
-    byId("which-run").hidden = story.runs.length === 1;
+  open(replay) {
+    this.replay = replay;
+    this.title ??= replay.firstView;
+    byId("which-run").replaceChildren(...replay.runs.map(({ label }) => html("option", {}, label)));
+    byId("which-run").hidden = replay.runs.length === 1;
   }
 
   /** The map stays the map, and the other view the other. */
-  feature(run) {
-    const place = this.title === "Map" ? 0 : run.views.length - 1;
+  selectRun(run) {
+    const index = this.title === "Map" ? 0 : run.views.length - 1;
     const titles = run.views.map(({ title }) => title);
-    byId("which-run").selectedIndex = this.story.runs.indexOf(run);
-    tabs(byId("views"), titles, place, (pressed) => {
+    byId("which-run").selectedIndex = this.replay.runs.indexOf(run);
+    tabs(byId("views"), titles, index, (pressed) => {
       this.switchTo(run.views[pressed]);
-      this.onStale();
+      this.onRedraw();
     });
-    this.switchTo(run.views[place]);
+    this.switchTo(run.views[index]);
   }
 
   switchTo(view) {
@@ -49,11 +49,11 @@ export class Stage {
     byId("legend").replaceChildren(...view.legend.map(([glyph, text]) => html("span", {}, swatch(glyph), text)));
   }
 
-  draw(scene) {
+  draw(state) {
     const { clientWidth, clientHeight } = this.canvas;
-    if (Math.min(clientWidth, clientHeight) < SMALLEST * rem()) return;
-    const pen = new Pen(this.canvas, clientWidth, clientHeight, rem());
-    const caption = this.view.draw(pen, { ...scene, blocking: isOn("blocking"), routine: isOn("routine") });
+    if (Math.min(clientWidth, clientHeight) < MIN_SIDE * rem()) return;
+    const painter = new Painter(this.canvas, clientWidth, clientHeight, rem());
+    const caption = this.view.draw(painter, { ...state, blocking: isOn("blocking"), routine: isOn("routine") });
     if (caption !== byId("caption").textContent) byId("caption").textContent = caption;
   }
 }
@@ -61,6 +61,6 @@ export class Stage {
 function swatch(glyph) {
   const canvas = html("canvas", { "aria-hidden": true });
   const side = 1.25 * rem();
-  GLYPHS[glyph](new Pen(canvas, side, side, rem()), side / 2, side / 2, 0.29 * side);
+  GLYPHS[glyph](new Painter(canvas, side, side, rem()), side / 2, side / 2, 0.29 * side);
   return canvas;
 }

@@ -3,8 +3,8 @@
 import { COLOUR } from "../drawing/colours.js";
 import { Cells, drawColumnNames } from "../drawing/columns.js";
 import { GLYPHS } from "../drawing/glyphs.js";
-import { sentences, whole } from "../text/formatting.js";
-import { member, resolve } from "./details.js";
+import { formatNumber, sentences } from "../text/formatting.js";
+import { entity, resolve } from "./details.js";
 import { drawTrends } from "./trends.js";
 
 const ROW = 1.05; // in ems
@@ -18,52 +18,48 @@ export class CachesView {
     ["fresh", "cached, and new"],
   ];
 
-  constructor(course) {
-    this.course = course;
+  constructor(run) {
+    this.run = run;
   }
 
-  draw(pen, { choice }) {
-    const {
-      course,
-      course: { calendar },
-    } = this;
-    const chosen = resolve(calendar, choice);
-    const [left, top] = [0.34 * pen.width, 1.6 * pen.em];
-    const area = { x: left, y: top, width: pen.width - left, height: pen.height - top };
-    const files = (this.files = calendar.leadingFiles(Math.floor(area.height / (ROW * pen.em))));
-    const cells = (this.cells = new Cells(area, course.caches.length, files.length));
-    drawTrends(pen, { ...area, x: 0, width: left - 0.6 * pen.em }, calendar, files, course.frame, chosen.file);
-    if (!course.caches.length) return "There are no stations.";
+  draw(painter, { selection }) {
+    const { run } = this;
+    const { timeline } = run;
+    const selected = resolve(timeline, selection);
+    const [left, top] = [0.34 * painter.width, 1.6 * painter.em];
+    const area = { x: left, y: top, width: painter.width - left, height: painter.height - top };
+    const files = (this.files = timeline.topFiles(Math.floor(area.height / (ROW * painter.em))));
+    const cells = (this.cells = new Cells(area, run.caches.length, files.length));
+    drawTrends(painter, { ...area, x: 0, width: left - 0.6 * painter.em }, timeline, files, run.frame, selected.file);
+    if (!run.caches.length) return "There are no stations.";
 
-    pen.box(area, { fill: COLOUR.paper });
-    drawColumnNames(pen, area, calendar.stations.id.map(String));
+    painter.box(area, { fill: COLOUR.paper });
+    drawColumnNames(painter, area, timeline.stations.id.map(String));
     files.forEach((file, row) => {
-      for (const station of course.holders(file)) {
-        pen.box(cells.box(station, row), { fill: course.isNew(station, file) ? COLOUR.green : COLOUR.ink });
+      for (const station of run.holders(file)) {
+        painter.box(cells.box(station, row), { fill: run.isNew(station, file) ? COLOUR.green : COLOUR.ink });
       }
     });
-    for (const station of course.down[course.frame])
-      GLYPHS.crashed(pen, cells.centre(station, 0)[0], top, 0.35 * pen.em);
-    if (chosen.station !== undefined) {
-      pen.box(
-        { ...area, x: left + chosen.station * cells.width, width: cells.width },
+    for (const station of run.down[run.frame])
+      GLYPHS.crashed(painter, cells.centre(station, 0)[0], top, 0.35 * painter.em);
+    if (selected.station !== undefined) {
+      painter.box(
+        { ...area, x: left + selected.station * cells.width, width: cells.width },
         { stroke: COLOUR.sky, width: 3 },
       );
     }
     return sentences(
-      `A column for each station, and a row for each of the ${whole(files.length)} files whose demand peaks highest.`,
-      `Caches are shown as at the end of ${course.notedAt}.`,
-      calendar.sampled && "The requests that are drawn are a sample.",
+      `A column for each station, and a row for each of the ${formatNumber(files.length)} files whose demand peaks highest.`,
+      `Caches are shown as at the end of ${run.snapshotName}.`,
+      timeline.sampled && "The requests that are drawn are a sample.",
     );
   }
 
   pick(x, y) {
-    const {
-      cells,
-      course: { calendar },
-    } = this;
+    const { cells } = this;
+    const { timeline } = this.run;
     const [station, row] = cells.at(x, y);
-    const file = member(calendar, "file", this.files[row]);
-    return x < cells.area.x ? { subject: file } : { subject: member(calendar, "station", station), other: file.id };
+    const file = entity(timeline, "file", this.files[row]);
+    return x < cells.area.x ? { subject: file } : { subject: entity(timeline, "station", station), other: file.id };
   }
 }

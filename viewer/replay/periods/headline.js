@@ -3,34 +3,34 @@
 import { sum } from "../arithmetic.js";
 import { counted, duration, listed, percent, sentences } from "../text/formatting.js";
 
-const YARDSTICK = "lru";
+const BASELINE = "lru";
 
-const hits = (course) => percent(course.result.hit_ratio);
+const hits = (run) => percent(run.result.hit_ratio);
 
-export function finding(courses, calendar, compare) {
-  const yardstick = courses.length > 1 && courses.find(({ label }) => label === YARDSTICK);
-  const faults = courses[compare ? 1 : 0].faults;
-  const ranked = courses
-    .filter((course) => course !== yardstick)
+export function headline(runs, timeline, compare) {
+  const baseline = runs.length > 1 && runs.find(({ label }) => label === BASELINE);
+  const faults = runs[compare ? 1 : 0].faults;
+  const ranked = runs
+    .filter((run) => run !== baseline)
     .sort((one, other) => other.result.hit_ratio - one.result.hit_ratio);
   // The yardstick meets the faults, so it is held against a run that does too.
-  const best = ranked.find((course) => !(compare && faults.length && course === courses[0]));
-  const rest = ranked.filter((course) => course !== best);
-  const span = `Over ${duration(calendar.seconds)}${faults.length && !compare ? ` with ${listed(faults)}` : ""}`;
-  const against = yardstick ? `, against ${hits(yardstick)} for ${YARDSTICK}, and ${backhaul(best, yardstick)}` : "";
-  const others = rest.map((course, at) => `${course.label} ${at ? "" : "serves "}${hits(course)}`);
-  const stopped = sum(courses.map(({ periods }) => periods.converged.filter((one) => one === false).length));
+  const best = ranked.find((run) => !(compare && faults.length && run === runs[0]));
+  const rest = ranked.filter((run) => run !== best);
+  const span = `Over ${duration(timeline.seconds)}${faults.length && !compare ? ` with ${listed(faults)}` : ""}`;
+  const against = baseline ? `, against ${hits(baseline)} for ${BASELINE}, and ${backhaul(best, baseline)}` : "";
+  const others = rest.map((run, i) => `${run.label} ${i ? "" : "serves "}${hits(run)}`);
+  const stopped = sum(runs.map(({ periods }) => periods.converged.filter((one) => one === false).length));
   return sentences(
     `${span}, ${best.label} serves ${hits(best)} of the requests from caches${against}.`,
     others.length && `Beside them, ${listed(others)}.`,
-    compare && faults.length && `All but ${courses[0].label} face ${listed(faults)}.`,
+    compare && faults.length && `All but ${runs[0].label} face ${listed(faults)}.`,
     stopped && `${counted(stopped, "negotiation was", "negotiations were")} stopped unfinished.`,
   );
 }
 
-function backhaul(course, yardstick) {
-  const [own, other] = [course, yardstick].map(({ result }) => result.backhaul_ratio);
-  if (!other) return own ? `needs backhaul, which ${YARDSTICK} does not` : "needs no backhaul either";
+function backhaul(run, baseline) {
+  const [own, other] = [run, baseline].map(({ result }) => result.backhaul_ratio);
+  if (!other) return own ? `needs backhaul, which ${BASELINE} does not` : "needs no backhaul either";
   const change = Math.round(100 * (own / other - 1));
   return change
     ? `needs ${Math.abs(change)}% ${change > 0 ? "more" : "less"} backhaul`

@@ -2,60 +2,60 @@
 
 import { range, sum } from "../arithmetic.js";
 import { SHARE } from "../rounds/measures.js";
-import { roundsStory } from "../rounds/replay.js";
-import { bytes, capitalised, counted, duration, whole } from "../text/formatting.js";
-import { GLOSSARY, introduction } from "../text/glossary.js";
+import { roundsReplay } from "../rounds/replay.js";
+import { bytes, capitalised, counted, duration, formatNumber } from "../text/formatting.js";
+import { describeRun, GLOSSARY } from "../text/glossary.js";
 import { CachesView } from "./caches.js";
-import { dossier, membersOf } from "./details.js";
-import { finding } from "./headline.js";
+import { details, entitiesOf } from "./details.js";
+import { headline } from "./headline.js";
 import { MapView } from "./map.js";
-import { Course } from "./run.js";
-import { Calendar } from "./timeline.js";
+import { TimedRun } from "./run.js";
+import { Timeline } from "./timeline.js";
 
-export function daysStory(data) {
-  const calendar = new Calendar(data.time);
-  const courses = data.time.policies.map((policy) => new Course(policy, calendar));
-  const { unit, ticks } = calendar.axis();
-  const members = membersOf(calendar);
-  const runs = courses.map((course) => ({
-    label: course.label,
-    introduction: introduction({ ...course, isGossip: data.runs[0]?.protocol === "gossip" }, data.compare),
-    status: () => status(course),
-    views: [new MapView(course), new CachesView(course)],
-    members,
-    dossier: (choice) => dossier(course, choice),
+export function periodsReplay(data) {
+  const timeline = new Timeline(data.time);
+  const runs = data.time.policies.map((policy) => new TimedRun(policy, timeline));
+  const { unit, ticks } = timeline.axis();
+  const entities = entitiesOf(timeline);
+  const shown = runs.map((run) => ({
+    label: run.label,
+    description: describeRun({ ...run, isGossip: data.runs[0]?.protocol === "gossip" }, data.compare),
+    status: () => status(run),
+    views: [new MapView(run), new CachesView(run)],
+    entities,
+    details: (selection) => details(run, selection),
   }));
-  const story = {
-    finding: finding(courses, calendar, data.compare),
-    setting: calendar.periods > 1 ? `${whole(calendar.periods)} periods of ${duration(calendar.period_s)}` : "",
-    last: calendar.last,
-    unit: calendar.frameSeconds === 3600 ? "hour" : "step",
+  const replay = {
+    headline: headline(runs, timeline, data.compare),
+    subtitle: timeline.periods > 1 ? `${formatNumber(timeline.periods)} periods of ${duration(timeline.period_s)}` : "",
+    last: timeline.last,
+    unit: timeline.frameSeconds === 3600 ? "hour" : "step",
     axis: unit,
-    clock: (frame) => calendar.clock(frame),
+    stepLabel: (frame) => timeline.stepLabel(frame),
     ticks: () => [...ticks],
     quiet: [],
-    action: 0,
-    seconds: 40,
-    runs,
-    featured: runs[0],
+    autoplayFrom: 0,
+    playSeconds: 40,
+    runs: shown,
+    initialRun: shown[0],
     firstView: "Map",
-    measures: measuresOf(courses, calendar),
-    seek: (frame) => courses.forEach((course) => course.seek(frame)),
-    passage: data.runs.length ? (frame) => intoRounds(data, calendar, story, frame) : undefined,
+    measures: measuresOf(runs, timeline),
+    seek: (frame) => runs.forEach((run) => run.seek(frame)),
+    replayLink: data.runs.length ? (frame) => linkToRounds(data, timeline, replay, frame) : undefined,
   };
-  return story;
+  return replay;
 }
 
-function measuresOf(courses, calendar) {
-  const pooled = duration((2 * calendar.pooling + 1) * calendar.frameSeconds);
+function measuresOf(runs, timeline) {
+  const span = duration((2 * timeline.smoothing + 1) * timeline.frameSeconds);
   return [
     {
       key: "hit_ratio",
       title: "Hit ratio",
       column: "Hit ratio so far",
-      meaning: `${GLOSSARY["hit ratio"]} Each point of the chart is over ${pooled}.`,
-      curves: courses.map((course) => course.hitRatios()),
-      scores: courses.map((course) => course.hitRatiosSoFar()),
+      meaning: `${GLOSSARY["hit ratio"]} Each point of the chart is over ${span}.`,
+      curves: runs.map((run) => run.hitRatios()),
+      tableValues: runs.map((run) => run.hitRatiosSoFar()),
       ...SHARE,
     },
     {
@@ -64,41 +64,41 @@ function measuresOf(courses, calendar) {
       column: "Backhaul so far",
       meaning:
         "The data that stations have fetched from the internet, for misses and to refill caches. Lower is better.",
-      curves: courses.map((course) => course.backhaulSoFar().map((megabits) => megabits / 8)),
+      curves: runs.map((run) => run.backhaulSoFar().map((megabits) => megabits / 8)),
       format: (megabytes) => bytes(8 * megabytes),
       tick: (megabytes) => bytes(8 * megabytes),
     },
   ];
 }
 
-function status(course) {
-  const { calendar, period, periods, kind, snapshot, caches } = course;
-  const name = capitalised(calendar.periodName(period));
+function status(run) {
+  const { timeline, period, periods, kind, snapshot, caches } = run;
+  const name = capitalised(timeline.periodName(period));
   const rounds = kind === "negotiated" && counted(periods.rounds[period] ?? 0, "round");
   if (periods.converged[period] === false) return { text: `${name}: stopped unfinished after ${rounds}`, failed: true };
-  const fresh = sum(range(0, caches.length).map((station) => course.newFiles(station).length));
+  const fresh = sum(range(0, caches.length).map((station) => run.newFiles(station).length));
   const copies =
-    snapshot && course.held.length === calendar.periods
+    snapshot && run.held.length === timeline.periods
       ? counted(fresh, "new copy", "new copies")
       : counted(sum(caches.map(({ size }) => size)), "copy", "copies");
   return { text: `${name}: ${copies}${rounds ? `, after ${rounds}` : ""}` };
 }
 
 /** From a frame into the rounds of its period, and from there back. */
-function intoRounds(data, calendar, days, frame) {
+function linkToRounds(data, timeline, wholeRun, frame) {
   // A frame may span many periods. Of those, one with rounds is offered.
   const period =
-    data.runs.find((run) => calendar.frameOf(run.period * calendar.period_s) === frame)?.period ??
-    calendar.periodOf(frame);
-  const name = calendar.periodName(period);
+    data.runs.find((run) => timeline.frameOf(run.period * timeline.period_s) === frame)?.period ??
+    timeline.periodOf(frame);
+  const name = timeline.periodName(period);
   const runs = data.runs.filter((run) => run.period === period);
   if (!runs.length) return { text: `--period ${period} records the rounds of ${name}` };
-  const take = () => {
+  const target = () => {
     const complete = runs.length === data.runs.filter((run) => run.period === 0).length;
-    const rounds = roundsStory({ runs, others: [], compare: data.compare && complete });
-    rounds.finding = `${capitalised(name)} begins with a negotiation. ${rounds.finding}`;
-    rounds.passage = () => ({ text: "◂ Back to the whole run", take: () => [days, frame] });
+    const rounds = roundsReplay({ runs, others: [], compare: data.compare && complete });
+    rounds.headline = `${capitalised(name)} begins with a negotiation. ${rounds.headline}`;
+    rounds.replayLink = () => ({ text: "◂ Back to the whole run", target: () => [wholeRun, frame] });
     return [rounds];
   };
-  return { text: `Open the rounds of ${name} ▸`, take };
+  return { text: `Open the rounds of ${name} ▸`, target };
 }

@@ -2,15 +2,15 @@
 
 import { movingMean, runningSum, sum } from "../arithmetic.js";
 
-export class Course {
-  constructor(data, calendar) {
-    Object.assign(this, data, { calendar });
+export class TimedRun {
+  constructor(data, timeline) {
+    Object.assign(this, data, { timeline });
     this.seek(0);
   }
 
   seek(frame) {
     this.frame = frame;
-    this.period = this.calendar.periodOf(frame);
+    this.period = this.timeline.periodOf(frame);
     const snapshot = this.held.findIndex(({ period }) => period >= this.period);
     if (snapshot === this.snapshot) return;
     this.snapshot = snapshot;
@@ -19,8 +19,8 @@ export class Course {
   }
 
   /** The period at whose end the `caches` were noted. */
-  get notedAt() {
-    return this.calendar.periodName(this.held[this.snapshot].period);
+  get snapshotName() {
+    return this.timeline.periodName(this.held[this.snapshot].period);
   }
 
   isNew(station, file) {
@@ -35,26 +35,26 @@ export class Course {
     return this.caches.flatMap((files, station) => (files.has(file) ? station : []));
   }
 
-  fill(station) {
-    const { files, stations } = this.calendar;
+  occupancy(station) {
+    const { files, stations } = this.timeline;
     return sum([...this.caches[station]].map((file) => files.footprint[file])) / (stations.capacity[station] || 1);
   }
 
   /** Here and below, a value for each frame; null while there has been no request. */
   hitRatios() {
-    const { frames, pooling } = this.calendar;
-    return ratios(movingMean(this.hits, pooling), movingMean(frames.requests, pooling));
+    const { frames, smoothing } = this.timeline;
+    return ratios(movingMean(this.hits, smoothing), movingMean(frames.requests, smoothing));
   }
 
   hitRatiosSoFar() {
-    return ratios(runningSum(this.hits), runningSum(this.calendar.frames.requests));
+    return ratios(runningSum(this.hits), runningSum(this.timeline.frames.requests));
   }
 
   /** A period's refills count from its start. */
   backhaulSoFar() {
     const megabits = [...this.missed_mbit];
     this.periods.refill_mbit.forEach((refill, period) => {
-      megabits[this.calendar.frameOf(period * this.calendar.period_s)] += refill;
+      megabits[this.timeline.frameOf(period * this.timeline.period_s)] += refill;
     });
     return runningSum(megabits);
   }

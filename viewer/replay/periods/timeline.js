@@ -1,14 +1,14 @@
 // The frames and periods of a run on a clock, their names, and the requests that fall into them.
 
 import { firstAtLeast, range, roundUp, sum } from "../arithmetic.js";
-import { whole } from "../text/formatting.js";
+import { formatNumber } from "../text/formatting.js";
 
 const [MINUTE, HOUR, DAY] = [60, 3600, 86400];
 const PEAK_FRAMES = 24; // a file's peak is its most requests in a spell of so many
 const STEADY_REQUESTS = 300;
 const twoDigits = (number) => String(Math.floor(number)).padStart(2, "0");
 
-export class Calendar {
+export class Timeline {
   constructor(time) {
     Object.assign(this, time);
     this.edges = time.frames.edges_s;
@@ -19,7 +19,7 @@ export class Calendar {
     this.histories = new Map();
     // Where requests are few, a curve takes in so many frames on either side, or it would show only noise.
     const wanted = (STEADY_REQUESTS * (this.last + 1)) / sum(time.frames.requests);
-    this.pooling = Math.floor(Math.min(wanted / 2, this.last / 12));
+    this.smoothing = Math.floor(Math.min(wanted / 2, this.last / 12));
   }
 
   periodOf(frame) {
@@ -32,14 +32,14 @@ export class Calendar {
 
   /** Days count from 1, and other periods from 0, as `--period` does. */
   periodName(period) {
-    return this.period_s === DAY ? `day ${whole(period + 1)}` : `period ${whole(period)}`;
+    return this.period_s === DAY ? `day ${formatNumber(period + 1)}` : `period ${formatNumber(period)}`;
   }
 
-  clock(frame) {
+  stepLabel(frame) {
     const now = Math.round(this.edges[frame]);
     const time = `${twoDigits((now % DAY) / HOUR)}:${twoDigits((now % HOUR) / MINUTE)}`;
     return this.seconds > DAY
-      ? `Day ${whole(Math.floor(now / DAY) + 1)}, ${time}`
+      ? `Day ${formatNumber(Math.floor(now / DAY) + 1)}, ${time}`
       : `Time ${time}:${twoDigits(now % MINUTE)}`;
   }
 
@@ -48,8 +48,11 @@ export class Calendar {
     const units = Object.entries({ day: DAY, hour: HOUR, minute: MINUTE, second: 1 });
     const [unit, size] = units.find(([, size]) => this.seconds >= 2 * size) ?? units.at(-1);
     const every = Math.max(roundUp(this.seconds / size / 8), 1);
-    const counts = range(0, Math.ceil(this.seconds / size / every)).map((at) => at * every);
-    return { unit, ticks: counts.map((count) => [this.frameOf(count * size), whole(count + Number(unit === "day"))]) };
+    const counts = range(0, Math.ceil(this.seconds / size / every)).map((i) => i * every);
+    return {
+      unit,
+      ticks: counts.map((count) => [this.frameOf(count * size), formatNumber(count + Number(unit === "day"))]),
+    };
   }
 
   /** Places in `requests`. */
@@ -61,25 +64,25 @@ export class Calendar {
   history(file) {
     if (!this.histories.has(file)) {
       const counts = range(0, this.last + 1).map(() => 0);
-      this.requests.file.forEach((one, at) => (counts[this.requests.frame[at]] += Number(one === file)));
+      this.requests.file.forEach((one, i) => (counts[this.requests.frame[i]] += Number(one === file)));
       this.histories.set(file, counts);
     }
     return this.histories.get(file);
   }
 
   /** The files whose demand peaks highest, in the order in which they appear. */
-  leadingFiles(count) {
+  topFiles(count) {
     this.byPeak ??= this.filesByPeak();
     const first = (file) => this.history(file).findIndex(Boolean);
     return this.byPeak.slice(0, count).sort((one, other) => first(one) - first(other));
   }
 
   filesByPeak() {
-    const [peaks, counts, spells] = [0, 0, 0].map(() => this.files.id.map(() => 0));
-    this.requests.file.forEach((file, at) => {
-      const spell = Math.floor(this.requests.frame[at] / PEAK_FRAMES);
-      counts[file] = spell === spells[file] ? counts[file] + 1 : 1;
-      spells[file] = spell;
+    const [peaks, counts, bins] = [0, 0, 0].map(() => this.files.id.map(() => 0));
+    this.requests.file.forEach((file, i) => {
+      const bin = Math.floor(this.requests.frame[i] / PEAK_FRAMES);
+      counts[file] = bin === bins[file] ? counts[file] + 1 : 1;
+      bins[file] = bin;
       peaks[file] = Math.max(peaks[file], counts[file]);
     });
     return range(0, peaks.length)

@@ -3,14 +3,14 @@
 import { largest, movingMean } from "../arithmetic.js";
 import { COLOUR } from "../drawing/colours.js";
 
-const SMOOTHING = 2; // frames on either side
+const MIN_SMOOTHING = 2; // frames on either side
 
-export function drawTrends(pen, area, calendar, files, frame, chosen) {
+export function drawTrends(painter, area, timeline, files, frame, selected) {
   const height = area.height / files.length;
-  const left = area.x + 3 * pen.em;
-  const x = (one) => left + ((area.x + area.width - left) * one) / (calendar.last || 1);
+  const left = area.x + 3 * painter.em;
+  const x = (one) => left + ((area.x + area.width - left) * one) / (timeline.last || 1);
   files.forEach((file, row) => {
-    const counts = movingMean(calendar.history(file), Math.max(SMOOTHING, calendar.pooling));
+    const counts = movingMean(timeline.history(file), Math.max(MIN_SMOOTHING, timeline.smoothing));
     const [floor, peak] = [area.y + (row + 1) * height - 1, largest(counts)];
     const outline = (last) => [
       [left, floor],
@@ -18,17 +18,17 @@ export function drawTrends(pen, area, calendar, files, frame, chosen) {
       [x(last), floor],
     ];
     const wanted = counts[frame] > peak / 10;
-    pen.line(outline(calendar.last), { fill: COLOUR.faint });
-    pen.line(outline(frame), { fill: wanted ? COLOUR.blue : COLOUR.grey });
-    const colour = file === chosen ? COLOUR.blue : wanted ? COLOUR.ink : COLOUR.muted;
-    pen.text(String(calendar.files.id[file]), area.x, floor - height / 2 + 1, {
+    painter.line(outline(timeline.last), { fill: COLOUR.faint });
+    painter.line(outline(frame), { fill: wanted ? COLOUR.blue : COLOUR.grey });
+    const colour = file === selected ? COLOUR.blue : wanted ? COLOUR.ink : COLOUR.muted;
+    painter.text(String(timeline.files.id[file]), area.x, floor - height / 2 + 1, {
       size: 0.8,
       bold: wanted,
       colour,
-      room: 2.9 * pen.em,
+      maxWidth: 2.9 * painter.em,
     });
   });
-  pen.line(
+  painter.line(
     [
       [x(frame), area.y],
       [x(frame), area.y + area.height],

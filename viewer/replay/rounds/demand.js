@@ -9,13 +9,15 @@ export class Demand {
     this.run = run;
     this.ranked = run.market ? files.length : demand.file.length / stations.length;
     this.ranks = new Map(
-      demand.file.map((file, at) => [run.pair(stations[Math.floor(at / this.ranked)], file), at % this.ranked]),
+      demand.file.map((file, i) => [run.pairKey(stations[Math.floor(i / this.ranked)], file), i % this.ranked]),
     );
   }
 
   /** From 0. Files that are too little wanted to have been recorded share the rank `ranked`. */
   rank(station, file) {
-    return this.run.market ? file - this.run.files[0] : (this.ranks.get(this.run.pair(station, file)) ?? this.ranked);
+    return this.run.market
+      ? file - this.run.files[0]
+      : (this.ranks.get(this.run.pairKey(station, file)) ?? this.ranked);
   }
 
   fileAt(station, rank) {
@@ -38,11 +40,11 @@ export class Demand {
 
   /** A saved recording has no requests. There, a user stands for one: for the file most wanted at its station. */
   requestsOf(user) {
-    const { requests, linked, everyone } = this.run;
+    const { requests, linked, allAgents } = this.run;
     if (!requests) return [linked[user].length ? this.fileAt(linked[user][0], 0) : -1];
     if (!this.byUser) {
-      this.byUser = everyone.map(() => []);
-      requests.user.forEach((one, at) => this.byUser[one]?.push(requests.file[at]));
+      this.byUser = allAgents.map(() => []);
+      requests.user.forEach((one, i) => this.byUser[one]?.push(requests.file[i]));
     }
     return this.byUser[user];
   }

@@ -1,10 +1,10 @@
 // What one agent holds, prefers, believes and has said. See page/inspector.js for what a dossier is.
 
-import { listed, sentences, whole } from "../text/formatting.js";
+import { formatNumber, listed, sentences } from "../text/formatting.js";
 import { ROUTINE } from "./run.js";
 import { why } from "./why.js";
 
-const MOST_MESSAGES = 25;
+const MAX_MESSAGES = 25;
 const QUESTIONS = {
   station: "Why is this file not cached here?",
   file: "Why is it not cached at this station?",
@@ -12,15 +12,15 @@ const QUESTIONS = {
   receiver: "Why not matched with this proposer?",
 };
 
-export function dossier(run, choice, { routine }) {
-  const { agent, other } = run.resolve(choice);
+export function details(run, selection, { routine }) {
+  const { agent, other } = run.resolve(selection);
   if (agent === undefined) return undefined;
   const down = run.down.get(agent);
   const negotiates = run.kind === "negotiated";
   return {
-    alarm: down && `It has been ${down.state} since round ${whole(down.round)}.`,
-    question: run.across(agent) && { text: QUESTIONS[run.noun(agent)], role: run.across(agent) },
-    answer: choice.other === undefined ? "" : answer(run, agent, other),
+    alarm: down && `It has been ${down.state} since round ${formatNumber(down.round)}.`,
+    question: run.otherRole(agent) && { text: QUESTIONS[run.noun(agent)], role: run.otherRole(agent) },
+    answer: selection.other === undefined ? "" : answer(run, agent, other),
     sections: [...lists(run, agent), ...(negotiates ? [beliefs(run, agent), messages(run, agent, routine)] : [])],
   };
 }
@@ -32,21 +32,21 @@ function answer(run, agent, other) {
 
 function lists(run, agent) {
   const sections = [];
-  const add = (id, title, agents) => sections.push({ id, title, members: agents.map((one) => run.member(one)) });
+  const add = (id, title, agents) => sections.push({ id, title, entities: agents.map((one) => run.entity(one)) });
   const [role, preferences] = [run.role(agent), run.preferencesOf(agent)];
   const held = [...run.held[agent]].sort((one, other) => one - other);
-  if (run.market) add("holds", `Matched with (quota ${whole(run.agents.capacity[agent])})`, held);
-  else if (role === "station") add("holds", `Holds (${Math.round(100 * run.fill(agent))}% full)`, held);
+  if (run.market) add("holds", `Matched with (quota ${formatNumber(run.agents.capacity[agent])})`, held);
+  else if (role === "station") add("holds", `Holds (${Math.round(100 * run.occupancy(agent))}% full)`, held);
   else if (role === "file") add("holds", "Cached at", held);
   else if (role === "provider")
     add(
       "files",
       "Speaks for",
-      run.files.filter((file) => run.speaker(file) === agent),
+      run.files.filter((file) => run.agentFor(file) === agent),
     );
   else if (role === "user") {
-    const asked = [...new Set(run.requests ? run.wishes.requestsOf(agent) : [])].filter((file) => file >= 0);
-    const served = asked.filter((file) => run.wishes.isServed(agent, file));
+    const asked = [...new Set(run.requests ? run.userDemand.requestsOf(agent) : [])].filter((file) => file >= 0);
+    const served = asked.filter((file) => run.userDemand.isServed(agent, file));
     add("reaches", "Reaches", run.linked[agent]);
     if (asked.length) {
       add("served", "Asks for, and finds in reach", served);
@@ -66,13 +66,14 @@ function lists(run, agent) {
       blocked.map((pair) => pair.find((one) => one !== agent)),
     );
   if (preferences) add("prefers", "Prefers, best first", preferences);
-  else if (role === "station" && !run.market) add("prefers", "Its users want, most first", run.wishes.wantedAt(agent));
+  else if (role === "station" && !run.market)
+    add("prefers", "Its users want, most first", run.userDemand.wantedAt(agent));
   return sections;
 }
 
 function beliefs(run, agent) {
   const isFile = run.role(agent) === "file";
-  const pairs = run.beliefsOf(isFile ? run.speaker(agent) : agent).filter(([, file]) => !isFile || file === agent);
+  const pairs = run.beliefsOf(isFile ? run.agentFor(agent) : agent).filter(([, file]) => !isFile || file === agent);
   const untrue = pairs.filter(([station, file]) => !run.held[station].has(file));
   const said = (some) =>
     listed(
@@ -80,7 +81,7 @@ function beliefs(run, agent) {
       6,
     );
   const verdict = untrue.length
-    ? `${run.pastMending ? "It is wrong about" : "Not so at present:"} ${said(untrue)}.`
+    ? `${run.errorsAreFinal ? "It is wrong about" : "Not so at present:"} ${said(untrue)}.`
     : "It is right.";
   const suspects = suspectsOf(run, agent).map((peer) => run.name(peer));
   const text = sentences(
@@ -92,7 +93,7 @@ function beliefs(run, agent) {
 
 function suspectsOf(run, agent) {
   const suspects = new Set();
-  for (const { change, peer } of run.changesWhere((all, at) => all.agent[at] === agent && all.file[at] < 0)) {
+  for (const { change, peer } of run.changesWhere((all, i) => all.agent[i] === agent && all.file[i] < 0)) {
     if (change === "suspects") suspects.add(peer);
     if (change === "trusts") suspects.delete(peer);
     if (change === "restarts" || change === "crashes") suspects.clear();
@@ -103,21 +104,24 @@ function suspectsOf(run, agent) {
 function messages(run, agent, routine) {
   const shown = run.words.kind.map((kind) => routine || !ROUTINE.has(kind));
   const own = run.messagesWhere(
-    (all, at) =>
-      shown[all.kind[at]] && (all.sender[at] === agent || all.receiver[at] === agent || all.file[at] === agent),
+    (all, i) => shown[all.kind[i]] && (all.sender[i] === agent || all.receiver[i] === agent || all.file[i] === agent),
   );
   const lines = own
-    .slice(-MOST_MESSAGES)
+    .slice(-MAX_MESSAGES)
     .reverse()
-    .map((at) => messageLine(run, run.message(at)));
+    .map((i) => messageLine(run, run.message(i)));
   const title =
-    own.length > lines.length ? `The last ${lines.length} of its ${whole(own.length)} messages` : "Messages";
+    own.length > lines.length ? `The last ${lines.length} of its ${formatNumber(own.length)} messages` : "Messages";
   return { id: "messages", title, lines, text: "none yet" };
 }
 
 function messageLine(run, { round, kind, file, content, sender, receiver, fate, again, arrival }) {
   const about = file >= 0 && file !== sender && file !== receiver && run.id(file);
   const what = sentences(kind, about, content, again && "again");
-  const ends = { late: `, late (round ${whole(arrival)})`, unheard: ", lost: its receiver was down", delivered: "" };
-  return `Round ${whole(round)}: ${what}, ${run.id(sender)} → ${run.id(receiver)}${ends[fate] ?? `, ${fate}`}`;
+  const ends = {
+    late: `, late (round ${formatNumber(arrival)})`,
+    unheard: ", lost: its receiver was down",
+    delivered: "",
+  };
+  return `Round ${formatNumber(round)}: ${what}, ${run.id(sender)} → ${run.id(receiver)}${ends[fate] ?? `, ${fate}`}`;
 }

@@ -1,7 +1,7 @@
 // The sentence at the top of the page. It states only what the results say, and never assumes which run did best.
 
-import { counted, listed, percent, sentences, whole } from "../text/formatting.js";
-import { unrest } from "./status.js";
+import { counted, formatNumber, listed, percent, sentences } from "../text/formatting.js";
+import { instability } from "./status.js";
 
 const hits = (run, measure = "expected_hit_ratio") => percent(run.result[measure]);
 const reacts = (run) => run.kind === "reactive";
@@ -10,7 +10,7 @@ const bestFirst = (runs, measure = "expected_hit_ratio") =>
   runs.toSorted((one, other) => other.result[measure] - one.result[measure]);
 const verb = (runs, stem) => (runs.length === 1 ? `${stem}s` : stem);
 
-export function finding(runs, compare) {
+export function headline(runs, compare) {
   const { faults } = runs[compare ? 1 : 0];
   const given = faults.length ? `With ${listed(faults)},` : "Without faults,";
   if (runs[0].market) return `${given} ${ofMarket(runs[0])}`;
@@ -19,7 +19,7 @@ export function finding(runs, compare) {
 }
 
 function howItEnds(run) {
-  const [rounds, left] = [counted(run.lastRound, "round"), unrest(run)];
+  const [rounds, left] = [counted(run.lastRound, "round"), instability(run)];
   if (!run.result.converged) return `is stopped unfinished after ${rounds}`;
   if (run.isGossip) return `runs for ${rounds}`;
   if (!left) return `ends after ${rounds}`;
@@ -30,7 +30,7 @@ function ofMarket(run) {
   const matched = new Set(run.finalCopies.map(([, proposer]) => proposer)).size;
   const among = run.words.change.includes("crashes") ? " among the survivors" : "";
   const stable = run.result.converged && !run.result.blocking_pairs ? `, so the matching is stable${among}` : "";
-  const who = `It matches ${whole(matched)} of ${counted(run.files.length, "proposer")}.`;
+  const who = `It matches ${formatNumber(matched)} of ${counted(run.files.length, "proposer")}.`;
   return sentences(`deferred acceptance ${howItEnds(run)}${stable}.`, who, run.ties && "Ties were broken by lottery.");
 }
 
@@ -59,7 +59,9 @@ function ofTransports([faultFree, ...rest]) {
   const played = [...rest.filter(reacts), faultFree].map((run) => `${run.label} serves ${hits(run, "hit_ratio")}`);
   const who = same.length ? `${labels(same)} ${verb(same, "end")}` : "no transport ends";
   const differs = same.length === 1 && same[0].lastRound !== faultFree.lastRound;
-  const cost = differs ? `, in ${counted(same[0].lastRound, "round")} instead of ${whole(faultFree.lastRound)}` : "";
+  const cost = differs
+    ? `, in ${counted(same[0].lastRound, "round")} instead of ${formatNumber(faultFree.lastRound)}`
+    : "";
   const against = others.length ? `, against ${listed(others.map((run) => `${hits(run)} for ${run.label}`))}` : "";
   return sentences(
     `${who} with the same caches as ${faultFree.label}${cost}.`,

@@ -1,11 +1,11 @@
 // What is charted and scored of a negotiation. The first measure that any run has is the one that the page opens on.
 
 import { largest } from "../arithmetic.js";
-import { percent, whole } from "../text/formatting.js";
+import { formatNumber, percent } from "../text/formatting.js";
 import { GLOSSARY } from "../text/glossary.js";
 
 export const SHARE = { format: percent, tick: (share) => `${Number((100 * share).toPrecision(3))}%` };
-const COUNT = { format: whole, counts: true };
+const COUNT = { format: formatNumber, counts: true };
 
 const MEASURES = [
   { key: "expected_hit_ratio", title: "Expected hit ratio", meaning: GLOSSARY["expected hit ratio"], ...SHARE },

@@ -1,68 +1,68 @@
 // The story of one or more negotiations on the same world, round by round. See page/page.js for what a story is.
 
 import { largest, range } from "../arithmetic.js";
-import { whole } from "../text/formatting.js";
-import { introduction } from "../text/glossary.js";
-import { dossier } from "./details.js";
-import { finding } from "./headline.js";
+import { formatNumber } from "../text/formatting.js";
+import { describeRun } from "../text/glossary.js";
+import { details } from "./details.js";
+import { headline } from "./headline.js";
 import { measuresOf } from "./measures.js";
 import { Run } from "./run.js";
-import { restingRun } from "./static-run.js";
+import { staticRun } from "./static-run.js";
 import { status } from "./status.js";
 import { viewsOf } from "./views/views.js";
 
-const SHORTEST_QUIET = 5; // rounds; a shorter lull is part of the negotiation's rhythm
+const MIN_QUIET_ROUNDS = 5; // rounds; a shorter lull is part of the negotiation's rhythm
 
-export function roundsStory({ runs: recorded, others, compare }) {
+export function roundsReplay({ runs: recorded, others, compare }) {
   const negotiated = recorded.map((data) => new Run(data));
-  const runs = [...negotiated, ...others.map((other) => restingRun(other, negotiated[0]))];
+  const runs = [...negotiated, ...others.map((other) => staticRun(other, negotiated[0]))];
   const last = largest(runs.map((run) => run.lastRound));
-  const featured = (compare && negotiated.find(({ label }) => label === "Reliable")) || negotiated[0];
+  const initial = (compare && negotiated.find(({ label }) => label === "Reliable")) || negotiated[0];
   const shown = runs.map((run) => ({
     label: run.label,
-    introduction: introduction(run, compare),
+    description: describeRun(run, compare),
     status: () => status(run),
     views: viewsOf(run),
-    members: [...run.stations, ...run.everyone.filter((agent) => run.role(agent) !== "station")].map((agent) =>
-      run.member(agent),
+    entities: [...run.stations, ...run.allAgents.filter((agent) => run.role(agent) !== "station")].map((agent) =>
+      run.entity(agent),
     ),
-    dossier: (choice, options) => dossier(run, choice, options),
+    details: (selection, options) => details(run, selection, options),
   }));
   return {
-    finding: finding(runs, compare),
-    setting: settingOf(negotiated, compare),
+    headline: headline(runs, compare),
+    subtitle: subtitleOf(negotiated, compare),
     last,
     unit: "round",
     axis: "round",
-    clock: (round) => `Round ${whole(round)} of ${whole(last)}`,
+    stepLabel: (round) => `Round ${formatNumber(round)} of ${formatNumber(last)}`,
     ticks: (every) =>
-      [...range(0, Math.ceil(last / every)).map((at) => at * every), last].map((round) => [round, whole(round)]),
+      [...range(0, Math.ceil(last / every)).map((i) => i * every), last].map((round) => [round, formatNumber(round)]),
     quiet: quietStretches(negotiated, last),
-    action: featured.market ? Math.min(1, last) : firstAction(featured),
-    seconds: featured.market ? 30 : 14,
+    autoplayFrom: initial.market ? Math.min(1, last) : firstTake(initial),
+    playSeconds: initial.market ? 30 : 14,
     runs: shown,
-    featured: shown[runs.indexOf(featured)],
-    firstView: featured.proposers ? "Market" : "Map",
+    initialRun: shown[runs.indexOf(initial)],
+    firstView: initial.proposers ? "Market" : "Map",
     measures: measuresOf(runs),
     seek: (round) => runs.forEach((run) => run.seek(round)),
   };
 }
 
-function settingOf(runs, compare) {
+function subtitleOf(runs, compare) {
   const protocols = [...new Set(runs.map(({ protocol }) => protocol))].join(", ");
   const carried = runs.find((run) => !run.isGossip);
   const known = runs.length === 1 && runs[0].result.detected_round;
   return [
     protocols,
     !compare && carried && `${carried.transport} transport`,
-    known && `agents know in round ${whole(known)} that it is over`,
+    known && `agents know in round ${formatNumber(known)} that it is over`,
   ]
     .filter(Boolean)
     .join(" · ");
 }
 
 /** The round in which the first copy is taken. */
-function firstAction({ changes, words, lastRound }) {
+function firstTake({ changes, words, lastRound }) {
   const taken = changes.round[changes.change.indexOf(words.change.indexOf("takes"))];
   return taken ?? lastRound;
 }
@@ -79,6 +79,6 @@ function quietStretches(runs, last) {
   // The round before an event is kept, because it shows the message that causes it.
   return rounds
     .slice(1)
-    .map((round, at) => ({ first: rounds[at] + 1, end: round - 1 }))
-    .filter(({ first, end }) => end - first >= SHORTEST_QUIET);
+    .map((round, i) => ({ first: rounds[i] + 1, end: round - 1 }))
+    .filter(({ first, end }) => end - first >= MIN_QUIET_ROUNDS);
 }

@@ -11,22 +11,22 @@ const MARKET_NOUNS = { file: "proposer", station: "receiver" };
 export class Run {
   constructor(data) {
     Object.assign(this, { kind: "negotiated" }, data);
-    this.everyone = range(0, this.agents.role.length);
-    const having = (role) => this.everyone.filter((agent) => this.role(agent) === role);
+    this.allAgents = range(0, this.agents.role.length);
+    const having = (role) => this.allAgents.filter((agent) => this.role(agent) === role);
     [this.users, this.stations, this.files] = ["user", "station", "file"].map(having);
-    this.byName = new Map(this.everyone.map((agent) => [`${this.noun(agent)}:${this.id(agent)}`, agent]));
-    this.linked = this.everyone.map(() => []);
+    this.byName = new Map(this.allAgents.map((agent) => [`${this.noun(agent)}:${this.id(agent)}`, agent]));
+    this.linked = this.allAgents.map(() => []);
     this.links.user.forEach((user, link) => {
       this.linked[user].push(this.links.station[link]);
       this.linked[this.links.station[link]].push(user);
     });
-    this.outages = this.changesWhere((all, at) => this.words.change[all.change[at]] in OUTAGES, Infinity);
+    this.outages = this.changesWhere((all, i) => this.words.change[all.change[i]] in OUTAGES, Infinity);
     this.lastRound = this.rounds.round.length - 1;
-    this.wishes = new Demand(this);
+    this.userDemand = new Demand(this);
 
-    this.held = this.everyone.map(() => new Set()); // a station's files, and a file's stations
-    this.believers = new Map(); // how many, by pair
-    this.blockers = new Set(); // the pairs that block
+    this.held = this.allAgents.map(() => new Set()); // a station's files, and a file's stations
+    this.beliefCounts = new Map(); // how many, by pair
+    this.blockingKeys = new Set(); // the pairs that block
     this.applied = { changes: 0, blocking: 0 };
     this.seek(this.lastRound);
     this.finalCopies = this.heldPairs().map((pair) => pair.map((agent) => this.id(agent)));
@@ -50,49 +50,49 @@ export class Run {
   }
 
   /** An agent as the page knows it, which holds across runs. */
-  member(agent) {
+  entity(agent) {
     return { role: this.noun(agent), id: this.id(agent) };
   }
 
   /** The page's choice as agents of this run. Either is undefined if there is none such. */
   resolve({ subject, other }) {
     const agent = subject && this.byName.get(`${subject.role}:${subject.id}`);
-    const across = this.across(agent);
-    return { agent, other: across && other !== undefined ? this.byName.get(`${across}:${other}`) : undefined };
+    const otherRole = this.otherRole(agent);
+    return { agent, other: otherRole && other !== undefined ? this.byName.get(`${otherRole}:${other}`) : undefined };
   }
 
   /** What the other side is called, for a station or a file. */
-  across(agent) {
+  otherRole(agent) {
     const role = { station: "file", file: "station" }[this.role(agent)];
     return this.market ? MARKET_NOUNS[role] : role;
   }
 
   /** The agent that negotiates for a file. */
-  speaker(file) {
+  agentFor(file) {
     return this.agents.acts[file] ? file : this.byName.get(this.agents.provider[file]);
   }
 
-  pair(station, file) {
-    return station * this.everyone.length + file;
+  pairKey(station, file) {
+    return station * this.allAgents.length + file;
   }
 
-  unpair(pair) {
-    return [Math.floor(pair / this.everyone.length), pair % this.everyone.length];
+  pairOf(pair) {
+    return [Math.floor(pair / this.allAgents.length), pair % this.allAgents.length];
   }
 
   /** `clock` may lie beyond this run's end, where another run on the page goes on. */
-  seek(clock) {
-    this.clock = clock;
-    this.round = Math.min(clock, this.lastRound);
-    this.wind("changes", (at, forward) => this.applyChange(at, forward));
-    if (this.blocking) this.wind("blocking", (at, forward) => this.applyBlocking(at, forward));
+  seek(pageRound) {
+    this.pageRound = pageRound;
+    this.round = Math.min(pageRound, this.lastRound);
+    this.seekTable("changes", (i, forward) => this.applyChange(i, forward));
+    if (this.blocking) this.seekTable("blocking", (i, forward) => this.applyBlocking(i, forward));
     this.down = new Map();
     for (const { agent, change, round } of this.outages.filter(({ round }) => round <= this.round)) {
       if (OUTAGES[change]) this.down.set(agent, { state: OUTAGES[change], round });
       else this.down.delete(agent);
     }
-    this.cuts = this.partitions.filter((cut) => cut.start_round <= clock && clock < cut.end_round);
-    this.flying = this.ended ? [] : this.inFlight();
+    this.activePartitions = this.partitions.filter((cut) => cut.start_round <= pageRound && pageRound < cut.end_round);
+    this.inFlight = this.ended ? [] : this.findInFlight();
   }
 
   /** Gossip has no end of its own, and no use for a transport. */
@@ -105,91 +105,90 @@ export class Run {
   }
 
   /** Applies or undoes the rows of a table, up to the current round. */
-  wind(table, apply) {
+  seekTable(table, apply) {
     const target = firstAtLeast(this[table].round, this.round + 1);
     while (this.applied[table] < target) apply(this.applied[table]++, true);
     while (this.applied[table] > target) apply(--this.applied[table], false);
   }
 
-  applyChange(at, forward) {
-    const { change, station, file } = this.change(at);
+  applyChange(i, forward) {
+    const { change, station, file } = this.change(i);
     if (change === "takes" || change === "drops") {
       const method = (change === "takes") === forward ? "add" : "delete";
       this.held[station][method](file);
       this.held[file][method](station);
     } else if (change === "believes" || change === "disbelieves") {
-      const pair = this.pair(station, file);
-      const count = (this.believers.get(pair) ?? 0) + ((change === "believes") === forward ? 1 : -1);
-      if (count) this.believers.set(pair, count);
-      else this.believers.delete(pair);
+      const pair = this.pairKey(station, file);
+      const count = (this.beliefCounts.get(pair) ?? 0) + ((change === "believes") === forward ? 1 : -1);
+      if (count) this.beliefCounts.set(pair, count);
+      else this.beliefCounts.delete(pair);
     }
   }
 
-  applyBlocking(at, forward) {
+  applyBlocking(i, forward) {
     const { station, file, blocks } = this.blocking;
-    this.blockers[Boolean(blocks[at]) === forward ? "add" : "delete"](this.pair(station[at], file[at]));
+    this.blockingKeys[Boolean(blocks[i]) === forward ? "add" : "delete"](this.pairKey(station[i], file[i]));
   }
 
-  change(at) {
+  change(i) {
     const { round, agent, change, station, file, peer } = this.changes;
     return {
-      round: round[at],
-      agent: agent[at],
-      change: this.words.change[change[at]],
-      station: station[at],
-      file: file[at],
-      peer: peer[at],
+      round: round[i],
+      agent: agent[i],
+      change: this.words.change[change[i]],
+      station: station[i],
+      file: file[i],
+      peer: peer[i],
     };
   }
 
-  message(at) {
+  message(i) {
     const all = this.messages;
-    const [sender, receiver, fate] = [all.sender[at], all.receiver[at], this.words.fate[all.fate[at]]];
+    const [sender, receiver, fate] = [all.sender[i], all.receiver[i], this.words.fate[all.fate[i]]];
     return {
       sender,
       receiver,
       fate,
-      round: all.round[at],
-      file: all.file[at],
-      again: all.retransmission[at],
-      kind: this.words.kind[all.kind[at]],
-      content: this.words.content[all.content[at]],
-      arrival: all.arrival_round[at] || all.round[at] + 1,
+      round: all.round[i],
+      file: all.file[i],
+      again: all.retransmission[i],
+      kind: this.words.kind[all.kind[i]],
+      content: this.words.content[all.content[i]],
+      arrival: all.arrival_round[i] || all.round[i] + 1,
       lost: fate === "lost" || fate === "unheard",
       station: [sender, receiver].find((agent) => this.role(agent) === "station"),
     };
   }
 
-  inFlight() {
+  findInFlight() {
     const [first, end] = [this.round - this.maxDelay, this.round + 1].map((round) =>
       firstAtLeast(this.messages.round, round),
     );
     return range(first, end)
-      .map((at) => this.message(at))
+      .map((i) => this.message(i))
       .filter(({ arrival }) => arrival > this.round);
   }
 
   /** The rows so far, oldest first. `wanted` gets the table and a row, which is quicker than building every row. */
   messagesWhere(wanted) {
     const found = [];
-    for (let at = 0; this.messages.round[at] <= this.round; at++) if (wanted(this.messages, at)) found.push(at);
+    for (let i = 0; this.messages.round[i] <= this.round; i++) if (wanted(this.messages, i)) found.push(i);
     return found;
   }
 
   changesWhere(wanted, lastRound = this.round) {
     const found = [];
-    for (let at = 0; this.changes.round[at] <= lastRound; at++)
-      if (wanted(this.changes, at)) found.push(this.change(at));
+    for (let i = 0; this.changes.round[i] <= lastRound; i++) if (wanted(this.changes, i)) found.push(this.change(i));
     return found;
   }
 
   /** The copies that stations take in the current round. */
   justTaken() {
-    const [first, end] = [this.clock, this.clock + 1].map((round) => firstAtLeast(this.changes.round, round));
+    const [first, end] = [this.pageRound, this.pageRound + 1].map((round) => firstAtLeast(this.changes.round, round));
     return this.ended
       ? []
       : range(first, end)
-          .map((at) => this.change(at))
+          .map((i) => this.change(i))
           .filter(({ change }) => change === "takes");
   }
 
@@ -199,52 +198,52 @@ export class Run {
   }
 
   blockingPairs() {
-    return [...this.blockers].sort((one, other) => one - other).map((pair) => this.unpair(pair));
+    return [...this.blockingKeys].sort((one, other) => one - other).map((pair) => this.pairOf(pair));
   }
 
   /** What some agent takes to be held, and is not. As a rule, the news is only on its way. */
   unconfirmed() {
-    return [...this.believers.keys()]
-      .map((pair) => this.unpair(pair))
+    return [...this.beliefCounts.keys()]
+      .map((pair) => this.pairOf(pair))
       .filter(([station, file]) => !this.held[station].has(file));
   }
 
   /** Whether what is unconfirmed now is a mistake: faults caused it, and no message will come to mend it. */
-  get pastMending() {
+  get errorsAreFinal() {
     return this.ended && this.result.converged && this.faults.length > 0 && !this.isGossip;
   }
 
   beliefsOf(agent) {
     const pairs = new Set();
-    for (const { change, station, file } of this.changesWhere((all, at) => all.agent[at] === agent)) {
-      if (change === "believes") pairs.add(this.pair(station, file));
-      if (change === "disbelieves") pairs.delete(this.pair(station, file));
+    for (const { change, station, file } of this.changesWhere((all, i) => all.agent[i] === agent)) {
+      if (change === "believes") pairs.add(this.pairKey(station, file));
+      if (change === "disbelieves") pairs.delete(this.pairKey(station, file));
     }
-    return [...pairs].map((pair) => this.unpair(pair));
+    return [...pairs].map((pair) => this.pairOf(pair));
   }
 
   /** The list that a station or file last drew up, best first; null if it has none yet. A market's are given. */
   preferencesOf(party) {
     const { round, party: parties, choice } = this.preferences;
     let [latest, list] = [-1, null];
-    for (let at = 0; at < round.length; at++) {
-      if (parties[at] !== party) continue;
-      if (round[at] > this.round && !(this.market && (!list || round[at] === latest))) break;
-      if (round[at] > latest) [latest, list] = [round[at], []];
-      list.push(choice[at]);
+    for (let i = 0; i < round.length; i++) {
+      if (parties[i] !== party) continue;
+      if (round[i] > this.round && !(this.market && (!list || round[i] === latest))) break;
+      if (round[i] > latest) [latest, list] = [round[i], []];
+      list.push(choice[i]);
     }
     return list;
   }
 
   isListening(agent) {
-    const own = this.changesWhere((all, at) => all.agent[at] === agent && all.file[at] < 0);
+    const own = this.changesWhere((all, i) => all.agent[i] === agent && all.file[i] < 0);
     return (
       !this.round || own.findLast(({ change }) => change === "listens" || change === "discovers")?.change === "listens"
     );
   }
 
   /** The share of a station's cache that is in use. */
-  fill(station) {
+  occupancy(station) {
     const used = [...this.held[station]].reduce((total, file) => total + this.agents.footprint[file], 0);
     return used / (this.agents.capacity[station] || 1);
   }

@@ -3,7 +3,7 @@
 import { Run } from "./run.js";
 
 /** `like` is a negotiated run on the same world. */
-export function restingRun({ label, kind, result, held }, like) {
+export function staticRun({ label, kind, result, held }, like) {
   const find = (role, id) => like.byName.get(`${role}:${id}`);
   const pairs = held
     .flatMap(([station, files]) => files.map((file) => [find("station", station), find("file", file)]))

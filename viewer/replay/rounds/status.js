@@ -1,6 +1,6 @@
 // How a run stands in its current round, and whether it has failed.
 
-import { counted, listed, percent, whole } from "../text/formatting.js";
+import { counted, formatNumber, listed, percent } from "../text/formatting.js";
 
 export function status(run) {
   const { round, result, kind } = run;
@@ -13,11 +13,13 @@ export function status(run) {
     return { text: run.market ? "The matching changes no more" : "The caches change no more" };
   }
   if (round >= result.discovery_rounds) return { text: "Negotiating" };
-  return { text: run.believers.size ? "Negotiating, while some still listen" : "Discovery: learning what users want" };
+  return {
+    text: run.beliefCounts.size ? "Negotiating, while some still listen" : "Discovery: learning what users want",
+  };
 }
 
 /** What is left of the measure that is 0 after a good end, as `{ count, noun }`; null if the protocol has none. */
-export function unrest({ result }) {
+export function instability({ result }) {
   if (Number.isInteger(result.blocking_pairs)) return { count: result.blocking_pairs, noun: "blocking pair" };
   if (Number.isInteger(result.nash_deviations)) return { count: result.nash_deviations, noun: "Nash deviation" };
   return null;
@@ -27,26 +29,28 @@ export function unrest({ result }) {
 function ending(run) {
   const { result, lastRound, faults } = run;
   const limit = result.notes?.includes("deadline") ? ", the deadline" : "";
-  if (!result.converged) return { text: `Stopped unfinished in round ${whole(lastRound)}${limit}`, failed: true };
+  if (!result.converged)
+    return { text: `Stopped unfinished in round ${formatNumber(lastRound)}${limit}`, failed: true };
   if (run.isGossip) return { text: `Ran its ${counted(lastRound, "round")}` };
-  const [ended, left] = [`Ended in round ${whole(lastRound)}`, unrest(run)];
+  const [ended, left] = [`Ended in round ${formatNumber(lastRound)}`, instability(run)];
   const differs = faults.length > 0 && result.distance_from_fault_free !== 0;
   if (left?.count) return { text: `${ended} with ${counted(left.count, left.noun)}`, failed: differs };
   if (!differs) return { text: faults.length ? `${ended}, as without faults` : ended };
-  if (left && run.outages.length) return { text: `Recovered by round ${whole(lastRound)}, with no ${left.noun}` };
+  if (left && run.outages.length)
+    return { text: `Recovered by round ${formatNumber(lastRound)}, with no ${left.noun}` };
   if (left) return { text: `${ended} with no ${left.noun}` };
   return { text: `${ended}, not as without faults`, failed: !run.outages.length && result.lost_hit_ratio > 0 };
 }
 
 /** Who is down or cut off now. */
-export function trouble(run) {
+export function faultCaption(run) {
   const states = { crashed: "Crashed", restarting: "Restarting", paused: "Paused" };
   const down = Object.entries(states).flatMap(([wanted, word]) => {
     const names = [...run.down].filter(([, { state }]) => state === wanted).map(([agent]) => run.name(agent));
     return names.length ? `${word}: ${listed(names, 3)}.` : [];
   });
-  const cuts = run.cuts.map(
-    (cut) => `Cut off until round ${whole(cut.end_round)}: ${listed(cut.side.map(String), 3)}.`,
+  const cutOff = run.activePartitions.map(
+    (cut) => `Cut off until round ${formatNumber(cut.end_round)}: ${listed(cut.side.map(String), 3)}.`,
   );
-  return [...down, ...cuts].join(" ");
+  return [...down, ...cutOff].join(" ");
 }

@@ -4,24 +4,26 @@ const LISTS = new Intl.ListFormat("en-GB");
 const ORDINALS = new Intl.PluralRules("en", { type: "ordinal" });
 const NUMBERS = new Intl.NumberFormat("en-US");
 
-export const whole = (number) => NUMBERS.format(number);
-export const counted = (count, one, many = `${one}s`) => `${whole(count)} ${count === 1 ? one : many}`;
+export const formatNumber = (number) => NUMBERS.format(number);
+export const counted = (count, one, many = `${one}s`) => `${formatNumber(count)} ${count === 1 ? one : many}`;
 export const percent = (share) => `${(100 * share).toFixed(1)}%`;
 export const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 export const sentences = (...parts) => parts.filter(Boolean).join(" ");
 
 export function ordinal(number) {
-  return whole(number) + { one: "st", two: "nd", few: "rd", other: "th" }[ORDINALS.select(number)];
+  return formatNumber(number) + { one: "st", two: "nd", few: "rd", other: "th" }[ORDINALS.select(number)];
 }
 
 export function listed(names, most = Infinity) {
-  return LISTS.format(names.length > most ? [...names.slice(0, most), `${whole(names.length - most)} more`] : names);
+  return LISTS.format(
+    names.length > most ? [...names.slice(0, most), `${formatNumber(names.length - most)} more`] : names,
+  );
 }
 
 export function bytes(megabits) {
   const units = Object.entries({ PB: 8e9, TB: 8e6, GB: 8e3, MB: 8 });
   const [unit, size] = units.find(([, size]) => megabits >= size) ?? units.at(-1);
-  return `${whole(Number((megabits / size).toPrecision(3)))} ${unit}`;
+  return `${formatNumber(Number((megabits / size).toPrecision(3)))} ${unit}`;
 }
 
 export function duration(seconds) {

@@ -1,16 +1,16 @@
 // The map: stations and users where they stand, and above them the agents beyond the backhaul.
 
 import { sample, sum } from "../../arithmetic.js";
-import { extentOf, Ground } from "../../drawing/basemap.js";
+import { BaseMap, extentOf } from "../../drawing/basemap.js";
 import { COLOUR } from "../../drawing/colours.js";
 import { GLYPHS } from "../../drawing/glyphs.js";
 import { nearest } from "../../drawing/painter.js";
-import { counted, listed, percent, sentences, whole } from "../../text/formatting.js";
+import { counted, formatNumber, listed, percent, sentences } from "../../text/formatting.js";
 import { ROUTINE } from "../run.js";
-import { trouble } from "../status.js";
+import { faultCaption } from "../status.js";
 import { blockingCaption, drawFaults, drawMessage, faultLegend, messagesCaption, offerLegend } from "./marks.js";
 
-const MOST_MESSAGES = 80;
+const MAX_MESSAGES = 80;
 
 export class MapView {
   title = "Map";
@@ -26,7 +26,7 @@ export class MapView {
       run.torus,
     );
     this.ranged = run.stations.some((station) => range_m?.[station]);
-    this.remote = run.everyone.filter((agent) => negotiates && acts[agent] && x_m[agent] === null);
+    this.remote = run.allAgents.filter((agent) => negotiates && acts[agent] && x_m[agent] === null);
     this.options = [run.blocking && "blocking", run.words.kind.some((kind) => ROUTINE.has(kind)) && "routine"];
     this.legend = [
       ["station", "station, as full as its cache"],
@@ -34,7 +34,7 @@ export class MapView {
       ["served", "user served"],
       ...(run.requests ? [["partly", "partly"]] : []),
       ["unserved", "not served"],
-      ...(run.users.some((user) => !run.wishes.requestsOf(user).length) ? [["idle", "asks for nothing"]] : []),
+      ...(run.users.some((user) => !run.userDemand.requestsOf(user).length) ? [["idle", "asks for nothing"]] : []),
       ...offerLegend(run).filter(([glyph]) => glyph !== "message"),
       ...(negotiates
         ? [
@@ -47,81 +47,86 @@ export class MapView {
     ];
   }
 
-  draw(pen, { phase, choice, blocking, routine }) {
+  draw(painter, { phase, selection, blocking, routine }) {
     const { run } = this;
-    const { agent, other } = run.resolve(choice);
+    const { agent, other } = run.resolve(selection);
     const file = [agent, other].find((one) => run.role(one) === "file");
-    const ground = this.layOut(pen);
-    const { places } = this;
+    const baseMap = this.layOut(painter);
+    const { positions } = this;
     const stations = run.stations.map((one) => ({
       id: run.id(one),
-      place: places.get(one),
+      position: positions.get(one),
       range_m: run.agents.range_m?.[one],
     }));
-    const linksOf = (one) => run.linked[one].map((end) => [places.get(one), places.get(end)]);
+    const linksOf = (one) => run.linked[one].map((end) => [positions.get(one), positions.get(end)]);
 
-    ground.drawReach(stations);
+    baseMap.drawReach(stations);
     if (!this.ranged)
-      ground.drawLinks(run.users.flatMap(linksOf), {
+      baseMap.drawLinks(run.users.flatMap(linksOf), {
         stroke: run.links.user.length > 2 * run.users.length ? COLOUR.faint : COLOUR.grey,
         width: 1,
       });
-    if (agent !== undefined) ground.drawLinks(linksOf(agent), { stroke: COLOUR.blue, width: 2 });
-    const served = this.drawUsers(pen, ground.userSize, file);
-    this.drawRemote(pen);
-    this.drawStations(pen, ground.stationSize, file);
-    ground.drawNames(stations);
-    ground.drawScale();
-    if (blocking) this.drawBlocking(pen, agent);
+    if (agent !== undefined) baseMap.drawLinks(linksOf(agent), { stroke: COLOUR.blue, width: 2 });
+    const served = this.drawUsers(painter, baseMap.userSize, file);
+    this.drawRemote(painter);
+    this.drawStations(painter, baseMap.stationSize, file);
+    baseMap.drawNames(stations);
+    baseMap.drawScale();
+    if (blocking) this.drawBlocking(painter, agent);
 
-    const flying = run.flying.filter(({ kind }) => routine || !ROUTINE.has(kind));
-    const drawn = sample(flying, MOST_MESSAGES);
+    const inFlight = run.inFlight.filter(({ kind }) => routine || !ROUTINE.has(kind));
+    const drawn = sample(inFlight, MAX_MESSAGES);
     for (const message of drawn) {
-      drawMessage(pen, run, message, [places.get(message.sender), places.get(message.receiver)], phase, 0.33 * pen.em);
+      drawMessage(
+        painter,
+        run,
+        message,
+        [positions.get(message.sender), positions.get(message.receiver)],
+        phase,
+        0.33 * painter.em,
+      );
     }
-    drawFaults(pen, run, places, Math.max(0.8 * ground.stationSize, 5));
-    if (places.has(agent)) GLYPHS.chosen(pen, ...places.get(agent), ground.stationSize);
+    drawFaults(painter, run, positions, Math.max(0.8 * baseMap.stationSize, 5));
+    if (positions.has(agent)) GLYPHS.selected(painter, ...positions.get(agent), baseMap.stationSize);
     return sentences(
-      trouble(run),
+      faultCaption(run),
       served,
-      messagesCaption(run, flying, drawn),
+      messagesCaption(run, inFlight, drawn),
       blockingCaption(run, blocking),
       run.torus && "The edges wrap around.",
     );
   }
 
-  layOut(pen) {
+  layOut(painter) {
     const { run, remote } = this;
-    const top = remote.length ? 3.1 * pen.em : 0;
-    const frame = { x: 0, y: top, width: pen.width, height: pen.height - top };
-    const ground = new Ground(pen, frame, this.extent, {
+    const top = remote.length ? 3.1 * painter.em : 0;
+    const bounds = { x: 0, y: top, width: painter.width, height: painter.height - top };
+    const baseMap = new BaseMap(painter, bounds, this.extent, {
       torus: run.torus,
       stations: run.stations.length,
       users: run.users.length,
     });
-    this.stationSize = ground.stationSize;
-    this.places = new Map([
-      ...[...run.stations, ...run.users].map((one) => [one, ground.place(run.agents.x_m[one], run.agents.y_m[one])]),
-      ...remote.map((one, at) => [one, [(pen.width * (at + 0.5)) / remote.length, 2.1 * pen.em]]),
+    this.stationSize = baseMap.stationSize;
+    this.positions = new Map([
+      ...[...run.stations, ...run.users].map((one) => [one, baseMap.project(run.agents.x_m[one], run.agents.y_m[one])]),
+      ...remote.map((one, i) => [one, [(painter.width * (i + 0.5)) / remote.length, 2.1 * painter.em]]),
     ]);
-    return ground;
+    return baseMap;
   }
 
   /** Served with their own requests, or with the chosen file. Returns that in words. */
-  drawUsers(pen, size, chosenFile) {
-    const {
-      run,
-      run: { wishes, requests },
-    } = this;
+  drawUsers(painter, size, selectedFile) {
+    const { run } = this;
+    const { userDemand, requests } = run;
     const tallies = run.users.map((user) => {
-      const asked = chosenFile === undefined ? wishes.requestsOf(user) : [chosenFile];
-      const found = asked.filter((file) => wishes.isServed(user, file)).length;
-      GLYPHS[asked.length ? "user" : "idle"](pen, ...this.places.get(user), size, found / asked.length);
+      const asked = selectedFile === undefined ? userDemand.requestsOf(user) : [selectedFile];
+      const found = asked.filter((file) => userDemand.isServed(user, file)).length;
+      GLYPHS[asked.length ? "user" : "idle"](painter, ...this.positions.get(user), size, found / asked.length);
       return { asked: asked.length, found };
     });
     const [asked, found] = ["asked", "found"].map((name) => sum(tallies.map((tally) => tally[name])));
-    const reach = `${whole(found)} of ${counted(asked, "user")} can reach`;
-    if (chosenFile !== undefined) return `Only ${run.id(chosenFile)} is shown: ${reach} a copy.`;
+    const reach = `${formatNumber(found)} of ${counted(asked, "user")} can reach`;
+    if (selectedFile !== undefined) return `Only ${run.id(selectedFile)} is shown: ${reach} a copy.`;
     if (!requests) return `${reach} the file that is most wanted at their station. A saved recording has no requests.`;
     const some = requests.count > requests.user.length ? "a sample of " : "the users' ";
     return asked
@@ -129,58 +134,58 @@ export class MapView {
       : "";
   }
 
-  drawStations(pen, size, chosenFile) {
-    const { run, places } = this;
+  drawStations(painter, size, selectedFile) {
+    const { run, positions } = this;
     for (const station of run.stations) {
-      const full = chosenFile === undefined ? run.fill(station) : Number(run.held[station].has(chosenFile));
-      GLYPHS.station(pen, ...places.get(station), size, full);
+      const full = selectedFile === undefined ? run.occupancy(station) : Number(run.held[station].has(selectedFile));
+      GLYPHS.station(painter, ...positions.get(station), size, full);
     }
     for (const station of new Set(run.justTaken().map(({ station }) => station))) {
-      GLYPHS.changed(pen, ...places.get(station), 1.2 * size);
+      GLYPHS.changed(painter, ...positions.get(station), 1.2 * size);
     }
   }
 
   /** A mark on each station that is in a blocking pair, and lines for the pairs of the chosen agent. */
-  drawBlocking(pen, chosen) {
-    const { run, places, stationSize: size } = this;
+  drawBlocking(painter, selected) {
+    const { run, positions, stationSize: size } = this;
     const pairs = run.blockingPairs();
-    const own = pairs.filter(([station, file]) => [station, file, run.speaker(file)].includes(chosen));
-    const lines = own.map(([station, file]) => [places.get(station), places.get(run.speaker(file))]);
-    pen.segments(lines, { stroke: COLOUR.amber, dashes: [8, 5] });
+    const own = pairs.filter(([station, file]) => [station, file, run.agentFor(file)].includes(selected));
+    const lines = own.map(([station, file]) => [positions.get(station), positions.get(run.agentFor(file))]);
+    painter.segments(lines, { stroke: COLOUR.amber, dashes: [8, 5] });
     for (const station of new Set(pairs.map(([station]) => station))) {
-      const [x, y] = places.get(station);
-      GLYPHS.blocking(pen, x - size, y - size, Math.max(0.8 * size, 4));
+      const [x, y] = positions.get(station);
+      GLYPHS.blocking(painter, x - size, y - size, Math.max(0.8 * size, 4));
     }
   }
 
   /** A band, with their names if those fit. */
-  drawRemote(pen) {
+  drawRemote(painter) {
     const { run, remote } = this;
     if (!remote.length) return;
     const roles = [...new Set(remote.map((agent) => run.role(agent)))];
     const count = (role) => remote.filter((agent) => run.role(agent) === role).length;
     const who = listed(roles.map((role) => (role === "scheduler" ? "the scheduler" : counted(count(role), role))));
-    const room = pen.width / remote.length;
-    const named = room > 2 * pen.em;
-    pen.box({ x: 0, y: 0, width: pen.width, height: 2.9 * pen.em }, { fill: COLOUR.paper }, 6);
-    pen.text(`Far away, in the internet: ${who}`, pen.width / 2, (named ? 0.8 : 1.45) * pen.em, {
+    const maxWidth = painter.width / remote.length;
+    const named = maxWidth > 2 * painter.em;
+    painter.box({ x: 0, y: 0, width: painter.width, height: 2.9 * painter.em }, { fill: COLOUR.paper }, 6);
+    painter.text(`Far away, in the internet: ${who}`, painter.width / 2, (named ? 0.8 : 1.45) * painter.em, {
       align: "center",
       colour: COLOUR.muted,
-      room: pen.width,
+      maxWidth: painter.width,
     });
     if (!named) return;
     for (const agent of remote)
-      pen.text(run.id(agent), ...this.places.get(agent), { align: "center", bold: true, room });
+      painter.text(run.id(agent), ...this.positions.get(agent), { align: "center", bold: true, maxWidth });
   }
 
   /** A station wins over the users around it. */
   pick(x, y) {
     const station = nearest(
-      this.run.stations.map((one) => [one, this.places.get(one)]),
+      this.run.stations.map((one) => [one, this.positions.get(one)]),
       x,
       y,
     );
-    const { thing } = station.distance <= this.stationSize + 6 ? station : nearest(this.places, x, y);
-    return { subject: this.run.member(thing) };
+    const { item } = station.distance <= this.stationSize + 6 ? station : nearest(this.positions, x, y);
+    return { subject: this.run.entity(item) };
   }
 }

@@ -2,18 +2,18 @@
 
 import { COLOUR } from "../../drawing/colours.js";
 import { GLYPHS } from "../../drawing/glyphs.js";
-import { counted, sentences, whole } from "../../text/formatting.js";
+import { counted, formatNumber, sentences } from "../../text/formatting.js";
 import { ROUTINE } from "../run.js";
 
 const LOST_AT = 0.45; // of its way
 const PAUSED_AT = 0.5; // of a round
 
 export const holdingsTitle = (run) => (run.proposers ? "Market" : "Caches");
-export const beliefGlyph = (run) => (run.pastMending ? "mistaken" : "unconfirmed");
+export const beliefGlyph = (run) => (run.errorsAreFinal ? "mistaken" : "unconfirmed");
 
 /** The messages under way that concern one file at one station. */
-export function aboutPairs(run, routine = false) {
-  return run.flying.filter(
+export function pairMessages(run, routine = false) {
+  return run.inFlight.filter(
     ({ kind, file, station }) => file >= 0 && station !== undefined && (routine || !ROUTINE.has(kind)),
   );
 }
@@ -25,19 +25,20 @@ export function glyphOf({ kind, lost }) {
 }
 
 /** A lost message gets part of the way, and is crossed out there. */
-export function drawMessage(pen, run, message, [from, to], phase, size) {
+export function drawMessage(painter, run, message, [from, to], phase, size) {
   const way = (run.round + (phase ?? PAUSED_AT) - message.round) / (message.arrival - message.round);
   const along = message.lost ? Math.min(way, LOST_AT) : way;
-  const at = (share) => from.map((start, axis) => start + (to[axis] - start) * share);
+  const pointAt = (share) => from.map((start, axis) => start + (to[axis] - start) * share);
   const tail = (5 * size) / (Math.hypot(to[0] - from[0], to[1] - from[1]) || 1);
-  pen.line([at(Math.max(along - tail, 0)), at(along)], { stroke: `${COLOUR.muted}88` });
-  GLYPHS[glyphOf({ ...message, lost: message.lost && way >= LOST_AT })](pen, ...at(along), size);
+  painter.line([pointAt(Math.max(along - tail, 0)), pointAt(along)], { stroke: `${COLOUR.muted}88` });
+  GLYPHS[glyphOf({ ...message, lost: message.lost && way >= LOST_AT })](painter, ...pointAt(along), size);
 }
 
 /** On those agents that have a place. */
-export function drawFaults(pen, run, places, size) {
-  const mark = (glyph, agent, scale = 1) => places.has(agent) && GLYPHS[glyph](pen, ...places.get(agent), scale * size);
-  for (const cut of run.cuts) for (const name of cut.agents) mark("cut", run.byName.get(name), 1.3);
+export function drawFaults(painter, run, positions, size) {
+  const mark = (glyph, agent, scale = 1) =>
+    positions.has(agent) && GLYPHS[glyph](painter, ...positions.get(agent), scale * size);
+  for (const cut of run.activePartitions) for (const name of cut.agents) mark("cut", run.byName.get(name), 1.3);
   for (const [agent, { state }] of run.down) mark(state === "paused" ? "paused" : "crashed", agent);
 }
 
@@ -66,10 +67,10 @@ export function beliefLegend({ words, faults, result, isGossip }) {
   ].filter(Boolean);
 }
 
-export function messagesCaption(run, flying, drawn = flying) {
-  const some = drawn.length < flying.length ? `; a sample of ${whole(drawn.length)} is drawn` : "";
+export function messagesCaption(run, inFlight, drawn = inFlight) {
+  const some = drawn.length < inFlight.length ? `; a sample of ${formatNumber(drawn.length)} is drawn` : "";
   return sentences(
-    flying.length && `${counted(flying.length, "message")} under way${some}.`,
+    inFlight.length && `${counted(inFlight.length, "message")} under way${some}.`,
     run.omitted && `To keep the page small, ${run.omitted} are counted but not drawn.`,
   );
 }

@@ -3,10 +3,9 @@
 import { largest } from "../../arithmetic.js";
 import { COLOUR } from "../../drawing/colours.js";
 import { GLYPHS } from "../../drawing/glyphs.js";
-import { sentences, whole } from "../../text/formatting.js";
-import { trouble } from "../status.js";
+import { formatNumber, sentences } from "../../text/formatting.js";
+import { faultCaption } from "../status.js";
 import {
-  aboutPairs,
   beliefGlyph,
   beliefLegend,
   blockingCaption,
@@ -16,12 +15,13 @@ import {
   holdingsTitle,
   messagesCaption,
   offerLegend,
+  pairMessages,
 } from "./marks.js";
 
 const GAP = 0.16; // of a station's row
 const TILE = { width: 3.4, height: 1.1 }; // in ems, at the door
 
-export class ShelvesView {
+export class TilesView {
   constructor(run) {
     this.run = run;
     this.title = holdingsTitle(run);
@@ -41,19 +41,19 @@ export class ShelvesView {
     ];
   }
 
-  draw(pen, { choice, blocking }) {
+  draw(painter, { selection, blocking }) {
     const { run } = this;
-    const { em } = pen;
-    const [top, left] = [1.6 * em, Math.min(5 * em, 0.17 * pen.width)];
-    const door = run.proposers ? left + 0.6 * (pen.width - left) : pen.width;
-    const height = Math.min((pen.height - top) / run.stations.length, 10 * em);
-    const callers = this.callers(blocking);
-    const fresh = new Set(run.justTaken().map(({ station, file }) => run.pair(station, file)));
+    const { em } = painter;
+    const [top, left] = [1.6 * em, Math.min(5 * em, 0.17 * painter.width)];
+    const divider = run.proposers ? left + 0.6 * (painter.width - left) : painter.width;
+    const height = Math.min((painter.height - top) / run.stations.length, 10 * em);
+    const pending = this.pendingFiles(blocking);
+    const fresh = new Set(run.justTaken().map(({ station, file }) => run.pairKey(station, file)));
     const marks = new Map();
-    Object.assign(this, { top, height, tiles: [], chosen: run.resolve(choice) });
+    Object.assign(this, { top, height, tiles: [], selected: run.resolve(selection) });
 
-    pen.text("Holds", left, 0.7 * em, { colour: COLOUR.muted });
-    if (run.proposers) pen.text("At the door", door + 0.5 * em, 0.7 * em, { colour: COLOUR.muted });
+    painter.text("Holds", left, 0.7 * em, { colour: COLOUR.muted });
+    if (run.proposers) painter.text("At the door", divider + 0.5 * em, 0.7 * em, { colour: COLOUR.muted });
     run.stations.forEach((station, row) => {
       const y = top + row * height;
       const strip = (from, to) => ({
@@ -62,88 +62,89 @@ export class ShelvesView {
         width: to - from,
         height: (1 - GAP) * height,
       });
-      pen.line(
+      painter.line(
         [
           [0, y],
-          [pen.width, y],
+          [painter.width, y],
         ],
         { stroke: COLOUR.grey, width: 1 },
       );
-      const colour = station === this.chosen.agent ? COLOUR.blue : COLOUR.ink;
-      pen.text(run.id(station), 0, y + height / 2, { size: 1.05, bold: true, colour, room: left - 1.5 * em });
+      const colour = station === this.selected.agent ? COLOUR.blue : COLOUR.ink;
+      painter.text(run.id(station), 0, y + height / 2, { size: 1.05, bold: true, colour, maxWidth: left - 1.5 * em });
       marks.set(station, [left - 0.9 * em, y + height / 2]);
-      this.drawShelf(pen, station, strip(left, door), fresh);
-      if (run.proposers) this.drawDoor(pen, station, strip(door + 0.5 * em, pen.width), callers.get(station));
+      this.drawHeld(painter, station, strip(left, divider), fresh);
+      if (run.proposers)
+        this.drawPending(painter, station, strip(divider + 0.5 * em, painter.width), pending.get(station));
     });
-    drawFaults(pen, run, marks, 0.4 * em);
+    drawFaults(painter, run, marks, 0.4 * em);
     const [holder, held] = [run.stations[0], run.files[0]].map((agent) => run.noun(agent));
     const guide = `A shelf for each ${holder}. Click a ${held} to ask why it is there, or is not.`;
-    return sentences(trouble(run), guide, blockingCaption(run, blocking), messagesCaption(run, aboutPairs(run)));
+    return sentences(faultCaption(run), guide, blockingCaption(run, blocking), messagesCaption(run, pairMessages(run)));
   }
 
   /** By station, a glyph for each file that has business with it. A message goes before anything else. */
-  callers(blocking) {
+  pendingFiles(blocking) {
     const { run } = this;
-    const callers = new Map(run.stations.map((station) => [station, new Map()]));
-    const add = (station, file, glyph) => callers.get(station).has(file) || callers.get(station).set(file, glyph);
-    for (const message of aboutPairs(run)) add(message.station, message.file, glyphOf(message));
+    const pending = new Map(run.stations.map((station) => [station, new Map()]));
+    const add = (station, file, glyph) => pending.get(station).has(file) || pending.get(station).set(file, glyph);
+    for (const message of pairMessages(run)) add(message.station, message.file, glyphOf(message));
     for (const pair of run.unconfirmed()) add(...pair, beliefGlyph(run));
     if (blocking) for (const pair of run.blockingPairs()) add(...pair, "blocking");
-    return callers;
+    return pending;
   }
 
-  drawShelf(pen, station, area, fresh) {
+  drawHeld(painter, station, area, fresh) {
     const { run, slots } = this;
     const lines = Math.max(Math.round(Math.sqrt((2 * slots * area.height) / area.width)), 1);
-    const rank = (file) => run.wishes.rank(station, file);
-    pen.box(area, { fill: COLOUR.paper }, 4);
+    const rank = (file) => run.userDemand.rank(station, file);
+    painter.box(area, { fill: COLOUR.paper }, 4);
     [...run.held[station]]
       .sort((one, other) => rank(one) - rank(other))
-      .forEach((file, at) => {
-        const tile = this.tile(pen, { station, file }, area, at, Math.ceil(slots / lines), lines);
+      .forEach((file, i) => {
+        const tile = this.tile(painter, { station, file }, area, i, Math.ceil(slots / lines), lines);
         const favourite = run.market || rank(file) < slots;
-        const fill = fresh.has(run.pair(station, file)) ? COLOUR.green : favourite ? COLOUR.ink : COLOUR.pale;
-        pen.box(tile, { fill }, 3);
+        const fill = fresh.has(run.pairKey(station, file)) ? COLOUR.green : favourite ? COLOUR.ink : COLOUR.pale;
+        painter.box(tile, { fill }, 3);
         const font = {
-          size: Math.min(0.85, tile.height / pen.em / 1.2, tile.width / pen.em / 2.8),
+          size: Math.min(0.85, tile.height / painter.em / 1.2, tile.width / painter.em / 2.8),
           colour: fill === COLOUR.pale ? COLOUR.ink : COLOUR.white,
         };
         if (font.size >= 0.6)
-          pen.text(run.id(file), tile.x + tile.width / 2, tile.y + tile.height / 2, {
+          painter.text(run.id(file), tile.x + tile.width / 2, tile.y + tile.height / 2, {
             ...font,
             align: "center",
-            room: tile.width,
+            maxWidth: tile.width,
           });
       });
   }
 
-  drawDoor(pen, station, area, callers) {
+  drawPending(painter, station, area, pending) {
     const [columns, lines] = ["width", "height"].map((side) =>
-      Math.max(Math.floor(area[side] / (TILE[side] * pen.em)), 1),
+      Math.max(Math.floor(area[side] / (TILE[side] * painter.em)), 1),
     );
-    const shown = callers.size > columns * lines ? columns * lines - 1 : callers.size;
-    [...callers].slice(0, shown).forEach(([file, glyph], at) => {
-      const { x, y, width, height } = this.tile(pen, { station, file }, area, at, columns, lines);
-      GLYPHS[glyph](pen, x + 0.45 * pen.em, y + height / 2, 0.36 * pen.em);
-      pen.text(this.run.id(file), x + pen.em, y + height / 2, { size: 0.8, room: width - pen.em });
+    const shown = pending.size > columns * lines ? columns * lines - 1 : pending.size;
+    [...pending].slice(0, shown).forEach(([file, glyph], i) => {
+      const { x, y, width, height } = this.tile(painter, { station, file }, area, i, columns, lines);
+      GLYPHS[glyph](painter, x + 0.45 * painter.em, y + height / 2, 0.36 * painter.em);
+      painter.text(this.run.id(file), x + painter.em, y + height / 2, { size: 0.8, maxWidth: width - painter.em });
     });
-    if (shown === callers.size) return;
-    const { x, y, height } = this.tile(pen, { station }, area, shown, columns, lines);
-    pen.text(`+${whole(callers.size - shown)}`, x, y + height / 2, { bold: true });
+    if (shown === pending.size) return;
+    const { x, y, height } = this.tile(painter, { station }, area, shown, columns, lines);
+    painter.text(`+${formatNumber(pending.size - shown)}`, x, y + height / 2, { bold: true });
   }
 
   /** The box at a place in an area. It is noted for `pick`, and framed if its file is chosen. */
-  tile(pen, { station, file }, area, at, columns, lines) {
+  tile(painter, { station, file }, area, i, columns, lines) {
     const [across, down] = [area.width / columns, area.height / lines];
     const box = {
-      x: area.x + (at % columns) * across + 1,
-      y: area.y + Math.floor(at / columns) * down + 1,
+      x: area.x + (i % columns) * across + 1,
+      y: area.y + Math.floor(i / columns) * down + 1,
       width: across - 2,
       height: down - 2,
     };
     if (file === undefined) return box;
-    const { agent, other } = this.chosen;
-    if (agent === file || (agent === station && other === file)) pen.box(box, { stroke: COLOUR.sky, width: 5 }, 3);
+    const { agent, other } = this.selected;
+    if (agent === file || (agent === station && other === file)) painter.box(box, { stroke: COLOUR.sky, width: 5 }, 3);
     this.tiles.push({ ...box, file });
     return box;
   }
@@ -154,15 +155,15 @@ export class ShelvesView {
     const tile = this.tiles.find(
       (box) => x >= box.x && x <= box.x + box.width && y >= box.y && y <= box.y + box.height,
     );
-    return { subject: run.member(station), other: tile && run.id(tile.file) };
+    return { subject: run.entity(station), other: tile && run.id(tile.file) };
   }
 }
 
 /** The most files that any station ever holds at the end of a round. Drops are recorded before takes. */
-function mostHeld({ changes, words, everyone }) {
-  const counts = everyone.map(() => 0);
+function mostHeld({ changes, words, allAgents }) {
+  const counts = allAgents.map(() => 0);
   const steps = words.change.map((change) => ({ takes: 1, drops: -1 })[change] ?? 0);
   return (
-    largest(changes.change.map((change, at) => steps[change] && (counts[changes.station[at]] += steps[change]))) || 1
+    largest(changes.change.map((change, i) => steps[change] && (counts[changes.station[i]] += steps[change]))) || 1
   );
 }

@@ -3,16 +3,16 @@
 import { GridView } from "./grid.js";
 import { MapView } from "./map.js";
 import { PairsView } from "./pairs.js";
-import { ShelvesView } from "./tiles.js";
+import { TilesView } from "./tiles.js";
 
-const MOST_IN_A_COLUMN = 16;
-const MOST_SHELVES = 12;
+const MAX_COLUMN_LENGTH = 16;
+const MAX_TILE_ROWS = 12;
 
 export function viewsOf(run) {
   return run.market ? [holdingsView(run)] : [new MapView(run), holdingsView(run)];
 }
 
 function holdingsView(run) {
-  if (run.proposers && Math.max(run.files.length, run.stations.length) <= MOST_IN_A_COLUMN) return new PairsView(run);
-  return run.stations.length <= MOST_SHELVES ? new ShelvesView(run) : new GridView(run);
+  if (run.proposers && Math.max(run.files.length, run.stations.length) <= MAX_COLUMN_LENGTH) return new PairsView(run);
+  return run.stations.length <= MAX_TILE_ROWS ? new TilesView(run) : new GridView(run);
 }
