@@ -18,7 +18,7 @@ export function movingMean(values, reach) {
   });
 }
 
-/** The first place in an ascending array that holds `value` or more. */
+/** The first index at which an ascending array holds `value` or more. */
 export function firstAtLeast(values, value) {
   let [low, high] = [0, values.length];
   while (low < high) {

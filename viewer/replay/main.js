@@ -1,4 +1,4 @@
-// Unpacks the page's data, and shows it: as days if it has a clock, and else as rounds.
+// The entry point: unpacks the page's data, and replays it by periods if the run has `[time]`, or else by rounds.
 
 import { byId } from "./page/elements.js";
 import { Page } from "./page/page.js";

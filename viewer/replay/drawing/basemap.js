@@ -1,4 +1,4 @@
-// What every map has: a projection from metres, the stations' reach and names, and a scale.
+// The base of every map: a projection from metres to pixels, the stations' reach and names, and a scale bar.
 
 import { clamp, roundUp } from "../arithmetic.js";
 import { formatNumber } from "../text/formatting.js";
@@ -6,7 +6,7 @@ import { COLOUR } from "./colours.js";
 
 const MIN_AREA_PER_NAME = 9; // square ems of map for each station; with less, names would hide it
 
-/** The [low, high] of x and of y that a map covers. Strays are left out, and will stand at its edge. */
+/** The [low, high] of x and of y that a map covers. Outliers are left out, and will be drawn at its edge. */
 export function extentOf(xs, ys, torus) {
   if (torus)
     return [
@@ -22,7 +22,7 @@ export function extentOf(xs, ys, torus) {
 }
 
 export class BaseMap {
-  /** `frame` is the part of the canvas that the map may take. */
+  /** Fits an extent in metres into `bounds`, the part of the canvas that the map may take. */
   constructor(painter, bounds, [[west, east], [south, north]], { torus, stations, users }) {
     Object.assign(this, { painter, bounds, torus, middle: [(west + east) / 2, (south + north) / 2] });
     const margin = (torus ? 1 : 3.5) * painter.em;
@@ -43,7 +43,7 @@ export class BaseMap {
     ];
   }
 
-  /** Each station has a `place` and a `range_m`. On a torus, what leaves at one edge comes in at the other. */
+  /** Draws a disc of `range_m` around each station's `position`. On a torus, discs wrap around the edges. */
   drawReach(stations) {
     const { painter, torus, scale } = this;
     const area = torus ? this.torusArea() : this.bounds;
@@ -73,14 +73,14 @@ export class BaseMap {
     return { x, y, width: width_m * this.scale, height: height_m * this.scale };
   }
 
-  /** Pairs of places. Those that meet across the edge of a torus are left out. */
+  /** Draws a line between each pair of positions, except for those that meet across the edge of a torus. */
   drawLinks(pairs, style) {
     const { width, height } = this.torus ? this.torusArea() : { width: Infinity, height: Infinity };
     const direct = ([from, to]) => Math.abs(from[0] - to[0]) <= width / 2 && Math.abs(from[1] - to[1]) <= height / 2;
     this.painter.segments(pairs.filter(direct), style);
   }
 
-  /** Each station's `id` beside its `place`, where that hides no station and no other name. */
+  /** Writes each station's `id` beside its `position`, where that hides no station and no other name. */
   drawNames(stations) {
     const { painter, bounds, stationSize } = this;
     if ((bounds.width * bounds.height) / stations.length < MIN_AREA_PER_NAME * painter.em ** 2) return;

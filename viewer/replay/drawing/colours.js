@@ -1,4 +1,4 @@
-// Colours that stay apart for the colour-blind. Red is for failure, and for nothing else.
+// The page's palette and line styles. Colour-blind readers can tell the colours apart. Red is only for failure.
 
 export const COLOUR = {
   ink: "#1c2530",
@@ -26,7 +26,7 @@ const LINES = [
   [COLOUR.muted, "6 6"],
 ];
 
-/** The stroke of the run at a place in the story. */
+/** The SVG stroke attributes of the run at an index in the replay's `runs`. */
 export function lineStyle(index) {
   const [stroke] = LINES[index % LINES.length];
   const [, dashes] = LINES[(index + Math.floor(index / LINES.length)) % LINES.length];

@@ -1,9 +1,9 @@
-// A column for each station, for the views that are grids.
+// Layout for the views that are grids, with a column for each station.
 
 import { clamp } from "../arithmetic.js";
 import { COLOUR } from "./colours.js";
 
-/** The ids of the columns of an area, above it: as many as fit. */
+/** Writes the columns' ids above an area: as many as fit. */
 export function drawColumnNames(painter, area, ids) {
   const width = area.width / ids.length;
   const maxWidth = Math.min(painter.measure(ids.at(-1), { size: 0.8 }), 6 * painter.em) + 0.6 * painter.em;
@@ -27,6 +27,7 @@ export function drawColumnNames(painter, area, ids) {
   });
 }
 
+/** An area divided into equal columns and rows. */
 export class Cells {
   constructor(area, columns, rows) {
     Object.assign(this, { area, columns, rows, width: area.width / columns, height: area.height / rows });
@@ -36,7 +37,7 @@ export class Cells {
     return [this.area.x + (column + 0.5) * this.width, this.area.y + (row + 0.5) * this.height];
   }
 
-  /** With a gap around it, if there is room for one. */
+  /** A cell's rectangle, with a gap around it if there is room for one. */
   box(column, row) {
     const [x, y] = this.centre(column, row);
     const [width, height] = [this.width, this.height].map((side) => (side > 5 ? side - 1.5 : Math.max(side, 0.6)));

@@ -1,11 +1,11 @@
-// The signs of all views and legends. Each has a shape of its own, so colour is never the only signal.
-// A glyph is drawn as `glyph(pen, x, y, size)`, where `size` is about its radius.
+// The symbols that views and legends draw. Each has a shape of its own, so colour is never the only signal.
+// A glyph is drawn as `glyph(painter, x, y, size)`, where `size` is about its radius.
 
 import { COLOUR } from "./colours.js";
 
 const { ink, muted, grey, pale, white, blue, sky, amber, green, purple, failure } = COLOUR;
 
-/** Corners are given flat, as x, y, x, y, and in units of the size. */
+/** A glyph that is a polygon. Its corners are given flat, as x, y, x, y, and in units of the size. */
 function shape(corners, style) {
   const points = corners.flatMap((dx, i) => (i % 2 ? [] : [[dx, corners[i + 1]]]));
   return (painter, x, y, size) => {

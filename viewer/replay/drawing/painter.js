@@ -1,4 +1,4 @@
-// Drawing on a canvas in CSS pixels. A style may have a `fill`, a `stroke`, its `width` and `dashes`.
+// Draws shapes and text on a canvas, in CSS pixels. A style may have a `fill`, a `stroke`, its `width` and `dashes`.
 
 import { COLOUR } from "./colours.js";
 
@@ -31,7 +31,7 @@ export class Painter {
     this.paint(style);
   }
 
-  /** Or the `share` of a disc, as a slice. */
+  /** Draws a disc, or the `share` of one as a slice. */
   disc(x, y, radius, style, share = 1) {
     this.context.beginPath();
     if (share < 1) this.context.moveTo(x, y);
@@ -45,6 +45,7 @@ export class Painter {
     this.paint(style);
   }
 
+  /** Calls `draw` with the canvas clipped to a rectangle. */
   within({ x, y, width, height }, draw) {
     this.context.save();
     this.context.beginPath();
@@ -54,7 +55,7 @@ export class Painter {
     this.context.restore();
   }
 
-  /** Centred on `y`, and cut short to fit `room`. `size` is in ems. Returns its width. */
+  /** Writes text centred on `y` and cut short to fit `maxWidth`, and returns its width. `size` is in ems. */
   text(words, x, y, { align = "left", colour = COLOUR.ink, maxWidth = Infinity, halo = false, ...font } = {}) {
     const { context } = this;
     let shown = words;
@@ -91,7 +92,7 @@ export class Painter {
   }
 }
 
-/** Of entries [thing, [x, y]], the thing that is nearest to a point, and its distance. */
+/** Finds the item that is nearest to a point, and its distance, among entries [item, [x, y]]. */
 export function nearest(positions, x, y) {
   let best = { distance: Infinity };
   for (const [item, position] of positions) {

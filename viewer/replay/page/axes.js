@@ -6,7 +6,7 @@ const MAX_QUIET_SHARE = 0.1; // a stretch takes at most this much beside the ste
 const MIN_SQUEEZED_WIDTH = 20; // steps
 const COMPACT = new Intl.NumberFormat("en-US", { notation: "compact" });
 
-/** Steps, with long quiet stretches squeezed. */
+/** The horizontal axis of steps, on which long quiet stretches are squeezed. */
 export function stepAxis({ last, quiet }) {
   const busy = quiet.reduce((count, { first, end }) => count - (end - first), last);
   const widest = Math.max(MAX_QUIET_SHARE * busy, MIN_SQUEEZED_WIDTH);
@@ -23,6 +23,7 @@ export function stepAxis({ last, quiet }) {
   };
 }
 
+/** The vertical axis, from 0 to at least `top`. */
 export function valueAxis(top, { logarithmic, tick = COMPACT.format, counts }) {
   if (logarithmic) {
     const powers = range(1, Math.floor(Math.log10(top || 1)) + 1).map((power) => 10 ** power);

@@ -1,4 +1,5 @@
-// One measure of all runs, overlaid. The whole of each curve is there from the start, and is inked in up to now.
+// The line chart of one measure, with a curve for each run.
+// Each curve is drawn whole but faint, and in full colour up to the current step.
 
 import { largest, range } from "../arithmetic.js";
 import { COLOUR, lineStyle } from "../drawing/colours.js";
@@ -81,7 +82,10 @@ export class Chart {
     return this.bottom - (this.bottom - this.top) * this.values.share(value);
   }
 
-  /** A run that has ended gets a dot, and goes on as a thin level line. One that never moves is only that line. */
+  /**
+   * The SVG elements of one curve. It ends in a dot, and goes on as a thin level line. A run with a single value is
+   * only that line.
+   */
   lines({ values, line }) {
     const known = range(0, values.length).filter((step) => values[step] !== null);
     if (!known.length) return [];

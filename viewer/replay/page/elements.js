@@ -1,4 +1,4 @@
-// Making elements. Text only ever goes in as text, so no id can become markup.
+// Helpers that create and find DOM elements. Text only ever goes in as text, so no id can become markup.
 
 export const byId = (id) => document.getElementById(id);
 export const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
@@ -31,7 +31,7 @@ export function tabs(group, titles, pressed, onPress) {
   group.replaceChildren(...buttons);
 }
 
-/** For lists too long to pass as arguments. */
+/** Replaces the options of a datalist. It adds them one by one, as they may be too many to pass as arguments. */
 export function replaceOptions(list, values) {
   list.replaceChildren();
   for (const value of values) list.append(html("option", { value }));

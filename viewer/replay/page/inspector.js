@@ -1,7 +1,7 @@
-// The inspector shows a run's dossier on whatever was clicked or named.
+// The inspector: a panel with the details of the entity that was clicked or named.
 //
-// A dossier may have an `alarm`, a `question` as `{ text, role }`, its `answer`, and `sections`. Each of those has an
-// `id`, a `title`, and a `text`, `lines`, or the `members` that it names.
+// A run's `details` may have an `alarm`, a `question` as `{ text, role }`, its `answer`, and `sections`. Each of those
+// has an `id`, a `title`, and a `text`, `lines`, or the `entities` that it names.
 
 import { capitalised, formatNumber } from "../text/formatting.js";
 import { byId, html, replaceOptions } from "./elements.js";
@@ -40,7 +40,7 @@ export class Inspector {
     this.refresh();
   }
 
-  /** `y` is where in the window it was asked for. A narrow page puts it on the roomier side of that. */
+  /** Opens on a selection. `y` is where in the window it was made: a narrow page opens on the roomier side of that. */
   open(selection, y) {
     const below = y < innerHeight / 2;
     const edge = below ? `--top: ${y + GAP}px` : `--bottom: ${innerHeight - y + GAP}px`;
@@ -88,7 +88,7 @@ export class Inspector {
     byId("details").replaceChildren(alarm ? html("p", { class: "alarm" }, alarm) : "", ...parts);
   }
 
-  /** Lists for an input the ids of a role, or everyone's names. */
+  /** Fills an input's suggestions with the ids of a role, or with the names of all entities. */
   suggest(input, role = "anyone") {
     if (this.suggested[input] === role) return;
     this.suggested[input] = role;

@@ -1,4 +1,4 @@
-// The keyboard. A key that means something to the control in focus is left to it.
+// Keyboard shortcuts. A key that means something to the control in focus is left to it.
 
 export function listenToKeys(player, onEscape) {
   addEventListener("keydown", (event) => {

@@ -1,13 +1,16 @@
-// The page shows one story at a time: the rounds of a negotiation, or the days of a run. Its parts know only this:
+// The page: connects the chart, run table, view panel, inspector and player, and shows one replay at a time.
+// A replay is the rounds of negotiations, or the periods of a run under `[time]`. The parts know only this:
 //
-// A story has a `finding` and a `setting` in words; steps from 0 to `last`, with their `unit`, `clock(step)`, `ticks`
-// and `quiet` stretches; the step at which its `action` starts, and the `seconds` that playing should take at most;
-// `runs`, of which one is `featured`; `measures`; `seek(step)`; and perhaps a `passage(step)` to another story.
+// A replay has a `headline` and a `subtitle`; steps from 0 to `last`, with their `unit`, `stepLabel(step)`, `ticks` and
+// `quiet` stretches; `autoplayFrom`, a step; `playSeconds`, the most that playing should take; `runs`, with the
+// `initialRun` among them; `measures`; `seek(step)`; and perhaps a `replayLink(step)` to another replay.
 //
-// A run has a `label`, an `introduction`, `status()`, `views`, `members` and `dossier(choice)`.
+// A run has a `label`, a `description`, `status()`, `views`, `entities` and `details(selection)`.
 // A measure has a `key`, a `title`, a `meaning`, a `format`, and for each run a curve in `curves`, or null.
-// A view has a `title`, a `legend`, `options`, `draw(pen, scene)`, which returns a caption, and `pick(x, y)`.
-// A choice is a `subject`, as `{ role, id }`, and perhaps the id of an `other` about which it is asked.
+// A view has a `title`, a `legend`, `options`, `draw(painter, state)`, which returns a caption, and `pick(x, y)`, which
+// returns the selection at a point.
+// An entity is a station, file, user or other agent, as `{ role, id }`.
+// A selection is an entity as its `subject`, and perhaps the id of an `other` about which it is asked.
 
 import { Chart } from "./chart.js";
 import { byId, tabs } from "./elements.js";
@@ -39,7 +42,9 @@ export class Page {
     });
   }
 
-  /** At `step`, if given. Otherwise it plays, or shows its end to a reader who prefers reduced motion. */
+  /**
+   * Shows a replay, at `step` if given. Otherwise it plays, or shows its end to a reader who prefers reduced motion.
+   */
   open(replay, step) {
     const sameRun = replay.runs.find(({ label }) => label === this.run?.label);
     this.replay = replay;
@@ -77,7 +82,7 @@ export class Page {
     this.showLink(this.replay.replayLink?.(step));
   }
 
-  /** A passage has a `text`, and if it can be taken, `take()`, which gives the story and step that it leads to. */
+  /** Shows the link to another replay. It has a `text`, and if it can be followed, `target()`: [replay, step]. */
   showLink(replayLink) {
     const button = byId("replay-link");
     button.hidden = !replayLink;

@@ -1,4 +1,4 @@
-// The clock and its controls. It moves along `stops`: the story's steps, less the quiet ones while those are skipped.
+// Playback and its controls. It moves along `stops`: the replay's steps, less the quiet ones while those are skipped.
 
 import { clamp, firstAtLeast, range } from "../arithmetic.js";
 import { counted } from "../text/formatting.js";
@@ -40,7 +40,7 @@ export class Player {
     byId("slider").max = this.stops.length - 1;
   }
 
-  /** The last stop that is not after the current step. */
+  /** The index of the last stop that is not after the current step. */
   get stopIndex() {
     return firstAtLeast(this.stops, this.step + 1) - 1;
   }
@@ -87,7 +87,7 @@ export class Player {
     this.animation = requestAnimationFrame(advance);
   }
 
-  /** `phase` is how far the step has gone, from 0 to 1, or null in a pause. */
+  /** Displays a step. `phase` is how far it has gone, from 0 to 1, or null in a pause. */
   show(step, phase) {
     this.phase = phase;
     byId("play").textContent = this.playing ? "Pause" : "Play";

@@ -1,4 +1,4 @@
-// The table below the chart: each run's numbers now, and how it stands.
+// The table below the chart: each run's measures and status at the current step.
 
 import { lineStyle } from "../drawing/colours.js";
 import { byId, html, svg } from "./elements.js";

@@ -1,4 +1,4 @@
-// Terms that explain themselves when they are pointed at, tapped or reached by the keyboard.
+// Tooltips that define a glossary term when it is pointed at, tapped or reached by the keyboard.
 
 import { clamp } from "../arithmetic.js";
 import { GLOSSARY } from "../text/glossary.js";
@@ -7,7 +7,7 @@ import { byId, html } from "./elements.js";
 const MEANINGS = new Map(Object.entries(GLOSSARY).map(([term, meaning]) => [term.toLowerCase(), meaning]));
 const TERMS = new RegExp(`(?<![\\w-])((?:${[...MEANINGS.keys()].join("|")})s?)(?![\\w-])`, "i");
 
-/** The text as nodes, in which the first use of each term explains itself. */
+/** Turns text into nodes, in which the first use of each glossary term has a tooltip. */
 export function withTooltips(text) {
   const seen = new Set();
   return text.split(TERMS).map((part, i) => {

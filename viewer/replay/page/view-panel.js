@@ -1,4 +1,4 @@
-// The large view of one run, with its switches, legend and caption.
+// The panel that shows a view of the selected run, with its tabs, options, legend and caption.
 
 import { GLYPHS } from "../drawing/glyphs.js";
 import { Painter } from "../drawing/painter.js";
@@ -31,7 +31,7 @@ export class ViewPanel {
     byId("which-run").hidden = replay.runs.length === 1;
   }
 
-  /** The map stays the map, and the other view the other. */
+  /** Shows another run in the same kind of view: its map if a map was showing, and else its other view. */
   selectRun(run) {
     const index = this.title === "Map" ? 0 : run.views.length - 1;
     const titles = run.views.map(({ title }) => title);

@@ -1,4 +1,4 @@
-// Caches following demand: a row for each leading file, with its requests over time and the stations that hold it.
+// The Caches view: a row for each top file, with its requests over time and the stations that hold it.
 
 import { COLOUR } from "../drawing/colours.js";
 import { Cells, drawColumnNames } from "../drawing/columns.js";

@@ -1,4 +1,4 @@
-// What a station, file or user has to do with the current frame. See page/inspector.js for what a dossier is.
+// The inspector's details of a station, file or user in the current frame. page/inspector.js gives their format.
 
 import { sum } from "../arithmetic.js";
 import { counted, formatNumber, sentences } from "../text/formatting.js";
@@ -13,7 +13,7 @@ export function entitiesOf(timeline) {
   );
 }
 
-/** The page's choice as places in the lists of ids: any of `station`, `file` and `user`. */
+/** Turns the page's selection into indices in the lists of ids: any of `station`, `file` and `user`. */
 export function resolve(timeline, { subject, other }) {
   const found = {};
   const find = (role, id) => {
@@ -83,7 +83,7 @@ function requests(run, wanted, title) {
   return { id: "requests", title: `${title} in this step${timeline.sampled ? " (a sample)" : ""}`, lines };
 }
 
-/** The days have no messages, so this tells the facts, and the rounds tell the reason. */
+/** Answers "Why is this file not cached here?" with facts only. The reason is in the messages of the rounds. */
 function why(run, { station, file }) {
   if (station === undefined || file === undefined) return "There is none with that id.";
   const { timeline, kind } = run;

@@ -1,4 +1,4 @@
-// The sentence at the top of a run on a clock: the best of the policies, held against LRU.
+// The headline of a run under `[time]`: the best of the policies, compared with LRU.
 
 import { sum } from "../arithmetic.js";
 import { counted, duration, listed, percent, sentences } from "../text/formatting.js";
@@ -13,7 +13,7 @@ export function headline(runs, timeline, compare) {
   const ranked = runs
     .filter((run) => run !== baseline)
     .sort((one, other) => other.result.hit_ratio - one.result.hit_ratio);
-  // The yardstick meets the faults, so it is held against a run that does too.
+  // The baseline meets the faults, so it is compared with a run that does too.
   const best = ranked.find((run) => !(compare && faults.length && run === runs[0]));
   const rest = ranked.filter((run) => run !== best);
   const span = `Over ${duration(timeline.seconds)}${faults.length && !compare ? ` with ${listed(faults)}` : ""}`;

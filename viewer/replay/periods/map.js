@@ -1,4 +1,4 @@
-// The map through the days: users move and are served or not, and beside them the leading files rise and fade.
+// The Map view of a run under `[time]`: where users are and whether they are served, beside the top files' requests.
 
 import { range } from "../arithmetic.js";
 import { BaseMap, extentOf } from "../drawing/basemap.js";
@@ -56,7 +56,7 @@ export class MapView {
     return this.caption(selected.file);
   }
 
-  /** A device that serves as a station goes where its owner does. */
+  /** Projects users and stations, and returns the stations. A device that serves as one goes where its owner does. */
   layOut(baseMap, phase) {
     const { timeline, frame } = this.run;
     const { id, x_m, y_m, range_m } = timeline.stations;
@@ -135,7 +135,7 @@ export class MapView {
     );
   }
 
-  /** A station wins over the users around it. */
+  /** The selection at a point. A station wins over the users around it. */
   pick(x, y) {
     const subject = (role, index) => ({ subject: entity(this.run.timeline, role, index) });
     if (this.trends && x >= this.trends.area.x) {

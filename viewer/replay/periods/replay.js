@@ -1,4 +1,4 @@
-// The story of a run on a clock, frame by frame. See page/page.js for what a story is.
+// The replay of a run under `[time]`, frame by frame. page/page.js defines what a replay has.
 
 import { range, sum } from "../arithmetic.js";
 import { SHARE } from "../rounds/measures.js";
@@ -84,7 +84,7 @@ function status(run) {
   return { text: `${name}: ${copies}${rounds ? `, after ${rounds}` : ""}` };
 }
 
-/** From a frame into the rounds of its period, and from there back. */
+/** The link from a frame to the replay of its period's rounds, which in turn links back. */
 function linkToRounds(data, timeline, wholeRun, frame) {
   // A frame may span many periods. Of those, one with rounds is offered.
   const period =

@@ -1,4 +1,4 @@
-// One policy's way through the days, and its state in any frame. Its caches are known as they are at periods' ends.
+// One policy's run under `[time]`, and its state in any frame. Its caches are known only as at the ends of periods.
 
 import { movingMean, runningSum, sum } from "../arithmetic.js";
 
@@ -18,7 +18,7 @@ export class TimedRun {
     this.earlier = this.held[snapshot - 1]?.files.map((files) => new Set(files)) ?? this.caches;
   }
 
-  /** The period at whose end the `caches` were noted. */
+  /** The name of the period at whose end the `caches` were recorded. */
   get snapshotName() {
     return this.timeline.periodName(this.held[this.snapshot].period);
   }
@@ -40,7 +40,7 @@ export class TimedRun {
     return sum([...this.caches[station]].map((file) => files.footprint[file])) / (stations.capacity[station] || 1);
   }
 
-  /** Here and below, a value for each frame; null while there has been no request. */
+  /** The smoothed hit ratio in each frame. Here and in `hitRatiosSoFar`, it is null where no request counts. */
   hitRatios() {
     const { frames, smoothing } = this.timeline;
     return ratios(movingMean(this.hits, smoothing), movingMean(frames.requests, smoothing));
@@ -50,7 +50,7 @@ export class TimedRun {
     return ratios(runningSum(this.hits), runningSum(this.timeline.frames.requests));
   }
 
-  /** A period's refills count from its start. */
+  /** The megabits fetched over the backhaul up to each frame. A period's refills count from its start. */
   backhaulSoFar() {
     const megabits = [...this.missed_mbit];
     this.periods.refill_mbit.forEach((refill, period) => {

@@ -1,10 +1,11 @@
-// The frames and periods of a run on a clock, their names, and the requests that fall into them.
+// The timeline of a run under `[time]`: its frames and periods, their names, and the requests that fall into them.
+// A frame is one step of the replay.
 
 import { firstAtLeast, range, roundUp, sum } from "../arithmetic.js";
 import { formatNumber } from "../text/formatting.js";
 
 const [MINUTE, HOUR, DAY] = [60, 3600, 86400];
-const PEAK_FRAMES = 24; // a file's peak is its most requests in a spell of so many
+const PEAK_FRAMES = 24; // a file's peak is its most requests in a bin of so many frames
 const STEADY_REQUESTS = 300;
 const twoDigits = (number) => String(Math.floor(number)).padStart(2, "0");
 
@@ -30,7 +31,7 @@ export class Timeline {
     return Math.min(firstAtLeast(this.edges, seconds + 1e-6 * this.frameSeconds) - 1, this.last);
   }
 
-  /** Days count from 1, and other periods from 0, as `--period` does. */
+  /** A period's name. Days count from 1, and other periods from 0, as `--period` does. */
   periodName(period) {
     return this.period_s === DAY ? `day ${formatNumber(period + 1)}` : `period ${formatNumber(period)}`;
   }
@@ -55,7 +56,7 @@ export class Timeline {
     };
   }
 
-  /** Places in `requests`. */
+  /** The indices in `requests` of a frame's requests. */
   requestsIn(frame) {
     return range(firstAtLeast(this.requests.frame, frame), firstAtLeast(this.requests.frame, frame + 1));
   }
@@ -90,7 +91,7 @@ export class Timeline {
       .sort((one, other) => peaks[other] - peaks[one]);
   }
 
-  /** [x, y] in metres, `phase` of the way to the next frame; null for a user who is away. */
+  /** A user's [x, y] in metres, `phase` of the way to the next frame; null if the user is away. */
   whereIs(user, frame, phase = 0) {
     const { x_m, y_m } = this.users;
     const [now, next] = [frame, frame + 1].map((one) => Math.min(one, x_m.length - 1));

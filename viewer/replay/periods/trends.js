@@ -1,4 +1,4 @@
-// Files rising and fading: a row for each, with its requests over the whole run, inked in up to now.
+// Small charts of demand: a row for each file, with its requests over the run, coloured up to the current frame.
 
 import { largest, movingMean } from "../arithmetic.js";
 import { COLOUR } from "../drawing/colours.js";

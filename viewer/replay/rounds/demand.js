@@ -3,7 +3,7 @@
 import { range } from "../arithmetic.js";
 
 export class Demand {
-  /** A bare market has no demand, so there every receiver has the proposers in their given order. */
+  /** Indexes a run's demand. A bare market has none, so there every receiver has the proposers in their given order. */
   constructor(run) {
     const { demand, stations, files } = run;
     this.run = run;
@@ -13,7 +13,7 @@ export class Demand {
     );
   }
 
-  /** From 0. Files that are too little wanted to have been recorded share the rank `ranked`. */
+  /** A file's rank at a station, from 0. Files too little wanted to have been recorded share the rank `ranked`. */
   rank(station, file) {
     return this.run.market
       ? file - this.run.files[0]
@@ -38,7 +38,10 @@ export class Demand {
     return (station - this.run.stations[0]) * this.ranked + rank;
   }
 
-  /** A saved recording has no requests. There, a user stands for one: for the file most wanted at its station. */
+  /**
+   * The files that a user requests. A saved recording has no requests, so there it is the one file that is most wanted
+   * at the user's station.
+   */
   requestsOf(user) {
     const { requests, linked, allAgents } = this.run;
     if (!requests) return [linked[user].length ? this.fileAt(linked[user][0], 0) : -1];

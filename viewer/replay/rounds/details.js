@@ -1,4 +1,5 @@
-// What one agent holds, prefers, believes and has said. See page/inspector.js for what a dossier is.
+// The inspector's details of an agent: what it holds, prefers, believes and has said.
+// page/inspector.js gives their format.
 
 import { formatNumber, listed, sentences } from "../text/formatting.js";
 import { ROUTINE } from "./run.js";

@@ -1,4 +1,4 @@
-// The sentence at the top of the page. It states only what the results say, and never assumes which run did best.
+// The headline of a replay of rounds. It states only what the results say, and never assumes which run did best.
 
 import { counted, formatNumber, listed, percent, sentences } from "../text/formatting.js";
 import { instability } from "./status.js";
@@ -71,8 +71,8 @@ function ofTransports([faultFree, ...rest]) {
 }
 
 /**
- * Those that read the same to one decimal are level. What a reactive cache holds in the end says little of what it
- * served, so beside one the requests count.
+ * Ranks policies in a sentence. Those that read the same to one decimal are level. What a reactive cache holds in the
+ * end says little of what it served, so beside one the requests count.
  */
 function ofPolicies(runs) {
   const [measure, what] = runs.some(reacts) ? ["hit_ratio", "requests"] : ["expected_hit_ratio", "demand"];

@@ -1,4 +1,4 @@
-// What is charted and scored of a negotiation. The first measure that any run has is the one that the page opens on.
+// The measures of a negotiation in the chart and the run table. The page opens on the first that any run has.
 
 import { largest } from "../arithmetic.js";
 import { formatNumber, percent } from "../text/formatting.js";

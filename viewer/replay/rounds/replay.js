@@ -1,4 +1,4 @@
-// The story of one or more negotiations on the same world, round by round. See page/page.js for what a story is.
+// The replay of one or more negotiations on the same world, round by round. page/page.js defines what a replay has.
 
 import { largest, range } from "../arithmetic.js";
 import { formatNumber } from "../text/formatting.js";
@@ -67,7 +67,7 @@ function firstTake({ changes, words, lastRound }) {
   return taken ?? lastRound;
 }
 
-/** From `first` up to `end`, nothing changes in any run. */
+/** The stretches of rounds, each from `first` up to `end`, in which nothing changes in any run. */
 function quietStretches(runs, last) {
   const eventful = new Set([0, 1]);
   for (const { changes, partitions, lastRound } of runs) {

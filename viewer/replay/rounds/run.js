@@ -49,19 +49,19 @@ export class Run {
     return this.role(agent) === "scheduler" ? "the scheduler" : `${this.role(agent)} ${this.id(agent)}`;
   }
 
-  /** An agent as the page knows it, which holds across runs. */
+  /** An agent as the page's `{ role, id }`, which is the same in every run. */
   entity(agent) {
     return { role: this.noun(agent), id: this.id(agent) };
   }
 
-  /** The page's choice as agents of this run. Either is undefined if there is none such. */
+  /** Turns the page's selection into agents of this run. Either is undefined if there is none such. */
   resolve({ subject, other }) {
     const agent = subject && this.byName.get(`${subject.role}:${subject.id}`);
     const otherRole = this.otherRole(agent);
     return { agent, other: otherRole && other !== undefined ? this.byName.get(`${otherRole}:${other}`) : undefined };
   }
 
-  /** What the other side is called, for a station or a file. */
+  /** The name of the other side's role, for a station or a file. */
   otherRole(agent) {
     const role = { station: "file", file: "station" }[this.role(agent)];
     return this.market ? MARKET_NOUNS[role] : role;
@@ -72,6 +72,7 @@ export class Run {
     return this.agents.acts[file] ? file : this.byName.get(this.agents.provider[file]);
   }
 
+  /** One number for a station and a file, as a key in sets and maps. `pairOf` reverses it. */
   pairKey(station, file) {
     return station * this.allAgents.length + file;
   }
@@ -80,7 +81,7 @@ export class Run {
     return [Math.floor(pair / this.allAgents.length), pair % this.allAgents.length];
   }
 
-  /** `clock` may lie beyond this run's end, where another run on the page goes on. */
+  /** Moves the state to a round. `pageRound` may lie beyond this run's end, where another run on the page goes on. */
   seek(pageRound) {
     this.pageRound = pageRound;
     this.round = Math.min(pageRound, this.lastRound);
@@ -95,7 +96,7 @@ export class Run {
     this.inFlight = this.ended ? [] : this.findInFlight();
   }
 
-  /** Gossip has no end of its own, and no use for a transport. */
+  /** Whether the protocol is gossip, which has no end of its own and no use for a transport. */
   get isGossip() {
     return this.protocol === "gossip";
   }
@@ -169,7 +170,10 @@ export class Run {
       .filter(({ arrival }) => arrival > this.round);
   }
 
-  /** The rows so far, oldest first. `wanted` gets the table and a row, which is quicker than building every row. */
+  /**
+   * The indices of the messages so far that pass a test, oldest first. `wanted` gets the table and an index, which is
+   * quicker than building every row.
+   */
   messagesWhere(wanted) {
     const found = [];
     for (let i = 0; this.messages.round[i] <= this.round; i++) if (wanted(this.messages, i)) found.push(i);
@@ -192,7 +196,7 @@ export class Run {
           .filter(({ change }) => change === "takes");
   }
 
-  /** Here and below, pairs are [station, file]. */
+  /** The copies that stations hold. Here and below, pairs are [station, file]. */
   heldPairs() {
     return this.stations.flatMap((station) => [...this.held[station]].map((file) => [station, file]));
   }
@@ -201,14 +205,14 @@ export class Run {
     return [...this.blockingKeys].sort((one, other) => one - other).map((pair) => this.pairOf(pair));
   }
 
-  /** What some agent takes to be held, and is not. As a rule, the news is only on its way. */
+  /** The pairs that some agent believes to be held, and are not. As a rule, the message is only on its way. */
   unconfirmed() {
     return [...this.beliefCounts.keys()]
       .map((pair) => this.pairOf(pair))
       .filter(([station, file]) => !this.held[station].has(file));
   }
 
-  /** Whether what is unconfirmed now is a mistake: faults caused it, and no message will come to mend it. */
+  /** Whether the unconfirmed beliefs are lasting errors: faults caused them, and no message will correct them. */
   get errorsAreFinal() {
     return this.ended && this.result.converged && this.faults.length > 0 && !this.isGossip;
   }

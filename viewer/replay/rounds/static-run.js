@@ -1,8 +1,8 @@
-// A central or reactive policy, as a run that has its placement from the start and sends nothing.
+// Wraps a central or reactive policy as a run that has its placement from the start and sends nothing.
 
 import { Run } from "./run.js";
 
-/** `like` is a negotiated run on the same world. */
+/** Builds the run. Its agents, links and demand come from `like`, a negotiated run on the same world. */
 export function staticRun({ label, kind, result, held }, like) {
   const find = (role, id) => like.byName.get(`${role}:${id}`);
   const pairs = held

@@ -1,4 +1,4 @@
-// How a run stands in its current round, and whether it has failed.
+// A run's status in its current round: a line of text, and whether it has failed.
 
 import { counted, formatNumber, listed, percent } from "../text/formatting.js";
 
@@ -18,14 +18,17 @@ export function status(run) {
   };
 }
 
-/** What is left of the measure that is 0 after a good end, as `{ count, noun }`; null if the protocol has none. */
+/** The blocking pairs or Nash deviations left at the end, as `{ count, noun }`; null if the protocol has neither. */
 export function instability({ result }) {
   if (Number.isInteger(result.blocking_pairs)) return { count: result.blocking_pairs, noun: "blocking pair" };
   if (Number.isInteger(result.nash_deviations)) return { count: result.nash_deviations, noun: "Nash deviation" };
   return null;
 }
 
-/** An end that differs from the fault-free one is no failure in itself: after a crash, it has to differ. */
+/**
+ * The status of a run that has ended. To differ from the fault-free end is no failure in itself: after a crash, it has
+ * to.
+ */
 function ending(run) {
   const { result, lastRound, faults } = run;
   const limit = result.notes?.includes("deadline") ? ", the deadline" : "";
@@ -42,7 +45,7 @@ function ending(run) {
   return { text: `${ended}, not as without faults`, failed: !run.outages.length && result.lost_hit_ratio > 0 };
 }
 
-/** Who is down or cut off now. */
+/** Says which agents are down or cut off in the current round. */
 export function faultCaption(run) {
   const states = { crashed: "Crashed", restarting: "Restarting", paused: "Paused" };
   const down = Object.entries(states).flatMap(([wanted, word]) => {

@@ -1,4 +1,4 @@
-// "Why is this file not cached here?", answered from what has happened up to the current round.
+// Answers "Why is this file not cached here?" from what has happened up to the current round.
 
 import { counted, formatNumber, listed, ordinal, sentences } from "../text/formatting.js";
 
@@ -51,7 +51,7 @@ function sentMessages(run, kind, test) {
     .map((i) => run.message(i));
 }
 
-/** What keeps a message from having arrived, or null if it has. */
+/** Says why none of a message's copies has arrived; null if one has. */
 function whyNotArrived(run, copies) {
   if (copies.some((copy) => !copy.lost && copy.arrival <= run.round)) return null;
   if (copies.some((copy) => !copy.lost)) return "is still under way";

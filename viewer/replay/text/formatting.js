@@ -1,4 +1,4 @@
-// Numbers and lists as they are said.
+// Formats numbers, units and lists as English text.
 
 const LISTS = new Intl.ListFormat("en-GB");
 const ORDINALS = new Intl.PluralRules("en", { type: "ordinal" });

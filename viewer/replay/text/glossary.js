@@ -1,4 +1,4 @@
-// What the page's terms mean, for someone who has not read the manual.
+// Definitions of the page's terms, for someone who has not read the manual.
 
 export const GLOSSARY = {
   "expected hit ratio": "The share of the users' demand that a cache within their reach can serve. Higher is better.",

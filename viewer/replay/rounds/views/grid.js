@@ -1,4 +1,4 @@
-// A large market: a column for each station, with the files that its users want most at the top.
+// The view of a large market: a column for each station, with the files that its users want most at the top.
 
 import { clamp, largest } from "../../arithmetic.js";
 import { COLOUR } from "../../drawing/colours.js";

@@ -1,4 +1,4 @@
-// The map: stations and users where they stand, and above them the agents beyond the backhaul.
+// The Map view of a negotiation: stations and users where they stand, and above them the agents beyond the backhaul.
 
 import { sample, sum } from "../../arithmetic.js";
 import { BaseMap, extentOf } from "../../drawing/basemap.js";
@@ -114,7 +114,7 @@ export class MapView {
     return baseMap;
   }
 
-  /** Served with their own requests, or with the chosen file. Returns that in words. */
+  /** Draws how far each user is served, with its own requests or with the selected file. Returns that in words. */
   drawUsers(painter, size, selectedFile) {
     const { run } = this;
     const { userDemand, requests } = run;
@@ -145,7 +145,7 @@ export class MapView {
     }
   }
 
-  /** A mark on each station that is in a blocking pair, and lines for the pairs of the chosen agent. */
+  /** Marks each station that is in a blocking pair, and draws lines for the pairs of the selected agent. */
   drawBlocking(painter, selected) {
     const { run, positions, stationSize: size } = this;
     const pairs = run.blockingPairs();
@@ -158,7 +158,7 @@ export class MapView {
     }
   }
 
-  /** A band, with their names if those fit. */
+  /** Draws the agents beyond the backhaul as a band, with their names if those fit. */
   drawRemote(painter) {
     const { run, remote } = this;
     if (!remote.length) return;
@@ -178,7 +178,7 @@ export class MapView {
       painter.text(run.id(agent), ...this.positions.get(agent), { align: "center", bold: true, maxWidth });
   }
 
-  /** A station wins over the users around it. */
+  /** The selection at a point. A station wins over the users around it. */
   pick(x, y) {
     const station = nearest(
       this.run.stations.map((one) => [one, this.positions.get(one)]),

@@ -24,7 +24,7 @@ export function glyphOf({ kind, lost }) {
   return kind === "propose" || kind === "reject" ? kind : "message";
 }
 
-/** A lost message gets part of the way, and is crossed out there. */
+/** Draws a message on its way between two positions. A lost one gets part of the way, and is crossed out there. */
 export function drawMessage(painter, run, message, [from, to], phase, size) {
   const way = (run.round + (phase ?? PAUSED_AT) - message.round) / (message.arrival - message.round);
   const along = message.lost ? Math.min(way, LOST_AT) : way;
@@ -34,7 +34,7 @@ export function drawMessage(painter, run, message, [from, to], phase, size) {
   GLYPHS[glyphOf({ ...message, lost: message.lost && way >= LOST_AT })](painter, ...pointAt(along), size);
 }
 
-/** On those agents that have a place. */
+/** Marks the agents that are down or cut off, if they have a position. */
 export function drawFaults(painter, run, positions, size) {
   const mark = (glyph, agent, scale = 1) =>
     positions.has(agent) && GLYPHS[glyph](painter, ...positions.get(agent), scale * size);
@@ -42,7 +42,7 @@ export function drawFaults(painter, run, positions, size) {
   for (const [agent, { state }] of run.down) mark(state === "paused" ? "paused" : "crashed", agent);
 }
 
-/** Here and below, a legend has only the signs that the run will show at some time. */
+/** The legend's entries for faults. Here and below, a legend has only the glyphs that the run shows at some time. */
 export function faultLegend({ words, partitions }) {
   return [
     words.fate.some((fate) => fate === "lost" || fate === "unheard") && ["lost", "lost message"],

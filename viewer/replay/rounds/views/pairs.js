@@ -1,4 +1,5 @@
-// A small market: proposers on the left and receivers on the right, each with its list, and lines between them.
+// The view of a small market: proposers on the left and receivers on the right, each with its preference list, and
+// lines between them.
 
 import { COLOUR } from "../../drawing/colours.js";
 import { GLYPHS } from "../../drawing/glyphs.js";
@@ -67,7 +68,7 @@ export class PairsView {
     return sentences(faultCaption(run), lists, "Click a name to ask why.", messagesCaption(run, inFlight));
   }
 
-  /** An agent's place is where its lines end. */
+  /** Gives each agent a position, which is where its lines end. */
   layOut(painter, wide) {
     const [top, inset] = [2 * painter.em, (wide ? 0.37 : 0.27) * painter.width];
     this.middle = painter.width / 2;
@@ -106,7 +107,7 @@ export class PairsView {
     painter.text(this.run.id(agent), box.x + width / 2, y, { ...font, align: "center", maxWidth: width - 6 });
   }
 
-  /** On up to two lines, and as much of it as fits. */
+  /** Writes an agent's preference list on up to two lines, and as much of it as fits. */
   drawList(painter, agent, side) {
     const { run, nameWidth } = this;
     const [x, y] = this.positions.get(agent);

@@ -1,4 +1,5 @@
-// Few stations and many files: each station is a shelf of named files, and beside it are those at its door.
+// The view of few stations and many files: a row for each station, with a tile for each file that it holds, and beside
+// them the files that are pending there. The page calls these parts "shelf" and "door".
 
 import { largest } from "../../arithmetic.js";
 import { COLOUR } from "../../drawing/colours.js";
@@ -19,7 +20,7 @@ import {
 } from "./marks.js";
 
 const GAP = 0.16; // of a station's row
-const TILE = { width: 3.4, height: 1.1 }; // in ems, at the door
+const TILE = { width: 3.4, height: 1.1 }; // in ems, of a pending file
 
 export class TilesView {
   constructor(run) {
@@ -82,7 +83,7 @@ export class TilesView {
     return sentences(faultCaption(run), guide, blockingCaption(run, blocking), messagesCaption(run, pairMessages(run)));
   }
 
-  /** By station, a glyph for each file that has business with it. A message goes before anything else. */
+  /** By station, a glyph for each file with a message under way, or else an unconfirmed belief or a blocking pair. */
   pendingFiles(blocking) {
     const { run } = this;
     const pending = new Map(run.stations.map((station) => [station, new Map()]));
@@ -133,7 +134,7 @@ export class TilesView {
     painter.text(`+${formatNumber(pending.size - shown)}`, x, y + height / 2, { bold: true });
   }
 
-  /** The box at a place in an area. It is noted for `pick`, and framed if its file is chosen. */
+  /** The box of the tile at an index in an area. It is noted for `pick`, and framed if its file is selected. */
   tile(painter, { station, file }, area, i, columns, lines) {
     const [across, down] = [area.width / columns, area.height / lines];
     const box = {

@@ -1,4 +1,4 @@
-// A run's views: the map, if it has places, and whichever picture of who holds what is legible at its size.
+// Chooses a run's views: the map, if it has positions, and whichever view of who holds what is legible at its size.
 
 import { GridView } from "./grid.js";
 import { MapView } from "./map.js";
