@@ -55,7 +55,9 @@ if __name__ == "__main__":
         page = launch(playwright).new_page(viewport=WINDOW, device_scale_factor=SCALE, reduced_motion="reduce")
         page.goto(demo.as_uri())
         page.locator("body:not([aria-busy])").wait_for()
-        durations_ms, frames = zip(*((duration_ms, screenshot(page)) for duration_ms in set_up_frames(page)), strict=True)
+        durations_ms, frames = zip(
+            *((duration_ms, screenshot(page)) for duration_ms in set_up_frames(page)), strict=True
+        )
     out = ROOT / "docs" / "replay.gif"
     save(list(frames), list(durations_ms), out)
     print(f"Wrote {out.relative_to(ROOT)}: {out.stat().st_size / 1000:.0f} kB, {sum(durations_ms) / 1000:.1f} s")
