@@ -7,8 +7,8 @@ from itertools import islice
 import pandas as pd
 
 from ..experiments.quoting import command_line
-from ..experiments.sweeps.cells import cell, in_readable_units, notes
 from ..experiments.sweeps.doubts import SKEWED
+from ..experiments.sweeps.formatting import format_estimate, in_readable_units, notes
 from ..experiments.sweeps.summary import Sweep
 from ..simulator.measures.formatting import axis_value, counted
 from ..simulator.measures.result import shown_in
@@ -28,7 +28,7 @@ def print_sweep(sweep: Sweep, measures: Sequence[str] | None, medians: bool = Fa
     say(f"Means{each}, ± the half-width of their 95% intervals", "bold")
     extra = [(name, [f"{count:,}" for count in summary[name]]) for name in counts]
     print_table(_keys(summary, sweep), extra + _estimates(summary, shown))
-    said = notes(summary, shown)
+    footnotes = notes(summary, shown)
     if "unconverged" in counts:
         say("Runs that stopped at the round limit or at a deadline count in every mean.", "yellow")
     if manifest.baseline and len(paired := sweep.paired(manifest.baseline)):
@@ -36,8 +36,8 @@ def print_sweep(sweep: Sweep, measures: Sequence[str] | None, medians: bool = Fa
         print_table(
             _keys(paired, sweep), _estimates(paired, [name for name in shown if bool(paired[name].notna().any())])
         )
-        said |= notes(paired, shown)
-    _print_notes(said, medians)
+        footnotes |= notes(paired, shown)
+    _print_notes(footnotes, medians)
     for warning in sweep.warnings():
         say(f"warning: {warning}", "yellow")
     if medians:
@@ -64,10 +64,10 @@ def print_sweep_json(sweep: Sweep, medians: bool = False) -> None:
     )
 
 
-def _print_notes(said: dict[str, str], medians: bool) -> None:
-    if said:
+def _print_notes(footnotes: dict[str, str], medians: bool) -> None:
+    if footnotes:
         say("")
-    for doubt, note in said.items():
+    for doubt, note in footnotes.items():
         say(note, "yellow" if doubt == SKEWED else "dim")
         if doubt == SKEWED and not medians:
             say("  Raise --reps, or add --medians.", "yellow")
@@ -89,4 +89,4 @@ def _keys(frame: pd.DataFrame, sweep: Sweep) -> list[Column]:
 def _estimates(frame: pd.DataFrame, measures: Sequence[str]) -> list[Column]:
     frame, label = in_readable_units(frame)
     rows = frame.to_dict("records")
-    return [(heading(label(one)), [cell(row, one) for row in rows]) for one in measures]
+    return [(heading(label(one)), [format_estimate(row, one) for row in rows]) for one in measures]

@@ -63,10 +63,10 @@ def print_table(keys: Sequence[Column], values: Sequence[Column] = ()) -> None:
 def print_table_or_turned(key: Column, values: Sequence[Column]) -> None:
     """Rows become columns if the table then falls into fewer pieces."""
     labels = ("", [heading.replace("\n", " ") for heading, _ in values])
-    turned = [(name, [cells[row] for _, cells in values]) for row, name in enumerate(key[1])]
+    transposed = [(name, [cells[row] for _, cells in values]) for row, name in enumerate(key[1])]
     width = console().width
-    if len(_groups([labels], turned, width)) < len(_groups([key], values, width)):
-        print_table([labels], turned)
+    if len(_groups([labels], transposed, width)) < len(_groups([key], values, width)):
+        print_table([labels], transposed)
     else:
         print_table([key], values)
 

@@ -7,7 +7,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from ..simulator.safe_writing import write_text
-from .joining import join_modules
+from .bundling import bundle_modules
 
 HERE = Path(__file__).parent
 
@@ -22,4 +22,4 @@ def _inline(*names: str) -> Markup:
 
 
 def _script(name: str) -> Markup:
-    return Markup(join_modules(HERE / name))
+    return Markup(bundle_modules(HERE / name))

@@ -8,7 +8,7 @@ from ..drawing.canvas import Size
 from ..errors import InputError
 from ..experiments.studies.folder import INDEX
 from ..experiments.sweeps.summary import Sweep
-from .gallery import Gallery
+from .figure_writer import FigureWriter
 from .pages import write_page
 from .studies_page import studies_page
 from .sweep_page import sweep_page
@@ -30,11 +30,14 @@ def report(
     `"column"`, `"page"` or inches; and `title=False` leaves out the title and the notes below it.
     """
     folder = Path(folder).expanduser()
-    gallery, chosen = Gallery(folder, Size.of(width), title), [measures] if isinstance(measures, str) else [*measures]
+    writer, chosen = (
+        FigureWriter(folder, Size.of(width), title),
+        [measures] if isinstance(measures, str) else [*measures],
+    )
     if not (folder / INDEX).is_file():
-        write_page(folder / "report.html", "sweep.html", **sweep_page(Sweep(folder), baseline, chosen, labels, gallery))
+        write_page(folder / "report.html", "sweep.html", **sweep_page(Sweep(folder), baseline, chosen, labels, writer))
     elif chosen:
         raise InputError(f"{folder} holds studies, whose figures have their own measures. Choose measures for a sweep")
     else:
-        write_page(folder / "report.html", "studies.html", **studies_page(folder, labels, gallery))
+        write_page(folder / "report.html", "studies.html", **studies_page(folder, labels, writer))
     return folder / "report.html"

@@ -14,26 +14,26 @@ from ..experiments.studies.folder import earlier_folders, read_findings, read_in
 from ..experiments.studies.formats.rows import UNJUDGED
 from ..simulator.measures.formatting import counted
 from ..simulator.safe_writing import write_text
-from .gallery import Gallery
+from .figure_writer import FigureWriter
 
-QUOTED = 4  # claims on a study's card: so many that all cards fit one screen
+CLAIMS_PER_CARD = 4  # claims on a study's card: so many that all cards fit one screen
 
 
-def studies_page(folder: Path, own_labels: Mapping[str, str] | None, gallery: Gallery) -> dict[str, Any]:
+def studies_page(folder: Path, custom_labels: Mapping[str, str] | None, writer: FigureWriter) -> dict[str, Any]:
     index, studies, claims = read_index(folder), [], []
     if not index:
         raise InputError(f"no study in {folder} is finished: run `cellcache reproduce` again to go on")
     names = dict.fromkeys([*filter(index.__contains__, STUDIES), *index])
     found = {name: read_findings(folder, name) for name in names}
-    labels = Labels.of_texts(own_labels, texts_of(one for findings in found.values() for one in findings.figures))
+    labels = Labels.for_texts(custom_labels, texts_of(one for findings in found.values() for one in findings.figures))
     for name, findings in found.items():
         claims += findings.claims
         rows = [
             row | {"anchor": f"{name}-claim-{place}", "firm": row["independent"] and row["robust"]}
             for place, row in enumerate(findings.claims, 1)
         ]
-        figures = gallery.add(
-            replace(labels.applied(one), name=f"{name}-{one.name}", title=f"{name} · {one.title}")
+        figures = writer.add(
+            replace(labels.apply_to(one), name=f"{name}-{one.name}", title=f"{name} · {one.title}")
             for one in findings.figures
         )
         studies.append(
@@ -41,18 +41,19 @@ def studies_page(folder: Path, own_labels: Mapping[str, str] | None, gallery: Ga
                 "name": name,
                 "summary": findings.summary,
                 "claims": rows,
-                "leading": _leading(rows),
+                "card_claims": _card_claims(rows),
                 "figures": figures,
                 "trials": findings.trials,
             }
         )
     write_text(folder / "claims.json", json.dumps(claims, indent=1, ensure_ascii=False, allow_nan=False))
-    hurried = ", ".join(name for name, quick in index.items() if quick)
+    quick_studies = ", ".join(name for name, quick in index.items() if quick)
     counts = f"{counted(len(claims), 'claim')} in {counted(len(studies), 'study', 'studies')}"
     return {
         "title": "Which claims hold?",
         "lead": f"{counts}, judged by rule. Each square is a claim, and leads to its numbers and reasons.",
-        "warning": hurried and f"Too few replications for the verdicts to be trusted (a quick run): {hurried}.",
+        "warning": quick_studies
+        and f"Too few replications for the verdicts to be trusted (a quick run): {quick_studies}.",
         "studies": studies,
         "unjudged": UNJUDGED,
         "earlier": earlier_folders(folder),
@@ -61,9 +62,9 @@ def studies_page(folder: Path, own_labels: Mapping[str, str] | None, gallery: Ga
     }
 
 
-def _leading(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _card_claims(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """A claim of each verdict, and then further ones; in both cases, firm ones before others."""
     ranked = sorted(rows, key=lambda row: not row["firm"])
     firsts = {row["verdict"]: row for row in reversed(ranked)}.values()
-    chosen = [*firsts, *(row for row in ranked if row not in firsts)][:QUOTED]
+    chosen = [*firsts, *(row for row in ranked if row not in firsts)][:CLAIMS_PER_CARD]
     return sorted((row for row in ranked if row in chosen), key=lambda row: row["verdict"])

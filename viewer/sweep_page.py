@@ -7,20 +7,24 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
-from ..experiments.sweeps.cells import cell, doubted, in_readable_units, notes
 from ..experiments.sweeps.charting import OVER_TIME, charted_measures, period_charts, sweep_charts, sweep_labels
 from ..experiments.sweeps.doubts import SKEWED
+from ..experiments.sweeps.formatting import format_estimate, in_readable_units, measures_with_doubt, notes
 from ..experiments.sweeps.summary import Sweep
 from ..simulator.measures.formatting import axis_value, counted
 from ..simulator.measures.result import MEASURES
-from .gallery import Gallery
+from .figure_writer import FigureWriter
 
-MOST_ROWS = 500
+MAX_ROWS = 500
 LISTED_FAILURES = 50
 
 
 def sweep_page(
-    sweep: Sweep, baseline: str | None, chosen: Sequence[str], own_labels: Mapping[str, str] | None, gallery: Gallery
+    sweep: Sweep,
+    baseline: str | None,
+    chosen: Sequence[str],
+    custom_labels: Mapping[str, str] | None,
+    writer: FigureWriter,
 ) -> dict[str, Any]:
     summary, manifest = sweep.summary(), sweep.manifest
     if summary.empty:
@@ -29,12 +33,12 @@ def sweep_page(
         [*(key for key in manifest.columns if key != "policies"), "policy"],
         charted_measures(summary, chosen),
     )
-    labels = sweep_labels(summary, manifest.columns, own_labels)
+    labels = sweep_labels(summary, manifest.columns, custom_labels)
     baseline = baseline or manifest.baseline or str(summary["policy"].iloc[-1])
     paired = sweep.paired(baseline)
     compared = [name for name in measures if name not in MEASURES or MEASURES[name].group == "delivery"]
-    skewed = doubted(summary, measures, SKEWED)
-    troubled = summary.loc[(summary["failed"] > 0) | (summary["unconverged"] > 0)]
+    skewed = measures_with_doubt(summary, measures, SKEWED)
+    problems = summary.loc[(summary["failed"] > 0) | (summary["unconverged"] > 0)]
     runs, failed, unconverged = map(sweep.total, ("replications", "failed", "unconverged"))
     periods = sweep.period_means(OVER_TIME)
     charts = [
@@ -47,14 +51,14 @@ def sweep_page(
         f"{failed:,} failed and {unconverged:,} did not converge.",
         "warning": sweep.shortfall(),
         "cautions": sweep.warnings(),
-        "figures": gallery.add(charts),
+        "figures": writer.add(charts),
         "lacks_periods": manifest.scenario.get("time") and periods.empty,
         "means": _table(summary, keys, ["replications"], measures),
         "medians": _table(sweep.medians(skewed), keys, ["replications"], skewed) if skewed else None,
         "baseline": baseline,
         "paired": _table(paired, keys, [], measures if chosen else compared) if len(paired) else None,
-        "troubled": _table(troubled, keys, ["replications", "failed", "unconverged"], ["converged"])
-        if len(troubled)
+        "problems": _table(problems, keys, ["replications", "failed", "unconverged"], ["converged"])
+        if len(problems)
         else None,
         "failures": list(islice(sweep.failures(), LISTED_FAILURES)),
         "command": sweep.rerun_command(),
@@ -68,14 +72,14 @@ def _table(frame: pd.DataFrame, keys: Sequence[str], counts: Sequence[str], meas
         [
             *(axis_value(row[key]) for key in keys),
             *(f"{row[name]:,}" for name in counts),
-            *(cell(row, name) for name in measures),
+            *(format_estimate(row, name) for name in measures),
         ]
-        for row in frame.head(MOST_ROWS).to_dict("records")
+        for row in frame.head(MAX_ROWS).to_dict("records")
     ]
     return {
         "header": [*keys, *counts, *map(label, measures)],
         "rows": rows,
         "keys": len(keys),
-        "notes": list(notes(frame.head(MOST_ROWS), measures).values()),
+        "notes": list(notes(frame.head(MAX_ROWS), measures).values()),
         "more": len(frame) - len(rows),
     }

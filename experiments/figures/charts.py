@@ -51,7 +51,7 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class TableFigure:
     """A table that is drawn like a figure."""
 
     name: str

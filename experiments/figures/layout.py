@@ -14,12 +14,12 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from ...drawing.canvas import Size, add_axes, axes_to_draw_on, drawable, embedding_truetype
 from ...drawing.legends import legend_below
 from ...simulator.safe_writing import replacing
-from .charts import Chart, Panel, Sheet
-from .panels import MOST_MARKERS, coinciding, curve_looks, curves_of, draw_panel
+from .charts import Chart, Panel, TableFigure
+from .panels import MAX_MARKERS, coinciding, curve_looks, curves_of, draw_panel
 
 PANEL_IN = 3.5, 2.8
-ALONE_IN = 5.6  # the width of a single panel
-NARROWEST_PANEL_IN = 1.7
+SINGLE_PANEL_IN = 5.6  # the width of a single panel
+MIN_PANEL_IN = 1.7
 HANDLE_EMS = 3.2  # long enough to show the dashes beside the marker
 INTERVALS = {
     "lines": "Bars are 95% intervals.",
@@ -31,10 +31,12 @@ COINCIDING_NOTE = "Markers inside one another: those curves coincide."
 SKEW_NOTE = "† Too skewed for this many replications: the interval may be far too narrow."
 
 
-def save_figure(content: Chart | Sheet, stem: Path, size: Size, titled: bool) -> Path:
+def save_figure(content: Chart | TableFigure, stem: Path, size: Size, titled: bool) -> Path:
     """Write `stem`.png and `stem`.pdf, and return the first."""
     with matplotlib.rc_context(size.style):
-        figure = _sheet(content, titled) if isinstance(content, Sheet) else chart_figure(content, size, titled)
+        figure = (
+            _table_figure(content, titled) if isinstance(content, TableFigure) else chart_figure(content, size, titled)
+        )
         embedding_truetype(figure)
         for suffix, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
             with replacing(stem.with_name(f"{stem.name}.{suffix}")) as file:
@@ -44,7 +46,7 @@ def save_figure(content: Chart | Sheet, stem: Path, size: Size, titled: bool) ->
 
 def plot_panel(panel: Panel, ax: Axes | None, size: Size) -> Axes:
     """On the user's axes, beside the curves that are there, or else on a new figure."""
-    width = size.width_in or ALONE_IN
+    width = size.width_in or SINGLE_PANEL_IN
     with axes_to_draw_on(ax, size, (width, _panel_height(panel, width))) as axes:
         draw_panel(axes, panel, [panel], curve_looks([panel], axes))
         if panel.kind == "lines" and ax is None:
@@ -56,35 +58,35 @@ def plot_panel(panel: Panel, ax: Axes | None, size: Size) -> Axes:
 
 def chart_figure(chart: Chart, size: Size, titled: bool) -> Figure:
     panels, columns = chart.panels, min(chart.columns, len(chart.panels))
-    barred = panels[0].kind == "bars"
-    width = size.width_in or max(columns * PANEL_IN[0], ALONE_IN)
-    while columns > 1 and (width - barred) / columns < max(_least_width(panel, size) for panel in panels):
+    has_bars = panels[0].kind == "bars"
+    width = size.width_in or max(columns * PANEL_IN[0], SINGLE_PANEL_IN)
+    while columns > 1 and (width - has_bars) / columns < max(_min_width(panel, size) for panel in panels):
         columns = columns // 2 if columns % 2 == 0 else columns - 1
     rows = -(-len(panels) // columns)
     layout = ConstrainedLayoutEngine()
     figure = Figure((width, rows * _panel_height(panels[0], width / columns)), layout=layout)
-    looks, alike, drawn = curve_looks(panels), {}, []
+    looks, axes_by_label, drawn = curve_looks(panels), {}, []
     letters = int((width / columns - 0.5) * 72 / size.font_pt / 0.55)  # in a line above a panel
     for place, panel in enumerate(panels):
-        shared = alike.get(panel.y_label) if panel.kind == "lines" else None
+        shared = axes_by_label.get(panel.y_label) if panel.kind == "lines" else None
         drawn.append(axes := add_axes(figure, size, rows, columns, place + 1, sharey=shared))
-        alike.setdefault(panel.y_label, axes)
+        axes_by_label.setdefault(panel.y_label, axes)
         draw_panel(axes, replace(panel, title=textwrap.fill(panel.title, letters)), panels, looks)
-        if barred and place % columns:
+        if has_bars and place % columns:
             axes.set_yticks([])
     if curves := curves_of(drawn):
         legend_below(figure, curves, HANDLE_EMS, grow=True)
     if titled:
-        layout.set(rect=(0, 0, 1, _head(figure, chart.title, _notes(chart), size)))
+        layout.set(rect=(0, 0, 1, _add_heading(figure, chart.title, _notes(chart), size)))
     layout.execute(figure)
     figure.set_layout_engine(None)  # once is enough for both files
     return figure
 
 
-def _least_width(panel: Panel, size: Size) -> float:
+def _min_width(panel: Panel, size: Size) -> float:
     """In inches: for its content, and for its label beside the y axis."""
     label_in = 0.55 + 0.5 * len(panel.x_label) * size.font_pt / 72
-    return max(NARROWEST_PANEL_IN * (1.5 if panel.kind == "heat" else 1), label_in)
+    return max(MIN_PANEL_IN * (1.5 if panel.kind == "heat" else 1), label_in)
 
 
 def _panel_height(panel: Panel, width_in: float) -> float:
@@ -98,7 +100,7 @@ def _notes(chart: Chart) -> list[str]:
     notes = []
     if any(np.nan_to_num(one.half_width).any() for one in series):
         kind = chart.panels[0].kind
-        banded = kind == "lines" and any(len(one.x) > MOST_MARKERS for one in series)
+        banded = kind == "lines" and any(len(one.x) > MAX_MARKERS for one in series)
         notes.append(f"{INTERVALS['bands' if banded else kind]} {chart.caution}".strip())
     if any(one.marked for one in series):
         notes.append(SKEW_NOTE)
@@ -107,7 +109,7 @@ def _notes(chart: Chart) -> list[str]:
     return notes
 
 
-def _head(figure: Figure, title: str, notes: list[str], size: Size) -> float:
+def _add_heading(figure: Figure, title: str, notes: list[str], size: Size) -> float:
     """Make the figure higher by a title and notes. Returns the share of its height that is below them."""
     width, below = figure.get_size_inches()
     parts: list[tuple[str, float, Any]] = [(title, size.font_pt + 1.5, {"weight": "bold"})]
@@ -122,11 +124,11 @@ def _head(figure: Figure, title: str, notes: list[str], size: Size) -> float:
     return below / figure.get_figheight()
 
 
-def _sheet(sheet: Sheet, titled: bool) -> Figure:
-    rows = [sheet.header, *sheet.rows]
+def _table_figure(table: TableFigure, titled: bool) -> Figure:
+    rows = [table.header, *table.rows]
     columns = list(zip(*rows, strict=True))
     widths = [0.25 + 0.074 * max(map(len, column)) for column in columns]
-    title, top = (sheet.title, 0.6) if titled else ("", 0.25)
+    title, top = (table.title, 0.6) if titled else ("", 0.25)
     width, height = max(sum(widths) + 0.2, 0.3 + 0.092 * len(title)), top + 0.15 + 0.208 * len(rows)
     figure = Figure((width, height))
     figure.text(0.12 / width, 1 - 0.28 / height, drawable(title), weight="bold", size=10.5)

@@ -16,11 +16,11 @@ from ...simulator.measures.declaration import COUNT, SHARE, Unit
 from ...simulator.measures.formatting import axis_value, half_width, lopsided, number
 from .charts import Panel, Series
 
-MOST_MARKERS = 25  # on a curve; a longer one has some, and its intervals as a band alone
-MOST_CELLS = 120  # with numbers written in them
+MAX_MARKERS = 25  # on a curve; a longer one has some, and its intervals as a band alone
+MAX_CELLS = 120  # with numbers written in them
 CELL_IN = 0.3  # the width that such a number needs
 MARKER_PT = 4.5
-RING_PT, MOST_RINGS_PT = 4, 11  # by how much a marker is larger than one that would hide it, and than all such
+RING_PT, MAX_RINGS_PT = 4, 11  # by how much a marker is larger than one that would hide it, and than all such
 GRID = "#e3e3e3"
 
 Looks = Mapping[str, Look]  # by the label of a series
@@ -50,8 +50,8 @@ def coinciding(panel: Panel) -> list[list[Series]]:
     return [group for group in groups.values() if len(group) > 1]
 
 
-def draw_panel(axes: Axes, panel: Panel, among: Sequence[Panel], looks: Looks) -> None:
-    """`among` is all panels of its chart."""
+def draw_panel(axes: Axes, panel: Panel, all_panels: Sequence[Panel], looks: Looks) -> None:
+    """`all_panels` is all panels of its chart."""
     axes.set(xlabel=drawable(panel.x_label), ylabel=drawable(panel.y_label), axisbelow=True)
     if panel.title:
         axes.set_title(drawable(panel.title), y=1)
@@ -60,7 +60,7 @@ def draw_panel(axes: Axes, panel: Panel, among: Sequence[Panel], looks: Looks) -
     elif panel.kind == "bars":
         _bars(axes, panel, looks)
     else:
-        _heat(axes, panel, np.array([one.mean for other in among for one in other.series]))
+        _heat(axes, panel, np.array([one.mean for other in all_panels for one in other.series]))
 
 
 def _curve(axes: Axes, series: Series, x: Sequence[Any], look: Look, log_y: bool, ring_pt: float) -> None:
@@ -68,7 +68,7 @@ def _curve(axes: Axes, series: Series, x: Sequence[Any], look: Look, log_y: bool
 
     If others will hide it, its markers have an outline that is `ring_pt` larger.
     """
-    every = -(-len(x) // 10) if len(x) > MOST_MARKERS else 1
+    every = -(-len(x) // 10) if len(x) > MAX_MARKERS else 1
     low, high = series.ends
     low = np.maximum(low, series.mean / 10) if log_y else low
     axes.plot(
@@ -87,7 +87,7 @@ def _curve(axes: Axes, series: Series, x: Sequence[Any], look: Look, log_y: bool
     if ring_pt:
         outline: Any = {"marker": look.marker, "facecolors": "none", "edgecolors": look.colour, "linewidths": 0.9}
         axes.scatter(x[::every], series.mean[::every], s=(MARKER_PT + ring_pt) ** 2, zorder=2, **outline)
-    if len(x) > MOST_MARKERS:
+    if len(x) > MAX_MARKERS:
         axes.fill_between(x, low, high, color=look.colour, alpha=0.2, linewidth=0)
     elif (wide := np.flatnonzero(high > low)).size:
         at = [x[place] for place in wide.tolist()]
@@ -105,7 +105,7 @@ def _lines(axes: Axes, panel: Panel, looks: Looks) -> None:
         for value in one.x
     )
     rings_pt = {
-        one.label: above * min(RING_PT, MOST_RINGS_PT / (len(group) - 1))
+        one.label: above * min(RING_PT, MAX_RINGS_PT / (len(group) - 1))
         for group in coinciding(panel)
         for above, one in enumerate(reversed(group))
     }
@@ -138,16 +138,16 @@ def _bars(axes: Axes, panel: Panel, looks: Looks) -> None:
     axes.grid(axis="x", color=GRID)
 
 
-def _heat(axes: Axes, panel: Panel, everywhere: np.ndarray) -> None:
+def _heat(axes: Axes, panel: Panel, all_means: np.ndarray) -> None:
     """All panels of a chart share one scale of colours, from dark for low to light for high."""
     mean, x = np.array([one.mean for one in panel.series]), panel.series[0].x
-    low, high = np.fmin.reduce(everywhere.ravel()), np.fmax.reduce(everywhere.ravel())
+    low, high = np.fmin.reduce(all_means.ravel()), np.fmax.reduce(all_means.ravel())
     image = axes.imshow(mean, cmap="cividis", vmin=low, vmax=high, aspect="auto", origin="lower")
     every = [-(-count // 10) for count in (len(x), len(panel.series))]
     axes.set_xticks(range(0, len(x), every[0]), [_tick(value) for value in x[:: every[0]]])
     axes.set_yticks(range(0, len(mean), every[1]), [_tick(one.label) for one in panel.series[:: every[1]]])
     cell_in = axes.bbox.width / axes.figure.dpi / len(x)
-    if mean.size > MOST_CELLS or len(x) > 8 or cell_in < CELL_IN:
+    if mean.size > MAX_CELLS or len(x) > 8 or cell_in < CELL_IN:
         axes.figure.colorbar(image, ax=axes)
         for row, one in enumerate(panel.series):
             for column in one.marked:

@@ -9,7 +9,7 @@ from ...policies.registry import POLICIES
 from ...simulator.measures.declaration import SHARE
 from ...simulator.measures.formatting import label
 from ...simulator.scenarios.presets import PRESETS
-from ..figures.charts import Chart, Panel, Sheet
+from ..figures.charts import Chart, Panel, TableFigure
 from .claims import above, exact
 from .study import Design, Findings, Study, Table, cell, series_of
 
@@ -34,7 +34,7 @@ def trial_designs(quick: bool) -> dict[str, Design]:
     return {preset: replace(design, reps=design.reps // 2) for preset, design in designs(quick).items()}
 
 
-def read(tables: Mapping[str, Table]) -> Findings:
+def analyse(tables: Mapping[str, Table]) -> Findings:
     policies = sorted(
         tables["city"].values("policy"), key=lambda policy: -tables["city"]("share_of_bound", policy=policy).mean()
     )
@@ -59,19 +59,21 @@ def read(tables: Mapping[str, Table]) -> Findings:
     figures = [
         Chart("share-of-bound", "Expected hit ratio, as a share of the upper bound", bars("share_of_bound")),
         Chart("download-time", "Download time", bars("download_time_s")),
-        Sheet("hit-ratios", "Expected hit ratio. The solver of optimal stops at a time limit", ["", *tables], rows),
+        TableFigure(
+            "hit-ratios", "Expected hit ratio. The solver of optimal stops at a time limit", ["", *tables], rows
+        ),
     ]
     excess = np.concatenate([np.maximum(table("share_of_bound") - 1, 0) for table in tables.values()])
     claims = [
         exact("No policy exceeds the upper bound (excess)", 0, excess),
         above(
             "On city, cooperative has a higher expected hit ratio than greedy",
-            tables["city"].lead("expected_hit_ratio", "cooperative", "greedy"),
+            tables["city"].difference("expected_hit_ratio", "cooperative", "greedy"),
         ),
     ]
     return Findings(claims, figures)
 
 
 STUDY = Study(
-    "Every policy on every preset but week, against the upper bound.", designs, {}, read, trial_designs=trial_designs
+    "Every policy on every preset but week, against the upper bound.", designs, {}, analyse, trial_designs=trial_designs
 )

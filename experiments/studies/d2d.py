@@ -7,9 +7,9 @@ import numpy as np
 
 from ...arrays import Floats
 from ...simulator.measures.declaration import SHARE
-from ..figures.charts import Chart, Sheet
+from ..figures.charts import Chart, TableFigure
 from .claims import Claim, Estimate, above, exact, trend, value
-from .study import Assumed, Design, Findings, Study, Table, cell, variations
+from .study import AssumedKey, Design, Findings, Study, Table, cell, variations
 
 UFC, TIME = "ufc", "download_time_s"
 LITERAL = "Eq. 2 and 3 as printed"
@@ -25,32 +25,32 @@ ASSUMPTIONS = {
 }
 UNGIVEN = "Range, skew and friendships are not given."
 ASSUMED = (
-    Assumed("stations.range_m", (100, 300)),
-    Assumed("demand.zipf", (0.6, 1.2)),
-    Assumed("social.friends", (4, 16)),
-    Assumed("demand.ranking", ("user",)),
+    AssumedKey("stations.range_m", (100, 300)),
+    AssumedKey("demand.zipf", (0.6, 1.2)),
+    AssumedKey("social.friends", (4, 16)),
+    AssumedKey("demand.ranking", ("user",)),
 )
 PREMISE = "our radio model, which departs from Eq. 2 and 3 so that a device is the faster source"
 
 
 def designs(quick: bool) -> dict[str, Design]:
     reps, nodes = (3, [2, 6, 10]) if quick else (300, [2, 4, 6, 8, 10])
-    return _judged(reps, nodes) | variations("d2d", reps, ASSUMPTIONS)
+    return _claim_designs(reps, nodes) | variations("d2d", reps, ASSUMPTIONS)
 
 
 def trial_designs(quick: bool) -> dict[str, Design]:
     reps, nodes = (2, [2, 6]) if quick else (100, [2, 6, 10])
-    return _judged(reps, nodes) | variations("d2d", reps, {LITERAL: ASSUMPTIONS[LITERAL]})
+    return _claim_designs(reps, nodes) | variations("d2d", reps, {LITERAL: ASSUMPTIONS[LITERAL]})
 
 
-def _judged(reps: int, nodes: list[int]) -> dict[str, Design]:
+def _claim_designs(reps: int, nodes: list[int]) -> dict[str, Design]:
     return {
         "nodes": Design("d2d", reps, {"stations.devices": ["important", "random"], "stations.count": nodes}),
         "quotas": Design("d2d", reps, {"ufc.quota": [1, 2], "stations.count": nodes}, {"policies": [UFC]}),
     }
 
 
-def read(tables: Mapping[str, Table]) -> Findings:
+def analyse(tables: Mapping[str, Table]) -> Findings:
     nodes, quotas = tables["nodes"], tables["quotas"]
     choices = {f"{choice} nodes": {"choice": choice} for choice in nodes.values("choice")}
     allocation = nodes.panel("", TIME, "nodes", choice="important")
@@ -66,7 +66,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
         4: [quotas.panel("", TIME, "nodes", {f"Q = {quota}": {"quota": quota} for quota in (1, 2)})],
     }
     titles = {2: "delay by policy", 3: "delay against random choices", 4: "delay by quota"}
-    figures: list[Chart | Sheet] = [
+    figures: list[Chart | TableFigure] = [
         Chart(
             f"figure-{number}",
             f"Figure {number}: {titles[number]}",
@@ -85,7 +85,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
         for name in ASSUMPTIONS
     ]
     figures.append(
-        Sheet(
+        TableFigure(
             "assumptions",
             "How much the assumptions matter: delay over that without caching, 6 nodes",
             ["", UFC, "recent", "random"],
@@ -94,7 +94,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
     )
     literal = above(
         f"Caching is faster than no caching, with {LITERAL} (share of worlds where it is, less where it is not)",
-        {"": np.sign(tables[LITERAL].lead(TIME, "none", UFC)[""])},
+        {"": np.sign(tables[LITERAL].difference(TIME, "none", UFC)[""])},
         "The interference of Eq. 3 makes a device far slower than the base station.",
     )
     return Findings([*_claims(nodes, quotas), literal], figures)
@@ -110,7 +110,7 @@ def _claims(nodes: Table, quotas: Table) -> list[Claim]:
 
     def faster_than(policy: str) -> Claim:
         return above(
-            f"Figure 2: UFC is faster than {policy}", nodes.lead(TIME, policy, UFC, "nodes", choice="important")
+            f"Figure 2: UFC is faster than {policy}", nodes.difference(TIME, policy, UFC, "nodes", choice="important")
         )
 
     def against_random(what: str, other: Floats) -> list[Claim]:
@@ -174,7 +174,7 @@ STUDY = Study(
     "Liu et al.: socially important devices cache for their friends.",
     designs,
     {"nodes": "stations.count", "choice": "stations.devices", "quota": "ufc.quota"},
-    read,
+    analyse,
     ASSUMED,
     trial_designs,
 )

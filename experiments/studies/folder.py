@@ -18,7 +18,7 @@ from ...errors import InputError
 from ...simulator.safe_writing import write_text
 from .formats import version_1, version_2
 from .formats.sweeps import sweeps_of
-from .formats.version_2 import NAME, Saved
+from .formats.version_2 import NAME, StoredFindings
 
 FORMAT_VERSION = 2
 INDEX = "studies.json"
@@ -55,7 +55,7 @@ def read_index(folder: Path) -> dict[str, bool]:
     return Index.of(folder).quick
 
 
-def read_findings(folder: Path, name: str) -> Saved:
+def read_findings(folder: Path, name: str) -> StoredFindings:
     index = Index.of(folder)
     if name in index.findings:
         return version_2.load(_findings_path(folder, index.findings[name]))
@@ -66,7 +66,7 @@ def earlier_folders(folder: Path) -> list[Path]:
     return sorted(path.parent for path in folder.glob(f"earlier/*/{INDEX}"))
 
 
-def claim_run(folder: Path, name: str, quick: bool, design: str) -> str:
+def reserve_run(folder: Path, name: str, quick: bool, design: str) -> str:
     """The run that was begun with exactly this design, or else a new one. No other run's sweeps are touched."""
     for number in count(1):
         run = name if number == 1 else f"{name}-{number}"
@@ -80,21 +80,21 @@ def claim_run(folder: Path, name: str, quick: bool, design: str) -> str:
     raise AssertionError
 
 
-def publish(folder: Path, name: str, run: str, quick: bool, findings: Saved) -> None:
+def publish(folder: Path, name: str, run: str, quick: bool, findings: StoredFindings) -> None:
     """Make these the study's findings. The index is written last, so an interruption leaves the former ones."""
     label, index = _label(run, quick), Index.of(folder)
     if name in index.quick and index.findings.get(name) != label:
-        _keep_earlier(folder, name, index)
-    _enter(folder, name, label, quick, findings)
+        _archive_findings(folder, name, index)
+    _write_findings(folder, name, label, quick, findings)
 
 
-def _enter(folder: Path, name: str, label: str, quick: bool, findings: Saved) -> None:
+def _write_findings(folder: Path, name: str, label: str, quick: bool, findings: StoredFindings) -> None:
     version_2.save(_findings_path(folder, label), findings)
     index = Index.of(folder)
     Index(index.quick | {name: quick}, index.findings | {name: label}).write(folder)
 
 
-def _keep_earlier(folder: Path, name: str, index: Index) -> None:
+def _archive_findings(folder: Path, name: str, index: Index) -> None:
     quick = index.quick[name]
     try:
         findings = read_findings(folder, name)
@@ -103,7 +103,7 @@ def _keep_earlier(folder: Path, name: str, index: Index) -> None:
         return
     label = index.findings.get(name, _label(f"{name}-version-1", quick))
     earlier = folder / "earlier" / label
-    _enter(earlier, name, label, quick, findings)
+    _write_findings(earlier, name, label, quick, findings)
     (earlier / "figures").mkdir(exist_ok=True)
     for figure in findings.figures:
         for picture in (folder / "figures").glob(f"{name}-{figure.name}.*"):

@@ -10,9 +10,9 @@ import numpy as np
 from ...arrays import Floats
 from ...simulator.measures.declaration import SHARE
 from ...world.demand import zipf
-from ..figures.charts import Chart, Panel, Series, Sheet
+from ..figures.charts import Chart, Panel, Series, TableFigure
 from .claims import Claim, Estimate, above, exact, trend, value
-from .study import Assumed, Design, Findings, Study, Table, cell, series_of, variations
+from .study import AssumedKey, Design, Findings, Study, Table, cell, series_of, variations
 
 MATCHING, RANDOM = "helper-matching", "random"
 FILES, HELPERS, FILES_A_HELPER = 150, 10, 11
@@ -36,21 +36,21 @@ ASSUMPTIONS = {
     "range 200 m": UNEQUAL | {"stations.range_m": 200},
 }
 ASSUMED = (
-    Assumed("stations.range_m", (100, 200)),  # a larger area is much the same as a shorter range
-    Assumed("demand.zipf_spread", (0.1, 0.4), parts=("A2",)),
+    AssumedKey("stations.range_m", (100, 200)),  # a larger area is much the same as a shorter range
+    AssumedKey("demand.zipf_spread", (0.1, 0.4), sweep_names=("A2",)),
 )
 
 
 def designs(quick: bool) -> dict[str, Design]:
     reps = 3 if quick else 200
-    return _judged(reps) | variations("helpers", reps, ASSUMPTIONS)
+    return _claim_designs(reps) | variations("helpers", reps, ASSUMPTIONS)
 
 
 def trial_designs(quick: bool) -> dict[str, Design]:
-    return _judged(2 if quick else 50)
+    return _claim_designs(2 if quick else 50)
 
 
-def _judged(reps: int) -> dict[str, Design]:
+def _claim_designs(reps: int) -> dict[str, Design]:
     grid = {"library.size_spread_mb": list(SPREAD.values()), "demand.zipf": SKEWS}
     return {
         "A1": Design("helpers", reps, grid, {"per_station": True}),
@@ -61,7 +61,7 @@ def _judged(reps: int) -> dict[str, Design]:
     }
 
 
-def read(tables: Mapping[str, Table]) -> Findings:
+def analyse(tables: Mapping[str, Table]) -> Findings:
     ranks = np.arange(1, FILES + 1).tolist()
     curves = [Series(f"skew {skew}", ranks, zipf(FILES, skew), np.zeros(FILES)) for skew in SKEWS]
     cases = [(domain, sizes, 0.4) for domain, sizes in product(("A1", "A2"), SPREAD)] + [("A2", "B3", 0.9)]
@@ -83,7 +83,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
             _helper_chart(number, tables[domain], domain, sizes, skew)
             for number, (domain, sizes, skew) in enumerate(cases, 2)
         ),
-        Sheet(
+        TableFigure(
             "table-4-3",
             "Table 4.3: popularity at skew 0.4",
             ["rank", "published", "computed"],
@@ -92,13 +92,13 @@ def read(tables: Mapping[str, Table]) -> Findings:
                 for rank, published in TABLE_4_3.items()
             ],
         ),
-        Sheet(
+        TableFigure(
             "table-4-4",
             "Table 4.4: hit ratios, published and measured",
             ["", "", *RATIOS, "cost per MB"],
             list(_table_4_4(tables)),
         ),
-        Sheet(
+        TableFigure(
             "assumptions",
             "How much the assumptions matter, in A1 B3 at skew 0.9",
             ["", "local", "total", "cost per MB", "unused cache"],
@@ -159,10 +159,10 @@ def _table_claims(tables: Mapping[str, Table]) -> Iterator[Claim]:
                 measured = Estimate.of(tables[name](measure, policy=policy, spread=SPREAD[sizes], skew=skew))
                 claim = f"Table 4.4, {sizes} at skew {skew}, {READINGS[name]}: {ratio} ratio of {policy}"
                 limits = (1 - ceiling, 1) if ratio == "miss" else (0, ceiling)
-                yield _marked(value(claim, published, measured, limits), name, policy, ratio)
+                yield _with_dependence(value(claim, published, measured, limits), name, policy, ratio)
 
 
-def _marked(entry: Claim, reading: str, policy: str, ratio: str) -> Claim:
+def _with_dependence(entry: Claim, reading: str, policy: str, ratio: str) -> Claim:
     """Table 4.4 has two free figures in each row of the matching, and prints one row for random four times."""
     if policy == RANDOM:
         return entry.source_of("the range, which was fitted to this one row")
@@ -178,15 +178,15 @@ def _comparison_claims(table: Table) -> list[Claim]:
     return [
         above(
             "Matching has a higher local hit ratio than random",
-            table.lead("hit_ratio", MATCHING, RANDOM, "spread", "skew"),
+            table.difference("hit_ratio", MATCHING, RANDOM, "spread", "skew"),
         ),
         above(
             "Matching has a higher neighbour hit ratio than random",
-            table.lead("neighbour_hit_ratio", MATCHING, RANDOM, "spread", "skew"),
+            table.difference("neighbour_hit_ratio", MATCHING, RANDOM, "spread", "skew"),
         ),
         above(
             "Matching sends fewer requests over the backhaul than random",
-            table.lead("miss_ratio", RANDOM, MATCHING, "spread", "skew"),
+            table.difference("miss_ratio", RANDOM, MATCHING, "spread", "skew"),
         ).repeats("the higher local and neighbour ratios"),
         exact(
             "The matching is stable (blocking pairs, or justified envy)", 0, table("blocking_pairs", policy=MATCHING)
@@ -276,7 +276,7 @@ STUDY = Study(
     "Sadeghpour Kharkan 2018: files matched to helpers, one copy in a cluster.",
     designs,
     {"spread": "library.size_spread_mb", "skew": "demand.zipf"},
-    read,
+    analyse,
     ASSUMED,
     trial_designs,
 )

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...simulator.measures.declaration import COUNT, SHARE
-from ..figures.charts import Chart, Panel, Sheet
+from ..figures.charts import Chart, Panel, TableFigure
 from .claims import Claim, Estimate, above, exact, trend, value
-from .study import Assumed, Design, Findings, Study, Table, cell, variations
+from .study import AssumedKey, Design, Findings, Study, Table, cell, variations
 
 PROP, RANDOM = "propcaching", "random"
 PRESET, LITERAL = "preset: one serving cell, 4 users each", "any cell serves anyone (Table I)"
@@ -21,8 +21,8 @@ ASSUMPTIONS = {
     "links of 2 Mbit a slot (Table I)": {"radio.rate_mbps": 2},
 }
 ASSUMED = (
-    Assumed("stations.association", ("nearest", "all")),
-    Assumed("demand.ranking", ("shared",)),
+    AssumedKey("stations.association", ("nearest", "all")),
+    AssumedKey("demand.ranking", ("shared",)),
 )
 ONE_CELL = "the one serving cell, which was chosen knowing that Table I as printed reverses this"
 
@@ -43,7 +43,7 @@ def trial_designs(quick: bool) -> dict[str, Design]:
     )
 
 
-def read(tables: Mapping[str, Table]) -> Findings:
+def analyse(tables: Mapping[str, Table]) -> Findings:
     table = tables["figures"]
     gammas = {f"γ = {gamma:g}": {"gamma": gamma} for gamma in table.values("gamma")}
     titles = {
@@ -59,7 +59,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
         ]
         for name in ASSUMPTIONS
     ]
-    figures: list[Chart | Sheet] = [
+    figures: list[Chart | TableFigure] = [
         Chart(
             f"figure-{number}",
             f"Figure {number}: {policy}",
@@ -72,7 +72,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
     ]
     header = ["", "satisfaction", "random's", "Eq. 5 (%)", "Eq. 6 (%)", "backhaul (%)"]
     figures.append(
-        Sheet(
+        TableFigure(
             "assumptions", "How much the reading matters: gains over random at γ = 0.25 and 192 requests", header, rows
         )
     )
@@ -113,12 +113,12 @@ def _claims(table: Table) -> list[Claim]:
         lead
         for gamma in (0, 1)
         for measure in ("satisfaction", "backhaul_mbit")
-        for lead in table.lead(measure, PROP, RANDOM, gamma=gamma).values()
+        for lead in table.difference(measure, PROP, RANDOM, gamma=gamma).values()
     ]
     between = [
         lead
         for gamma in (0.25, 0.5, 0.75)
-        for lead in table.lead("satisfaction", PROP, RANDOM, "requests", gamma=gamma).values()
+        for lead in table.difference("satisfaction", PROP, RANDOM, "requests", gamma=gamma).values()
     ]
     net_wins = np.sign(between).mean(axis=0)  # in each replication: cases won less cases lost, as a share
     loaded = [count for count in table.values("requests") if 64 <= count <= 512]
@@ -159,7 +159,7 @@ STUDY = Study(
     "Baştuğ et al. 2013: a scheduler fills caches with locally popular files.",
     designs,
     {"gamma": "stations.cache_ratio", "requests": "demand.requests"},
-    read,
+    analyse,
     ASSUMED,
     trial_designs,
 )

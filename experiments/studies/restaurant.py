@@ -10,9 +10,9 @@ from ...protocols.checkers.equilibrium import nash_deviations
 from ...simulator.measures.formatting import label
 from ...world.demand import zipf
 from ...world.placement import Placement
-from ..figures.charts import Chart, Panel, Sheet
+from ..figures.charts import Chart, Panel, TableFigure
 from .claims import Claim, Estimate, above, exact, refuted, trend, value
-from .study import Assumed, Design, Findings, Study, Table, cell, series_of, variations
+from .study import AssumedKey, Design, Findings, Study, Table, cell, series_of, variations
 
 GAME, ROUND, POPULAR = POLICIES = "restaurant-game", "round-robin", "popular"
 TIME, CROSSING = "download_time_s", 120
@@ -28,10 +28,10 @@ ASSUMPTIONS = {
 }
 SERVER = "This depends on the server delay, which the paper does not give."
 ASSUMED = (
-    Assumed("demand.zipf", (0.6, 1.2)),
-    Assumed("radio.path_loss_exponent", (4,)),
-    Assumed("radio.rsrp_spread_db", (0, 20)),
-    Assumed("delivery.server_delay_s", (500, 4500)),
+    AssumedKey("demand.zipf", (0.6, 1.2)),
+    AssumedKey("radio.path_loss_exponent", (4,)),
+    AssumedKey("radio.rsrp_spread_db", (0, 20)),
+    AssumedKey("delivery.server_delay_s", (500, 4500)),
 )
 SLOW_SERVER = "the server delay, which was chosen so that the server is the slow way"
 FEW_FILES = 200  # of 500 MB in all, for five stations
@@ -66,7 +66,7 @@ def _with_room(reps: int) -> Design:
     return Design("restaurant", reps, grid, {"library.count": FEW_FILES, "policies": [GAME]})
 
 
-def read(tables: Mapping[str, Table]) -> Findings:
+def analyse(tables: Mapping[str, Table]) -> Findings:
     users, stations, caches = tables["users"], tables["stations"], tables["caches"]
     surfaces = [
         Panel(
@@ -104,7 +104,9 @@ def read(tables: Mapping[str, Table]) -> Findings:
             [caches.panel(f"{count} stations", TIME, "cache", stations=count) for count in caches.values("stations")],
         ),
         Chart("figure-7", "Figure 7: download time (s) against users and capacity", surfaces),
-        Sheet("assumptions", "How much the assumptions matter: download time (s), 100 users", ["", *POLICIES], rows),
+        TableFigure(
+            "assumptions", "How much the assumptions matter: download time (s), 100 users", ["", *POLICIES], rows
+        ),
     ]
     theorems = [
         *_equilibrium(tables["room"]),
@@ -152,7 +154,7 @@ def equilibria(popularity: Floats, bandwidth: Floats) -> list[tuple[int, ...]]:
 
 def _by_users(table: Table) -> list[Claim]:
     counts = table.values("users")
-    behind = {count: table.lead(TIME, ROUND, POPULAR, users=count, cache=100)[""] for count in counts}
+    behind = {count: table.difference(TIME, ROUND, POPULAR, users=count, cache=100)[""] for count in counts}
     return [
         trend(
             "Figures 4 and 7: download time grows with the users",
@@ -165,9 +167,14 @@ def _by_users(table: Table) -> list[Claim]:
             rising=False,
             note="More hits crowd the stations, whose users interfere with one another. " + SERVER,
         ).source_of(SLOW_SERVER),
-        above("Figures 4 and 7: the game is faster than round-select", table.lead(TIME, ROUND, GAME, "cache", "users")),
         above(
-            "Figures 4 and 7: the game is faster than greedy", table.lead(TIME, POPULAR, GAME, "cache", "users"), SERVER
+            "Figures 4 and 7: the game is faster than round-select",
+            table.difference(TIME, ROUND, GAME, "cache", "users"),
+        ),
+        above(
+            "Figures 4 and 7: the game is faster than greedy",
+            table.difference(TIME, POPULAR, GAME, "cache", "users"),
+            SERVER,
         ),
         above(
             "Figure 4a: below 120 users round-select is faster than greedy",
@@ -214,7 +221,9 @@ def _by_stations(table: Table) -> list[Claim]:
             {case: rise[ROUND][case] - rise[GAME][case] for case in rise[GAME]},
         ),
         above(
-            "Figure 5: the game is faster than greedy", table.lead(TIME, POPULAR, GAME, "users", "stations"), SERVER
+            "Figure 5: the game is faster than greedy",
+            table.difference(TIME, POPULAR, GAME, "users", "stations"),
+            SERVER,
         ).repeats("Figure 4"),
     ]
 
@@ -229,11 +238,11 @@ def _by_capacity(table: Table) -> list[Claim]:
             note=SERVER,
         ).source_of(SLOW_SERVER),
         above(
-            "Figure 6: the game is faster than round-select", table.lead(TIME, ROUND, GAME, "stations", "cache")
+            "Figure 6: the game is faster than round-select", table.difference(TIME, ROUND, GAME, "stations", "cache")
         ).repeats("Figure 4"),
         above(
             "Figure 6: round-select is faster than greedy",
-            table.lead(TIME, POPULAR, ROUND, "stations", "cache"),
+            table.difference(TIME, POPULAR, ROUND, "stations", "cache"),
             SERVER,
         ).repeats(THE_CROSSING),
         value("Figure 6: the number of stations hardly matters to the game (4 over 2)", 1, Estimate.ratio(many, few)),
@@ -249,7 +258,7 @@ STUDY = Study(
         "cache": "stations.cache_files",
         "spread": "library.size_spread_mb",
     },
-    read,
+    analyse,
     ASSUMED,
     trial_designs,
 )

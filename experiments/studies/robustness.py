@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..figures.charts import Chart, Panel, Sheet
+from ..figures.charts import Chart, Panel, TableFigure
 from .claims import above, exact
 from .study import Design, Findings, Study, Table, cell
 
@@ -38,7 +38,7 @@ def trial_designs(quick: bool) -> dict[str, Design]:
     return {name: replace(design, reps=max(design.reps // 3, 2)) for name, design in designs(quick).items()}
 
 
-def read(tables: Mapping[str, Table]) -> Findings:
+def analyse(tables: Mapping[str, Table]) -> Findings:
     loss, bursts = (
         {transport: tables[f"{name}, {transport}"] for transport in TRANSPORTS} for name in ("loss", "bursts")
     )
@@ -57,7 +57,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
             _panels(bursts, "length"),
             columns=4,
         ),
-        Sheet("damage", "Damage at 30% loss", ["", "", *(name.replace("_", " ") for name in damage)], rows),
+        TableFigure("damage", "Damage at 30% loss", ["", "", *(name.replace("_", " ") for name in damage)], rows),
     ]
     claims = [
         exact(
@@ -91,6 +91,6 @@ STUDY = Study(
     "Damage and cost of every protocol under loss and bursts, on each transport.",
     designs,
     {"loss": "faults.loss", "length": "faults.bursts.length_rounds"},
-    read,
+    analyse,
     trial_designs=trial_designs,
 )

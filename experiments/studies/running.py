@@ -15,10 +15,10 @@ from ..sweeps.sweep import Options, sweep
 from ..sweeps.workers.choosing import possible_workers
 from ..sweeps.workers.embedded_ray import ray_session
 from . import STUDIES
-from .folder import INDEX, Index, claim_run, publish
+from .folder import INDEX, Index, publish, reserve_run
 from .formats.rows import claim_row
 from .formats.sweeps import results_of, slug, sweeps_of
-from .formats.version_2 import Saved
+from .formats.version_2 import StoredFindings
 from .study import Design, Table
 from .trials import trials_of, why_fragile
 
@@ -49,7 +49,7 @@ def run_studies(
 
     with nullcontext() if workers == 1 else ray_session(workers):
         for name, plan in plans.items():
-            run = claim_run(folder, name, quick, _described(plan))
+            run = reserve_run(folder, name, quick, _described(plan))
             sweeps = sweeps_of(folder, run, quick)
             for path, design in plan.items():
                 done = [sum(done), 0]
@@ -61,15 +61,15 @@ def run_studies(
 def _sweeps(name: str, quick: bool) -> dict[str, Design]:
     """Every sweep of a study, by its path."""
     study = STUDIES[name]
-    return {_path(part): design for part, design in study.designs(quick).items()} | {
-        _path(part, trial): design
+    return {_path(sweep_name): design for sweep_name, design in study.designs(quick).items()} | {
+        _path(sweep_name, trial): design
         for trial, designs in trials_of(study, quick).items()
-        for part, design in designs.items()
+        for sweep_name, design in designs.items()
     }
 
 
-def _path(part: str, trial: str = "") -> str:
-    return f"trials/{slug(trial)}/{slug(part)}" if trial else slug(part)
+def _path(sweep_name: str, trial: str = "") -> str:
+    return f"trials/{slug(trial)}/{slug(sweep_name)}" if trial else slug(sweep_name)
 
 
 def _described(plan: Mapping[str, Design]) -> str:
@@ -85,14 +85,20 @@ def _described(plan: Mapping[str, Design]) -> str:
     return json.dumps({"cellcache": __version__, "sweeps": sweeps})
 
 
-def _findings(name: str, sweeps: Path, quick: bool) -> Saved:
+def _findings(name: str, sweeps: Path, quick: bool) -> StoredFindings:
     study = STUDIES[name]
 
-    def tables(parts: Iterable[str], trial: str = "") -> dict[str, Table]:
-        return {part: Table(results_of(sweeps / _path(part, trial)), study.aliases) for part in parts}
+    def tables(sweep_names: Iterable[str], trial: str = "") -> dict[str, Table]:
+        return {
+            sweep_name: Table(results_of(sweeps / _path(sweep_name, trial)), study.aliases)
+            for sweep_name in sweep_names
+        }
 
     own = tables(study.designs(quick))
-    findings = study.read(own)
-    trials = {trial: study.read(own | tables(parts, trial)).claims for trial, parts in trials_of(study, quick).items()}
+    findings = study.analyse(own)
+    trials = {
+        trial: study.analyse(own | tables(sweep_names, trial)).claims
+        for trial, sweep_names in trials_of(study, quick).items()
+    }
     rows = [claim_row(name, claim, claim.dependence, why_fragile(claim, trials)) for claim in findings.claims]
-    return Saved(study.summary, rows, findings.figures, list(trials))
+    return StoredFindings(study.summary, rows, findings.figures, list(trials))

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...simulator.measures.declaration import COUNT, SHARE
-from ..figures.charts import Chart, Sheet
+from ..figures.charts import Chart, TableFigure
 from .claims import Claim, Estimate, above, exact, trend, value
-from .study import Assumed, Design, Findings, Study, Table, cell, variations
+from .study import AssumedKey, Design, Findings, Study, Table, cell, variations
 
 MATCHING, RANDOM = "social-matching", "random"
 ASSUMPTIONS = {
@@ -20,30 +20,30 @@ ASSUMPTIONS = {
 }
 CONTESTED = [30, 40]  # quotas at which a rejected video proposes elsewhere, and displaces others
 ASSUMED = (
-    Assumed("demand.zipf", (0.6, 1.2)),
-    Assumed("social-matching.quota", (40,)),  # about the fewest copies that fill the caches at β = 0.25
-    Assumed("demand.window_s", (256, 4096)),
-    Assumed("library.size_mb", (5, 80)),
+    AssumedKey("demand.zipf", (0.6, 1.2)),
+    AssumedKey("social-matching.quota", (40,)),  # about the fewest copies that fill the caches at β = 0.25
+    AssumedKey("demand.window_s", (256, 4096)),
+    AssumedKey("library.size_mb", (5, 80)),
 )
 
 
 def designs(quick: bool) -> dict[str, Design]:
     reps, requests = (3, [200, 1000]) if quick else (100, [100, 200, 400, 600, 800, 1000])
-    return _judged(reps, requests) | variations("social", reps, ASSUMPTIONS)
+    return _claim_designs(reps, requests) | variations("social", reps, ASSUMPTIONS)
 
 
 def trial_designs(quick: bool) -> dict[str, Design]:
-    return _judged(2, [200, 1000]) if quick else _judged(50, [100, 1000])
+    return _claim_designs(2, [200, 1000]) if quick else _claim_designs(50, [100, 1000])
 
 
-def _judged(reps: int, requests: list[int]) -> dict[str, Design]:
+def _claim_designs(reps: int, requests: list[int]) -> dict[str, Design]:
     return {
         "figures": Design("social", reps, {"stations.cache_ratio": [0.25, 0.75, 1], "demand.requests": requests}),
         "contested": Design("social", reps, {"social-matching.quota": CONTESTED}, {"policies": [MATCHING]}),
     }
 
 
-def read(tables: Mapping[str, Table]) -> Findings:
+def analyse(tables: Mapping[str, Table]) -> Findings:
     table = tables["figures"]
     betas = table.values("beta")
     rows = []
@@ -62,7 +62,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
             "Figure 3: download time",
             [table.panel(f"β = {beta:g}", "download_time_s", "requests", beta=beta) for beta in (0.25, 1)],
         ),
-        Sheet(
+        TableFigure(
             "assumptions",
             "How much the assumptions matter, at β = 0.25",
             ["", "expected hit ratio", "times random's", "rounds"],
@@ -90,13 +90,13 @@ def _claims(table: Table) -> list[Claim]:
     leads = {
         f"beta {beta}, {case}": lead
         for beta in (0.25, 0.75)
-        for case, lead in table.lead("hit_ratio", MATCHING, RANDOM, "requests", beta=beta).items()
+        for case, lead in table.difference("hit_ratio", MATCHING, RANDOM, "requests", beta=beta).items()
     }
     slowing = {
         name: table("download_time_s", beta=0.25, **case) - table("download_time_s", beta=1, **case)
         for name, case in table.cases("policy", "requests").items()
     }
-    at_full = np.concatenate(list(table.lead("download_time_s", MATCHING, RANDOM, "requests", beta=1).values()))
+    at_full = np.concatenate(list(table.difference("download_time_s", MATCHING, RANDOM, "requests", beta=1).values()))
     return [
         value(
             "At β = 0.25 matching serves three times as many requests as random",
@@ -134,11 +134,11 @@ def _claims(table: Table) -> list[Claim]:
         ),
         above(
             "At β = 0.25 matching downloads faster than random",
-            table.lead("download_time_s", RANDOM, MATCHING, "requests", beta=0.25),
+            table.difference("download_time_s", RANDOM, MATCHING, "requests", beta=0.25),
         ),
         above(
             "Matching loads the backhaul less than random",
-            table.lead("backhaul_mbit", RANDOM, MATCHING, "requests", beta=0.25),
+            table.difference("backhaul_mbit", RANDOM, MATCHING, "requests", beta=0.25),
         ).repeats("serving more requests, for all videos have one size"),
     ]
 
@@ -147,7 +147,7 @@ STUDY = Study(
     "Hamidouche et al. 2014: many-to-many matching between providers and stations.",
     designs,
     {"beta": "stations.cache_ratio", "requests": "demand.requests"},
-    read,
+    analyse,
     ASSUMED,
     trial_designs,
 )

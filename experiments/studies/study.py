@@ -12,7 +12,7 @@ from ...arrays import Floats
 from ...simulator.measures.declaration import OWN, Unit
 from ...simulator.measures.formatting import axis_value, estimate, label
 from ...simulator.measures.result import unit_of
-from ..figures.charts import Chart, Panel, Series, Sheet
+from ..figures.charts import Chart, Panel, Series, TableFigure
 from .claims import Claim, Estimate
 
 
@@ -27,15 +27,15 @@ class Design:
 
 
 @dataclass(frozen=True)
-class Assumed:
+class AssumedKey:
     """A scenario key that the paper leaves open, and those ends of its plausible range that the preset is not at.
 
-    It is changed in the sweeps named in `parts`, or else in all that neither set nor vary it themselves.
+    It is changed in the sweeps named in `sweep_names`, or else in all that neither set nor vary it themselves.
     """
 
     key: str
     ends: tuple[Any, ...]
-    parts: tuple[str, ...] = ()
+    sweep_names: tuple[str, ...] = ()
 
 
 class Table:
@@ -72,7 +72,7 @@ class Table:
             for name, case in self.cases(*aliases).items()
         }
 
-    def lead(self, measure: str, first: str, second: str, *aliases: str, **where: Any) -> dict[str, Floats]:
+    def difference(self, measure: str, first: str, second: str, *aliases: str, **where: Any) -> dict[str, Floats]:
         """The first policy's measure less the second's, in every case."""
         return {
             name: self(measure, policy=first, **where, **case) - self(measure, policy=second, **where, **case)
@@ -112,7 +112,7 @@ class Table:
 @dataclass(frozen=True)
 class Findings:
     claims: list[Claim]
-    figures: list[Chart | Sheet]
+    figures: list[Chart | TableFigure]
 
 
 @dataclass(frozen=True)
@@ -120,8 +120,8 @@ class Study:
     summary: str
     designs: Callable[[bool], dict[str, Design]]  # by name, given whether the run is a quick one
     aliases: Mapping[str, str]
-    read: Callable[[Mapping[str, Table]], Findings]
-    assumed: Sequence[Assumed] = ()
+    analyse: Callable[[Mapping[str, Table]], Findings]
+    assumed: Sequence[AssumedKey] = ()
     # What each trial of robustness runs again: every sweep that a claim reads, perhaps smaller. All, unless given.
     trial_designs: Callable[[bool], dict[str, Design]] | None = None
 

@@ -37,7 +37,7 @@ def trial_designs(quick: bool) -> dict[str, Design]:
     }
 
 
-def read(tables: Mapping[str, Table]) -> Findings:
+def analyse(tables: Mapping[str, Table]) -> Findings:
     period, loss, speed = tables["period"], tables["loss"], tables["speed"]
     titles = {
         "period": "Against the period of renegotiation",
@@ -58,7 +58,9 @@ def read(tables: Mapping[str, Table]) -> Findings:
             "It hits more among the slowest users than among the fastest",
             {"": by_speed[0] - by_speed[-1]},
         ),
-        above("Renegotiated daily, it hits less than LRU", speed.lead("hit_ratio", "lru", "cooperative", speed=1.4)),
+        above(
+            "Renegotiated daily, it hits less than LRU", speed.difference("hit_ratio", "lru", "cooperative", speed=1.4)
+        ),
     ]
     return Findings(claims, list(charts))
 
@@ -81,6 +83,6 @@ STUDY = Study(
     "Hit ratio and backhaul against period, loss and speed, while tastes drift.",
     designs,
     {"period": "time.period_s", "loss": "faults.loss", "speed": "mobility.speed_mps"},
-    read,
+    analyse,
     trial_designs=trial_designs,
 )

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 from ...simulator.scenarios.values import format_value
 from .claims import Claim
-from .study import Assumed, Design, Study
+from .study import AssumedKey, Design, Study
 
 OTHER_SEED = 2  # the presets have 1
-SEED = Assumed("seed", (OTHER_SEED,))
+SEED = AssumedKey("seed", (OTHER_SEED,))
 
 
 def trials_of(study: Study, quick: bool) -> dict[str, dict[str, Design]]:
@@ -29,7 +29,7 @@ def trials_of(study: Study, quick: bool) -> dict[str, dict[str, Design]]:
         changes[_name(SEED, OTHER_SEED)] = [(SEED, OTHER_SEED)]
     designs = (study.trial_designs or study.designs)(quick)
     return {
-        name: {part: _changed(part, design, values) for part, design in designs.items()}
+        name: {sweep_name: _changed(sweep_name, design, values) for sweep_name, design in designs.items()}
         for name, values in changes.items()
     }
 
@@ -55,14 +55,14 @@ def _outcome(claim: Claim, again: Claim) -> str:
     return "on the other side of the published figure" if crosses else "differs"
 
 
-def _name(assumed: Assumed, value: object) -> str:
+def _name(assumed: AssumedKey, value: object) -> str:
     return f"{assumed.key} = {format_value(value)}"
 
 
-def _changed(part: str, design: Design, values: Sequence[tuple[Assumed, object]]) -> Design:
+def _changed(sweep_name: str, design: Design, values: Sequence[tuple[AssumedKey, object]]) -> Design:
     keys = {
         assumed.key: value
         for assumed, value in values
-        if (part in assumed.parts if assumed.parts else assumed.key not in design.set | design.vary)
+        if (sweep_name in assumed.sweep_names if assumed.sweep_names else assumed.key not in design.set | design.vary)
     }
     return replace(design, set=design.set | keys)

@@ -13,10 +13,10 @@ from ...simulator.measures.formatting import axis_value, time_unit
 from ...simulator.measures.result import shown_in
 from ..figures.charts import Chart, Panel, Series
 from ..figures.labels import Labels
-from .cells import doubted, in_readable_units, own_measures
-from .doubts import FEW, FEWEST, SKEWED
+from .doubts import FEW, MIN_COUNT, SKEWED
+from .formatting import in_readable_units, measures_with_doubt, own_measures
 
-MOST_PANELS = 12
+MAX_PANELS = 12
 FEW_NOTE = "So few replications can hide a long tail."
 OVER_TIME = ("hit_ratio", "backhaul_mbit", "refill_mbit")
 
@@ -29,8 +29,8 @@ def charted_measures(summary: pd.DataFrame, chosen: Sequence[str] = ()) -> list[
             raise InputError(unknown("measure", str(name), known))
         if not summary[name].notna().to_numpy().any():
             raise InputError(f"there is no value of {name} to draw: it does not apply to these runs, or they failed")
-    usual = [name for name in shown_in("figure") if bool(summary[name].fillna(0).any()) or name == "hit_ratio"]
-    return list(dict.fromkeys(chosen)) or [*usual, *own_measures(summary)]
+    default = [name for name in shown_in("figure") if bool(summary[name].fillna(0).any()) or name == "hit_ratio"]
+    return list(dict.fromkeys(chosen)) or [*default, *own_measures(summary)]
 
 
 def sweep_labels(summary: pd.DataFrame, axes: Sequence[str], own: Mapping[str, str] | None) -> Labels:
@@ -44,14 +44,14 @@ def sweep_charts(
     summary: pd.DataFrame, axes: Sequence[str], measures: Sequence[str] = (), labels: Labels | None = None
 ) -> Iterator[Chart]:
     """Curves run along the numeric axis with the most values. The other axes make the panels."""
-    summary, usual = in_readable_units(summary)
-    named, axes = (labels or Labels({})).over(usual), _varied(summary, axes)
+    summary, default = in_readable_units(summary)
+    named, axes = (labels or Labels({})).with_default(default), _varied(summary, axes)
     for measure in charted_measures(summary, measures):
         rows, title, name = summary[summary[measure].notna()], named(measure), measure.replace("_", "-")
         title = title[:1].upper() + title[1:]
         if rows.empty:
             continue
-        caution = FEW_NOTE if doubted(summary, [measure], FEW) else ""
+        caution = FEW_NOTE if measures_with_doubt(summary, [measure], FEW) else ""
         if not axes:
             yield Chart(name, title, [_bars(rows, measure, named)], caution=caution)
             continue
@@ -74,10 +74,10 @@ def sweep_panel(
     labels: Labels,
 ) -> Panel:
     """All in one panel: a curve for each policy and each point of the other axes."""
-    summary, usual = in_readable_units(summary)
+    summary, default = in_readable_units(summary)
     rows = _only(summary, [*axes, "policy"], where)
     charted_measures(rows, [measure])
-    named, others, rows = labels.over(usual), _varied(rows, axes), rows[rows[measure].notna()]
+    named, others, rows = labels.with_default(default), _varied(rows, axes), rows[rows[measure].notna()]
     if along is not None and along not in axes:
         raise InputError(f"along: {unknown('varied key', str(along), axes) if axes else 'this sweep varies no key'}")
     along = along or next(iter(others), None)
@@ -90,8 +90,8 @@ def period_charts(means: pd.DataFrame, axes: Sequence[str], measures: Sequence[s
     """Curves over time, with a panel for each point."""
     if means.empty:
         return
-    (means, usual), few = in_readable_units(means), bool(means["replications"].to_numpy().min() <= FEWEST)
-    named, (name, size_s) = labels.over(usual), time_unit(means["start_s"].to_numpy().max())
+    (means, default), few = in_readable_units(means), bool(means["replications"].to_numpy().min() <= MIN_COUNT)
+    named, (name, size_s) = labels.with_default(default), time_unit(means["start_s"].to_numpy().max())
     means = means.assign(start=means["start_s"] / size_s, **{f"{measure}_doubt": "" for measure in OVER_TIME})
     for measure in (one for one in measures or OVER_TIME if one in OVER_TIME):
         panels = [
@@ -167,6 +167,6 @@ def _heat(title: str, part: Any, rows: Any, along: str, across: str, measure: st
 
 
 def _limited(name: str, title: str, panels: list[Panel], caution: str) -> Chart:
-    if len(panels) > MOST_PANELS:
-        title += f" (the first {MOST_PANELS} of {len(panels)} panels)"
-    return Chart(name, title, panels[:MOST_PANELS], columns=2 if len(panels) == 4 else 3, caution=caution)
+    if len(panels) > MAX_PANELS:
+        title += f" (the first {MAX_PANELS} of {len(panels)} panels)"
+    return Chart(name, title, panels[:MAX_PANELS], columns=2 if len(panels) == 4 else 3, caution=caution)

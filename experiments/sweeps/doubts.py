@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ...simulator.measures.intervals import NORMAL_QUANTILE, Moments
 
 Doubts = NDArray[Any]  # of the names below, with "" for none
-FEWEST = 28
+MIN_COUNT = 28
 SKEWED, FEW, EQUAL = "skewed", "few", "equal"
 ROUNDING = 1e-12  # a spread below this share of the mean comes from the order of adding
 
@@ -24,15 +24,15 @@ ROUNDING = 1e-12  # a spread below this share of the mean comes from the order o
 def doubts_of(moments: Moments) -> Doubts:
     count, skewness = moments.count, moments.skewness
     equal = moments.squares <= count * (ROUNDING * moments.centre) ** 2
-    enough = count > FEWEST + 25 * skewness**2
+    enough = count > MIN_COUNT + 25 * skewness**2
     # The variance of the skewness of a normal sample.
     chance = 6 * np.maximum(count - 2, 0) / ((count + 1) * (count + 3))
     evident = (skewness**2 > NORMAL_QUANTILE**2 * chance) & (count > 2)
     return np.select([count < 2, equal, enough, evident], ["", EQUAL, "", SKEWED], FEW)
 
 
-def doubts_of_differences(differences: Moments, sides: Moments, baseline: int) -> Doubts:
+def doubts_of_differences(differences: Moments, per_policy: Moments, baseline: int) -> Doubts:
     """Policies × measures. Two long tails cancel in the skewness of a difference, so it inherits that doubt."""
-    own, skewed = doubts_of(differences), doubts_of(sides) == SKEWED
+    own, skewed = doubts_of(differences), doubts_of(per_policy) == SKEWED
     inherits = (skewed | skewed[baseline]) & (own != EQUAL) & (differences.count > 1)
     return np.where(inherits, SKEWED, own)

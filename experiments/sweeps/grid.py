@@ -12,7 +12,7 @@ from ...readers.frame import Frame
 from ...simulator.scenarios.frames import with_frame_copied
 from ...simulator.scenarios.values import flattened, format_value, parse_value
 
-MOST_POINTS = 100_000
+MAX_POINTS = 100_000
 _NUMBER = r"\s*([+-]?(?:\d{1,99}(?:\.\d{0,99})?|\.\d{1,99})(?:[eE][+-]?\d{1,2})?)\s*"
 _RANGE = re.compile(f"{_NUMBER}:{_NUMBER}(?::{_NUMBER})?")
 
@@ -32,8 +32,8 @@ def read_axes(vary: Mapping[str, Any]) -> Axes:
         if len(set(texts)) < len(texts):
             twice = next(value for place, value in enumerate(values) if texts[place] in texts[:place])
             raise InputError(f"{key}: {format_value(twice)} stands twice among its values")
-    if (count := math.prod(map(len, axes.values()))) > MOST_POINTS:
-        raise InputError(f"the grid has {count:,} points, and a sweep takes at most {MOST_POINTS:,}")
+    if (count := math.prod(map(len, axes.values()))) > MAX_POINTS:
+        raise InputError(f"the grid has {count:,} points, and a sweep takes at most {MAX_POINTS:,}")
     return axes
 
 
@@ -77,8 +77,8 @@ def _range(key: str, first: str, last: str, by: str | None) -> list[Any]:
     if not by and not whole:
         raise InputError(f"{key}: give the range a step, as in {first}:{last}:0.1")
     start, stop, step = map(Decimal, texts)
-    if not step or not 0 <= (stop - start) / step < MOST_POINTS:
-        raise InputError(f"{key}: steps of {step} do not lead from {start} to {stop} in at most {MOST_POINTS:,} values")
+    if not step or not 0 <= (stop - start) / step < MAX_POINTS:
+        raise InputError(f"{key}: steps of {step} do not lead from {start} to {stop} in at most {MAX_POINTS:,} values")
     if start != stop and abs(step) > abs(stop - start):
         raise InputError(
             f"{key}: a step of {step} passes {stop} at once, which leaves one value. "

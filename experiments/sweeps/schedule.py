@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from .batches import Batch, Finished
-from .stopping import FIRST_LOOK, Stopping, looks
+from .stopping import FIRST_CHECKPOINT, StoppingRule, checkpoints
 from .store import Store
 
 # Long against the cost of a part, and on Ray of a task. Short against what an interruption loses.
@@ -21,10 +21,10 @@ class Schedule:
         self.store = store
         self.until_ci = until_ci
         self.stored: list[list[Batch]] = [[] for _ in range(points)]
-        self.goals = [looks(reps) if until_ci else iter([reps]) for _ in range(points)]
-        self.stopping = [Stopping(until_ci, store.manifest().stopping_rule) for _ in range(points)]
+        self.goals = [checkpoints(reps) if until_ci else iter([reps]) for _ in range(points)]
+        self.stopping = [StoppingRule(until_ci, store.manifest().stopping_rule) for _ in range(points)]
         self.goal = [0] * points
-        self.owed = [0] * points  # replications that are waiting or running
+        self.outstanding = [0] * points  # replications that are waiting or running
         self.waiting: deque[Batch] = deque()
         self.running: dict[Batch, float] = {}  # since when, the oldest first
         self.seconds_each: dict[int, float] = {}
@@ -32,7 +32,7 @@ class Schedule:
         self.done = self.remaining = self.batches_finished = 0
         for batch in store.batches(whole=False):
             if batch.only:  # added policies catch up first
-                self._owe(batch)
+                self._enqueue(batch)
             else:
                 self.stored[batch.point].append(batch)
                 self.done += batch.end - batch.first
@@ -72,26 +72,26 @@ class Schedule:
         self.seconds_each[point] = self.latest_seconds_each = max(finished.seconds, 1e-6) / (end - first)
         self.done += end - first
         self.remaining -= end - first
-        self.owed[point] -= end - first
+        self.outstanding[point] -= end - first
         self._advance(point)
 
     def _advance(self, point: int) -> None:
-        while not self.owed[point] and not self._precise(point) and (goal := next(self.goals[point], None)):
+        while not self.outstanding[point] and not self._is_precise(point) and (goal := next(self.goals[point], None)):
             self.goal[point], first = goal, 0
             for batch in [*sorted(self.stored[point]), Batch(point, goal, goal)]:
                 if first < (end := min(batch.first, goal)):
-                    self._owe(Batch(point, first, end))
+                    self._enqueue(Batch(point, first, end))
                 first = max(first, batch.end)
 
-    def _owe(self, batch: Batch) -> None:
+    def _enqueue(self, batch: Batch) -> None:
         self.waiting.append(batch)
-        self.owed[batch.point] += batch.end - batch.first
+        self.outstanding[batch.point] += batch.end - batch.first
         self.remaining += batch.end - batch.first
 
-    def _precise(self, point: int) -> bool:
+    def _is_precise(self, point: int) -> bool:
         goal = self.goal[point]
-        if not self.until_ci or goal < FIRST_LOOK:
+        if not self.until_ci or goal < FIRST_CHECKPOINT:
             return False
         batches = (one for one in sorted(self.stored[point]) if one.first < goal)
         parts = (self.store.values(one, list(self.until_ci))[: goal - one.first] for one in batches)
-        return self.stopping[point].precise(parts)
+        return self.stopping[point].is_precise(parts)

@@ -12,24 +12,24 @@ from ...simulator.measures.result import unit_of
 from .doubts import EQUAL, FEW, SKEWED, Doubts, doubts_of
 
 RULE = 2  # a folder records it. Rule 1 asked only for narrow intervals, and what it stopped stays finished.
-FIRST_LOOK = 10
+FIRST_CHECKPOINT = 10
 BLOCK = 4096
-FEWEST_EQUAL, FEWEST_EQUAL_UNBOUNDED = 30, 300  # they rule out an outcome of 1 run in 10, and of 1 in 100
+MIN_EQUAL, MIN_EQUAL_UNBOUNDED = 30, 300  # they rule out an outcome of 1 run in 10, and of 1 in 100
 
 
-def looks(reps: int) -> Iterator[int]:
+def checkpoints(reps: int) -> Iterator[int]:
     """The counts at which a point's precision is looked at: 10, 15, 23, 35 and so on.
 
     They are fixed, so that where a point stops depends on neither batches, workers nor interruptions.
     """
-    count = FIRST_LOOK
+    count = FIRST_CHECKPOINT
     while count < reps:
         yield count
         count += (count + 1) // 2
     yield reps
 
 
-class Stopping:
+class StoppingRule:
     """One point's rule. It is shown each look once, in order."""
 
     def __init__(self, widths: Mapping[str, float], rule: int = RULE) -> None:
@@ -37,7 +37,7 @@ class Stopping:
         self.rule = rule
         self.doubted_before = False
 
-    def precise(self, parts: Iterable[Floats]) -> bool:
+    def is_precise(self, parts: Iterable[Floats]) -> bool:
         """Whether every interval is narrow enough and beyond doubt. Parts are replications × policies × measures.
 
         The last look must have been beyond doubt too: among many looks, one passes by luck before a tail has shown.
@@ -61,11 +61,11 @@ def _half_widths(moments: Moments, doubts: Doubts, measures: list[str]) -> Float
         if name == "converged":
             reached[policy, column] = np.ptp(wilson(round(mean * count), count)) / 2
         elif doubts[policy, column] == EQUAL:
-            reached[policy, column] = _hidden_by_equal_values(name, mean, count)
+            reached[policy, column] = _half_width_of_equal_values(name, mean, count)
     return reached
 
 
-def _hidden_by_equal_values(measure: str, value: float, count: float) -> float:
+def _half_width_of_equal_values(measure: str, value: float, count: float) -> float:
     """How far off the mean can be. By the rule of three, up to 3 runs in `count` may have another outcome.
 
     That outcome is taken to be the far end of the measure's range. Without an end nothing bounds it: it is taken to
@@ -73,7 +73,7 @@ def _hidden_by_equal_values(measure: str, value: float, count: float) -> float:
     """
     unit = unit_of(measure)
     reach = max(unit.high - value, value - unit.low)
-    reach, fewest = (reach, FEWEST_EQUAL) if np.isfinite(reach) else (1, FEWEST_EQUAL_UNBOUNDED)
+    reach, fewest = (reach, MIN_EQUAL) if np.isfinite(reach) else (1, MIN_EQUAL_UNBOUNDED)
     return 3 * reach / count if count >= fewest else np.inf
 
 

@@ -26,7 +26,7 @@ from .batches import COLUMNS, PERIODS, Batch, Finished
 from .folder import version_1
 from .folder.manifest import FORMAT_VERSION, Manifest
 from .folder.parts import Part, Parts
-from .folder.pieces import Piece, Pieces
+from .folder.slices import PartSlice, SliceIndex
 from .grid import labels_of, points_of
 
 KINDS = tuple(BY_KIND.values())
@@ -41,7 +41,7 @@ class Store:
         self.parts = Parts(self.folder / "parts")
         self._manifest = manifest
         self._listed: dict[int, list[Part]] = defaultdict(list)  # by point, as `batches` last found them
-        self._pieces: dict[int, Pieces] = {}
+        self._indexes: dict[int, SliceIndex] = {}
 
     def manifest(self) -> Manifest:
         self._manifest = self._manifest or self._read_manifest()
@@ -50,19 +50,19 @@ class Store:
     def batches(self, whole: bool = True) -> list[Batch]:
         """What is stored now. Unless `whole`, also where some policies are still to run, which the batch names."""
         groups, points = self.manifest().groups, {slot: point for point, slot in enumerate(self._slots)}
-        self._listed, self._pieces = defaultdict(list), {}
+        self._listed, self._indexes = defaultdict(list), {}
         for part in self.parts.listed():
             if part.slot in points and part.group < len(groups):
                 self._listed[points[part.slot]].append(part)
         return [
             Batch(point, first, end, tuple(name for group in lacking for name in groups[group]))
             for point in sorted(self._listed)
-            for first, end, lacking in self._pieces_of(point).stretches()
+            for first, end, lacking in self._index_of(point).spans()
             if not (whole and lacking)
         ]
 
-    def pieces(self, batch: Batch) -> list[Piece]:
-        return list(self._pieces_of(batch.point).within(batch.first, batch.end))
+    def slices(self, batch: Batch) -> list[PartSlice]:
+        return list(self._index_of(batch.point).within(batch.first, batch.end))
 
     def write(self, finished: Finished) -> None:
         (point, first, end, only), table = finished.batch, finished.table()
@@ -72,20 +72,20 @@ class Store:
                 part = Part(self._slots[point], first, end, group)
                 self.parts.write(part, rows, finished.provenance)
                 self._listed[point].append(part)
-                self._pieces.pop(point, None)
+                self._indexes.pop(point, None)
 
     def read(self, batch: Batch, columns: list[str] | None = None) -> pa.Table:
         """Those of the columns that it has, with rows and labels as a fresh sweep would have them."""
         wanted = columns and list(dict.fromkeys([*columns, "replication", "policy"]))
-        tables = [self.rows_of(piece, wanted) for piece in self.pieces(batch)]
+        tables = [self.rows_of(part_slice, wanted) for part_slice in self.slices(batch)]
         table = self._in_order(pa.concat_tables(tables, promote_options="permissive"))
         labels = {name: pa.repeat(label, len(table)) for name, label in self._labels_at(batch.point).items()}
         found = labels | dict(zip(table.column_names, table.columns, strict=True))
         return pa.table(found).select([name for name in columns or found if name in found])
 
-    def rows_of(self, piece: Piece, columns: list[str] | None = None) -> pa.Table:
+    def rows_of(self, part_slice: PartSlice, columns: list[str] | None = None) -> pa.Table:
         """Without the point and its labels, which are those of the grid that the part was written in."""
-        part, first, end = piece
+        part, first, end = part_slice
         table = self.parts.read(part, columns)
         table = table.select([name for name in table.column_names if name not in self._labels_at(0)])
         each = len(table) // (part.end - part.first)
@@ -150,10 +150,10 @@ class Store:
     def _labels_at(self, point: int) -> dict[str, Any]:
         return {"point": point} | self._labels[point]
 
-    def _pieces_of(self, point: int) -> Pieces:
-        if point not in self._pieces:
-            self._pieces[point] = Pieces(self._listed[point], len(self.manifest().groups))
-        return self._pieces[point]
+    def _index_of(self, point: int) -> SliceIndex:
+        if point not in self._indexes:
+            self._indexes[point] = SliceIndex(self._listed[point], len(self.manifest().groups))
+        return self._indexes[point]
 
     def _in_order(self, table: pa.Table) -> pa.Table:
         manifest = self.manifest()

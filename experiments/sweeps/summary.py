@@ -22,9 +22,9 @@ from ...simulator.measures.result import shown_in, unit_of
 from ...simulator.safe_writing import write_csv
 from ..quoting import command_line
 from .batches import COLUMNS, Batch
-from .cells import NOTES, OWN_LABELS
 from .charting import sweep_labels, sweep_panel
 from .doubts import SKEWED, Doubts, doubts_of, doubts_of_differences
+from .formatting import NOTES, OWN_LABELS
 from .grid import points_of
 from .medians import medians
 from .periods import period_means
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 NUMERIC = [name for name, kind in COLUMNS.items() if kind != pa.string() and name != "replication"]
-MOST_HELD = 5000  # replications of a point that stay in memory between the passes for its medians
+MAX_IN_MEMORY = 5000  # replications of a point that stay in memory between the passes for its medians
 
 
 class Failure(NamedTuple):
@@ -222,19 +222,19 @@ class Sweep:
                 yield point.labels | {"policy": policy} | estimates
 
     def _moments(self, point: _Point) -> tuple[Moments, Doubts]:
-        sides = differences = Moments.of(np.full((1, len(point.policies), len(self.measures)), np.nan))
+        per_policy = differences = Moments.of(np.full((1, len(point.policies), len(self.measures)), np.nan))
         for batch in point.batches:
             part = self._store.values(batch, self.measures)
-            sides += Moments.of(part)
+            per_policy += Moments.of(part)
             if point.baseline is not None:
                 differences += Moments.of(part - part[:, [point.baseline]])
         if point.baseline is None:
-            return sides, doubts_of(sides)
-        return differences, doubts_of_differences(differences, sides, point.baseline)
+            return per_policy, doubts_of(per_policy)
+        return differences, doubts_of_differences(differences, per_policy, point.baseline)
 
     def _median_rows(self, point: _Point, measures: list[str]) -> Iterator[dict[str, Any]]:
         parts = partial(self._columns, point, measures)
-        if point.replications <= MOST_HELD:
+        if point.replications <= MAX_IN_MEMORY:
             parts = partial(iter, [np.concatenate(list(parts()))])
         found = np.stack(medians(parts), axis=-1).reshape(len(point.policies), -1)
         names = [name + end for name in measures for end in ("", "_low", "_high")]

@@ -10,39 +10,39 @@ import numpy as np
 
 from ....errors import InputError
 from ....simulator.safe_writing import write_text
-from ...figures.charts import Chart, Panel, Series, Sheet
+from ...figures.charts import Chart, Panel, Series, TableFigure
 from .rows import KEYS
 
 NAME = re.compile(r"\w[\w-]*")  # of a study, a run or a figure: each becomes part of a file's name
 
 
 @dataclass(frozen=True)
-class Saved:
+class StoredFindings:
     summary: str
     claims: list[dict[str, Any]]  # the rows of claims.json
-    figures: list[Chart | Sheet]
+    figures: list[Chart | TableFigure]
     trials: list[str] = field(default_factory=list)  # what a robust verdict has survived
 
 
-def save(path: Path, findings: Saved) -> None:
+def save(path: Path, findings: StoredFindings) -> None:
     write_text(path, json.dumps(asdict(findings), ensure_ascii=False, default=lambda array: array.tolist()))
 
 
-def load(path: Path) -> Saved:
+def load(path: Path) -> StoredFindings:
     try:
         content = json.loads(path.read_bytes())
         claims = [{key: row[key] for key in KEYS} for row in content["claims"]]
         figures = [_figure(figure) for figure in content["figures"]]
-        return Saved(content["summary"], claims, figures, content["trials"])
+        return StoredFindings(content["summary"], claims, figures, content["trials"])
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         raise InputError(f"{path} is missing or damaged: run that study again") from None
 
 
-def _figure(figure: dict[str, Any]) -> Chart | Sheet:
+def _figure(figure: dict[str, Any]) -> Chart | TableFigure:
     if not NAME.fullmatch(figure["name"]):
         raise ValueError(figure["name"])
     if "rows" in figure:
-        return Sheet(**figure)
+        return TableFigure(**figure)
     panels = [replace(Panel(**panel), series=[_series(one) for one in panel["series"]]) for panel in figure["panels"]]
     return replace(Chart(**figure), panels=panels)
 

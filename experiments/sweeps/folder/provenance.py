@@ -11,7 +11,7 @@ from .... import __version__
 
 LIBRARIES = ("numpy", "scipy", "numba", "mesa", "networkx")
 PACKAGE = Path(__file__).parents[3]
-ONLY_SHOWING = ("cli", "drawing", "viewer")
+DISPLAY_PACKAGES = ("cli", "drawing", "viewer")
 
 Provenance = dict[str, str]
 
@@ -20,7 +20,7 @@ def hash_source(package: Path) -> str:
     """The same for a checkout and its wheel, wherever they lie and whatever their line endings."""
     digest = hashlib.sha256()
     for name in sorted(path.relative_to(package).as_posix() for path in _modules(package)):
-        if name.partition("/")[0] not in ONLY_SHOWING:
+        if name.partition("/")[0] not in DISPLAY_PACKAGES:
             digest.update(b"\0".join([name.encode(), (package / name).read_bytes().replace(b"\r\n", b"\n"), b""]))
     return digest.hexdigest()[:16]
 

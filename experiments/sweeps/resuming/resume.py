@@ -19,20 +19,20 @@ from .sample import mismatch
 
 @contextmanager
 def open_for_sweep(
-    out: str | os.PathLike[str], asked: Manifest, scenario: str, points: Sequence[Point]
+    out: str | os.PathLike[str], requested: Manifest, scenario: str, points: Sequence[Point]
 ) -> Iterator[Schedule]:
     """What is left to run. A call that is refused changes no result, and the lock dies with the process."""
     found = Store(out)
     with _locked(found.folder):
-        if begun := found.manifest() if found.manifest_path.exists() else None:
-            manifest, schedule = _resumed(found, asked, points)
+        if stored := found.manifest() if found.manifest_path.exists() else None:
+            manifest, schedule = _resumed(found, requested, points)
         elif taken := [path.name for path in (found.scenario_path, found.parts.folder) if path.exists()]:
             raise InputError(f"{found.folder} has {taken[0]} but no manifest.json. Choose another folder")
         else:
-            manifest, schedule = asked, _schedule(found.folder, asked, asked.reps, points)
-        if manifest != begun:
+            manifest, schedule = requested, _schedule(found.folder, requested, requested.reps, points)
+        if manifest != stored:
             write_text(found.manifest_path, manifest.model_dump_json(indent=2))
-        if manifest != begun or _text_of(found.scenario_path) != scenario:
+        if manifest != stored or _text_of(found.scenario_path) != scenario:
             write_text(found.scenario_path, scenario)
         yield schedule
 
@@ -50,19 +50,19 @@ def _locked(folder: Path) -> Iterator[None]:
         yield
 
 
-def _resumed(found: Store, asked: Manifest, points: Sequence[Point]) -> tuple[Manifest, Schedule]:
-    begun, folder = found.manifest(), found.folder
-    comparison = Comparison(begun, asked, points)
+def _resumed(found: Store, requested: Manifest, points: Sequence[Point]) -> tuple[Manifest, Schedule]:
+    stored, folder = found.manifest(), found.folder
+    comparison = Comparison(stored, requested, points)
     if differences := comparison.differences():
         raise InputError(f"{folder} holds another sweep: {'; '.join(differences)}. Choose another folder")
     provenances, manifest = found.parts.inspect(), comparison.grown()
-    if begun.stopping_rule != manifest.stopping_rule and not _asks_more(begun, asked):
-        former = manifest.model_copy(update={"stopping_rule": begun.stopping_rule, "until_ci": begun.until_ci})
-        if not _schedule(folder, former, asked.reps, points).remaining:
+    if stored.stopping_rule != manifest.stopping_rule and not _asks_more(stored, requested):
+        former = manifest.model_copy(update={"stopping_rule": stored.stopping_rule, "until_ci": stored.until_ci})
+        if not _schedule(folder, former, requested.reps, points).remaining:
             manifest = former
-    schedule = _schedule(folder, manifest, asked.reps, points)
-    if not schedule.remaining and begun.source != asked.source:
-        return _as_it_was_made(begun, manifest), schedule
+    schedule = _schedule(folder, manifest, requested.reps, points)
+    if not schedule.remaining and stored.source != requested.source:
+        return _with_stored_defaults(stored, manifest), schedule
     if schedule.remaining and (reason := mismatch(schedule.store, points, provenances)):
         raise InputError(
             f"{folder} cannot go on with this code: {reason}. Its results still open. "
@@ -71,18 +71,25 @@ def _resumed(found: Store, asked: Manifest, points: Sequence[Point]) -> tuple[Ma
     return manifest, schedule
 
 
-def _asks_more(begun: Manifest, asked: Manifest) -> bool:
-    narrower = any(name not in begun.until_ci or width < begun.until_ci[name] for name, width in asked.until_ci.items())
-    return narrower or asked.reps > begun.reps
+def _asks_more(stored: Manifest, requested: Manifest) -> bool:
+    narrower = any(
+        name not in stored.until_ci or width < stored.until_ci[name] for name, width in requested.until_ci.items()
+    )
+    return narrower or requested.reps > stored.reps
 
 
-def _as_it_was_made(begun: Manifest, manifest: Manifest) -> Manifest:
+def _with_stored_defaults(stored: Manifest, manifest: Manifest) -> Manifest:
     """Where this code adds no row, its defaults are not those of the table."""
-    if manifest.axes != begun.axes:  # another point may be the first, which `scenario` describes
+    if manifest.axes != stored.axes:  # another point may be the first, which `scenario` describes
         return manifest
-    scenario = begun.scenario | {"policies": manifest.scenario["policies"]}
+    scenario = stored.scenario | {"policies": manifest.scenario["policies"]}
     return manifest.model_copy(
-        update={"source": begun.source, "given": begun.given, "from_presets": begun.from_presets, "scenario": scenario}
+        update={
+            "source": stored.source,
+            "given": stored.given,
+            "from_presets": stored.from_presets,
+            "scenario": scenario,
+        }
     )
 
 

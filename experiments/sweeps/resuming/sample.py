@@ -10,27 +10,27 @@ from typing import Any
 from ....simulator.scenarios.values import format_value
 from ..batches import Batch, Point, run_batch
 from ..folder.parts import Part
-from ..folder.pieces import Piece
 from ..folder.provenance import Provenance, this_provenance
+from ..folder.slices import PartSlice
 from ..store import KINDS, Store
 
-FEWEST, MOST = 8, 32  # replications for each maker and group of policies; between these, one for each point
+MIN_SAMPLE, MAX_SAMPLE = 8, 32  # replications for each maker and group of policies; between these, one for each point
 NOT_RESULTS = {"engine", "warnings"}  # the engines agree, and a warning may be reworded
 
 
 def mismatch(store: Store, points: Sequence[Point], provenances: Mapping[Part, Provenance]) -> str | None:
     """The first difference that is found, in words."""
-    foreign: dict[tuple[str, int], dict[int, list[Piece]]] = {}
+    foreign: dict[tuple[str, int], dict[int, list[PartSlice]]] = {}
     for batch in store.batches(whole=False):
-        for piece in store.pieces(batch):
-            if (provenance := provenances[piece.part]) != this_provenance():
-                key = _described(provenance or store.manifest().versions), piece.part.group
-                foreign.setdefault(key, {}).setdefault(batch.point, []).append(piece)
-    for (provenance, _), pieces in foreign.items():
-        for point, piece in _sample(pieces):
-            for difference in _differences(points[point], point, store.rows_of(piece).to_pylist()):
+        for part_slice in store.slices(batch):
+            if (provenance := provenances[part_slice.part]) != this_provenance():
+                key = _described(provenance or store.manifest().versions), part_slice.part.group
+                foreign.setdefault(key, {}).setdefault(batch.point, []).append(part_slice)
+    for (provenance, _), slices in foreign.items():
+        for point, part_slice in _sample(slices):
+            for difference in _differences(points[point], point, store.rows_of(part_slice).to_pylist()):
                 where = "".join(f"{key}={format_value(label)}, " for key, label in points[point].labels.items())
-                return f"it was made by {provenance}, and at {where}replication {piece.first}, {difference}"
+                return f"it was made by {provenance}, and at {where}replication {part_slice.first}, {difference}"
     return None
 
 
@@ -40,15 +40,15 @@ def _described(provenance: Provenance) -> str:
     return f"cellcache {provenance.get('cellcache')}" + f" ({', '.join(others)})" * bool(others)
 
 
-def _sample(by_point: Mapping[int, list[Piece]]) -> Iterator[tuple[int, Piece]]:
+def _sample(by_point: Mapping[int, list[PartSlice]]) -> Iterator[tuple[int, PartSlice]]:
     """Single replications, from as many points as possible. The same folder always gives the same."""
-    chance, drawn = random.Random(0), []
-    for point in chance.sample(sorted(by_point), min(len(by_point), MOST)):
-        pieces = by_point[point]
-        chosen = chance.choices(pieces, [piece.end - piece.first for piece in pieces], k=4 * FEWEST)
-        numbers = {chance.randrange(piece.first, piece.end): piece.part for piece in chosen}
-        drawn.append([(point, Piece(part, number, number + 1)) for number, part in numbers.items()])
-    return islice(filter(None, chain.from_iterable(zip_longest(*drawn))), max(len(drawn), FEWEST))
+    rng, drawn = random.Random(0), []
+    for point in rng.sample(sorted(by_point), min(len(by_point), MAX_SAMPLE)):
+        slices = by_point[point]
+        chosen = rng.choices(slices, [part_slice.end - part_slice.first for part_slice in slices], k=4 * MIN_SAMPLE)
+        numbers = {rng.randrange(part_slice.first, part_slice.end): part_slice.part for part_slice in chosen}
+        drawn.append([(point, PartSlice(part, number, number + 1)) for number, part in numbers.items()])
+    return islice(filter(None, chain.from_iterable(zip_longest(*drawn))), max(len(drawn), MIN_SAMPLE))
 
 
 def _differences(point: Point, number: int, rows: list[dict[str, Any]]) -> Iterator[str]:

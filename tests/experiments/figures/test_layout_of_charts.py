@@ -26,11 +26,11 @@ def test_curves_of_one_policy_differ_across_panels_and_all_fits_a_column():
 
 
 def test_a_finished_chart_is_relabelled_by_name_or_by_text():
-    labels = Labels.of_texts({"download_time_s": "Delay", "ufc": "UFC", "random nodes": "any"}, texts_of([CHART]))
-    first = labels.applied(CHART).panels[0]
+    labels = Labels.for_texts({"download_time_s": "Delay", "ufc": "UFC", "random nodes": "any"}, texts_of([CHART]))
+    first = labels.apply_to(CHART).panels[0]
     assert (first.y_label, [one.label for one in first.series]) == ("Delay", ["UFC, important nodes", "UFC, any"])
     with pytest.raises(InputError, match="Did you mean 'ufc'"):
-        Labels.of_texts({"ufcc": "UFC"}, texts_of([CHART]))
+        Labels.for_texts({"ufcc": "UFC"}, texts_of([CHART]))
 
 
 def test_curves_that_coincide_show_around_one_another():

@@ -17,14 +17,14 @@ from cellcache.experiments.studies.study import Design, Findings, Study
 def tiny(files, part="only", reps=2):
     """A study whose one claim measures the size of the caches, as a share of ten equally popular files."""
 
-    def read(tables):
+    def analyse(tables):
         table = tables[part]
         claim = exact(f"{files} files", files / 10, table("expected_hit_ratio"))
         return Findings([claim], [Chart(f"with-{files}", "", [table.panel("", "expected_hit_ratio", "users")])])
 
     keys = {"policies": ["popular"], "stations.cache_files": files, "demand.zipf": 0, "library.count": 10}
     design = Design("social", reps, {"users.count": [5]}, keys | {"stations.count": 2})
-    return Study("Tiny.", lambda quick: {part: design}, {"users": "users.count"}, read)
+    return Study("Tiny.", lambda quick: {part: design}, {"users": "users.count"}, analyse)
 
 
 def reported(folder):

@@ -9,12 +9,12 @@ import cellcache
 from cellcache.experiments.studies import STUDIES
 from cellcache.experiments.studies.claims import Estimate, above, exact, value
 from cellcache.experiments.studies.running import run_studies
-from cellcache.experiments.studies.study import Assumed, Design, Findings, Study, Table
+from cellcache.experiments.studies.study import AssumedKey, Design, Findings, Study, Table
 from cellcache.experiments.studies.trials import trials_of, why_fragile
 from cellcache.experiments.sweeps.summary import NUMERIC
 
 KEYS = {"policies": ["popular"], "library.count": 10, "stations.count": 2, "users.count": 5, "demand.zipf": 0}
-ASSUMED = [Assumed("stations.cache_files", (1, 4), parts=("only",))]
+ASSUMED = [AssumedKey("stations.cache_files", (1, 4), sweep_names=("only",))]
 
 
 def judged(folder, monkeypatch, claims, assumed=(), quick=False):
@@ -78,7 +78,7 @@ def test_a_figure_that_is_passed_within_the_range_does_not_differ_robustly():
 
 def test_a_trial_leaves_alone_what_a_sweep_sets_or_varies():
     designs = {"free": Design("d2d", 1), "sets": Design("d2d", 1, set={"k": 0}), "varies": Design("d2d", 1, {"k": [0]})}
-    study = replace(STUDIES["d2d"], trial_designs=lambda quick: designs, assumed=[Assumed("k", (7,))])
+    study = replace(STUDIES["d2d"], trial_designs=lambda quick: designs, assumed=[AssumedKey("k", (7,))])
     assert [one.set for one in trials_of(study, False)["k = 7"].values()] == [{"k": 7}, {"k": 0}, {}]
 
 
@@ -87,15 +87,15 @@ def test_a_trial_runs_again_every_sweep_that_a_claim_reads(name, tmp_path, monke
     """Otherwise a claim would be robust because it was judged twice on the same table."""
     study, seen = STUDIES[name], {}
 
-    def read(tables):
+    def analyse(tables):
         seen.update(tables)
-        return study.read(tables)
+        return study.analyse(tables)
 
-    monkeypatch.setitem(STUDIES, name, replace(study, read=read, assumed=()))
+    monkeypatch.setitem(STUDIES, name, replace(study, analyse=analyse, assumed=()))
     run_studies([name], tmp_path, True, 1, None)
-    before = study.read(seen).claims
+    before = study.analyse(seen).claims
     for part in seen.keys() - study.trial_designs(True).keys():
         spoilt = seen[part].results.copy()
         spoilt[[measure for measure in NUMERIC if measure in spoilt]] = 7.0
         seen[part] = Table(spoilt, study.aliases)
-    assert repr(study.read(seen).claims) == repr(before)
+    assert repr(study.analyse(seen).claims) == repr(before)

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from cellcache.experiments.sweeps.doubts import doubts_of, doubts_of_differences
-from cellcache.experiments.sweeps.stopping import Stopping, _blocks, looks
+from cellcache.experiments.sweeps.stopping import StoppingRule, _blocks, checkpoints
 from cellcache.simulator.measures.intervals import Moments
 
 SKEWED = {"lognormal": stats.lognorm(1), "pareto": stats.pareto(2.5), "rare": stats.bernoulli(0.02)}
@@ -16,8 +16,8 @@ def draw(law, *shape):
 
 
 def stop(values, measure, width):
-    rule = Stopping({measure: width})
-    return next((count for count in looks(len(values)) if rule.precise([values[:count, None, None]])), None)
+    rule = StoppingRule({measure: width})
+    return next((count for count in checkpoints(len(values)) if rule.is_precise([values[:count, None, None]])), None)
 
 
 @pytest.mark.parametrize(("name", "coverage"), [("lognormal", 0.9), ("rare", 0.9), ("pareto", 0.85)])

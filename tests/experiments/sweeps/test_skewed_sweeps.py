@@ -47,9 +47,9 @@ def test_a_difference_has_the_range_of_a_difference(rare):
     assert estimate("hit_ratio", 0.9, 1, 0.7) == "0.9000 (0.7000 to 1.0000)"
 
 
-@pytest.mark.parametrize("most_held", [0, 5000])
-def test_medians_agree_with_pandas(rare, monkeypatch, most_held):
-    monkeypatch.setattr(summary, "MOST_HELD", most_held)
+@pytest.mark.parametrize("max_in_memory", [0, 5000])
+def test_medians_agree_with_pandas(rare, monkeypatch, max_in_memory):
+    monkeypatch.setattr(summary, "MAX_IN_MEMORY", max_in_memory)
     times = rare.results().query("point == 1").pivot(index="replication", columns="policy", values="download_time_s")
     assert rare.medians("download_time_s")["download_time_s"][2:].tolist() == times[["ufc", "none"]].median().tolist()
     assert rare.medians("download_time_s", "ufc")["download_time_s"][1] == (times["none"] - times["ufc"]).median()

@@ -9,7 +9,7 @@ from pathlib import Path
 from .....errors import InputError
 from ..rows import UNJUDGED, claim_row
 from ..sweeps import results_of, slug, sweeps_of
-from ..version_2 import Saved
+from ..version_2 import StoredFindings
 from . import compare, d2d, helpers, proactive, restaurant, robustness, social
 from .study import Table
 
@@ -19,10 +19,10 @@ STUDIES = {
 }
 
 
-def load(folder: Path, name: str, quick: bool) -> Saved:
+def load(folder: Path, name: str, quick: bool) -> StoredFindings:
     if name not in STUDIES:
         raise InputError(f"{folder} has no findings of the study {name}: run it again")
     study, sweeps = STUDIES[name], sweeps_of(folder, name, quick)
     findings = study.read({part: Table(results_of(sweeps / slug(part)), study.aliases) for part in study.parts})
     rows = [claim_row(name, claim, UNJUDGED, UNJUDGED) for claim in findings.claims]
-    return Saved(study.summary, rows, findings.figures)
+    return StoredFindings(study.summary, rows, findings.figures)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .....simulator.measures.declaration import SHARE
 from .....simulator.measures.formatting import label
-from ....figures.charts import Chart, Panel, Sheet
+from ....figures.charts import Chart, Panel, TableFigure
 from .claims import above, exact
 from .study import Findings, Study, Table, cell, series_of
 
@@ -36,7 +36,9 @@ def read(tables: Mapping[str, Table]) -> Findings:
     figures = [
         Chart("share-of-bound", "Expected hit ratio, as a share of the upper bound", bars("share_of_bound")),
         Chart("download-time", "Download time", bars("download_time_s")),
-        Sheet("hit-ratios", "Expected hit ratio. The solver of optimal stops at a time limit", ["", *tables], rows),
+        TableFigure(
+            "hit-ratios", "Expected hit ratio. The solver of optimal stops at a time limit", ["", *tables], rows
+        ),
     ]
     excess = np.concatenate([np.maximum(table("share_of_bound") - 1, 0) for table in tables.values()])
     claims = [

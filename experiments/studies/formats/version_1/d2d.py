@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .....simulator.measures.declaration import SHARE
-from ....figures.charts import Chart, Sheet
+from ....figures.charts import Chart, TableFigure
 from .claims import Claim, Estimate, above, exact, trend, value
 from .study import Findings, Study, Table, cell, series_of
 
@@ -42,7 +42,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
         4: [quotas.panel("", TIME, "nodes", {f"Q = {quota}": {"quota": quota} for quota in (1, 2)})],
     }
     titles = {2: "delay by policy", 3: "delay against random choices", 4: "delay by quota"}
-    figures: list[Chart | Sheet] = [
+    figures: list[Chart | TableFigure] = [
         Chart(
             f"figure-{number}",
             f"Figure {number}: {titles[number]}",
@@ -61,7 +61,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
         for name in ASSUMPTIONS
     ]
     figures.append(
-        Sheet(
+        TableFigure(
             "assumptions",
             "How much the assumptions matter: delay over that without caching, 6 nodes",
             ["", UFC, "recent", "random"],

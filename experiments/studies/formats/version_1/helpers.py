@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from .....arrays import Floats
-from ....figures.charts import Chart, Panel, Series, Sheet
+from ....figures.charts import Chart, Panel, Series, TableFigure
 from .claims import Claim, Estimate, above, exact, trend, value
 from .study import Findings, Study, Table, cell, series_of
 
@@ -58,7 +58,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
             _helper_chart(number, tables[domain], domain, sizes, skew)
             for number, (domain, sizes, skew) in enumerate(cases, 2)
         ),
-        Sheet(
+        TableFigure(
             "table-4-3",
             "Table 4.3: popularity at skew 0.4",
             ["rank", "published", "computed"],
@@ -67,13 +67,13 @@ def read(tables: Mapping[str, Table]) -> Findings:
                 for rank, published in TABLE_4_3.items()
             ],
         ),
-        Sheet(
+        TableFigure(
             "table-4-4",
             "Table 4.4: hit ratios, published and measured",
             ["", "", *RATIOS, "cost per MB"],
             list(_table_4_4(tables)),
         ),
-        Sheet(
+        TableFigure(
             "assumptions",
             "How much the assumptions matter, in A1 B3 at skew 0.9",
             ["", "local", "total", "cost per MB", "unused cache"],

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from .....simulator.measures.declaration import COUNT, SHARE
-from ....figures.charts import Chart, Sheet
+from ....figures.charts import Chart, TableFigure
 from .claims import Claim, Estimate, above, exact, trend, value
 from .study import Findings, Study, Table, cell
 
@@ -37,7 +37,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
         ]
         for name in ASSUMPTIONS
     ]
-    figures: list[Chart | Sheet] = [
+    figures: list[Chart | TableFigure] = [
         Chart(
             f"figure-{number}",
             f"Figure {number}: {policy}",
@@ -47,7 +47,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
     ]
     header = ["", "satisfaction", "random's", "Eq. 5 (%)", "Eq. 6 (%)", "backhaul (%)"]
     figures.append(
-        Sheet(
+        TableFigure(
             "assumptions", "How much the reading matters: gains over random at γ = 0.25 and 192 requests", header, rows
         )
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from .....arrays import Floats
 from .....simulator.measures.formatting import label
-from ....figures.charts import Chart, Panel, Sheet
+from ....figures.charts import Chart, Panel, TableFigure
 from .claims import Claim, Estimate, above, exact, refuted, trend, value
 from .study import Findings, Study, Table, cell, series_of
 
@@ -60,7 +60,9 @@ def read(tables: Mapping[str, Table]) -> Findings:
             [caches.panel(f"{count} stations", TIME, "cache", stations=count) for count in (2, 3, 4)],
         ),
         Chart("figure-7", "Figure 7: download time (s) against users and capacity", surfaces),
-        Sheet("assumptions", "How much the assumptions matter: download time (s), 100 users", ["", *POLICIES], rows),
+        TableFigure(
+            "assumptions", "How much the assumptions matter: download time (s), 100 users", ["", *POLICIES], rows
+        ),
     ]
     theorems = [
         exact(

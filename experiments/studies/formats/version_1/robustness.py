@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ....figures.charts import Chart, Panel, Sheet
+from ....figures.charts import Chart, Panel, TableFigure
 from .claims import above, exact
 from .study import Findings, Study, Table, cell
 
@@ -29,7 +29,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
             _panels(bursts, "length"),
             columns=4,
         ),
-        Sheet("damage", "Damage at 30% loss", ["", "", *(name.replace("_", " ") for name in damage)], rows),
+        TableFigure("damage", "Damage at 30% loss", ["", "", *(name.replace("_", " ") for name in damage)], rows),
     ]
     claims = [
         exact(

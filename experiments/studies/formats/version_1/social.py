@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from .....simulator.measures.declaration import COUNT, SHARE
-from ....figures.charts import Chart, Sheet
+from ....figures.charts import Chart, TableFigure
 from .claims import Claim, Estimate, above, exact, trend, value
 from .study import Findings, Study, Table, cell
 
@@ -39,7 +39,7 @@ def read(tables: Mapping[str, Table]) -> Findings:
             "Figure 3: download time",
             [table.panel(f"β = {beta:g}", "download_time_s", "requests", beta=beta) for beta in (0.25, 1)],
         ),
-        Sheet(
+        TableFigure(
             "assumptions",
             "How much the assumptions matter, at β = 0.25",
             ["", "expected hit ratio", "times random's", "rounds"],

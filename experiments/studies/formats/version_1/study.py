@@ -11,7 +11,7 @@ import pandas as pd
 from .....arrays import Floats
 from .....simulator.measures.declaration import Unit
 from .....simulator.measures.formatting import axis_value, estimate, label
-from ....figures.charts import Chart, Panel, Series, Sheet
+from ....figures.charts import Chart, Panel, Series, TableFigure
 from .claims import Claim, Estimate
 
 
@@ -89,7 +89,7 @@ class Table:
 @dataclass(frozen=True)
 class Findings:
     claims: list[Claim]
-    figures: list[Chart | Sheet]
+    figures: list[Chart | TableFigure]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from graphlib import CycleError
 import pytest
 from building import ROOT
 
-from cellcache.viewer.joining import join_modules
+from cellcache.viewer.bundling import bundle_modules
 
 
 def test_modules_keep_their_own_scopes_and_run_once(tmp_path, visit):
@@ -16,7 +16,7 @@ def test_modules_keep_their_own_scopes_and_run_once(tmp_path, visit):
     }
     for name, source in modules.items():
         (tmp_path / name).write_text(source)
-    script = join_modules(tmp_path / "main.js")
+    script = bundle_modules(tmp_path / "main.js")
     ready = 'document.body.removeAttribute("aria-busy")'
     (tmp_path / "page.html").write_text(f'<body aria-busy="true"><script type="module">{script}\n{ready}</script>')
     assert visit(tmp_path / "page.html").title() == "1,11"
@@ -26,7 +26,7 @@ def test_a_cycle_is_refused(tmp_path):
     (tmp_path / "a.js").write_text('import { b } from "./b.js";')
     (tmp_path / "b.js").write_text('import { a } from "./a.js";')
     with pytest.raises(CycleError):
-        join_modules(tmp_path / "a.js")
+        bundle_modules(tmp_path / "a.js")
 
 
 def test_every_file_of_the_page_is_shipped():

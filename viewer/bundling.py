@@ -11,7 +11,7 @@ IMPORT = re.compile(r'^import (\{[\w\s,]*\}) from "(\.[^"]+)";$', re.MULTILINE)
 EXPORT = re.compile(r"^export ((?:const|class|function|async function) (\w+))", re.MULTILINE)
 
 
-def join_modules(entry: Path) -> str:
+def bundle_modules(entry: Path) -> str:
     """The module and all that it imports, each after those that it needs."""
     sources: dict[Path, str] = {}
     needs: dict[Path, list[Path]] = {}

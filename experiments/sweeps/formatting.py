@@ -19,7 +19,7 @@ NOTES = {
 }
 
 
-def cell(row: Mapping[Any, Any], measure: str) -> str:
+def format_estimate(row: Mapping[Any, Any], measure: str) -> str:
     """Of a row of means, of paired differences or of medians."""
     doubt = row.get(f"{measure}_doubt")
     if doubt == EQUAL:
@@ -28,14 +28,14 @@ def cell(row: Mapping[Any, Any], measure: str) -> str:
     return f"† {text}" if doubt == SKEWED else text
 
 
-def doubted(frame: pd.DataFrame, measures: Sequence[str], doubt: str) -> list[str]:
+def measures_with_doubt(frame: pd.DataFrame, measures: Sequence[str], doubt: str) -> list[str]:
     """The measures that have this doubt in some row."""
     return [name for name in measures if f"{name}_doubt" in frame and doubt in set(frame[f"{name}_doubt"])]
 
 
 def notes(frame: pd.DataFrame, measures: Sequence[str]) -> dict[str, str]:
     """What to say under a table, by doubt."""
-    return {doubt: note for doubt, note in NOTES.items() if doubted(frame, measures, doubt)}
+    return {doubt: note for doubt, note in NOTES.items() if measures_with_doubt(frame, measures, doubt)}
 
 
 def in_readable_units(frame: pd.DataFrame) -> tuple[pd.DataFrame, Callable[[str], str]]:

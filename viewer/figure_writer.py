@@ -6,24 +6,24 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..drawing.canvas import Size
-from ..experiments.figures.charts import Chart, Sheet
+from ..experiments.figures.charts import Chart, TableFigure
 from ..experiments.figures.layout import save_figure
 
 
-class Gallery(NamedTuple):
+class FigureWriter(NamedTuple):
     folder: Path  # of the report
     size: Size
     titled: bool
 
-    def add(self, contents: Iterable[Chart | Sheet]) -> list[dict[str, Any]]:
+    def add(self, contents: Iterable[Chart | TableFigure]) -> list[dict[str, Any]]:
         """A table goes into the page as text, and a chart as its picture."""
         figures = []
         for content in contents:
             picture = save_figure(content, self.folder / "figures" / content.name, self.size, self.titled)
             shown = (
-                {"sheet": content}
-                if isinstance(content, Sheet)
+                {"table": content}
+                if isinstance(content, TableFigure)
                 else {"png": base64.b64encode(picture.read_bytes()).decode()}
             )
-            figures.append({"title": content.title, "stem": f"figures/{picture.stem}", "sheet": None} | shown)
+            figures.append({"title": content.title, "stem": f"figures/{picture.stem}", "table": None} | shown)
         return figures

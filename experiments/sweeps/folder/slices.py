@@ -1,0 +1,52 @@
+"""Which part supplies which replications of a point. Where parts overlap, each replication counts once."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from .parts import Part
+
+
+class PartSlice(NamedTuple):
+    part: Part
+    first: int
+    end: int
+
+
+class Span(NamedTuple):
+    first: int
+    end: int
+    lacking: tuple[int, ...]  # the groups of policies that have no rows here
+
+
+class SliceIndex:
+    def __init__(self, parts: Iterable[Part], groups: int) -> None:
+        self.by_group: list[list[PartSlice]] = [[] for _ in range(groups)]
+        for part in sorted(parts, key=lambda part: (part.first, -part.end)):
+            slices = self.by_group[part.group]
+            first = max(part.first, slices[-1].end if slices else 0)
+            if first < part.end:
+                slices.append(PartSlice(part, first, part.end))
+
+    def within(self, first: int, end: int) -> Iterator[PartSlice]:
+        for slices in self.by_group:
+            place = bisect_right(slices, first, key=lambda part_slice: part_slice.end)
+            while place < len(slices) and (part_slice := slices[place]).first < end:
+                yield PartSlice(part_slice.part, max(part_slice.first, first), min(part_slice.end, end))
+                place += 1
+
+    def spans(self) -> Iterator[Span]:
+        """All that has rows, in order. Each stretch lies within one part of the first group that it has."""
+        cuts = sorted(
+            {cut for slices in self.by_group for part_slice in slices for cut in (part_slice.first, part_slice.end)}
+        )
+        for (leading, lacking), run in groupby(pairwise(cuts), lambda bounds: self._parts_at(*bounds)):
+            bounds = list(run)
+            if leading:
+                yield Span(bounds[0][0], bounds[-1][1], lacking)
+
+    def _parts_at(self, first: int, end: int) -> tuple[Part | None, tuple[int, ...]]:
+        parts = {part_slice.part.group: part_slice.part for part_slice in self.within(first, end)}
+        lacking = tuple(group for group in range(len(self.by_group)) if group not in parts)
+        return next(iter(parts.values()), None), lacking
