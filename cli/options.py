@@ -28,7 +28,7 @@ Json = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
 
 
 def pairs(option: str, given: list[str] | None, once: bool = False) -> dict[str, str]:
-    """Repeated KEY=VALUE arguments. The last for a key wins, unless each may come only once."""
+    """Parse repeated KEY=VALUE arguments. The last for a key wins, unless each may come only `once`."""
     found = {}
     for text in given or ():
         key, equals, value = text.partition("=")
@@ -41,7 +41,7 @@ def pairs(option: str, given: list[str] | None, once: bool = False) -> dict[str,
 
 
 def measures_to_show(given: list[str] | None, built_in: Sequence[str], plugins: list[Path] | None) -> list[str]:
-    """What `--show` names, checked before anything runs."""
+    """The measures that `--show` names, checked before anything runs."""
     from ..simulator.measures.own import OWN_MEASURES
     from ..simulator.scenarios.plugins import load_plugin
     from .terminal import output_diverted
@@ -63,7 +63,7 @@ def scenario_options(
     engine: str | None,
     plugins: list[Path] | None,
 ) -> dict[str, Any]:
-    """The keyword arguments of `cellcache.run`."""
+    """Turn the shared options into the keyword arguments of `cellcache.run`."""
     from ..simulator.scenarios.values import parse_value
 
     texts = pairs("--set", overrides)

@@ -1,4 +1,4 @@
-"""The verdicts of studies, as a table."""
+"""Prints the verdicts of studies as a table."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

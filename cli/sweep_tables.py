@@ -1,4 +1,4 @@
-"""A sweep, as tables."""
+"""Prints a sweep's summary as tables or as JSON."""
 
 import json
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""Printing. Results go to standard output and progress to standard error. Nothing is read as markup."""
+"""Prints text, tables and progress.
+
+Results go to standard output and progress to standard error. Nothing is read as markup.
+"""
 
 import os
 import signal
@@ -25,7 +28,7 @@ def console() -> Console:
 
 
 def printable(text: str) -> str:
-    """An id must not steer the terminal."""
+    """The text with its control characters escaped, so that an id cannot steer the terminal."""
     return "".join(one if one.isprintable() or one == "\n" else repr(one)[1:-1] for one in text)
 
 
@@ -34,7 +37,7 @@ def say(text: str = "", style: str = "") -> None:
 
 
 def explain(text: str, style: str = "") -> None:
-    """As `say`, for prose: a terminal breaks it between words."""
+    """Print prose, which a terminal wraps between words. `say` prints a line unbroken."""
     console().print(Text(printable(text), style), soft_wrap=not sys.stdout.isatty())
 
 
@@ -53,7 +56,7 @@ def width_of(columns: Sequence[Column]) -> int:
 
 
 def print_table(keys: Sequence[Column], values: Sequence[Column] = ()) -> None:
-    """As several tables, each with the key columns, where one would not fit the terminal."""
+    """Print a table. If it is too wide for the terminal, it is split into several, each with the key columns."""
     out = console()
     for group in _groups(keys, values, out.width):
         out.print()
@@ -61,7 +64,7 @@ def print_table(keys: Sequence[Column], values: Sequence[Column] = ()) -> None:
 
 
 def print_table_or_turned(key: Column, values: Sequence[Column]) -> None:
-    """Rows become columns if the table then falls into fewer pieces."""
+    """Print a table, transposed if it then has to be split into fewer pieces."""
     labels = ("", [heading.replace("\n", " ") for heading, _ in values])
     transposed = [(name, [cells[row] for _, cells in values]) for row, name in enumerate(key[1])]
     width = console().width
@@ -82,7 +85,7 @@ def _groups(keys: Sequence[Column], values: Sequence[Column], width: int) -> lis
 
 @contextmanager
 def progress_bar(label: str = "replications") -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal, and a line for each tenth elsewhere."""
+    """Yield a function that shows progress: as a bar on a terminal, and as a line for each tenth elsewhere."""
     errors = Console(stderr=True)
     columns = TextColumn(label, markup=False), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
     tenths: set[int] = set()
@@ -100,7 +103,7 @@ def progress_bar(label: str = "replications") -> Iterator[Callable[[int, int], N
 
 @contextmanager
 def round_counter() -> Iterator[Callable[[int], None]]:
-    """Shown on a terminal only."""
+    """Yield a function that shows which round is being recorded, on a terminal only."""
     with Console(stderr=True).status("Recording") as status:
         yield lambda now: status.update(f"Recording round {now:,}")
 
@@ -121,7 +124,7 @@ def resumable(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def output_diverted() -> Iterator[None]:
-    """What a plug-in or a solver prints meanwhile goes to standard error, so that the results stay clean."""
+    """Redirect standard output to standard error, to keep what a plug-in or a solver prints out of the results."""
     sys.stdout.flush()
     original = os.dup(1)
     os.dup2(2, 1)

@@ -20,7 +20,7 @@ STRIDE, FRAME_MS, COLOURS = 4, 170, 96
 
 
 def set_up_frames(page: Page) -> Iterator[int]:
-    """Sets up each frame, and tells for how many milliseconds it stands."""
+    """Sets up each frame in turn, and yields for how many milliseconds it is shown."""
     last = int(page.get_attribute("#slider", "max") or 0)
     for stop in range(12, last - 20, STRIDE):
         page.fill("#slider", str(stop))
@@ -38,7 +38,7 @@ def screenshot(page: Page) -> Image.Image:
 
 
 def save(frames: list[Image.Image], durations_ms: list[int], path: Path) -> None:
-    """One palette for all, so that a frame stores only what differs from the one before."""
+    """Writes the frames as a GIF. They share one palette, so that each stores only what differs from the one before."""
     width, height = frames[0].size
     examples = Image.new("RGB", (width, 2 * height))
     examples.paste(frames[len(frames) // 3])

@@ -1,4 +1,4 @@
-"""JavaScript modules joined into one script, so that a page is one file and its policy admits no other source.
+"""Bundles JavaScript modules into one script, so that a page is one file and may load no other source.
 
 Each module keeps a scope of its own. It may `import { names } from "./relative.js"`, and `export` declarations.
 """
@@ -12,7 +12,7 @@ EXPORT = re.compile(r"^export ((?:const|class|function|async function) (\w+))", 
 
 
 def bundle_modules(entry: Path) -> str:
-    """The module and all that it imports, each after those that it needs."""
+    """One script of the module `entry` and all that it imports, each after those that it needs."""
     sources: dict[Path, str] = {}
     needs: dict[Path, list[Path]] = {}
     waiting = [entry.resolve()]

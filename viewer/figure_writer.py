@@ -1,4 +1,4 @@
-"""The figures of a report: saved as files, and shown in its page."""
+"""Saves the figures of a report as files, and prepares them for its page."""
 
 import base64
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ class FigureWriter(NamedTuple):
     titled: bool
 
     def add(self, contents: Iterable[Chart | TableFigure]) -> list[dict[str, Any]]:
-        """A table goes into the page as text, and a chart as its picture."""
+        """Save these figures, and return what the template shows of each: a table as text, a chart as its picture."""
         figures = []
         for content in contents:
             picture = save_figure(content, self.folder / "figures" / content.name, self.size, self.titled)

@@ -1,4 +1,4 @@
-"""Filling in a page's template. Every value is escaped unless it is one of our own source files."""
+"""Writes an HTML page from a template. Every value is escaped unless it is one of our own source files."""
 
 from pathlib import Path
 from typing import Any

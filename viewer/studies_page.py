@@ -1,4 +1,4 @@
-"""What the report on a folder of studies shows."""
+"""The content of the report on a folder of studies."""
 
 import json
 from collections.abc import Mapping
@@ -20,6 +20,7 @@ CLAIMS_PER_CARD = 4  # claims on a study's card: so many that all cards fit one 
 
 
 def studies_page(folder: Path, custom_labels: Mapping[str, str] | None, writer: FigureWriter) -> dict[str, Any]:
+    """The values for the template `studies.html`. It also writes the figures and `claims.json`."""
     index, studies, claims = read_index(folder), [], []
     if not index:
         raise InputError(f"no study in {folder} is finished: run `cellcache reproduce` again to go on")
@@ -63,7 +64,7 @@ def studies_page(folder: Path, custom_labels: Mapping[str, str] | None, writer: 
 
 
 def _card_claims(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """A claim of each verdict, and then further ones; in both cases, firm ones before others."""
+    """The claims that a study's card quotes: one of each verdict, then more; in both cases, firm ones first."""
     ranked = sorted(rows, key=lambda row: not row["firm"])
     firsts = {row["verdict"]: row for row in reversed(ranked)}.values()
     chosen = [*firsts, *(row for row in ranked if row not in firsts)][:CLAIMS_PER_CARD]

@@ -1,4 +1,4 @@
-"""What the report on a sweep shows."""
+"""The content of the report on a sweep."""
 
 from collections.abc import Mapping, Sequence
 from itertools import islice
@@ -26,6 +26,7 @@ def sweep_page(
     custom_labels: Mapping[str, str] | None,
     writer: FigureWriter,
 ) -> dict[str, Any]:
+    """The values for the template `sweep.html`. It also writes the figures."""
     summary, manifest = sweep.summary(), sweep.manifest
     if summary.empty:
         raise InputError(f"{sweep.folder} has no finished replication yet. Go on with: {sweep.rerun_command()}")

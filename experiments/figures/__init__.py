@@ -1,1 +1,1 @@
-"""Drawing charts: the one path of reports, studies and `plot`."""
+"""Draws the charts of reports, studies and `plot`."""

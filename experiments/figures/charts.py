@@ -1,4 +1,4 @@
-"""What a figure shows, apart from how it is drawn."""
+"""Data classes that describe what a figure shows, apart from how it is drawn."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from ...arrays import Floats
 
 @dataclass(frozen=True)
 class Series:
-    """Means and the half-widths of their 95% intervals. A policy gives its usual look to its first curve."""
+    """One curve: means and the half-widths of their 95% intervals. A policy's first curve gets its usual look."""
 
     label: str
     x: Sequence[Any]
@@ -31,7 +31,10 @@ class Series:
 
 @dataclass(frozen=True)
 class Panel:
-    """In a `heat` map each series is a row; `bars` lie on their side, one for each x of each series."""
+    """One plot of a chart.
+
+    In a `heat` map each series is a row; `bars` lie on their side, one for each x of each series.
+    """
 
     title: str
     x_label: str

@@ -14,6 +14,8 @@ _CHOSEN_UNIT = re.compile(r"\(([kMGTP]B)\)$")  # goes by the size of the values,
 
 @dataclass(frozen=True)
 class Labels:
+    """The texts of a figure: the user's `custom` ones by name, and else the `default`."""
+
     custom: Mapping[str, str]
     default: Callable[[str], str] = label
 
@@ -29,7 +31,7 @@ class Labels:
 
     @classmethod
     def for_texts(cls, custom: Mapping[str, str] | None, texts: Collection[str]) -> "Labels":
-        """For finished charts, which have only texts. A measure or a key stands for its usual one."""
+        """Labels for finished charts, which have only texts. A measure or a key stands for its default text."""
         by_text = {label(name) if label(name) in texts else name: text for name, text in _as_texts(custom).items()}
         return cls.checked(by_text, texts)
 
@@ -37,13 +39,13 @@ class Labels:
         return replace(self, default=default)
 
     def __call__(self, name: str) -> str:
-        """Of a measure or a key."""
+        """The label of a measure or a key."""
         default = self.default(name)
         text, unit = self.custom.get(name, default), _CHOSEN_UNIT.search(default)
         return f"{text} {unit[0]}" if unit and unit[1] not in text else text
 
     def value(self, value: Any) -> str:
-        """Of a policy, or another value of a key."""
+        """The label of a policy, or of another value of a key."""
         text = axis_value(value)
         if isinstance(value, float) and abs(float(text) - value) > 1e-12 * abs(value):
             text = f"{value:.12g}"  # rounded, it might be another curve's label
@@ -62,7 +64,7 @@ class Labels:
 
 
 def texts_of(figures: Iterable[Chart | TableFigure]) -> set[str]:
-    """Those that can be replaced."""
+    """The texts of these figures that a user's labels can replace."""
     panels = [panel for figure in figures if isinstance(figure, Chart) for panel in figure.panels]
     curves = {part for panel in panels for one in panel.series for part in one.label.split(", ")}
     return (curves | {text for panel in panels for text in (panel.title, panel.x_label, panel.y_label)}) - {""}

@@ -1,4 +1,4 @@
-"""A chart or a table as a whole figure: panels, title, notes and legend."""
+"""Lays out a chart or a table as a whole figure: panels, title, notes and legend."""
 
 import textwrap
 from dataclasses import replace
@@ -45,7 +45,7 @@ def save_figure(content: Chart | TableFigure, stem: Path, size: Size, titled: bo
 
 
 def plot_panel(panel: Panel, ax: Axes | None, size: Size) -> Axes:
-    """On the user's axes, beside the curves that are there, or else on a new figure."""
+    """Draw one panel on the user's axes, beside the curves that are there, or else on a new figure."""
     width = size.width_in or SINGLE_PANEL_IN
     with axes_to_draw_on(ax, size, (width, _panel_height(panel, width))) as axes:
         draw_panel(axes, panel, [panel], curve_looks([panel], axes))
@@ -84,7 +84,7 @@ def chart_figure(chart: Chart, size: Size, titled: bool) -> Figure:
 
 
 def _min_width(panel: Panel, size: Size) -> float:
-    """In inches: for its content, and for its label beside the y axis."""
+    """The width in inches that a panel needs for its content, and for its label beside the y axis."""
     label_in = 0.55 + 0.5 * len(panel.x_label) * size.font_pt / 72
     return max(MIN_PANEL_IN * (1.5 if panel.kind == "heat" else 1), label_in)
 

@@ -1,4 +1,4 @@
-"""One panel of a chart on one pair of axes: curves, bars or a heat map."""
+"""Draws one panel of a chart on one pair of axes: curves, bars or a heat map."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -51,7 +51,7 @@ def coinciding(panel: Panel) -> list[list[Series]]:
 
 
 def draw_panel(axes: Axes, panel: Panel, all_panels: Sequence[Panel], looks: Looks) -> None:
-    """`all_panels` is all panels of its chart."""
+    """Draw a panel with its title and axis labels. `all_panels` are those of its chart."""
     axes.set(xlabel=drawable(panel.x_label), ylabel=drawable(panel.y_label), axisbelow=True)
     if panel.title:
         axes.set_title(drawable(panel.title), y=1)
@@ -64,9 +64,10 @@ def draw_panel(axes: Axes, panel: Panel, all_panels: Sequence[Panel], looks: Loo
 
 
 def _curve(axes: Axes, series: Series, x: Sequence[Any], look: Look, log_y: bool, ring_pt: float) -> None:
-    """The caps of its intervals are wider than its markers, so that even the shortest interval shows.
+    """Draw one series as a line with markers and intervals.
 
-    If others will hide it, its markers have an outline that is `ring_pt` larger.
+    The caps of its intervals are wider than its markers, so that even the shortest interval shows. If others will hide
+    it, its markers have an outline that is `ring_pt` larger.
     """
     every = -(-len(x) // 10) if len(x) > MAX_MARKERS else 1
     low, high = series.ends
@@ -139,7 +140,7 @@ def _bars(axes: Axes, panel: Panel, looks: Looks) -> None:
 
 
 def _heat(axes: Axes, panel: Panel, all_means: np.ndarray) -> None:
-    """All panels of a chart share one scale of colours, from dark for low to light for high."""
+    """Draw a heat map. All panels of a chart share one scale of colours, from dark for low to light for high."""
     mean, x = np.array([one.mean for one in panel.series]), panel.series[0].x
     low, high = np.fmin.reduce(all_means.ravel()), np.fmax.reduce(all_means.ravel())
     image = axes.imshow(mean, cmap="cividis", vmin=low, vmax=high, aspect="auto", origin="lower")

@@ -25,6 +25,8 @@ TOLERANCE = 0.10
 
 
 class Estimate(NamedTuple):
+    """A mean, and the half-width of its 95% interval."""
+
     mean: float
     half_width: float
 
@@ -35,7 +37,7 @@ class Estimate(NamedTuple):
 
     @classmethod
     def ratio(cls, numerators: Floats, denominators: Floats, less: float = 0) -> "Estimate":
-        """Of the means of paired values, with the delta method's interval."""
+        """The ratio of the means of paired values, minus `less`, with the delta method's interval."""
         scale = float(denominators.mean()) or np.nan
         ratio = float(numerators.mean()) / scale
         return cls(ratio - less, cls.of((numerators - ratio * denominators) / scale).half_width)
@@ -51,6 +53,8 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class Claim:
+    """A published statement, with our measurement of it and the verdict."""
+
     claim: str
     published: float | str
     measured: Estimate
@@ -77,7 +81,10 @@ def value(
     note: str = "",
     scale: float | None = None,
 ) -> Claim:
-    """`limits` are proven. `scale` is what the 10% are of, where the published figure is 0."""
+    """Judge a published figure against an estimate.
+
+    `limits` are proven. `scale` is what the 10% are of, where the published figure is 0.
+    """
     if not limits[0] <= published <= limits[1]:
         beyond = f"exceed {limits[1]:.3f}" if published > limits[1] else f"fall below {limits[0]:.3f}"
         return Claim(claim, published, measured, "impossible", _joined(f"No placement can {beyond}.", note))
@@ -100,12 +107,15 @@ def exact(claim: str, published: float, values: Floats, note: str = "") -> Claim
 
 
 def above(claim: str, differences: Mapping[str, Floats], note: str = "") -> Claim:
-    """`measured` is the difference in the weakest case."""
+    """Judge a claim that paired differences are positive. `measured` is the difference in the weakest case."""
     return _signed(claim, {case: Estimate.of(values) for case, values in differences.items()}, 0, note)
 
 
 def trend(claim: str, curves: Mapping[str, Sequence[Floats]], rising: bool, note: str = "") -> Claim:
-    """`measured` is the change from first to last in the weakest case, counted in the claimed direction."""
+    """Judge a claim that curves rise, or that they fall.
+
+    `measured` is the change from first to last in the weakest case, counted in the claimed direction.
+    """
     sign = 1 if rising else -1
     overall = {case: Estimate.of(sign * (curve[-1] - curve[0])) for case, curve in curves.items()}
     steps = (Estimate.of(sign * (after - before)) for curve in curves.values() for before, after in pairwise(curve))
@@ -113,7 +123,7 @@ def trend(claim: str, curves: Mapping[str, Sequence[Floats]], rising: bool, note
 
 
 def refuted(claim: str, published: float, found: float, counterexample: str) -> Claim:
-    """For a theorem that is checked on one case."""
+    """Judge a theorem on one case: it is impossible unless the value found is the published one."""
     return Claim(claim, published, Estimate(found, 0), "agrees" if found == published else "impossible", counterexample)
 
 

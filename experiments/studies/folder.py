@@ -1,4 +1,4 @@
-"""The folder of studies. It opens without today's studies, whose designs may have changed since.
+"""Reads and writes the folder of studies. It opens without today's studies, whose designs may have changed since.
 
 studies.json          the finished studies: whether each was a quick run, and which findings are its own
 findings/RUN.json     claims and figures, as data. A study that has none is of version 1.
@@ -26,7 +26,7 @@ INDEX = "studies.json"
 
 @dataclass(frozen=True)
 class Index:
-    """By study."""
+    """The content of studies.json: by study, whether it was a quick run, and the name of its findings."""
 
     quick: dict[str, bool] = field(default_factory=dict)
     findings: dict[str, str] = field(default_factory=dict)
@@ -67,7 +67,10 @@ def earlier_folders(folder: Path) -> list[Path]:
 
 
 def reserve_run(folder: Path, name: str, quick: bool, design: str) -> str:
-    """The run that was begun with exactly this design, or else a new one. No other run's sweeps are touched."""
+    """The name of the run that was begun with exactly this design, or else of a new one.
+
+    No other run's sweeps are touched.
+    """
     for number in count(1):
         run = name if number == 1 else f"{name}-{number}"
         path = sweeps_of(folder, run, quick) / "design.json"

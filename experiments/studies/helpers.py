@@ -163,7 +163,10 @@ def _table_claims(tables: Mapping[str, Table]) -> Iterator[Claim]:
 
 
 def _with_dependence(entry: Claim, reading: str, policy: str, ratio: str) -> Claim:
-    """Table 4.4 has two free figures in each row of the matching, and prints one row for random four times."""
+    """Mark an entry of Table 4.4 with why it is no independent check, if it is none.
+
+    The table has two free figures in each row of the matching, and prints one row for random four times.
+    """
     if policy == RANDOM:
         return entry.source_of("the range, which was fitted to this one row")
     if reading != "A1":

@@ -98,7 +98,7 @@ def _headline(table: Table, reading: str) -> list[Claim]:
 
 
 def _by_gamma(panel: Panel) -> Panel:
-    """Without its policy's look, so that a γ looks the same in both figures."""
+    """The panel without its policies' looks, so that a γ looks the same in both figures."""
     return replace(panel, series=[replace(one, policy=None) for one in panel.series])
 
 

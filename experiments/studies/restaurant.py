@@ -61,7 +61,10 @@ def trial_designs(quick: bool) -> dict[str, Design]:
 
 
 def _with_room(reps: int) -> Design:
-    """The preset fills every cache, so that no file can move and any placement is an equilibrium. These leave room."""
+    """A sweep whose caches have room to spare.
+
+    The preset fills every cache, so that no file can move and any placement is an equilibrium.
+    """
     grid = {"stations.cache_mb": [110, 500], "library.size_spread_mb": [0, 2]}
     return Design("restaurant", reps, grid, {"library.count": FEW_FILES, "policies": [GAME]})
 

@@ -1,4 +1,4 @@
-"""Running studies into a folder."""
+"""Runs studies, and writes their sweeps and findings into a folder."""
 
 import json
 import math
@@ -73,7 +73,7 @@ def _path(sweep_name: str, trial: str = "") -> str:
 
 
 def _described(plan: Mapping[str, Design]) -> str:
-    """All that the results depend on, presets and defaults included."""
+    """The text of design.json: all that the results depend on, presets and defaults included."""
     sweeps = {
         path: {
             "reps": design.reps,

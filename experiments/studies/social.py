@@ -73,7 +73,10 @@ def analyse(tables: Mapping[str, Table]) -> Findings:
 
 
 def _theorem(table: Table) -> Claim:
-    """Without a quota every video is offered everywhere at once, and any station's top files are stable."""
+    """Judge Theorem 1 on the sweep with quotas.
+
+    Without a quota every video is offered everywhere at once, and any station's top files are stable.
+    """
     quotas = " and ".join(map(str, CONTESTED))
     return exact(
         "Theorem 1: the matching is pairwise stable (blocking pairs)",

@@ -1,4 +1,4 @@
-"""What a study is: some ordinary sweeps, and a reading of their tables."""
+"""The classes that define a study: some ordinary sweeps, and an analysis of their tables."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -47,7 +47,7 @@ class Table:
         self._columns: dict[str, np.ndarray] = {}
 
     def __call__(self, measure: str, **where: Any) -> Floats:
-        """In order of point and replication, so two calls give paired values."""
+        """A measure's values in the matching rows, by point and replication, so two calls give paired values."""
         return self.rows(measure, **where).astype(float)
 
     def rows(self, name: str, **where: Any) -> np.ndarray:
@@ -87,7 +87,7 @@ class Table:
         variants: Mapping[str, Mapping[str, Any]] | None = None,
         **where: Any,
     ) -> Panel:
-        """A curve for each policy and variant."""
+        """A panel of a measure against the axis `along`, with a curve for each policy and variant."""
         policies = [where.pop("policy")] if "policy" in where else self.values("policy")
         series = [
             series_of(
@@ -129,7 +129,7 @@ class Study:
 def series_of(
     name: str, x: Sequence[Any], samples: Iterable[Floats], policy: str | None = None, measure: str | Unit = OWN
 ) -> Series:
-    """Its intervals are cut to the range of the measure."""
+    """A curve of the samples' means, with intervals that are cut to the range of the measure."""
     mean, half_width = np.array([Estimate.of(sample) for sample in samples]).T
     unit = unit_of(measure)
     bounds = np.maximum(mean - half_width, unit.low), np.minimum(mean + half_width, unit.high)

@@ -31,7 +31,7 @@ def designs(quick: bool) -> dict[str, Design]:
 
 
 def trial_designs(quick: bool) -> dict[str, Design]:
-    """The claims are about two policies only."""
+    """The study's sweeps with only the two policies that its claims are about."""
     return {
         name: replace(one, set=one.set | {"policies": ["cooperative", "lru"]}) for name, one in designs(quick).items()
     }

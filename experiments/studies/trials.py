@@ -1,4 +1,4 @@
-"""Whether verdicts are robust: the same claims are judged again, on sweeps that each change what we assumed.
+"""Tests whether verdicts are robust, by judging the claims again in trials: sweeps that change what we assumed.
 
 A full run has a trial for each end of each assumed value's range, and one for another seed. A quick run can afford
 only two, which take all values to their first and to their last end at once, on the other seed.
@@ -35,7 +35,10 @@ def trials_of(study: Study, quick: bool) -> dict[str, dict[str, Design]]:
 
 
 def why_fragile(claim: Claim, trials: Mapping[str, Sequence[Claim]]) -> str:
-    """Empty if the claim is robust. To be too noisy to tell twice is not to have the same verdict twice."""
+    """Say why a claim's verdict is not robust; empty if it is.
+
+    To be too noisy to tell twice is not to have the same verdict twice.
+    """
     if not claim.decided:
         return "The data do not decide it."
     others: dict[str, list[str]] = {}
@@ -48,7 +51,10 @@ def why_fragile(claim: Claim, trials: Mapping[str, Sequence[Claim]]) -> str:
 
 
 def _outcome(claim: Claim, again: Claim) -> str:
-    """A figure that is too low here and too high there may well agree in between."""
+    """A claim's verdict in a trial, or that it now differs on the other side of the published figure.
+
+    A figure that is too low here and too high there may well agree in between.
+    """
     if claim.verdict != "differs" or again.verdict != "differs" or isinstance(claim.published, str):
         return again.verdict
     crosses = (claim.measured.mean - claim.published) * (again.measured.mean - claim.published) < 0

@@ -22,7 +22,7 @@ OVER_TIME = ("hit_ratio", "backhaul_mbit", "refill_mbit")
 
 
 def charted_measures(summary: pd.DataFrame, chosen: Sequence[str] = ()) -> list[str]:
-    """The chosen ones, or else the usual ones that are not 0 throughout."""
+    """The measures to draw: the chosen ones, or else the usual ones that are not 0 throughout."""
     known = [name for name in summary if f"{name}_low" in summary]
     for name in chosen:
         if name not in known:
@@ -34,7 +34,7 @@ def charted_measures(summary: pd.DataFrame, chosen: Sequence[str] = ()) -> list[
 
 
 def sweep_labels(summary: pd.DataFrame, axes: Sequence[str], own: Mapping[str, str] | None) -> Labels:
-    """Measures, varied keys, their values if those are words, and policies can all be renamed."""
+    """The user's labels, checked. They may rename measures, varied keys, values that are words, and policies."""
     words = [value for key in [*axes, "policy"] for value in summary[key] if isinstance(value, str)]
     measures = [str(name) for name in summary if f"{name}_low" in summary]
     return Labels.checked(own, {*measures, *axes, *words})
@@ -43,7 +43,10 @@ def sweep_labels(summary: pd.DataFrame, axes: Sequence[str], own: Mapping[str, s
 def sweep_charts(
     summary: pd.DataFrame, axes: Sequence[str], measures: Sequence[str] = (), labels: Labels | None = None
 ) -> Iterator[Chart]:
-    """Curves run along the numeric axis with the most values. The other axes make the panels."""
+    """The charts of each measure in a sweep's summary.
+
+    Curves run along the numeric axis with the most values. The other axes make the panels.
+    """
     summary, default = in_readable_units(summary)
     named, axes = (labels or Labels({})).with_default(default), _varied(summary, axes)
     for measure in charted_measures(summary, measures):
@@ -73,7 +76,7 @@ def sweep_panel(
     where: Mapping[str, Any],
     labels: Labels,
 ) -> Panel:
-    """All in one panel: a curve for each policy and each point of the other axes."""
+    """One measure in a single panel, with a curve for each policy and each point of the other axes."""
     summary, default = in_readable_units(summary)
     rows = _only(summary, [*axes, "policy"], where)
     charted_measures(rows, [measure])
@@ -87,7 +90,7 @@ def sweep_panel(
 
 
 def period_charts(means: pd.DataFrame, axes: Sequence[str], measures: Sequence[str], labels: Labels) -> Iterator[Chart]:
-    """Curves over time, with a panel for each point."""
+    """A chart of each measure over time, with a panel for each point."""
     if means.empty:
         return
     (means, default), few = in_readable_units(means), bool(means["replications"].to_numpy().min() <= MIN_COUNT)
@@ -102,7 +105,7 @@ def period_charts(means: pd.DataFrame, axes: Sequence[str], measures: Sequence[s
 
 
 def _varied(rows: Any, axes: Sequence[str]) -> list[str]:
-    """The best one to draw along comes first."""
+    """The axes that have more than one value in these rows. The best one to draw along comes first."""
     axes = [axis for axis in axes if axis != "policies" and len(set(rows[axis])) > 1]
     return sorted(axes, key=lambda axis: (rows[axis].dtype.kind in "if", rows[axis].nunique()), reverse=True)
 
@@ -154,7 +157,7 @@ def _series(name: str, rows: Any, along: str, measure: str, named: Labels, polic
 
 
 def _heat(title: str, part: Any, rows: Any, along: str, across: str, measure: str, named: Labels) -> Panel:
-    """With a cell for every point of the grid, even one that has no results."""
+    """A heat map over two axes, with a cell for every point of the grid, even one that has no results."""
     cells = pd.DataFrame(list(product(rows[across].unique(), rows[along].unique())), columns=[across, along])
     cells = cells.merge(part.drop_duplicates([across, along]), how="left")
     return Panel(

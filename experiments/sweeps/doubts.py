@@ -1,4 +1,4 @@
-"""Why a sample's 95% interval may cover less often than that.
+"""Finds "doubts": reasons why a sample's 95% interval may cover the mean less often than that.
 
 Student's interval needs more than 28 + 25 × skewness² values: Cochran's rule, in the form of Sugden, Smith and Jones
 (2000). A sample that breaks it has one of these doubts:
@@ -32,7 +32,10 @@ def doubts_of(moments: Moments) -> Doubts:
 
 
 def doubts_of_differences(differences: Moments, per_policy: Moments, baseline: int) -> Doubts:
-    """Policies × measures. Two long tails cancel in the skewness of a difference, so it inherits that doubt."""
+    """The doubts of paired differences from the baseline, as policies × measures.
+
+    Two long tails cancel in the skewness of a difference, so it inherits that doubt from either policy.
+    """
     own, skewed = doubts_of(differences), doubts_of(per_policy) == SKEWED
     inherits = (skewed | skewed[baseline]) & (own != EQUAL) & (differences.count > 1)
     return np.where(inherits, SKEWED, own)

@@ -1,4 +1,4 @@
-"""A sweep's estimates and their doubts in words, the same in the terminal and in the report."""
+"""Formats a sweep's estimates and the notes on their intervals, alike for the terminal and the report."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -20,7 +20,7 @@ NOTES = {
 
 
 def format_estimate(row: Mapping[Any, Any], measure: str) -> str:
-    """Of a row of means, of paired differences or of medians."""
+    """A measure and its interval as text, from a row of means, of paired differences or of medians."""
     doubt = row.get(f"{measure}_doubt")
     if doubt == EQUAL:
         return number(measure, row[measure])
@@ -34,12 +34,12 @@ def measures_with_doubt(frame: pd.DataFrame, measures: Sequence[str], doubt: str
 
 
 def notes(frame: pd.DataFrame, measures: Sequence[str]) -> dict[str, str]:
-    """What to say under a table, by doubt."""
+    """The footnotes of a table, by the doubt that each explains."""
     return {doubt: note for doubt, note in NOTES.items() if measures_with_doubt(frame, measures, doubt)}
 
 
 def in_readable_units(frame: pd.DataFrame) -> tuple[pd.DataFrame, Callable[[str], str]]:
-    """With all amounts of data in one unit that suits them, and the labels that go with that."""
+    """The frame with all amounts of data in one unit that suits them, and a function that labels its measures."""
     amounts = [name for name, one in MEASURES.items() if one.unit.symbol == MBIT.symbol and name in frame]
     symbol, mbit = readable_unit(float(np.nanmax(np.abs(frame[amounts].to_numpy(dtype=float)), initial=0)))
     scaled = {name + end: frame[name + end] / mbit for name in amounts for end in ("", "_low", "_high")}
@@ -48,5 +48,5 @@ def in_readable_units(frame: pd.DataFrame) -> tuple[pd.DataFrame, Callable[[str]
 
 
 def own_measures(frame: pd.DataFrame) -> dict[str, str]:
-    """The labels of the user's own, by name."""
+    """The labels of the user's own measures, by name."""
     return frame.attrs.get(OWN_LABELS, {})

@@ -1,4 +1,4 @@
-"""The points of a sweep."""
+"""Reads the axes of a sweep, and lists the points of their grid."""
 
 import math
 import re
@@ -20,7 +20,10 @@ Axes = dict[str, list[Any]]
 
 
 def read_axes(vary: Mapping[str, Any]) -> Axes:
-    """Each value is a list, or text as on the command line: `0,0.1,0.3`, or `0:0.9:0.1` with both ends included."""
+    """Parse and check the values of each varied key.
+
+    They are a list, or text as on the command line: `0,0.1,0.3`, or `0:0.9:0.1` with both ends included.
+    """
     axes = {key: _parsed(key, values) if isinstance(values, str) else values for key, values in flattened(vary)}
     for key, values in axes.items():
         if not isinstance(values, list):
@@ -38,12 +41,12 @@ def read_axes(vary: Mapping[str, Any]) -> Axes:
 
 
 def identity_of(value: Any) -> str:
-    """The same for 1 and 1.0."""
+    """A text by which to compare the values of an axis. It is the same for 1 and 1.0."""
     return format_value(float(value) if type(value) is int and abs(value) < 2**53 else value)
 
 
 def points_of(axes: Axes) -> list[dict[str, Any]]:
-    """The last axis changes fastest. Without axes there is one point."""
+    """Every combination of the axes' values. The last axis changes fastest. Without axes there is one point."""
     return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
 
 

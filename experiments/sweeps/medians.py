@@ -1,4 +1,4 @@
-"""Exact medians and their 95% intervals, from values that come a chunk at a time and can be read again."""
+"""Exact medians and their 95% intervals, from values that come in chunks and can be read again."""
 
 from collections.abc import Callable, Iterable
 from typing import Any

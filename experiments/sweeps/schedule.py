@@ -1,4 +1,4 @@
-"""Which replications of a sweep to run next, and how many at a time."""
+"""Decides which replications of a sweep to run next, and how many at a time."""
 
 import time
 from collections import deque
@@ -17,6 +17,8 @@ UNMEASURED_BATCH, LARGEST_BATCH = 16, 5000
 
 
 class Schedule:
+    """The queue of a sweep's missing replications. It hands them out in batches, and stores the finished ones."""
+
     def __init__(self, store: Store, points: int, reps: int, until_ci: Mapping[str, float]) -> None:
         self.store = store
         self.until_ci = until_ci
@@ -56,7 +58,7 @@ class Schedule:
         return batch
 
     def halve(self, batch: Batch) -> list[Batch]:
-        """Of one that is running."""
+        """Split a running batch in two, and return the halves."""
         middle = (batch.first + batch.end) // 2
         halves = [batch._replace(end=middle), batch._replace(first=middle)]
         del self.running[batch]

@@ -1,4 +1,4 @@
-"""When a point of a sweep is precise enough to stop."""
+"""Decides when a point of a sweep is precise enough to stop."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
@@ -18,7 +18,7 @@ MIN_EQUAL, MIN_EQUAL_UNBOUNDED = 30, 300  # they rule out an outcome of 1 run in
 
 
 def checkpoints(reps: int) -> Iterator[int]:
-    """The counts at which a point's precision is looked at: 10, 15, 23, 35 and so on.
+    """The counts of replications at which a point's precision is checked: 10, 15, 23, 35 and so on.
 
     They are fixed, so that where a point stops depends on neither batches, workers nor interruptions.
     """
@@ -30,7 +30,7 @@ def checkpoints(reps: int) -> Iterator[int]:
 
 
 class StoppingRule:
-    """One point's rule. It is shown each look once, in order."""
+    """Decides whether one point may stop. It must be asked once at each checkpoint, in order."""
 
     def __init__(self, widths: Mapping[str, float], rule: int = RULE) -> None:
         self.widths = widths
@@ -40,7 +40,7 @@ class StoppingRule:
     def is_precise(self, parts: Iterable[Floats]) -> bool:
         """Whether every interval is narrow enough and beyond doubt. Parts are replications × policies × measures.
 
-        The last look must have been beyond doubt too: among many looks, one passes by luck before a tail has shown.
+        The previous check must have been beyond doubt too: among many, one passes by luck before a tail has shown.
         A measure must apply to some policy, and the others are excused.
         """
         moments = reduce(add, map(Moments.of, _blocks(parts)))
@@ -54,7 +54,7 @@ class StoppingRule:
 
 
 def _half_widths(moments: Moments, doubts: Doubts, measures: list[str]) -> Floats:
-    """Those that can be relied on; the others are infinite."""
+    """The half-widths of the intervals, with infinity for those that cannot be relied on."""
     reached = np.where(doubts == "", moments.half_width, np.inf)
     for policy, column in np.argwhere(moments.count).tolist():
         name, mean, count = measures[column], moments.centre[policy, column], moments.count[policy, column]
@@ -66,10 +66,11 @@ def _half_widths(moments: Moments, doubts: Doubts, measures: list[str]) -> Float
 
 
 def _half_width_of_equal_values(measure: str, value: float, count: float) -> float:
-    """How far off the mean can be. By the rule of three, up to 3 runs in `count` may have another outcome.
+    """How far off the mean can be when all values are equal.
 
-    That outcome is taken to be the far end of the measure's range. Without an end nothing bounds it: it is taken to
-    be 1 away, and more equal values are asked for.
+    By the rule of three, up to 3 runs in `count` may have another outcome. That outcome is taken to be the far end of
+    the measure's range. Without an end nothing bounds it: it is taken to be 1 away, and more equal values are asked
+    for.
     """
     unit = unit_of(measure)
     reach = max(unit.high - value, value - unit.low)
@@ -78,7 +79,7 @@ def _half_width_of_equal_values(measure: str, value: float, count: float) -> flo
 
 
 def _blocks(parts: Iterable[Floats]) -> Iterator[Floats]:
-    """The same rows, cut at fixed places, so that not even rounding depends on the batches."""
+    """Regroup rows into blocks of a fixed size, so that not even rounding depends on the batches."""
     held: list[Floats] = []
     size = 0
     for part in parts:

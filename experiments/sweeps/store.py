@@ -34,7 +34,7 @@ KINDS = tuple(BY_KIND.values())
 
 class Store:
     def __init__(self, folder: str | os.PathLike[str], manifest: Manifest | None = None) -> None:
-        """With `manifest`, the folder as it would be under that one."""
+        """Open a sweep folder. With `manifest`, it is read as if that were its own."""
         self.folder = Path(folder).expanduser()
         self.manifest_path = self.folder / "manifest.json"
         self.scenario_path = self.folder / "resolved.toml"
@@ -48,7 +48,7 @@ class Store:
         return self._manifest
 
     def batches(self, whole: bool = True) -> list[Batch]:
-        """What is stored now. Unless `whole`, also where some policies are still to run, which the batch names."""
+        """The batches stored now. Unless `whole`, also those with policies still to run, which the batch names."""
         groups, points = self.manifest().groups, {slot: point for point, slot in enumerate(self._slots)}
         self._listed, self._indexes = defaultdict(list), {}
         for part in self.parts.listed():
@@ -75,7 +75,7 @@ class Store:
                 self._indexes.pop(point, None)
 
     def read(self, batch: Batch, columns: list[str] | None = None) -> pa.Table:
-        """Those of the columns that it has, with rows and labels as a fresh sweep would have them."""
+        """A batch's rows, ordered and labelled as in a fresh sweep. Columns that it lacks are left out."""
         wanted = columns and list(dict.fromkeys([*columns, "replication", "policy"]))
         tables = [self.rows_of(part_slice, wanted) for part_slice in self.slices(batch)]
         table = self._in_order(pa.concat_tables(tables, promote_options="permissive"))
@@ -84,7 +84,7 @@ class Store:
         return pa.table(found).select([name for name in columns or found if name in found])
 
     def rows_of(self, part_slice: PartSlice, columns: list[str] | None = None) -> pa.Table:
-        """Without the point and its labels, which are those of the grid that the part was written in."""
+        """A slice's rows, without the point and its labels: those are of the grid that the part was written in."""
         part, first, end = part_slice
         table = self.parts.read(part, columns)
         table = table.select([name for name in table.column_names if name not in self._labels_at(0)])
@@ -92,7 +92,10 @@ class Store:
         return table.slice((first - part.first) * each, (end - first) * each)
 
     def values(self, batch: Batch, measures: list[str]) -> Floats:
-        """Replications × policies × measures, with NaN for what is missing, as newer measures are in old parts."""
+        """A batch's values as replications × policies × measures.
+
+        What is missing is NaN, as newer measures are in old parts.
+        """
         table = self.read(batch, ["replication", *measures])
         found = {name: table[name].cast(pa.float64(), safe=False).to_numpy() for name in table.column_names}
         columns = [found.get(name, np.full(len(table), np.nan)) for name in measures]
@@ -164,7 +167,7 @@ class Store:
         return table.take(np.lexsort((places, table["replication"].to_numpy())))
 
     def _fields(self) -> dict[str, pa.DataType]:
-        """Of all parts together: in the order of the part with most measures, and then the kinds of message."""
+        """The columns of all parts: in the order of the part with most measures, and then the kinds of message."""
         left_out, schemas = {*self._labels_at(0), PERIODS}, set()
         for parts in self._listed.values():
             schemas.update(map(self.parts.schema, parts))

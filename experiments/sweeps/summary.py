@@ -57,7 +57,7 @@ class _Point(NamedTuple):
 
 
 class Sweep:
-    """A sweep folder."""
+    """The results in a sweep folder, with their summaries, comparisons and plots."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self._store = Store(folder)
@@ -93,7 +93,7 @@ class Sweep:
         return sum(self._summary[count].tolist())
 
     def paired(self, baseline: str) -> pd.DataFrame:
-        """The same for each policy's difference from `baseline` on the same world and requests."""
+        """A table like `summary`, of each policy's difference from `baseline` on the same world and requests."""
         return self._frame([row for row in self._rows(baseline) if row["policy"] != baseline])
 
     def medians(self, measures: Sequence[str] | str | None = None, baseline: str | None = None) -> pd.DataFrame:
@@ -151,7 +151,7 @@ class Sweep:
                 yield Failure(row["policy"], row["replication"], row["error"], command)
 
     def warnings(self) -> list[str]:
-        """Why some of its numbers may mislead. The column `warnings` has those of every run."""
+        """The distinct warnings on why its numbers may mislead. The column `warnings` has those of every run."""
         parts = (self._store.read(batch, ["policy", "warnings"]).to_pylist() for batch in self._store.batches())
         return distinct_warnings((row["policy"], row.get("warnings")) for rows in parts for row in rows)
 
@@ -169,7 +169,7 @@ class Sweep:
         return self._command("sweep", *words, "--reps", str(manifest.reps), "--out", str(self.folder))
 
     def shortfall(self) -> str | None:
-        """What is still to run, in words."""
+        """A sentence on how many replications are still to run, or None if the sweep is finished."""
         manifest = self.manifest
         remaining = Schedule(self._store, len(self._points), manifest.reps, manifest.until_ci).remaining
         return f"This sweep is not finished: at least {remaining:,} replications are missing." if remaining else None
@@ -182,7 +182,7 @@ class Sweep:
         return self._frame(list(self._rows(None)) or {"policy": [], "failed": [], "unconverged": []})
 
     def _frame(self, rows: Any) -> pd.DataFrame:
-        """It carries the labels of the user's own measures, whose code need not be loaded to show them."""
+        """A DataFrame of the rows, carrying the labels of the user's own measures so that their code is not needed."""
         frame = pd.DataFrame(rows)
         frame.attrs[OWN_LABELS] = self.manifest.measures
         return frame
@@ -202,7 +202,7 @@ class Sweep:
         return f"# Needs {given} from your program: call cellcache.{verb} as in: {command}" if given else command
 
     def _stored_points(self, baseline: str | None) -> Iterator[_Point]:
-        """Those with results; with `baseline`, those that have that policy."""
+        """The points that have results; with `baseline`, only those that have that policy."""
         if baseline is not None and baseline not in (known := set(self._summary["policy"])):
             raise InputError(unknown("baseline", baseline, known))
         for point, group in groupby(self._store.batches(), lambda batch: batch.point):
@@ -243,7 +243,7 @@ class Sweep:
             yield point.labels | counts | dict(zip(names, values, strict=True))
 
     def _columns(self, point: _Point, measures: list[str]) -> Iterator[Floats]:
-        """Each part, with a column for each policy and measure."""
+        """The values of each of a point's batches, with a column for each policy and measure."""
         for batch in point.batches:
             part = self._store.values(batch, measures)
             yield (part if point.baseline is None else part - part[:, [point.baseline]]).reshape(len(part), -1)

@@ -10,7 +10,7 @@ UNJUDGED = "Made by a release that judged neither independence nor robustness."
 
 
 def claim_row(study: str, claim: Any, dependence: str, fragility: str) -> dict[str, Any]:
-    """`claim` is of any version. It is independent, and robust, unless a reason against that is given."""
+    """A claim of any version as a row. It is independent, and robust, unless a reason against that is given."""
     return {
         "study": study,
         "claim": claim.claim,

@@ -1,4 +1,4 @@
-"""Where a study's sweeps lie, in every version."""
+"""Finds and loads a study's sweeps, in a folder of any version."""
 
 import re
 from pathlib import Path

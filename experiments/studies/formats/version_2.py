@@ -1,4 +1,4 @@
-"""Version 2 saves a study's findings as data when it is run, so that a report needs neither its design nor sweeps."""
+"""Saves and loads findings in version 2: as data, so that a report needs neither a study's design nor its sweeps."""
 
 import json
 import re

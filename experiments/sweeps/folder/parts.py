@@ -19,7 +19,10 @@ _PROVENANCE = b"made_by"
 
 
 class Part(NamedTuple):
-    """Replications `first` up to `end` of one point: a row for each, for each policy of a group."""
+    """One Parquet file of a sweep.
+
+    It holds replications `first` up to `end` of one point: a row for each, for each policy of a group.
+    """
 
     slot: int
     first: int
@@ -32,6 +35,8 @@ class Part(NamedTuple):
 
 
 class Parts:
+    """Lists, reads and writes the files in a sweep's `parts/` folder."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
@@ -45,7 +50,7 @@ class Parts:
             pq.write_table(table, file, compression="zstd", write_statistics=False, write_page_checksum=True)
 
     def read(self, part: Part, columns: list[str] | None = None) -> pa.Table:
-        """Those of the columns that it has."""
+        """Read a part. Columns that it lacks are left out."""
         # Arrow would keep a file open that it fails to read, and Windows cannot rename an open file.
         content = pa.BufferReader((self.folder / part.name).read_bytes())
         try:
@@ -61,7 +66,7 @@ class Parts:
             return pa.schema([])
 
     def inspect(self) -> dict[Part, Provenance]:
-        """What made each part, which in version 1 is empty. Those that are damaged are set aside."""
+        """Read each part's provenance, which in version 1 is empty. Damaged parts are set aside."""
         provenances = {}
         for part in self.listed():
             try:

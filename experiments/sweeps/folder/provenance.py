@@ -1,4 +1,4 @@
-"""What makes a result: this source of cellcache, and the libraries under it."""
+"""The provenance of a result: a hash of cellcache's source, and the versions of the libraries under it."""
 
 import hashlib
 import platform
@@ -17,7 +17,10 @@ Provenance = dict[str, str]
 
 
 def hash_source(package: Path) -> str:
-    """The same for a checkout and its wheel, wherever they lie and whatever their line endings."""
+    """A hash of the source files that can affect results.
+
+    It is the same for a checkout and its wheel, wherever they lie and whatever their line endings.
+    """
     digest = hashlib.sha256()
     for name in sorted(path.relative_to(package).as_posix() for path in _modules(package)):
         if name.partition("/")[0] not in DISPLAY_PACKAGES:

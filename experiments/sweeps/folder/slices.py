@@ -1,4 +1,4 @@
-"""Which part supplies which replications of a point. Where parts overlap, each replication counts once."""
+"""Finds which part supplies which replications of a point. Where parts overlap, each replication counts once."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
@@ -9,6 +9,8 @@ from .parts import Part
 
 
 class PartSlice(NamedTuple):
+    """Replications `first` up to `end` of a part."""
+
     part: Part
     first: int
     end: int
@@ -21,6 +23,8 @@ class Span(NamedTuple):
 
 
 class SliceIndex:
+    """The parts of one point, cut into slices that do not overlap within a group of policies."""
+
     def __init__(self, parts: Iterable[Part], groups: int) -> None:
         self.by_group: list[list[PartSlice]] = [[] for _ in range(groups)]
         for part in sorted(parts, key=lambda part: (part.first, -part.end)):
@@ -37,7 +41,7 @@ class SliceIndex:
                 place += 1
 
     def spans(self) -> Iterator[Span]:
-        """All that has rows, in order. Each stretch lies within one part of the first group that it has."""
+        """The ranges of replications that have rows, in order. Each lies within one part of its first group."""
         cuts = sorted(
             {cut for slices in self.by_group for part_slice in slices for cut in (part_slice.first, part_slice.end)}
         )

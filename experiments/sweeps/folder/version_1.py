@@ -1,4 +1,4 @@
-"""Reading a manifest of version 1. Its parts open as they are, and say nothing of what made them."""
+"""Migrates a manifest of version 1. Its parts open as they are, and say nothing of what made them."""
 
 import tomllib
 from pathlib import Path
@@ -28,7 +28,10 @@ def migrated(content: dict[str, Any], scenario_path: Path) -> dict[str, Any]:
 
 
 def _given(resolved: dict[str, Any], scenario_path: Path) -> dict[str, str]:
-    """The keys of resolved.toml. That may have been edited since, so single values are the manifest's."""
+    """The keys of resolved.toml, with their values as text.
+
+    That file may have been edited since, so single values are the manifest's.
+    """
     try:
         written = dict(flattened(tomllib.loads(scenario_path.read_text("utf-8"))))
     except (OSError, ValueError):
@@ -41,5 +44,5 @@ def _given(resolved: dict[str, Any], scenario_path: Path) -> dict[str, str]:
 
 
 def _holds_tables(value: Any) -> bool:
-    """The manifest has those with their defaults filled in."""
+    """Whether a value is a list of tables. The manifest has those with their defaults filled in."""
     return isinstance(value, list) and any(isinstance(one, dict) for one in value)

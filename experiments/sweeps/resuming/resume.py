@@ -1,4 +1,4 @@
-"""Taking a folder for a sweep, new or begun."""
+"""Opens a folder for a sweep, to start it or to resume it."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -21,7 +21,10 @@ from .sample import mismatch
 def open_for_sweep(
     out: str | os.PathLike[str], requested: Manifest, scenario: str, points: Sequence[Point]
 ) -> Iterator[Schedule]:
-    """What is left to run. A call that is refused changes no result, and the lock dies with the process."""
+    """Lock and check the folder, and yield the schedule of what is left to run.
+
+    A call that is refused changes no result, and the lock dies with the process.
+    """
     found = Store(out)
     with _locked(found.folder):
         if stored := found.manifest() if found.manifest_path.exists() else None:
@@ -79,7 +82,7 @@ def _asks_more(stored: Manifest, requested: Manifest) -> bool:
 
 
 def _with_stored_defaults(stored: Manifest, manifest: Manifest) -> Manifest:
-    """Where this code adds no row, its defaults are not those of the table."""
+    """The manifest with the stored source hash and defaults, for when this code adds no row to the table."""
     if manifest.axes != stored.axes:  # another point may be the first, which `scenario` describes
         return manifest
     scenario = stored.scenario | {"policies": manifest.scenario["policies"]}

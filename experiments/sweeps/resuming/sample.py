@@ -1,4 +1,4 @@
-"""Whether this code gives the rows that other code has stored, judged by running some of them again."""
+"""Checks that this code gives the rows that other code has stored, by running a sample of them again."""
 
 import json
 import math
@@ -14,12 +14,12 @@ from ..folder.provenance import Provenance, this_provenance
 from ..folder.slices import PartSlice
 from ..store import KINDS, Store
 
-MIN_SAMPLE, MAX_SAMPLE = 8, 32  # replications for each maker and group of policies; between these, one for each point
+MIN_SAMPLE, MAX_SAMPLE = 8, 32  # replications per provenance and group of policies; between these, one per point
 NOT_RESULTS = {"engine", "warnings"}  # the engines agree, and a warning may be reworded
 
 
 def mismatch(store: Store, points: Sequence[Point], provenances: Mapping[Part, Provenance]) -> str | None:
-    """The first difference that is found, in words."""
+    """Describe the first difference between a stored row and the same run now. None if the sample has none."""
     foreign: dict[tuple[str, int], dict[int, list[PartSlice]]] = {}
     for batch in store.batches(whole=False):
         for part_slice in store.slices(batch):
@@ -41,7 +41,7 @@ def _described(provenance: Provenance) -> str:
 
 
 def _sample(by_point: Mapping[int, list[PartSlice]]) -> Iterator[tuple[int, PartSlice]]:
-    """Single replications, from as many points as possible. The same folder always gives the same."""
+    """Draw single replications, from as many points as possible. The same folder always gives the same."""
     rng, drawn = random.Random(0), []
     for point in rng.sample(sorted(by_point), min(len(by_point), MAX_SAMPLE)):
         slices = by_point[point]
@@ -52,7 +52,10 @@ def _sample(by_point: Mapping[int, list[PartSlice]]) -> Iterator[tuple[int, Part
 
 
 def _differences(point: Point, number: int, rows: list[dict[str, Any]]) -> Iterator[str]:
-    """Of one replication. Runs that failed are left alone: they have no measures, and may have killed their worker."""
+    """Run one replication again, and describe how it differs from its stored rows.
+
+    Runs that failed are left alone: they have no measures, and may have killed their worker.
+    """
     stored = {row["policy"]: row for row in rows if row["error"] is None}
     if not stored:
         return
@@ -68,7 +71,7 @@ def _differences(point: Point, number: int, rows: list[dict[str, Any]]) -> Itera
 
 
 def _same(old: Any, new: Any) -> bool:
-    """Up to rounding, and in nested values too only in what the old one has."""
+    """Whether two values are equal up to rounding. In nested values, only the keys that both have count."""
     if isinstance(old, str) and isinstance(new, str) and {old[:1], new[:1]} <= {"[", "{"}:
         return old == new or _same(json.loads(old), json.loads(new))
     if isinstance(old, dict) and isinstance(new, dict):
