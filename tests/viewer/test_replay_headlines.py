@@ -1,4 +1,4 @@
-"""What the replay page says of its runs, held against `run`, and when it says so in red."""
+"""What the replay page says of its runs, compared with `run`, and when it says so in red."""
 
 import pytest
 from building import ROOT, SMALL

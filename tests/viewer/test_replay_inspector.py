@@ -1,4 +1,4 @@
-"""The inspector's answers, held against the recording."""
+"""The inspector's answers, compared with the recording."""
 
 import re
 

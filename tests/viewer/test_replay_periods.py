@@ -1,4 +1,4 @@
-"""A run on a clock, held against `run`."""
+"""The replay of a run under `[time]`, compared with `run`."""
 
 import pytest
 from building import SMALL

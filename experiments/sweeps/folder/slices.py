@@ -35,22 +35,20 @@ class SliceIndex:
 
     def within(self, first: int, end: int) -> Iterator[PartSlice]:
         for slices in self.by_group:
-            place = bisect_right(slices, first, key=lambda part_slice: part_slice.end)
-            while place < len(slices) and (part_slice := slices[place]).first < end:
-                yield PartSlice(part_slice.part, max(part_slice.first, first), min(part_slice.end, end))
+            place = bisect_right(slices, first, key=lambda one: one.end)
+            while place < len(slices) and (one := slices[place]).first < end:
+                yield PartSlice(one.part, max(one.first, first), min(one.end, end))
                 place += 1
 
     def spans(self) -> Iterator[Span]:
         """The ranges of replications that have rows, in order. Each lies within one part of its first group."""
-        cuts = sorted(
-            {cut for slices in self.by_group for part_slice in slices for cut in (part_slice.first, part_slice.end)}
-        )
+        cuts = sorted({cut for slices in self.by_group for one in slices for cut in (one.first, one.end)})
         for (leading, lacking), run in groupby(pairwise(cuts), lambda bounds: self._parts_at(*bounds)):
             bounds = list(run)
             if leading:
                 yield Span(bounds[0][0], bounds[-1][1], lacking)
 
     def _parts_at(self, first: int, end: int) -> tuple[Part | None, tuple[int, ...]]:
-        parts = {part_slice.part.group: part_slice.part for part_slice in self.within(first, end)}
+        parts = {one.part.group: one.part for one in self.within(first, end)}
         lacking = tuple(group for group in range(len(self.by_group)) if group not in parts)
         return next(iter(parts.values()), None), lacking

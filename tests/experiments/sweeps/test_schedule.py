@@ -1,4 +1,4 @@
-"""How a sweep is cut into batches, played through with imagined workers."""
+"""How a sweep is cut into batches, simulated with fake workers."""
 
 import heapq
 from collections import deque
@@ -14,7 +14,7 @@ EMPTY_STORE = SimpleNamespace(
 )
 
 
-def played(reps, each_s, workers):
+def simulate(reps, each_s, workers):
     """When each batch ends. As on Ray, two for each worker are in flight, and they start in order."""
     schedule, queue, busy, now_s, ends_s = Schedule(EMPTY_STORE, 1, reps, {}), deque(), [], 0.0, []
     while schedule.remaining:
@@ -32,6 +32,6 @@ def played(reps, each_s, workers):
 @pytest.mark.parametrize("workers", [2, 8, 64])
 @pytest.mark.parametrize("seconds_a_worker", [2, 7.3, 30, 31])
 def test_workers_end_together_without_a_flood_of_small_batches(workers, seconds_a_worker):
-    ends_s = played(round(100 * seconds_a_worker * workers), 0.01, workers)
+    ends_s = simulate(round(100 * seconds_a_worker * workers), 0.01, workers)
     assert seconds_a_worker - 1e-9 <= ends_s[-1] <= seconds_a_worker + 0.1
     assert len(ends_s) <= workers * (seconds_a_worker / 3 + 10)
