@@ -12,7 +12,18 @@ Returned = TypeVar("Returned")
 
 
 class InputError(ValueError):
-    """Something the user gave cannot be used. The message names the file, key or line, and the cause."""
+    """The error for a scenario, file, argument or plug-in that cannot be used.
+
+    Its message names the file, key or line, and the cause.
+
+    Examples
+    --------
+    >>> try:
+    ...     cellcache.run("helpers", set={"faults.los": 0.3})
+    ... except cellcache.InputError as error:
+    ...     print(error)
+    unknown key 'faults.los'. Did you mean 'faults.loss'?
+    """
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> str:

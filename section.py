@@ -11,7 +11,22 @@ from .errors import InputError, unknown
 
 
 class Section(BaseModel):
-    """Immutable settings that refuse unknown keys. A field's docstring is its entry in the reference."""
+    """The base of a table of settings: an immutable pydantic model that refuses unknown keys.
+
+    Derive from it to give a policy keys of its own. A field's docstring is its entry in the reference.
+
+    Parameters
+    ----------
+    **data
+        A value for each field. A wrong one raises `InputError`, which is pydantic's `ValidationError` too.
+
+    Examples
+    --------
+    >>> class Settings(cellcache.Section):
+    ...     count: int = 1
+    >>> Settings(count="3").count
+    3
+    """
 
     model_config = ConfigDict(
         extra="forbid",

@@ -23,18 +23,60 @@ from .routing import Routes
 
 
 class Request(NamedTuple):
-    """What a station is told when a user in its reach asks for a file."""
+    """What a `Cache` is told when a user in its station's reach asks for a file.
+
+    Parameters
+    ----------
+    file, user
+        Their ids.
+    time_s
+        When it asks.
+    size
+        The file's size, in the unit of the cache's capacity.
+    holders
+        How many stations in the user's reach could serve it; 0 is a miss.
+    mine
+        Whether this station serves the hit, or is the fastest in reach that is large enough to store the miss.
+
+    Examples
+    --------
+    >>> request = cellcache.Request("f1", "u7", time_s=12.5, size=1, holders=0, mine=True)
+    >>> "store it" if request.mine and not request.holders else "leave it"
+    'store it'
+    """
 
     file: str
     user: str
     time_s: float
-    size: int  # in the unit of the cache's capacity
-    holders: int  # the stations in the user's reach that could serve it; 0 is a miss
-    mine: bool  # this station serves the hit, or is the fastest in reach that is large enough to store the miss
+    size: int
+    holders: int
+    mine: bool
 
 
 class Cache:
-    """The base of an online policy's object at one station. Override `on_request`, and call `store` and `evict`."""
+    """The base of an online policy's object at one station. Override `on_request`, and call `store` and `evict`.
+
+    Attributes
+    ----------
+    station
+        The station's id.
+    capacity, room
+        All of its room, and what is free, in the unit of `Request.size`.
+    files
+        The ids of what it holds or is fetching, in the order of storing.
+    rng
+        A NumPy generator of its own, which follows the seed.
+
+    Examples
+    --------
+    >>> class FirstIn(cellcache.Cache):
+    ...     def on_request(self, request):
+    ...         if request.file not in self.files and request.size <= self.room:
+    ...             self.store(request.file)
+    >>> _ = cellcache.policy("first-in")(lambda world: cellcache.Online(FirstIn))
+    >>> cellcache.run("helpers", policies="first-in")["first-in"].hits > 0
+    True
+    """
 
     station: str
     capacity: int
@@ -65,7 +107,21 @@ class Cache:
 
 @dataclass(frozen=True)
 class Online:
-    """Every station gets its own `cache()`, a `Cache`. Caches warm up as the built-in reactive ones do."""
+    """What a policy returns to have an object of your own manage each cache, request by request.
+
+    Parameters
+    ----------
+    cache
+        A subclass of `Cache`, or a function that makes a new one. It is called for each station.
+    warm_up_requests
+        Unmeasured requests that fill the caches first. Unless given: a log's earlier part, or until they are steady.
+
+    Examples
+    --------
+    >>> _ = cellcache.policy("idle")(lambda world: cellcache.Online(cellcache.Cache, warm_up_requests=0))
+    >>> cellcache.run("helpers", policies="idle")["idle"].hits
+    0
+    """
 
     cache: Callable[[], Cache]
     warm_up_requests: int | None = None

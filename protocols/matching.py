@@ -41,11 +41,33 @@ class _ReceivingFile(Receiver):
 
 @dataclass(frozen=True, kw_only=True)
 class Matching(Plan):
-    """Deferred acceptance between files and stations. Providers propose for their files, or either side itself."""
+    """What a policy returns to have files and stations matched by deferred acceptance, on either engine.
+
+    Parameters
+    ----------
+    score
+        A function from a `Survey` to `Scores`: the preferences of both sides.
+    copies
+        The most stations that may hold one file.
+    proposers
+        The role of the agents that propose: providers for their files unless given, or the files or the stations
+        themselves.
+    gamma
+        If given, users also report their friends, and `Survey.social_popularity` works, with this weight.
+
+    Examples
+    --------
+    >>> def score(survey):
+    ...     return cellcache.Scores(for_station=survey.demand(), for_file=survey.users)
+    >>> _ = cellcache.policy("once")(lambda world: cellcache.Matching(score=score, copies=1))
+    >>> held = sum(cellcache.run("helpers", policies="once")["once"].placement.values(), [])
+    >>> len(held) == len(set(held)) > 0
+    True
+    """
 
     messages = (Advert, Propose, Reject)
     score: Callable[[Survey], Scores]
-    copies: int = 2**31  # of a file, at most
+    copies: int = 2**31
     proposers: Role = Role.PROVIDER
 
     def hops(self, stations: int, files: int) -> int:

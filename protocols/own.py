@@ -12,7 +12,27 @@ from .plan import Plan
 
 @dataclass(frozen=True, kw_only=True)
 class OwnProtocol(Plan):
-    """Each station runs `machine(survey, neighbours)`."""
+    """What a policy returns to have the stations run a protocol of your own, on the agents engine.
+
+    Parameters
+    ----------
+    machine
+        A class or function that makes a station's `Machine` from `(survey, neighbours)`, once it has heard its users.
+        The `Survey` has one row. The neighbours are the indices of the stations that it shares a user with.
+    gamma
+        If given, users also report their friends, and `Survey.social_popularity` works, with this weight.
+
+    Examples
+    --------
+    >>> class Favourite(cellcache.Machine):
+    ...     def __init__(self, survey, neighbours):
+    ...         self.file = survey.demand()[0].argmax()
+    ...     def holdings(self):
+    ...         return [self.file]
+    >>> _ = cellcache.policy("favourite")(lambda world: cellcache.OwnProtocol(machine=Favourite))
+    >>> len(cellcache.run("helpers", policies="favourite")["favourite"].placement["s1"])
+    1
+    """
 
     why_not_repeat = "only your machine knows what still stands. On plain, it can say that again with a Timer"
     machine: Callable[[Survey, tuple[int, ...]], Machine]

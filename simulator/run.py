@@ -31,10 +31,38 @@ def run(
 ) -> Run:
     """Run every policy of a scenario once, on one world.
 
-    `scenario` is a preset's name, a TOML file, or a dict shaped like one. `set` overrides dotted keys, such as
-    `{"faults.loss": 0.3}`. `replication` replays that replication of a sweep. `graph` is a social graph of your
-    own, whose nodes may have the attributes `viewed` and `shared`: lists of file ids. Under `[time]`, `progress` is
-    told the periods done and planned, of all policies together.
+    Parameters
+    ----------
+    scenario
+        A preset's name, the path of a TOML file, or a dict shaped like one.
+    policies
+        The names of the policies to run in place of the scenario's: a list, or text with commas.
+    set
+        Values for dotted keys, such as `{"faults.loss": 0.3}`. None puts a key back to its default.
+    seed
+        The seed of all randomness, in place of the scenario's.
+    engine
+        `"agents"` for Mesa agents, `"fast"` for their compiled twin, or `"auto"` for the fast one where it can.
+    replication
+        Which world of that seed to build. It is the one that a sweep has under this number.
+    plugins
+        Python files to load first, which register policies or measures of your own.
+    graph
+        A social graph of your own. Its nodes may have the attributes `viewed` and `shared`: lists of file ids.
+    progress
+        Under `[time]`, a function that is told the periods done and planned, of all policies together.
+
+    Returns
+    -------
+    Run
+        `run[name]` has a policy's measures and its placement. `to_frame()`, `periods` and `outcomes()` are DataFrames
+        with a row for each policy, period and request.
+
+    Examples
+    --------
+    >>> run = cellcache.run("helpers", policies="helper-matching,none", set={"faults.loss": 0.3})
+    >>> run["helper-matching"].blocking_pairs, run["none"].hit_ratio
+    (0, 0.0)
     """
     prepared = prepare(draft_of(scenario, policies, set, seed, engine, plugins), replication, graph)
     prepared.check()
@@ -52,7 +80,24 @@ def build_world(
     plugins: Plugins = (),
     graph: nx.Graph | None = None,
 ) -> World:
-    """The world that `run` plays on with the same arguments, as it is when measuring starts."""
+    """Build the world that `run` would use, as it is when measuring starts.
+
+    Parameters
+    ----------
+    scenario, policies, set, seed, engine, replication, plugins, graph
+        As in `run`.
+
+    Returns
+    -------
+    World
+        The stations, users, files, links and requests. No policy has run on it.
+
+    Examples
+    --------
+    >>> world = cellcache.build_world("helpers", set={"stations.count": 3})
+    >>> world.stations.ids
+    ('s1', 's2', 's3')
+    """
     return writable(prepare(draft_of(scenario, policies, set, seed, engine, plugins), replication, graph).world)
 
 

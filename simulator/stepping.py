@@ -141,9 +141,31 @@ def simulation(
     graph: nx.Graph | None = None,
     agent_reporters: Mapping[str, Any] | None = None,
 ) -> Simulation:
-    """The Mesa model of one policy's negotiation, before its first round: by default the scenario's first.
+    """Make the Mesa model of one policy's negotiation, to step it round by round.
 
-    `agent_reporters` go to its `mesa.DataCollector`. The other arguments are those of `run`.
+    Parameters
+    ----------
+    policy
+        The name of a policy that negotiates. Unless given, the scenario's first that does.
+    agent_reporters
+        Passed on to the model's `mesa.DataCollector`.
+    scenario, set, seed, replication, plugins, graph
+        As in `run`.
+
+    Returns
+    -------
+    Simulation
+        A `mesa.Model` before its first round. `step()` runs one round and `finish()` the rest. `measures` tells how
+        things stand, and `datacollector` how they stood after each round. `result()` and `recording()` work at any
+        time.
+
+    Examples
+    --------
+    >>> model = cellcache.simulation("helpers", policy="helper-matching")
+    >>> while model.running:
+    ...     model.step()
+    >>> model.measures["blocking_pairs"]
+    0
     """
     prepared = prepare(draft_of(scenario, policy, set, seed, "agents", plugins), replication, graph)
     for planned in first_plans(prepared):
@@ -152,7 +174,26 @@ def simulation(
 
 
 def record(scenario: Source = "city", **options: Any) -> Recording:
-    """Run `simulation(scenario, **options)` to its end, and return its recording."""
+    """Run one policy's negotiation to its end, and keep every message.
+
+    Parameters
+    ----------
+    scenario
+        As in `run`.
+    **options
+        The other arguments of `simulation`.
+
+    Returns
+    -------
+    Recording
+        DataFrames such as `messages`, `changes` and `rounds`. `save(path)` writes it to a file, and `watch` replays it.
+
+    Examples
+    --------
+    >>> recording = cellcache.record("helpers", set={"faults.loss": 0.3})
+    >>> sorted(set(recording.messages["fate"]))
+    ['delivered', 'lost']
+    """
     model = simulation(scenario, **options)
     model.finish()
     return model.recording()

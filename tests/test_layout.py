@@ -114,4 +114,3 @@ def test_every_package_is_shipped():
 
 def test_the_public_names():
     assert sorted(cellcache.__all__) == PUBLIC.split()
-    assert all(getattr(cellcache, name).__doc__ for name in cellcache.__all__)

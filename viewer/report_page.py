@@ -23,11 +23,33 @@ def report(
     width: float | str | None = None,
     title: bool = True,
 ) -> Path:
-    """Write `report.html` and `figures/` into the folder of a sweep or of `reproduce`, and return the page's path.
+    """Write `report.html` and `figures/` into the folder of a sweep or of `reproduce`.
 
-    Policies are compared with `baseline`: by default the sweep's own, or else its last policy. A sweep's report shows
-    `measures`, or else the usual ones. In the figures, `labels` renames measures, varied keys and policies; `width` is
-    `"column"`, `"page"` or inches; and `title=False` leaves out the title and the notes below it.
+    Parameters
+    ----------
+    folder
+        The `out` of that call.
+    baseline
+        The policy to compare the others with. Unless given, the sweep's own, or else its last policy.
+    measures
+        The measures of a sweep to show. Unless given, the usual ones.
+    labels
+        Your own words in the figures for measures, varied keys and policies.
+    width
+        The figures' width in a paper: `"column"`, `"page"` or inches.
+    title
+        False leaves each figure's title, and the notes below it, out.
+
+    Returns
+    -------
+    pathlib.Path
+        The page.
+
+    Examples
+    --------
+    >>> _ = cellcache.sweep("d2d", out="few", reps=3, policies="popular,random", workers=1)
+    >>> cellcache.report("few", measures="hit_ratio", width="column").as_posix()
+    'few/report.html'
     """
     folder = Path(folder).expanduser()
     writer, chosen = (

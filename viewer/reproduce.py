@@ -18,10 +18,30 @@ def reproduce(
     workers: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[dict[str, Any]]:
-    """Run the named studies, or all, into `out`, and write their figures, `claims.json` and `report.html`.
+    """Redraw the papers' figures, and judge their claims.
 
-    Returns the rows of `claims.json`. `quick` takes few points and replications: enough to see that all works. It runs
-    in this process, unless `workers` is given.
+    Parameters
+    ----------
+    studies
+        The names of the studies, as `cellcache list` prints them. Unless given, all.
+    out
+        The folder for the sweeps, the figures, `claims.json` and `report.html`.
+    quick
+        Take few points and replications: enough to see that all works, but not for the verdicts. It runs in this
+        process, unless `workers` is given.
+    workers, progress
+        As in `sweep`.
+
+    Returns
+    -------
+    list of dict
+        The rows of `claims.json`: each claim with its `published` and `measured` value, `interval` and `verdict`.
+
+    Examples
+    --------
+    >>> claims = cellcache.reproduce("d2d", out="studies", quick=True)
+    >>> {claim["study"] for claim in claims}
+    {'d2d'}
     """
     folder = Path(out).expanduser()
     run_studies([studies] if isinstance(studies, str) else studies, folder, quick, workers, progress)

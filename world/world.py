@@ -32,10 +32,37 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class World:
-    """Stations, users and files are known by index, which is also their order of id.
+    """The stations, users, files and demand of one replication. `build_world` returns one, and a policy is given one.
 
-    `footprint` (by file) and `capacity` (by station) share one whole unit. Parts that few policies need are
+    Stations, users and files are known by index, which is also their order of id. Parts that few policies need are
     derived on first use, each from its own random stream.
+
+    Attributes
+    ----------
+    stations, users
+        Their `ids`, and `points_m` as east, north and up.
+    library
+        The files' `ids`, `size_mb`, `category` and `provider`.
+    footprint, capacity
+        What each file takes and each station holds, in one whole unit.
+    links
+        The `user`, `station`, `distance_m`, `sinr` and `rate_mbps` of each link.
+    demand
+        `total` is the demand for each file, and `of(user)` one user's.
+    requests
+        The `user`, `file` and `time_s` of the requests that are measured. `earlier_requests()` gives the past.
+    social
+        `graph` has the friendships, by user index.
+    now_s, held
+        Under `[time]`: the period's start, and what the stations hold then, as `held.lists()`.
+    streams
+        `rng(name)` gives a generator that follows the seed and the replication.
+
+    Examples
+    --------
+    >>> world = cellcache.build_world("helpers", set={"users.count": 7})
+    >>> world.users.points_m.shape
+    (7, 3)
     """
 
     stations: Places

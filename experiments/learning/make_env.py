@@ -29,10 +29,33 @@ def env(
     plugins: Plugins = (),
     graph: nx.Graph | None = None,
 ) -> "CachingEnv":
-    """A PettingZoo parallel environment whose agents are the stations. One step is one period.
+    """Make a PettingZoo parallel environment whose agents are the stations. One step is one period.
 
-    A station's reward is its `own` hits or the `network`'s, less `fill_cost` for each copy that it or the network
-    newly takes. It observes up to `candidates` files. The other arguments are those of `run`; no policy runs.
+    Parameters
+    ----------
+    reward
+        Whose hits a station is paid for: its `"own"`, or the `"network"`'s.
+    fill_cost
+        What each copy that it or the network newly takes costs, in hits.
+    candidates
+        How many files a station observes at most.
+    scenario, policies, set, seed, engine, replication, plugins, graph
+        As in `run`, but no policy runs.
+
+    Returns
+    -------
+    CachingEnv
+        An observation has a row of `features` for each candidate, and an action a priority for each row. Once an
+        episode has ended, `result()` has every measure.
+
+    Examples
+    --------
+    >>> env = cellcache.env("helpers")
+    >>> observations, infos = env.reset(seed=1)
+    >>> while env.agents:
+    ...     observations, *_ = env.step({agent: rows[:, 0] for agent, rows in observations.items()})
+    >>> env.result().hits > 0
+    True
     """
     if not find_spec("pettingzoo"):
         raise ModuleNotFoundError('cellcache.env needs PettingZoo. In a clone: pip install ".[env]"', name="pettingzoo")

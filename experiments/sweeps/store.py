@@ -179,9 +179,26 @@ class Store:
 
 
 def load_results(folder: str | os.PathLike[str]) -> pd.DataFrame:
-    """A sweep's table: a row for each point, replication and policy, with the varied keys as dotted column names.
+    """Read every row of a sweep that is finished so far, also while it runs.
 
-    It holds what is finished, also while the sweep runs. A replication that raised has its cause under `error`.
+    Parameters
+    ----------
+    folder
+        The `out` of a sweep.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each point, replication and policy. The varied keys are columns with dotted names. A run that raised
+        has its cause under `error`.
+
+    Examples
+    --------
+    >>> _ = cellcache.sweep("d2d", out="few", reps=2, policies="none", workers=1)
+    >>> cellcache.load_results("few")[["replication", "policy", "hits"]]
+       replication policy  hits
+    0            0   none     0
+    1            1   none     0
     """
     store = Store(folder)
     axes = store.manifest().columns

@@ -250,7 +250,24 @@ class Sweep:
 
 
 def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
-    """What `sweep` returned for that folder: its summary, comparisons and `plot`. Nothing is run."""
+    """Open the folder of a sweep. Nothing is run.
+
+    Parameters
+    ----------
+    folder
+        The `out` of a sweep, finished or not, of this release or an earlier one.
+
+    Returns
+    -------
+    Sweep
+        As `sweep` returned it.
+
+    Examples
+    --------
+    >>> _ = cellcache.sweep("d2d", out="few", reps=2, policies="popular,none", workers=1)
+    >>> cellcache.load_sweep("few").summary()["policy"].tolist()
+    ['popular', 'none']
+    """
     return Sweep(folder)
 
 

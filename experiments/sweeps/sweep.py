@@ -73,13 +73,44 @@ def sweep(
     graph: nx.Graph | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """Run `reps` replications at every point of the grid `vary` into the folder `out`, or what is missing there.
+    """Run many replications at every point of a grid, into a folder. The same call again runs only what is missing.
 
-    `vary` maps dotted keys to lists of values. Work starts in this process, and Ray takes over on all cores once that
-    pays. `workers` asks for Ray on that many at once, or with 1 for none; `address` for that cluster. `until_ci`
-    stops a point early, once the 95% intervals of the
-    named measures, or of `hit_ratio`, are at most that far either side and beyond doubt. `progress` is told the
-    replications done and planned. The other arguments are those of `run`.
+    Parameters
+    ----------
+    out
+        The folder for the results.
+    reps
+        The replications at each point. Unless given, `reps` of the scenario's `[sweep]` table.
+    vary
+        The axes of the grid: for each dotted key a list of values, or a range such as `"0:0.9:0.1"`.
+    workers
+        How many Ray workers run at once; 1 runs without Ray. Unless given, work starts in this process, and Ray takes
+        over on all cores once that pays.
+    address
+        A Ray cluster to join, as `"HOST:PORT"` or `"auto"`.
+    until_ci
+        Stop a point early, once its 95% intervals reach at most this far either side and are beyond doubt. A number is
+        for `hit_ratio`, and a dict names measures.
+    baseline
+        The policy that the command's tables and the report compare the others with.
+    progress
+        A function that is told the replications done and planned.
+    scenario, policies, set, seed, engine, plugins, graph
+        As in `run`.
+
+    Returns
+    -------
+    Sweep
+        The folder, with `results()` for every row, `summary()` for means and intervals, `paired(policy)`, `medians()`
+        and `plot(measure)`.
+
+    Examples
+    --------
+    >>> done = cellcache.sweep("d2d", out="loss", reps=3, vary={"faults.loss": [0, 0.3]}, policies="ufc", workers=1)
+    >>> done.summary()[["faults.loss", "replications", "blocking_pairs"]]
+       faults.loss  replications  blocking_pairs
+    0          0.0             3             0.0
+    1          0.3             3             0.0
     """
     plugins = plugin_paths(plugins)
     draft = draft_of(scenario, policies, set, seed, engine, plugins)

@@ -25,7 +25,23 @@ Observation = NDArray[np.float32]
 
 @dataclass(frozen=True)
 class Actor:
-    """Every station does as in `cellcache.env`: `act(agent, observation)` gives its action in each period."""
+    """What a policy returns to have every station act as in `cellcache.env`, such as by a trained model.
+
+    Parameters
+    ----------
+    act
+        A function of an agent's name and its observation that gives its action. It is called in each period.
+    candidates
+        How many files a station observes at most, as in training.
+
+    Examples
+    --------
+    >>> @cellcache.policy("most-wanted")
+    ... def most_wanted(world):
+    ...     return cellcache.Actor(lambda agent, observation: observation[:, 0])
+    >>> cellcache.run("helpers", policies="most-wanted")["most-wanted"].hits > 0
+    True
+    """
 
     act: Callable[[str, Observation], Any]
     candidates: int = CANDIDATES

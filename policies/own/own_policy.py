@@ -42,10 +42,28 @@ class OwnPolicy(Policy):
 
 
 def policy(name: str, settings: type[Section] | None = None) -> Callable[[Function], Function]:
-    """Register a function of the world as the policy `name`.
+    """Register a function of the world as a policy.
 
-    The function returns a placement, `Matching`, `OwnProtocol`, `Online` or `Actor`. With `settings`, a scenario
-    may have a table called `name`, which the function gets as its second argument.
+    Parameters
+    ----------
+    name
+        What scenarios and `policies=` call it.
+    settings
+        A `Section` of keys. A scenario may then have a table called `name`, which is the function's second argument.
+
+    Returns
+    -------
+    decorator
+        For a function that gets a `World`, and returns a placement, `Matching`, `OwnProtocol`, `Online` or `Actor`. A
+        placement maps stations to files, or lists the files of each. The function itself stays as it is.
+
+    Examples
+    --------
+    >>> @cellcache.policy("first-file")
+    ... def first_file(world):
+    ...     return {station: ["f1"] for station in world.stations.ids}
+    >>> cellcache.run("helpers", policies="first-file")["first-file"].placement["s2"]
+    ['f1']
     """
     if not isinstance(name, str) or not name or set(name) & set(".,= "):
         raise InputError('a policy needs a name without dots, commas, spaces or "=": write @cellcache.policy("name")')

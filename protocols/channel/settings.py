@@ -106,7 +106,31 @@ class Downtime(Section):
 
 
 class Faults(Section):
-    """What goes wrong in discovery and negotiation. Causes of loss act independently of one another."""
+    """What goes wrong in discovery and negotiation: a scenario's `[faults]` table, and an argument of `match`.
+
+    Causes of loss act independently of one another.
+
+    Parameters
+    ----------
+    loss, duplicate
+        The chance that a message is lost, and that one that is not arrives twice.
+    max_delay_rounds
+        Each copy is late by a uniform number of rounds up to this.
+    loss_by_kind, radio_loss, backhaul_loss
+        Further loss: for a kind of message, between users and stations, and on all other links.
+    sinr_threshold_db
+        A radio message is lost when fading takes its link below this SINR.
+    bursts
+        A table of loss that comes in bursts.
+    partitions, crashes, outages
+        Lists of tables: groups that are cut off, agents that fail in a round, and stations that are down by the clock.
+
+    Examples
+    --------
+    >>> faults = cellcache.Faults(loss=0.5, max_delay_rounds=2)
+    >>> cellcache.match({"a": ["x"]}, {"x": ["a"]}, faults=faults).pairs
+    {('a', 'x')}
+    """
 
     loss: Probability = 0.0
     """The chance that a message is lost."""

@@ -49,10 +49,31 @@ class Sites:
 
 @dataclass(frozen=True)
 class Survey:
-    """The reports that stations have heard.
+    """The reports that stations have heard from their users. Scoring functions and machines are given one.
 
-    A station agent surveys itself alone. The fast engine surveys many stations at once, so everything here has a
-    row for each station, or an entry for each report. A policy must treat each row by itself.
+    A station agent surveys itself alone. The fast engine surveys many stations at once, so everything here has a row
+    for each station, or an entry for each report. A policy must treat each row by itself. `demand`, `probability` and
+    `total` add the reports up.
+
+    Attributes
+    ----------
+    stations, capacity, users
+        For each row: the station's index, its room, and how many users have reported.
+    size_mb, footprint
+        For each file: its size, and what it takes of a cache.
+    backhaul_mbps, held
+        Stations × files: the rate from the file's provider, and whether it is held from an earlier period.
+    rate_mbps, sinr, reach, activity
+        For each report, to use as weights: its link, how many stations its user reaches, and how often that user asks.
+
+    Examples
+    --------
+    >>> def score(survey):
+    ...     lonely_first = survey.demand(1 / survey.reach)
+    ...     return cellcache.Scores(lonely_first / survey.size_mb, lonely_first)
+    >>> _ = cellcache.policy("lonely")(lambda world: cellcache.Matching(score=score))
+    >>> cellcache.run("helpers", policies="lonely")["lonely"].blocking_pairs
+    0
     """
 
     sites: Sites
@@ -134,10 +155,30 @@ class Survey:
 
 
 class Scores(NamedTuple):
-    """Both are stations × files. Higher is better, ties break by id, and NaN is unacceptable."""
+    """The preferences of a `Matching`: two arrays of stations × files.
 
-    for_station: Floats  # what the file is worth to the station
-    for_file: Floats  # what the station is worth to the file
+    Higher is better, ties break by id, and NaN is unacceptable. One row serves for all stations, and one column for all
+    files.
+
+    Parameters
+    ----------
+    for_station
+        What each file is worth to each station.
+    for_file
+        What each station is worth to each file.
+
+    Examples
+    --------
+    >>> def only_the_first(survey):
+    ...     worth = [1.0] + [float("nan")] * (len(survey.footprint) - 1)
+    ...     return cellcache.Scores(for_station=worth, for_file=1.0)
+    >>> _ = cellcache.policy("picky")(lambda world: cellcache.Matching(score=only_the_first))
+    >>> cellcache.run("helpers", policies="picky")["picky"].placement["s1"]
+    ['f1']
+    """
+
+    for_station: Floats
+    for_file: Floats
 
 
 def survey_reports(site: Sites, reports: Mapping[int, Report], social: bool) -> Survey:

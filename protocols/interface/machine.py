@@ -17,7 +17,21 @@ class Role(IntEnum):
 
 
 class Address(NamedTuple):
-    """An agent: its role, and its index among the agents of that role."""
+    """The identity of an agent, as a `Machine` gets it for the sender of a message.
+
+    Parameters
+    ----------
+    role
+        What kind of agent it is, such as a station.
+    number
+        Its index among the agents of that role.
+
+    Examples
+    --------
+    >>> address = cellcache.to_station(3, cellcache.Message()).to
+    >>> address.role.name, address.number
+    ('STATION', 3)
+    """
 
     role: Role
     number: int
@@ -30,7 +44,22 @@ ACK = "ack"
 
 @dataclass(frozen=True)
 class Message:
-    """The base of all messages. A subclass's `kind` is its name in lower case, after `own_` if that is taken."""
+    """The base of all messages. Derive a frozen dataclass from it, with the fields to send.
+
+    Attributes
+    ----------
+    kind
+        The subclass's name in lower case, after `own_` if that is taken. Counts and `faults.loss_by_kind` go by it.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> @dataclass(frozen=True)
+    ... class Wish(cellcache.Message):
+    ...     files: tuple[int, ...]
+    >>> Wish.kind, Wish((4, 7)).numbers
+    ('wish', 2)
+    """
 
     kind: ClassVar[str]
     kinds: ClassVar[set[str]] = {ACK}
@@ -75,21 +104,70 @@ BUILT_IN: dict[str, type[BuiltIn]] = {}  # by kind
 
 
 class Send(NamedTuple):
-    """A message, and the agent that it is for."""
+    """A message, and the agent that it is for. `to_station` makes one.
+
+    Parameters
+    ----------
+    to
+        The receiver's address.
+    message
+        What to send.
+
+    Examples
+    --------
+    >>> class Echo(cellcache.Machine):
+    ...     def receive(self, sender, message):
+    ...         return [cellcache.Send(sender, message)]
+    >>> sender = cellcache.to_station(3, cellcache.Message()).to
+    >>> [send.to.number for send in Echo().receive(sender, cellcache.Message())]
+    [3]
+    """
 
     to: Address
     message: Message
 
 
 def to_station(number: int, message: Message) -> Send:
-    """A message for the station with this index."""
+    """Address a message to a station.
+
+    Parameters
+    ----------
+    number
+        The station's index.
+    message
+        What to send.
+
+    Returns
+    -------
+    Send
+        For a `Machine` to return among its actions.
+
+    Examples
+    --------
+    >>> cellcache.to_station(3, cellcache.Message()).to
+    Address(role=<Role.STATION: 1>, number=3)
+    """
     return Send(Address(Role.STATION, number), message)
 
 
 class Timer(NamedTuple):
-    """Returned among the sends, it has the machine's `wake(name)` called that many rounds later.
+    """An action of a `Machine` that has its `wake(name)` called some rounds later.
 
-    It replaces a running timer of the same name. With None for `rounds`, it only stops that one.
+    Parameters
+    ----------
+    rounds
+        How many rounds later, from 1. None only stops the timer of this name.
+    name
+        Anything hashable. It replaces a running timer of the same name.
+
+    Examples
+    --------
+    >>> class Sleeper(cellcache.Machine):
+    ...     def start(self):
+    ...         return [cellcache.Timer(50, "alarm")]
+    >>> _ = cellcache.policy("sleep")(lambda world: cellcache.OwnProtocol(machine=lambda *_: Sleeper()))
+    >>> cellcache.run("helpers", policies="sleep")["sleep"].negotiation_rounds
+    50
     """
 
     rounds: int | None
@@ -100,9 +178,20 @@ Actions = Sequence[Send | Timer]
 
 
 class Machine:
-    """One agent's part in a protocol. It sees its own state and one event at a time, and returns what to send.
+    """The base of one agent's part in a protocol.
 
-    Messages may come in any order. On the plain transport they may also come twice, or never.
+    A machine sees its own state and one event at a time. Override `start`, `receive` and `wake`, which return a list of
+    sends and timers, and `holdings`. Messages may come in any order. On the plain transport they may also come twice,
+    or never.
+
+    Examples
+    --------
+    >>> class Hoarder(cellcache.Machine):
+    ...     def holdings(self):
+    ...         return [0]
+    >>> _ = cellcache.policy("hoard")(lambda world: cellcache.OwnProtocol(machine=lambda *_: Hoarder()))
+    >>> cellcache.run("helpers", policies="hoard")["hoard"].placement["s1"]
+    ['f1']
     """
 
     def start(self) -> Actions:

@@ -49,14 +49,38 @@ def match(
 ) -> Match:
     """Let two sides negotiate the proposer-optimal stable matching by messages.
 
-    Each side maps an id to those it wants, best first; whoever is not listed is unacceptable. A side may also be
-    a two-dimensional array of integers: the ids are then the row numbers, and -1 pads a short list. A quota is one
-    number, or one for each id.
+    Parameters
+    ----------
+    proposers, receivers
+        For each id, those that it wants, best first; whoever is not listed is unacceptable. A side may also be a two-
+        dimensional array of integers: the ids are then the row numbers, and -1 pads a short list. A list or set inside
+        a ranking is a tie, which its member breaks by a lottery of its own. The matching is then weakly stable, and
+        only pairs that both strictly gain count as blocking.
+    proposer_quota, receiver_quota
+        The most partners of a member: one number, or one for each id.
+    faults
+        What goes wrong between them. Unless given, nothing.
+    transport
+        `"reliable"` resends until acknowledged, `"repeat"` says again what still stands, and `"plain"` sends once.
+    engine
+        As in `run`.
+    seed
+        The seed of the faults and of the lotteries.
+    max_rounds
+        Stop here, as not converged. Unless given, it grows with the market and the faults.
+    record
+        Run on the agents engine, and keep a `recording` to save or to give to `watch`.
 
-    A list or set inside a ranking is a tie. Each member breaks each of its ties by a lottery of its own, drawn from
-    `seed`. The matching is then weakly stable, and only pairs that both strictly gain count as blocking.
+    Returns
+    -------
+    Match
+        The `pairs` that the receivers hold, with `converged`, `rounds`, `messages` and `blocking_pairs`.
 
-    With `record`, it runs on the agents engine, and its `recording` can be saved or given to `watch`.
+    Examples
+    --------
+    >>> found = cellcache.match({"a": ["x", "y"], "b": ["x", "y"]}, {"x": ["b", "a"], "y": ["a", "b"]})
+    >>> sorted(found.pairs)
+    [('a', 'y'), ('b', 'x')]
     """
     ids = ids_of(proposers, "proposers"), ids_of(receivers, "receivers")
     proposing, proposer_ranks = side_of(proposers, proposer_quota, "proposer", *ids)

@@ -25,9 +25,28 @@ OWN_MEASURES: dict[str, OwnMeasure] = {}
 
 
 def measure(name: str, label: str | None = None) -> Callable[[Function], Function]:
-    """Register a function of `(world, result, outcomes)` as a further column of runs, sweeps and reports.
+    """Register a function as a further column of runs, sweeps and reports.
 
-    It returns a number, or None where it does not apply. `label` is what tables and figures call it.
+    Parameters
+    ----------
+    name
+        The column's name, of letters, digits and "_".
+    label
+        What tables and figures call it. Unless given, its name in words.
+
+    Returns
+    -------
+    decorator
+        For a function of `(world, result, outcomes)`, the last a DataFrame of the requests, that returns a number, or
+        None where it does not apply. The function itself stays as it is.
+
+    Examples
+    --------
+    >>> @cellcache.measure("missed")
+    ... def missed(world, result, outcomes):
+    ...     return (~outcomes["hit"]).mean()
+    >>> cellcache.run("helpers", policies="none")["none"].missed
+    1.0
     """
     if not isinstance(name, str) or not re.fullmatch(r"[^\W\d_]\w*", name):
         raise InputError('a measure needs a name of letters, digits and "_": write @cellcache.measure("name")')

@@ -45,7 +45,24 @@ TABLES = [table.name for table in fields(Recording)[1:]]
 
 
 def load_recording(path: str | os.PathLike[str]) -> Recording:
-    """Open what `Recording.save` or `cellcache watch --record` wrote."""
+    """Open a saved recording.
+
+    Parameters
+    ----------
+    path
+        A file that `Recording.save` or `cellcache watch --record` wrote, in this release or an earlier one.
+
+    Returns
+    -------
+    Recording
+        As `record` returned it.
+
+    Examples
+    --------
+    >>> cellcache.record("d2d").save("d2d.zip")
+    >>> cellcache.load_recording("d2d.zip").about["protocol"]
+    'deferred acceptance'
+    """
     try:
         with zipfile.ZipFile(path) as archive:
             about = json.loads(archive.read("recording.json"))

@@ -45,12 +45,36 @@ def watch(
     graph: nx.Graph | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> list[Recording]:
-    """Write the replay page to `out`, and return the recording of each negotiated run's first period.
+    """Write a page that replays a run in a browser, message by message. It needs no server.
 
-    It shows the scenario's first negotiated policy, or the `policies` side by side. `compare` shows the first one
-    fault-free, plain, reliable and, if it can, repeating. Under `[time]`, the early periods open into their rounds, or
-    the first and the `periods`. `progress` is told each round's number. The other arguments are those of `run`.
-    In place of a scenario it takes a recording, or the file of one.
+    Parameters
+    ----------
+    scenario
+        As in `run`, or a recording, or the file of one.
+    out
+        The HTML file to write.
+    compare
+        Show the first negotiated policy four times: fault-free, and on the plain, the reliable and, if it can, the
+        repeat transport.
+    periods
+        Under `[time]`, the periods whose rounds can be opened, beside the first. Unless given, the early ones.
+    policies
+        The policies to show side by side. Unless given, the scenario's first that negotiates.
+    progress
+        A function that is told the number of each round.
+    set, seed, replication, plugins, graph
+        As in `run`.
+
+    Returns
+    -------
+    list of Recording
+        The first period of each run that negotiates, in the page's order.
+
+    Examples
+    --------
+    >>> recordings = cellcache.watch("d2d", out="replay.html", compare=True, set={"faults.loss": 0.3})
+    >>> [one.about["scenario"]["protocol"]["transport"] for one in recordings]
+    ['reliable', 'plain', 'reliable', 'repeat']
     """
     path, periods = Path(out), list(periods)
     _refuse_to_overwrite(path)
