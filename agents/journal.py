@@ -1,4 +1,4 @@
-"""Following a negotiation from outside: every packet, and every change in an agent's state."""
+"""The log of a negotiation, as an observer sees it: every packet, and every change in an agent's state."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection
@@ -20,7 +20,7 @@ Pair = tuple[int, int]  # holder and held
 
 
 class Change(NamedTuple):
-    """It stands for one change for each of its `pairs`, if it has any."""
+    """A change in an agent's state. With `pairs`, it stands for one change for each of them."""
 
     round: int
     agent: Address
@@ -43,7 +43,7 @@ class _State:
 
 
 class Journal:
-    """Unless `keep` is set, it only tracks how things stand."""
+    """Tracks what agents hold and believe during a negotiation. With `keep`, it also logs every packet and change."""
 
     def __init__(self, holders: Role, keep: bool, round_ended: Callable[[], None]) -> None:
         self.holders = holders
@@ -62,7 +62,10 @@ class Journal:
         self._states: defaultdict[Address, _State] = defaultdict(_State)
 
     def blocked(self, now: int, blocks: Flags) -> None:
-        """Holders × held: the pairs that block after this round, as a judge sees them."""
+        """Log which pairs began or ceased to block in this round.
+
+        `blocks` is holders × held, from the stability checker.
+        """
         if self.keep:
             holder, held = np.nonzero(blocks ^ self._blocks)
             self.blocking.append((np.full(len(held), now), holder, held, blocks[holder, held]))
@@ -75,7 +78,10 @@ class Journal:
             self.arrivals.append(arrivals)
 
     def changed(self, now: int, member: Member, event: str | None) -> None:
-        """An agent that fails or returns, which is the `event`, neither trusts, discovers nor revokes by that."""
+        """Log how an agent's state differs from when it was last seen.
+
+        `event` is its failure or return, if any. What that resets is not logged as "trusts", "discovers" or "revokes".
+        """
         agent, node = member.address, member.node
         state, machine = self._states[agent], node.machine
         if event:

@@ -16,6 +16,8 @@ from ..protocols.transports.node import Node
 
 
 class Member(mesa.Agent):
+    """The base of the Mesa agents: each step passes its inbox to its protocol node, and fills its outbox."""
+
     other_side = Role.STATION  # whom it ranks, and has offers with
 
     def __init__(self, model: mesa.Model, address: Address, node: Node | WatchfulNode, roster: Roster) -> None:
@@ -51,12 +53,15 @@ class Member(mesa.Agent):
 
     @property
     def preferences(self) -> Any:
-        """Best first. Empty until it has ranked, and in protocols without rankings."""
+        """The ids that the agent has ranked, best first.
+
+        Empty until it has ranked, and in protocols without rankings.
+        """
         return self._named(self.node.machine.preferences())
 
     @property
     def open_offers(self) -> Any:
-        """Under deferred acceptance: those that it has made and not seen rejected, or those that it holds."""
+        """Under deferred acceptance, the ids with which it has an offer open: made and not rejected, or held."""
         return self._named({party: sorted(others) for party, others in self.node.machine.offers().items()})
 
     def _named(self, lists: Mapping[int, Collection[int]]) -> Any:
@@ -67,7 +72,7 @@ class Member(mesa.Agent):
 
 
 class User(Member):
-    """Reports its demand and link quality to the stations it reaches."""
+    """A user, which reports its demand and link quality to the stations it reaches."""
 
     @property
     def preferences(self) -> tuple[Any, ...]:
@@ -103,7 +108,7 @@ class Scheduler(Member):
 
 
 class Party(Member):
-    """A proposer or receiver of a bare market."""
+    """A proposer or receiver of a market that is given as preference lists, without a world."""
 
 
 MEMBERS: dict[Role, type[Member]] = {

@@ -1,4 +1,4 @@
-"""When the simulator observes that a negotiation is over, although some messages never stop."""
+"""Tests by which the simulator observes that a negotiation is over, although some messages never stop."""
 
 from collections.abc import Iterable, Mapping
 
@@ -10,8 +10,10 @@ from .members import Member
 
 
 def only_heartbeats(members: Mapping[Address, Member], mail: Iterable[list[Packet]]) -> bool:
-    """Nothing else is under way, and no heartbeat can tell anyone anything: each agent suspects exactly the dead, and
-    shares its living peers' epoch."""
+    """Whether only heartbeats are under way, and none of them can tell an agent anything new.
+
+    That is so when each agent suspects exactly the dead, and shares its living peers' epoch.
+    """
     if any(packet.kind != Heartbeat.kind for packets in mail for packet in packets):
         return False
     living = {one: member.node for one, member in members.items() if isinstance(member.node, WatchfulNode)}
@@ -24,7 +26,7 @@ def only_heartbeats(members: Mapping[Address, Member], mail: Iterable[list[Packe
 
 
 def only_old_news(members: Mapping[Address, Member]) -> bool:
-    """Discovery is over, and whatever still stands has been heard and calls for no answer."""
+    """Whether discovery is over, and every message that is still repeated has been heard and calls for no answer."""
     ends = {one: member.node.transport for one, member in members.items() if isinstance(member.node, Node)}
     living = {one: end for one, end in ends.items() if isinstance(end, Repeating)}
     return not any(end.timers for end in living.values()) and all(

@@ -11,7 +11,7 @@ from .members import Member
 
 
 def space_of(world: World, members: Iterable[Member]) -> ContinuousSpace:
-    """In metres east and north. Stations and users are placed in it; the other agents stand nowhere."""
+    """A Mesa space, in metres east and north, with the stations and users in it. Other agents have no position."""
     region = world.air.region
     points_m = {Role.STATION: world.stations.points_m[:, :2], Role.USER: world.users.points_m[:, :2]}
     low_m, high_m = region.middle_m - region.sides_m / 2, region.middle_m + region.sides_m / 2

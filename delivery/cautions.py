@@ -8,7 +8,10 @@ from ..world.world import World
 
 
 def of_world(world: World) -> Iterator[str]:
-    """Where users move, the world is the one in which each request is a user."""
+    """Warn of a world without stations, with most users out of reach, or in which no file fits a cache.
+
+    Where users move, `world` is the one in which each request is a user.
+    """
     covered, users = int(np.count_nonzero(np.diff(world.links.user_starts))), len(world.users)
     if not len(world.stations):
         yield f"no station was drawn, so nothing is cached. Raise {_key(world, 'density_per_km2')}, or widen the area"
@@ -32,6 +35,7 @@ def of_world(world: World) -> Iterator[str]:
 
 
 def of_learning(world: World) -> Iterator[str]:
+    """Warn if no demand was learned before measuring starts."""
     time = world.settings.time
     if not world.demand.total.any():
         yield (
@@ -41,6 +45,7 @@ def of_learning(world: World) -> Iterator[str]:
 
 
 def of_cold_caches(world: World, policy: str) -> str:
+    """The warning that a reactive policy's warm-up was too short."""
     remedy = (
         f"Set {policy}.warm_up_requests"
         if world.settings.demand.stationary and not world.counts_requests

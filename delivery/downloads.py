@@ -21,6 +21,7 @@ class Downloads(NamedTuple):
 
 
 def download(world: World, hit_link: Ints, settings: DeliverySettings) -> Downloads:
+    """Time each request's download. `hit_link` is the link that serves it from a cache, or -1."""
     asked_s, size_mb = world.requests.time_s, world.requests.size_mb
     slot_s = settings.slot_s or (fitting_slot_s(world) if settings.model == "slots" else 1.0)
     if settings.model == "slots":
@@ -39,7 +40,7 @@ def download(world: World, hit_link: Ints, settings: DeliverySettings) -> Downlo
 
 
 def able_to_send(world: World, settings: DeliverySettings) -> Flags:
-    """By station. Under `subcarriers` only those that have won one are."""
+    """Whether each station can send. Under `subcarriers`, only those that have won a sub-carrier can."""
     return (
         subcarriers_won(world.rsrp_dbm, world.alive) > 0
         if settings.model == "subcarriers"
@@ -48,7 +49,9 @@ def able_to_send(world: World, settings: DeliverySettings) -> Flags:
 
 
 def _on_subcarriers(world: World, link: Ints, size_mbit: Floats, start: Ints, settings: DeliverySettings) -> Floats:
-    """Eq. 4 and 5 of Chen et al.: those who download from a station in the same slot interfere with one another.
+    """Each request's download time by Eq. 4 and 5 of Chen et al.
+
+    Those who download from a station in the same slot interfere with one another.
 
     What falls to a station that won no sub-carrier comes from the server.
     """

@@ -13,12 +13,15 @@ from ..world.world import World
 
 
 def size_mbit(world: World, placement: Placement) -> Floats:
-    """Of each copy."""
+    """The size of each copy in a placement."""
     return world.library.size_mb[placement.files] * MBIT_PER_MB
 
 
 class Stock:
-    """What the stations have committed to, and how much of each copy is still missing. The `first` is there at once."""
+    """The placement that stations have committed to, and how much of each copy they have still to fetch.
+
+    The `first` placement is there at once.
+    """
 
     def __init__(self, world: World, first: Placement) -> None:
         self.world = world
@@ -31,7 +34,7 @@ class Stock:
         return self.placement.only(self.missing_mbit == 0)
 
     def commit(self, placement: Placement, demand: Floats) -> None:
-        """`demand` is by file."""
+        """Switch to a new placement, keeping what has been fetched of it. `demand`, by file, orders the fetches."""
         before, whole_mbit = placement.places_in(self.placement), size_mbit(self.world, placement)
         self.missing_mbit = np.where(before >= 0, np.append(self.missing_mbit, 0)[before], whole_mbit)
         self.placement, self.wanted = (
@@ -40,7 +43,10 @@ class Stock:
         )
 
     def fetch(self, first_s: float, end_s: float, working: Flags) -> tuple[Floats, float]:
-        """Go on between two times at these stations. Returns from when each copy serves, and the megabits fetched."""
+        """Let the `working` stations fetch from `first_s` to `end_s`.
+
+        Returns from when each copy serves, and the megabits fetched.
+        """
         world, station = self.world, self.placement.stations
         since_s = np.where((self.missing_mbit == 0) & working[station], -np.inf, np.inf)
         queued = np.flatnonzero((self.missing_mbit > 0) & working[station])

@@ -16,7 +16,7 @@ from .settings import DeliverySettings
 def measure_delivery(
     world: World, routes: Routes, settings: DeliverySettings, first_fill_mbit: float = 0.0, refill_mbit: float = 0.0
 ) -> tuple[dict[str, float | None], Downloads]:
-    """Also returns the downloads that they rest on."""
+    """Time the downloads and compute the delivery measures. Returns the measures by name, and the downloads."""
     size_mb, hit, in_cluster = world.requests.size_mb, routes.link >= 0, routes.in_cluster
     requests, hits, cluster_hits = len(hit), routes.hits, int(np.count_nonzero(in_cluster))
     all_mb, cost = size_mb.sum(), _cost(size_mb, hit, in_cluster, settings)
@@ -63,7 +63,7 @@ def _cost(size_mb: Floats, hit: Flags, in_cluster: Flags, settings: DeliverySett
 
 
 def measure_parts(world: World, routes: Routes) -> dict[str, dict[str, int]]:
-    """By tier of stations and by group of users, where there are any."""
+    """Count hits by tier of stations, and requests and hits by group of users, where there are any."""
     hit, parts = routes.link >= 0, {}
     if (tiers := world.equipment.tiers) is not None:
         hits = Counter(dict.fromkeys(world.settings.stations.tiers, 0))

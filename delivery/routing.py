@@ -28,7 +28,10 @@ class Routes(NamedTuple):
 
 
 def route(world: World, placement: Placement, since_s: Floats | None = None, chosen: slice = slice(None)) -> Routes:
-    """For the `chosen` requests. Each copy serves from its entry of `since_s` on, or else always."""
+    """Find the fastest link to a copy for each of the `chosen` requests.
+
+    Each copy serves from its entry of `since_s` on, or else always.
+    """
     links, requests = world.links, world.requests.only(chosen)
     since_s = np.full(len(placement.files), -np.inf) if since_s is None else since_s
     asked, reach = (requests.user, requests.file, requests.time_s), (links.user_starts, links.best_first, links.station)
@@ -54,7 +57,7 @@ def expected_cluster_hit_ratio(world: World, placement: Placement) -> float | No
 
 
 def share_of_demand(world: World, served: float) -> float | None:
-    """Rounded to twelve places, so that all of the demand is exactly 1."""
+    """The share of all demand that `served` is. It is rounded to twelve places, so that all is exactly 1."""
     total = float(world.demand.activity.sum())
     return round(served / total, 12) if total else None
 

@@ -1,4 +1,4 @@
-"""Whether slot-by-slot delivery measures what it should: the slot must suit the files, and the links the load."""
+"""Choosing the slot length of slot-by-slot delivery, and warning of slots too long or of links overloaded."""
 
 import numpy as np
 
@@ -15,7 +15,10 @@ NOTABLE = 0.1  # a share of the download time
 
 
 def fitting_slot_s(world: World) -> float:
-    """A second, or else a power of ten in which even quick downloads take many slots. All policies get the same."""
+    """The default slot length: a second, or else a power of ten in which even quick downloads take many slots.
+
+    All policies get the same.
+    """
     links, requests = world.links, world.requests.only(slice(None, None, len(world.requests) // SAMPLED_REQUESTS + 1))
     link = links.fastest[requests.user]
     rate_mbps = np.minimum(links.rate_mbps[link[link >= 0]], world.settings.radio.total_mbps or np.inf)
@@ -27,7 +30,10 @@ def fitting_slot_s(world: World) -> float:
 
 
 def overload(world: World, paths: Paths, time_s: Floats) -> str | None:
-    """A link that is asked for more than it can carry has a queue that grows for as long as requests come."""
+    """A warning that names the most overloaded link, or None.
+
+    A link that is asked for more than it can carry has a queue that grows for as long as requests come.
+    """
     span_s, macro = world.requests.span_s, len(world.stations)
     if time_s.sum() <= span_s:  # no link has more work than all downloads take together
         return None
@@ -62,7 +68,7 @@ def overload(world: World, paths: Paths, time_s: Floats) -> str | None:
 
 @compiled_in_place
 def _add_work(paths: Paths, size_mb: Floats, work_s: Floats, requests: Ints) -> None:
-    """By pool."""
+    """Add up the requests, and the seconds of transmission that they need, for each pool of shared capacity."""
     hops, pool, rate_mbps = paths
     for request in range(len(hops)):
         for column in range(hops.shape[1]):
@@ -72,7 +78,10 @@ def _add_work(paths: Paths, size_mb: Floats, work_s: Floats, requests: Ints) -> 
 
 
 def coarse_slots(asked_s: Floats, paths: Paths, slots: Floats, slot_s: float) -> str | None:
-    """Requests that begin in one slot share it, however soon one of them is done."""
+    """A warning that the slots are so long that they inflate download times, or None.
+
+    Requests that begin in one slot share it, however soon one of them is done.
+    """
     if slots.mean() * NOTABLE > 1:
         return None
     start, cell = (asked_s[:SAMPLED_REQUESTS] / slot_s).astype(np.int64), paths.pool[paths.hops[:SAMPLED_REQUESTS, 0]]

@@ -7,7 +7,10 @@ from ..world.world import World
 
 
 def per_station(world: World, placement: Placement) -> dict[str, dict[str, float | None]]:
-    """A file's popularity is its share of the whole network's demand."""
+    """Statistics of each station's files and links, by station id.
+
+    A file's popularity is its share of the whole network's demand.
+    """
     popularity = world.demand.total / (world.demand.activity.sum() or 1)
     total_sinr = np.bincount(world.links.station, world.links.sinr, len(world.stations))
     figures = {}

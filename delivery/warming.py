@@ -19,7 +19,10 @@ LARGEST_BATCH, MOST_BATCHES = 2**20, 30
 
 
 def warm_up(caches: Caches | OwnCaches, world: World, requests: int | None) -> bool:
-    """Returns whether they are still cold, unless the user has chosen the number of requests."""
+    """Serve earlier requests until the caches are steady, and return whether they are still cold.
+
+    If the user has chosen the number of `requests`, that many are served, and the answer is False.
+    """
     batch = world.earlier_requests(requests)
     filling = _play(caches, world, batch)
     if requests is not None:
@@ -36,7 +39,7 @@ def warm_up(caches: Caches | OwnCaches, world: World, requests: int | None) -> b
 
 
 def _play(caches: Caches | OwnCaches, world: World, requests: Requests) -> float:
-    """Returns the share of the second half that unsteady caches stored."""
+    """Serve a batch of requests, and return the share of its second half that unsteady caches stored."""
     links, later = world.links, slice(len(requests) // 2, None)
     missed = caches.serve(links, requests).link[later] < 0
     if not len(missed):

@@ -24,7 +24,10 @@ STYLE: Any = {
 
 
 class Size(NamedTuple):
-    """A figure for a paper has a given width, and the type of a caption. Otherwise its content decides."""
+    """The width of a figure, and the font size that goes with it.
+
+    A figure for a paper has a given width, and the type of a caption. Otherwise its content decides.
+    """
 
     width_in: float | None = None
 
@@ -76,7 +79,7 @@ def add_axes(figure: Figure, size: Size, *place: int, **sharing: Any) -> Axes:
 
 
 def drawable(text: str) -> str:
-    """Between two $ stands a formula. Where that is none, as in a name, a $ is a $."""
+    """Escape the $ signs of a text, unless Matplotlib can parse what stands between them as a formula."""
     if "$" in text:
         try:
             MathTextParser("path").parse(text)
@@ -86,7 +89,10 @@ def drawable(text: str) -> str:
 
 
 def embedding_truetype(figure: Any) -> Figure:
-    """Publishers refuse Type 3 fonts, and Matplotlib has no setting for that but a global one."""
+    """Make the figure's `savefig` embed TrueType fonts.
+
+    Publishers refuse Type 3 fonts, and Matplotlib has no setting for that but a global one.
+    """
     figure.savefig = partial(_save, figure)
     return figure
 

@@ -16,7 +16,10 @@ Y_AXIS_IN = 0.65  # and those of a y axis
 
 
 def legend_below(owner: Axes | Figure, handles: Mapping[str, Any], handle_ems: float, grow: bool) -> None:
-    """With `grow`, the figure is ours, and gets that much higher. Otherwise the axes make room."""
+    """Add a legend below axes or a figure.
+
+    With `grow`, the figure is ours, and gets that much higher. Otherwise the axes make room.
+    """
     figure: Any = owner.figure.figure
     options = SPACING | {"handlelength": handle_ems}
     if isinstance(owner, Figure):

@@ -47,7 +47,7 @@ class Look(NamedTuple):
 
 
 def looks_of(policies: Sequence[str | None], taken: Sequence[Look] = ()) -> list[Look]:
-    """For the curves of one figure, by their policies, beside those that it has already.
+    """Choose a style for each curve of a figure by its policy, avoiding the styles already `taken`.
 
     Nothing is used twice until all its alternatives are used: colours after 10 curves, and markers after 22.
     """
@@ -62,7 +62,7 @@ def looks_of(policies: Sequence[str | None], taken: Sequence[Look] = ()) -> list
 
 
 def _dealt(wishes: Sequence[Choice | None], choices: Sequence[Choice], taken: Iterable[Choice]) -> list[Choice]:
-    """The first to wish for something gets it. The others get what is least used."""
+    """Assign one of `choices` for each wish. The first to wish for one gets it; the others get the least used."""
     uses, given = Counter(taken), {}
     for place, wish in enumerate(wishes):
         if wish is not None and not uses[wish]:

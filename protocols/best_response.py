@@ -15,7 +15,10 @@ MIN_GAIN = 1e-9  # a noiseless move must gain this share, so that rounding canno
 
 
 class View(NamedTuple):
-    """A station's users, grouped by the neighbours that they also reach, and their demand for its candidates."""
+    """The input of a station's best response: its candidate files, and its users' demand for them.
+
+    Users are grouped by the neighbours that they also reach.
+    """
 
     files: Ints  # the candidates, in order of id
     size: Ints
@@ -29,7 +32,10 @@ class View(NamedTuple):
 
 
 class Forecast(NamedTuple):
-    """The user of report r is expected to want `own[r]` times what it reported, plus `rest[r]` times `common`."""
+    """The demand that a station expects of its users.
+
+    The user of report r is expected to want `own[r]` times what it reported, plus `rest[r]` times `common`.
+    """
 
     own: Floats
     rest: Floats
@@ -128,7 +134,7 @@ def respond(view: View, covered: Flags, held: Flags, noise: float, seed: int) ->
 
 @compiled_in_place
 def copy_marks(source: Flags, target: Flags) -> bool:
-    """Returns whether that changed anything."""
+    """Copy `source` into `target`, and return whether that changed anything."""
     changed = False
     for at in range(len(source)):
         changed |= target[at] != source[at]
@@ -146,7 +152,7 @@ def _total(gain: Floats, chosen: Flags) -> float:
 
 @compiled
 def respond_to(view: View, told: Ints, firsts: Ints, ends: Ints, held: Flags, noise: float, seed: int) -> bool:
-    """`respond`, where neighbour n holds `told[firsts[n] : ends[n]]`."""
+    """Call `respond`, given that neighbour n holds `told[firsts[n] : ends[n]]`."""
     covered = np.zeros(view.demand.shape, np.bool_)
     for neighbour in range(len(firsts)):
         cover(view, covered, neighbour, told[firsts[neighbour] : ends[neighbour]])

@@ -24,6 +24,8 @@ class Command(BuiltIn):
 
 
 class Follower(Machine):
+    """A station's machine: it holds the files that the scheduler commands."""
+
     def __init__(self) -> None:
         self.files: tuple[int, ...] = ()
 
@@ -37,6 +39,8 @@ class Follower(Machine):
 
 
 class Commander(Insistent):
+    """The scheduler's machine: it sends each station the files that were decided for it."""
+
     def __init__(self, decided: Mapping[int, tuple[int, ...]]) -> None:
         self.decided = decided
 
@@ -63,7 +67,7 @@ def stacked(summaries: Mapping[int, Summary]) -> tuple[tuple[Floats, ...], Ints]
 
 @dataclass(frozen=True, kw_only=True)
 class Commanding(Plan):
-    """Stations send the scheduler their rows of `summarize`, and hold what it decides.
+    """The plan of report and command: stations send the scheduler their rows of `summarize`, and hold what it decides.
 
     `decide` gets the rows and capacities of the stations that it heard, and the files' footprints.
     """

@@ -30,6 +30,8 @@ from .plan import Plan
 
 @dataclass(frozen=True)
 class Contents(BuiltIn):
+    """The files that a station holds after its move number `sweep`."""
+
     sweep: int
     files: tuple[int, ...]
 
@@ -48,6 +50,8 @@ class Contents(BuiltIn):
 
 @dataclass(frozen=True)
 class Again(BuiltIn):
+    """A call for all stations to make move number `sweep`."""
+
     sweep: int
 
     @property
@@ -60,11 +64,13 @@ class Again(BuiltIn):
 
 
 def precedence(station: int, seed: int) -> int:
-    """Who goes first, and the seed of the station's noise."""
+    """A hash of the station's id, which orders it among its neighbours (lowest first) and seeds its noise."""
     return mix(seed + station) >> 1
 
 
 class Cooperator(Machine):
+    """A station's machine: it moves when its neighbours' Contents have come, and then sends its own."""
+
     def __init__(self, number: int, neighbours: tuple[int, ...], view: View, plan: "Cooperating") -> None:
         self.view = view
         self.sweeps = plan.sweeps
@@ -132,13 +138,13 @@ class Cooperator(Machine):
 
 @lru_cache(maxsize=4096)
 def _copies(station: int, files: tuple[int, ...]) -> frozenset[tuple[int, int]]:
-    """A recording asks for a station's beliefs after every message, and few of them are new."""
+    """A station's (station, file) pairs. Cached: a recording asks for beliefs after every message, and few are new."""
     return frozenset((station, file) for file in files)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Cooperating(Plan):
-    """Neighbouring stations best-respond to one another, with noise for the first `sweeps` moves."""
+    """The plan in which neighbouring stations best-respond to one another, with noise for the first `sweeps` moves."""
 
     messages = (Contents, Again)
     why_not_repeat = "its stations move in lock-step, and each step must be known to have arrived"

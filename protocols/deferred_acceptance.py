@@ -39,7 +39,10 @@ class Reject(BuiltIn):
 
 
 class Proposer(Insistent):
-    """`sizes[r]` is what receiver r takes of the quota. Receivers are the agents of the role `receivers`."""
+    """The machine of one proposer.
+
+    `sizes[r]` is what receiver r takes of the quota. Receivers are the agents of the role `receivers`.
+    """
 
     def __init__(self, number: int, choices: Sequence[int], quota: int, sizes: Sequence[int], receivers: Role) -> None:
         self.number = number
@@ -80,7 +83,7 @@ class Proposer(Insistent):
 
 
 class Spokesman(Insistent):
-    """Speaks for several proposers, as a provider does for its files."""
+    """One machine that runs several proposers, as a provider does for its files."""
 
     def __init__(self, proposers: Sequence[Proposer]) -> None:
         self.proposers = {proposer.number: proposer for proposer in proposers}
@@ -105,7 +108,7 @@ class Spokesman(Insistent):
 
 
 class Receiver(Insistent):
-    """`sizes[p]` is what proposer p takes of the quota."""
+    """The machine of one receiver. `sizes[p]` is what proposer p takes of the quota."""
 
     def __init__(self, number: int, choices: Sequence[int], quota: int, sizes: Sequence[int]) -> None:
         self.number = number

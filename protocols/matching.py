@@ -1,4 +1,4 @@
-"""From discovery to deferred acceptance: how stations and files come by their preferences."""
+"""The plan that matches files and stations: discovery gives both their preferences, and deferred acceptance follows."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ from .plan import Plan
 
 
 class _ProposingStation(Proposer):
-    """Silence means accepted, so a station that proposes holds the files to which its offers are open."""
+    """A station that proposes. Silence means accepted, so it holds the files to which its offers are open."""
 
     def holdings(self) -> Collection[int]:
         return self.open
@@ -108,7 +108,10 @@ class Matching(Plan):
     def _station_ranks(
         self, files_of: Mapping[Address, Ints], footprint: Sequence[int], survey: Survey, peers: Peers
     ) -> tuple[list[Send], Machine]:
-        """The station tells each file what it is worth to it, and ranks the files whose agents are there."""
+        """Make a station's adverts and its machine.
+
+        It tells each file what it is worth to it, and ranks the files whose agents are there.
+        """
         scores = self.score(survey)
         worth, adverts = np.full((1, len(footprint)), np.nan), []
         for host, files in files_of.items():
@@ -121,7 +124,7 @@ class Matching(Plan):
     def _files_rank(
         self, files: Ints, ones: Sequence[int], adverts: Mapping[int, Advert], peers: Peers
     ) -> tuple[list[Send], Machine]:
-        """Each of an agent's files ranks the stations that were heard."""
+        """Make the machine of an agent's files, each of which ranks the stations that were heard."""
         worth = np.reshape([advert.scores for advert in adverts.values()], (len(adverts), len(files)))
         starts, choices = rank(worth.T)
         stations = np.array(list(adverts), dtype=np.int64)[choices].tolist()
@@ -135,7 +138,10 @@ class Matching(Plan):
 
 
 def market_agents(market: Market) -> AgentSpecs:
-    """A bare market has no discovery: agents are born with their lists, and know who may write to them."""
+    """Specify the agents of a market given as preference lists.
+
+    There is no discovery: agents start with their lists, and know who may write to them.
+    """
     specs: dict[Address, AgentSpec] = {}
     peers: dict[Address, set[Address]] = {}
     sides = ((Role.PROPOSER, market.proposers, market.receivers), (Role.RECEIVER, market.receivers, market.proposers))

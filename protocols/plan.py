@@ -11,7 +11,7 @@ from .interface.specs import AgentSpecs
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """Each protocol has a subclass, beside its machines."""
+    """A protocol with its parameters, as a policy returns it. Each protocol has a subclass, beside its machines."""
 
     messages: ClassVar[tuple[type[BuiltIn], ...]] = ()  # what it sends beside reports
     why_not_repeat: ClassVar[str] = ""  # unless its machines are `Insistent`
@@ -32,9 +32,9 @@ class Plan:
         return None
 
     def agents(self, factory: AgentFactory) -> AgentSpecs:
-        """Who takes part, and with which machine."""
+        """Specify the agents that take part, each with its machine."""
         raise NotImplementedError
 
     def about(self) -> dict[str, Any]:
-        """What a recording says of it."""
+        """The plan's parameters, as a recording stores them."""
         return {}

@@ -33,7 +33,7 @@ WEIGHT_SCALE = 2**45  # popularity is a whole number, so that loads compare exac
 
 @dataclass(frozen=True)
 class Game:
-    """What never changes: the players in their order with their popularity, and the tables with their sizes."""
+    """The fixed data of a game: the files in their order with their popularity, and the stations' sub-carriers."""
 
     files: tuple[int, ...]
     weights: tuple[int, ...]
@@ -43,6 +43,8 @@ class Game:
 
 @dataclass(frozen=True)
 class Token(BuiltIn):
+    """The right to move, with every station's load and free space."""
+
     about_a_file = True
     game: Game
     loads: tuple[int, ...]
@@ -65,6 +67,8 @@ class Token(BuiltIn):
 
 @dataclass(frozen=True)
 class Claim(BuiltIn):
+    """A file's notice to a station that it joins or leaves."""
+
     about_a_file = True
     turn: int
     wanted: bool
@@ -79,6 +83,8 @@ class Claim(BuiltIn):
 
 
 class Player(Machine):
+    """A file's machine: when it has the token, it moves to its best station and passes the token on."""
+
     def __init__(self, number: int, footprint: int) -> None:
         self.number = number
         self.footprint = footprint
@@ -120,6 +126,8 @@ class Player(Machine):
 
 
 class Table(Machine):
+    """A station's machine, a table of the restaurant: it holds the files that have claimed it."""
+
     def __init__(self, capacity: int, footprint: Sequence[int]) -> None:
         self.capacity = capacity
         self.footprint = footprint
@@ -135,7 +143,10 @@ class Table(Machine):
 
 
 def seated(claimants: Iterable[int], footprint: Sequence[int], room: int) -> list[int]:
-    """Those that fit, in order of id. All do, unless the news that one has left is late or lost."""
+    """The claiming files that fit a station, in order of id.
+
+    All do, unless the news that one has left is late or lost.
+    """
     files = []
     for file in sorted(claimants):
         if footprint[file] <= room:
@@ -145,13 +156,13 @@ def seated(claimants: Iterable[int], footprint: Sequence[int], room: int) -> lis
 
 
 def summarize(survey: Survey) -> tuple[Floats, Floats]:
-    """Local demand, in which a user that reaches n stations counts 1/n, and the RSRP of each sub-carrier."""
+    """A station's local demand, and the RSRP of each sub-carrier. A user that reaches n stations counts 1/n."""
     assert survey.sites.rsrp_dbm is not None
     return survey.demand(1 / survey.reach), survey.sites.rsrp_dbm
 
 
 def first_token(rows: tuple[Floats, ...], capacity: Ints, stations: Ints, files: Ints) -> Token:
-    """The game among `files`, from the summaries of `stations`."""
+    """The token that starts the game among `files`, from the summaries of `stations`."""
     demand, rsrp_dbm = rows
     popularity = demand.sum(axis=0)[files]
     # Rounding to 30 bits keeps equally popular files equal, however their demand was split among stations.
@@ -165,7 +176,7 @@ def first_token(rows: tuple[Floats, ...], capacity: Ints, stations: Ints, files:
 
 @dataclass(frozen=True, kw_only=True)
 class TurnTaking(Plan):
-    """Files choose stations in turn, until none wants to move."""
+    """The plan in which files choose stations in turn, until none wants to move."""
 
     messages = (Summary, Token, Claim)
     why_not_repeat = "a token is handed on, and no file can tell whether it still has to say so"

@@ -28,7 +28,7 @@ class Frame:
         return f"<DataFrame {self.number}>" if self.number else "<DataFrame>"
 
     def __str__(self) -> str:
-        """What messages call it, in the place of a path."""
+        """The name by which messages call it, in the place of a path."""
         return f"{self.key} {self.label}"
 
     def __reduce__(self) -> tuple[Any, ...]:

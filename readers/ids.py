@@ -55,7 +55,7 @@ class Numerals(Sequence[str]):
 
 
 def picked(ids: Sequence[str], places: np.ndarray) -> list[str]:
-    """Without writing out the others."""
+    """The ids at these indices, without converting the others to text."""
     if isinstance(ids, Numerals):
         return [str(number) for number in ids.numbers[places].tolist()]
     return [ids[place] for place in cast(list[int], places.tolist())]

@@ -15,7 +15,10 @@ ColumnChoices = Mapping[str, str | int]
 
 @dataclass
 class Source:
-    """`section` is the part of the scenario that names the file, such as "stations"."""
+    """A file that is being read, with the user's options and the warnings and counts so far.
+
+    `section` is the part of the scenario that names the file, such as "stations".
+    """
 
     path: Readable
     section: str
@@ -34,13 +37,13 @@ class Source:
         self.warnings.append(self._located(message, place))
 
     def option(self, key: str, value: str) -> str:
-        """How to set an option, as the end of a remedy."""
+        """The words that tell the user how to set an option, for the end of an error or a warning."""
         if isinstance(self.path, Frame):
             return f"set={ {f'{self.section}.{key}': value} }"
         return f"--set {self.section}.{key}={value} (for inspect: --{key.replace('_', '-')} {value})"
 
     def naming(self, **columns: str | int) -> str:
-        """How to give roles to columns, as the end of a remedy."""
+        """The words that tell the user how to give roles to columns, for the end of an error or a warning."""
         if isinstance(self.path, Frame):
             return f"set={ {f'{self.section}.columns.{role}': column for role, column in columns.items()} }"
         pairs = [f"{role}={shlex.quote(str(column))}" for role, column in columns.items()]

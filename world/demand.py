@@ -45,7 +45,7 @@ class Demand:
 
     @classmethod
     def from_matrix(cls, matrix: csr_array, activity: Floats | None = None) -> "Demand":
-        """From a users × files matrix."""
+        """Build the demand from a users × files matrix."""
         matrix.sum_duplicates()
         users, files = matrix.shape or (0, 0)
         activity = matrix.sum(axis=1) if activity is None else activity
@@ -120,7 +120,7 @@ class Requests:
 
     @property
     def span_s(self) -> float:
-        """From the first to the last."""
+        """The time from the first request to the last."""
         return float(self.time_s[-1] - self.time_s[0])
 
     def only(self, chosen: Flags | Ints | slice) -> "Requests":
@@ -141,7 +141,7 @@ def zipf(count: int, skew: float | Floats) -> Floats:
 def generate_demand(
     settings: DemandSettings, sharing: Ints, group: Ints | None, file_count: int, rng: np.random.Generator
 ) -> Demand:
-    """Users with the same `sharing` and `group` have one ranking.
+    """Draw every user's demand. Users with the same `sharing` and `group` have one ranking.
 
     Rankings are shuffled, so that a tie broken by id gives away nothing about popularity.
     """
@@ -176,7 +176,7 @@ def _draw_weights(settings: DemandSettings, group: Group, shape: tuple[int, int]
 
 
 def draw_groups(settings: DemandSettings, users: int, rng: np.random.Generator) -> Ints | None:
-    """Each group gets its share of the users, to within one."""
+    """Draw each user's group. Each group gets its share of the users, to within one."""
     if not settings.groups:
         return None
     ends = np.cumsum([group.share for group in settings.groups])
@@ -190,7 +190,7 @@ def draw_activity(settings: DemandSettings, users: int, rng: np.random.Generator
 def draw_earlier(
     settings: DemandSettings, demand: Demand, size_mb: Floats, rng: np.random.Generator, count: int, span_s: float
 ) -> Requests:
-    """Requests of the `span_s` before measuring starts."""
+    """Draw the requests of the `span_s` before measuring starts."""
     drawn = draw_requests(settings, demand, size_mb, rng, count)
     return replace(drawn, time_s=(drawn.time_s / (settings.window_s or WINDOW_S) - 1) * span_s)
 

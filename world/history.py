@@ -39,6 +39,8 @@ Truth = Callable[[float], Demand]  # the generator's popularity at a time
 
 
 class History(NamedTuple):
+    """A run's requests before and after measuring starts, with their library and the demand."""
+
     library: Library
     known: Flags  # by file, when measuring starts
     demand: Demand  # what policies go by then, without [time]
@@ -49,6 +51,7 @@ class History(NamedTuple):
 
 
 def logged(settings: WorldSettings, inputs: Inputs, people: People, users: int, streams: Streams) -> History:
+    """The history that the user's request log gives."""
     log = inputs.demand
     assert log is not None
     late = newcomers(log.files, earlier_rows(log, settings.demand), named_beforehand(log.file_ids, inputs))
@@ -72,6 +75,7 @@ def generated(
     friendships: Callable[[], nx.Graph],
     streams: Streams,
 ) -> History:
+    """Draw a history from the demand settings."""
     drifts, window_s = settings.demand.drift == "shot-noise", settings.demand.window_s or WINDOW_S
     history = (_drifting if drifts else _stationary)(settings, inputs, layout, streams)
     earlier, later = history.earlier, history.later
@@ -99,7 +103,7 @@ def warm_up_s(settings: WorldSettings) -> float:
 
 
 def request_rate(settings: WorldSettings, users: int) -> float:
-    """Of generated requests, per second."""
+    """The rate of generated requests, per second."""
     return (settings.demand.requests or REQUESTS_PER_USER * users) / (settings.demand.window_s or WINDOW_S)
 
 

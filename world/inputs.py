@@ -84,7 +84,7 @@ def _tracks_in_log(settings: WorldSettings) -> Tracks | None:
 
 
 def _over_catalogue(log: RequestLog, catalogue: Catalogue) -> RequestLog:
-    """With the catalogue's other files too: to leave them out would give away which will be asked for."""
+    """Add the catalogue's other files to the log's ids: to leave them out would give away which will be asked for."""
     if set(catalogue.ids) <= set(log.file_ids):
         return log
     ids = tuple(sorted({*log.file_ids, *catalogue.ids}, key=id_order))

@@ -30,7 +30,9 @@ def earlier_rows(log: RequestLog, settings: DemandSettings) -> int:
 
 
 def clock_of(log: RequestLog, settings: DemandSettings) -> tuple[float, float, float]:
-    """For a log with times: when measuring starts, what one of its seconds takes in the run, and how long that
+    """How a timed log maps to the run's clock.
+
+    Returns the log's time when measuring starts, what one of its seconds takes in the run, and how long measuring
     lasts.
     """
     assert log.times_s is not None
@@ -43,7 +45,10 @@ def clock_of(log: RequestLog, settings: DemandSettings) -> tuple[float, float, f
 def learn(
     log: RequestLog, user: Ints, user_count: int, library: Library, settings: WorldSettings, streams: Streams
 ) -> Learned:
-    """`user` is the position that each row of the log comes from. Nothing of the later part enters the demand."""
+    """Split a log into an earlier and a later part, and count the demand of the earlier.
+
+    `user` is the position that each row of the log comes from. Nothing of the later part enters the demand.
+    """
     shape = user_count, len(library)
     if log.plays is None:
         earlier, later = _split_in_time(log, user, library.size_mb, settings, streams)
@@ -98,7 +103,10 @@ def _split_plays(
     settings: WorldSettings,
     streams: Streams,
 ) -> tuple[csr_array, Requests, Requests]:
-    """Play counts have no order: each play falls into the earlier part by chance, and requests are drawn."""
+    """Split play counts into the earlier counts, earlier requests and later requests.
+
+    Play counts have no order: each play falls into the earlier part by chance, and requests are drawn.
+    """
     rng = streams.rng("requests")
     seen = rng.binomial(plays, settings.demand.train_fraction)
     if (seen == plays).all():
@@ -112,7 +120,10 @@ def _split_plays(
 
 
 class Memory:
-    """Each user's requests so far, by file. A request's weight halves in each `half_life_s`, if that is given."""
+    """A running count of each user's requests, by file.
+
+    A request's weight halves in each `half_life_s`, if that is given.
+    """
 
     def __init__(self, users: int, files: int, half_life_s: float | None) -> None:
         self.half_life_s = half_life_s or np.inf
@@ -121,7 +132,7 @@ class Memory:
         self.now_s = -np.inf
 
     def demand_after(self, requests: Requests, now_s: float) -> Demand:
-        """Take in the requests since the last call."""
+        """Add the requests since the last call, and return the demand at `now_s`."""
         weight, inside = np.exp2((requests.time_s - now_s) / self.half_life_s), requests.file >= 0
         fading = np.exp2((self.now_s - now_s) / self.half_life_s) if self.activity.any() else 0.0
         new = _count(requests.user[inside], requests.file[inside], weight[inside], self.counts.shape or (0, 0))

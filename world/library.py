@@ -32,6 +32,8 @@ class _WrittenOut:
 
 @dataclass(frozen=True, repr=False)
 class Library:
+    """The files: each one's id, size, category and provider."""
+
     ids: _WrittenOut
     size_mb: Floats
     category: Ints
@@ -60,7 +62,7 @@ setattr(Library, "ids", _WrittenOut())  # noqa: B010  Within the class it would 
 def build_library(
     settings: LibrarySettings, ids: Sequence[str], inputs: Inputs, streams: Streams, newcomers: Ints = _NONE
 ) -> Library:
-    """A file's size is the catalogue's, else the log's, else drawn.
+    """Give each file its size, category and provider. The size is the catalogue's, else the log's, else drawn.
 
     The `newcomers` are drawn for one after another, so that nothing about a file depends on those that turn up after
     it.
@@ -89,7 +91,7 @@ def build_library(
 
 
 def deal(count: int, hands: int, rng: np.random.Generator) -> Ints:
-    """A hand for each of `count` things, at random and as evenly as can be."""
+    """Assign each of `count` things to one of `bins`, at random and as evenly as can be."""
     if hands == 1:
         return np.zeros(count, dtype=np.int64)
     return rng.permutation(hands)[rng.permutation(count) % hands]

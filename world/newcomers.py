@@ -15,7 +15,10 @@ def newcomers(column: Ints, cut: int, known: Flags) -> Ints:
 
 @compiled_in_place
 def _list_unseen(column: Ints, seen: Flags, found: Ints) -> int:
-    """Returns how many there are. Each value is written down, and only a new one kept: a branch would be slower."""
+    """Write the values not yet `seen` to `found`, and return how many there are.
+
+    Each value is written down, and only a new one kept: a branch would be slower.
+    """
     count = 0
     for value in column:
         found[count], count = value, count + (not seen[value])

@@ -16,7 +16,10 @@ from .streams import Streams
 
 @dataclass(frozen=True)
 class People:
-    """A person whose id is that of a position stands there. The others are dealt to the positions evenly."""
+    """The position of each person in a log or a social graph.
+
+    A person whose id is that of a position stands there. The others are dealt to the positions evenly.
+    """
 
     position_of: dict[str, int]
     counts: dict[str, int]  # of those who appear in only some of the inputs
@@ -26,7 +29,10 @@ class People:
 
 
 def seat_people(users: Places, inputs: Inputs, settings: DemandSettings, streams: Streams) -> People:
-    """Those who first ask after measuring starts are seated last and in turn, so that they move nobody else."""
+    """Assign each person of the log and of the social graph to a user's position.
+
+    Those who first ask after measuring starts are assigned last and in turn, so that they move nobody else.
+    """
     logged = inputs.demand.user_ids if inputs.demand else ()
     befriended = tuple(inputs.social.graph) if inputs.social else ()
     if not logged and not befriended:

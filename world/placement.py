@@ -11,7 +11,7 @@ from ..arrays import Flags, Floats, Ints, owners_of, starts_of
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """Station s holds `files[starts[s] : starts[s + 1]]`, in order of file."""
+    """The files of every cache: station s holds `files[starts[s] : starts[s + 1]]`, in order of file."""
 
     starts: Ints
     files: Ints
@@ -46,7 +46,7 @@ class Placement:
         return [files[first:end] for first, end in pairwise(self.starts.tolist())]
 
     def only(self, kept: Flags) -> "Placement":
-        """`kept` has an entry for each copy."""
+        """Keep only some copies. `kept` has an entry for each."""
         return self if kept.all() else Placement(starts_of(kept)[self.starts], self.files[kept])
 
     def transposed(self, file_count: int) -> "Placement":
@@ -76,7 +76,7 @@ class Placement:
         return np.where(np.append(theirs, -1)[places] == mine, places, -1)
 
     def except_at(self, stations: Flags, other: "Placement") -> "Placement":
-        """With the other's files at these stations."""
+        """This placement, but with the other's files at these stations."""
         if not stations.any():
             return self
         parts = self.only(~stations[self.stations]), other.only(stations[other.stations])

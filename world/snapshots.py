@@ -17,7 +17,10 @@ LINKED_AT_ONCE = 2**16  # requests; bounds the memory that finding their interfe
 
 
 def snapshots(world: World, moments_s: Floats) -> Iterator[World]:
-    """At each moment: the requests made until then, the users where they are then, and nothing of what follows."""
+    """The world as it is known at each moment.
+
+    It has the requests made until then, the users where they are then, and nothing of what follows.
+    """
     time, earlier = world.settings.time, world.logged_earlier
     following = world.movement and world.movement.follow()
     memory = time and Memory(len(world.users), len(world.library), time.half_life_s)
@@ -44,7 +47,7 @@ def snapshots(world: World, moments_s: Floats) -> Iterator[World]:
 
 
 def by_request(world: World) -> World:
-    """For delivery: each request is a user of its own, with the links that its user has at its time."""
+    """The world for delivery, in which each request is a user of its own, with its user's links at its time."""
     requests = world.requests
     if not world.movement:
         points_m, links = world.users.points_m[requests.user], _of_users(world.links, requests.user)
@@ -87,7 +90,7 @@ def _linked_among_others(world: World) -> Iterator[Links]:
 
 
 def _of_users(links: Links, users: Ints) -> Links:
-    """With a user of its own for each entry of `users`."""
+    """The links of `users`, renumbered so that each entry is a user of its own."""
     starts = starts_of(np.diff(links.user_starts)[users])
     entry = owners_of(starts)
     chosen = links.user_starts[users][entry] + np.arange(len(entry)) - starts[entry]

@@ -20,7 +20,10 @@ from .streams import Streams
 
 @dataclass(frozen=True)
 class SocialLayer:
-    """`graph` has a node for each user, by index. `viewed` and `shared` are users × files, and 0 or 1."""
+    """The friendships, and what each user has viewed and shared.
+
+    `graph` has a node for each user, by index. `viewed` and `shared` are users × files, and 0 or 1.
+    """
 
     graph: nx.Graph
     viewed: csr_array

@@ -8,6 +8,8 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Streams:
+    """The random streams of one replication, each keyed by the seed and a purpose."""
+
     seed: int
     replication: int = 0
 

@@ -11,7 +11,10 @@ from .world import World
 
 
 def surviving(world: World, alive: Flags) -> World:
-    """A station that is down keeps its index, and has neither links nor room."""
+    """The world with only the `alive` stations at work.
+
+    A station that is down keeps its index, and has neither links nor room.
+    """
     if alive.all():
         return world
     links = world.links.only(alive[world.links.station])
@@ -26,7 +29,10 @@ class PolicyView(NamedTuple):
 
     @classmethod
     def of(cls, world: World) -> "PolicyView":
-        """If no file is known, one stands in for the library, and no station has room for it."""
+        """Reduce the world to its known files.
+
+        If no file is known, one stands in for the library, and no station has room for it.
+        """
         if world.known.all():
             return cls(world, np.arange(len(world.library)))
         anything = bool(world.known.any())

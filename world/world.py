@@ -110,7 +110,7 @@ class World:
 
     @cached_property
     def rsrp_dbm(self) -> Floats:
-        """Stations × sub-carriers."""
+        """The reference signal received power, as stations × sub-carriers."""
         return draw_rsrp_dbm(self.equipment.power_dbm, self.settings.radio, self.streams.rng("rsrp"))
 
     @cached_property
@@ -155,7 +155,10 @@ class World:
 
 
 def writable(world: World) -> World:
-    """For a user's program. Where a log's files have one size, a run's own requests keep it once, and read-only."""
+    """The world with request arrays that a user's program may write to.
+
+    Where a log's files have one size, a run's own requests keep it once, and read-only.
+    """
     if world.requests.size_mb.flags.writeable and world.logged_earlier is None:
         return world
     return replace(world, requests=deepcopy(world.requests), logged_earlier=deepcopy(world.logged_earlier))
@@ -168,7 +171,7 @@ def sizes_of(world: World) -> dict[str, int]:
 
 
 def build_world(settings: WorldSettings, inputs: Inputs, streams: Streams) -> World:
-    """As it is when measuring starts, with even those users in it who are away then."""
+    """Build the world as it is when measuring starts, with even those users in it who are away then."""
     settings = with_window_of_tracks(settings, inputs)
     layout = lay_out(settings, inputs, streams)
     stations, users = layout.stations, layout.users

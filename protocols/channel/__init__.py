@@ -1,1 +1,1 @@
-"""What can go wrong between agents, and to them."""
+"""The faults of a run: lost, late and doubled packets, partitions, and agents that fail."""

@@ -11,6 +11,8 @@ from .settings import TOKEN_HOLDER, Faults
 
 
 class Outage(NamedTuple):
+    """One scheduled failure of an agent: a crash, a restart or a pause."""
+
     round: int
     agent: Address | None  # None is the first file that the token reaches from this round on
     kind: str

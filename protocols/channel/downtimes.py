@@ -1,4 +1,4 @@
-"""Which stations are down by the clock."""
+"""Which stations are down at which times, in seconds, as `faults.outages` says."""
 
 import numpy as np
 
@@ -32,12 +32,12 @@ class Downtimes:
         return up
 
     def ever_up(self) -> Flags:
-        """All but those that are down from the start and for good."""
+        """Whether each station is ever up: all but those that are down from the start and for good."""
         never = [down for first_s, end_s, down in self.spans if not first_s and end_s == np.inf]
         return ~np.any([np.zeros(self.stations, dtype=bool), *never], axis=0)
 
     def up_for(self, station: Ints, time_s: Floats) -> Flags:
-        """For each pair of a station and a time."""
+        """Whether each station is up at the time that is paired with it."""
         up = np.ones(len(station), dtype=bool)
         for first_s, end_s, down in self.spans:
             up &= ~(down[station] & (first_s <= time_s) & (time_s < end_s))

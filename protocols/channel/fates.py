@@ -14,6 +14,8 @@ LOSS, DUPLICATE, DELAY, SECOND_DELAY = range(4)
 
 
 class Channel:
+    """Decides whether each packet arrives, when, and how often."""
+
     def __init__(self, conditions: Conditions) -> None:
         self.conditions = conditions
         self._kind_loss = dict(zip(conditions.lossy_kinds.tolist(), conditions.kind_loss.tolist(), strict=True))
@@ -55,7 +57,10 @@ class Channel:
         return False
 
     def _in_burst(self, link: int, now: int) -> bool:
-        """The link's Markov state, found by going back to a round whose draw leads both states to the same one."""
+        """Whether the link is in a burst of loss in this round.
+
+        Its Markov state is found by going back to a round whose draw leads both states to the same one.
+        """
         given = self.conditions
         if not given.burst_loss:
             return False

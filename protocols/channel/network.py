@@ -47,6 +47,8 @@ class Conditions(NamedTuple):
 
 @dataclass(frozen=True)
 class Network:
+    """The faults, the transport and the agents' names of one negotiation, and the timeouts that follow from them."""
+
     faults: Faults
     settings: ProtocolSettings
     roster: Roster
@@ -77,7 +79,9 @@ class Network:
         return None if self.reliable else self.hop_rounds
 
     def round_limit(self, hops: int, unsent: Collection[str] = ()) -> int:
-        """For a protocol whose longest chain of messages is `hops`, and that sends none of the kinds `unsent`.
+        """The round at which to give up on a protocol.
+
+        Its longest chain of messages is `hops`, and it sends none of the kinds `unsent`.
 
         Every hop has time for its expected retransmissions, and the last acknowledgement for forty times its own.
         """
@@ -101,7 +105,10 @@ class Network:
         return faults_rounds + rounds
 
     def stations_alive(self, now: float | None = None) -> Flags:
-        """In that round, or else at the end: the same for every policy, whether it negotiates or not."""
+        """Whether each station is alive in round `now`, or else at the end.
+
+        It is the same for every policy, whether it negotiates or not.
+        """
         alive, end = (
             np.ones(len(self.roster.ids[Role.STATION]), dtype=bool),
             now or self.settings.max_rounds or math.inf,
@@ -132,7 +139,7 @@ class Network:
         return BEAT_ROUNDS * (math.ceil(beats) + 2) + self.hop_rounds
 
     def passing(self, unsent: Collection[str] = ()) -> float:
-        """The chance of the unluckiest message against the losses that every link has."""
+        """The lowest chance that any kind of message survives the losses that every link has."""
         given = self.conditions
         kind_loss = max((loss for kind, loss in self.faults.loss_by_kind.items() if kind not in unsent), default=0)
         return (1 - given.loss) * (1 - max(given.radio_loss, given.backhaul_loss)) * (1 - kind_loss)

@@ -9,7 +9,10 @@ SEVERITY = ("pause", "restart", "crash")
 
 
 class Outages:
-    """Who is down, how, and until when. An outage of an agent that is down already merges with the first."""
+    """Tracks which agents are down, how, and until when.
+
+    An outage of an agent that is down already merges with the first.
+    """
 
     def __init__(self, planned: Collection[Outage], present: Collection[Address]) -> None:
         self.planned = [outage for outage in planned if outage.agent is None or outage.agent in present]
@@ -24,7 +27,7 @@ class Outages:
 
     @property
     def blank(self) -> frozenset[Address]:
-        """Those that are down and hold nothing."""
+        """The agents that are down and hold nothing: all but the paused ones."""
         return frozenset(agent for agent, kind in self.kind_of.items() if kind != "pause")
 
     def returning(self, now: int) -> Iterator[tuple[Address, str]]:

@@ -11,6 +11,8 @@ from ..interface.machine import Address, Role
 
 @dataclass(frozen=True)
 class Roster:
+    """The agents' ids by role, to turn an address into a name and back."""
+
     ids: Mapping[Role, Sequence[object]]
 
     @classmethod

@@ -1,1 +1,1 @@
-"""Judges of a result. They see the whole world, and share no code with the protocols."""
+"""Checkers of a negotiation's result. They see the whole world, and share no code with the protocols."""

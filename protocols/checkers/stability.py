@@ -40,7 +40,7 @@ class StabilityChecker:
 def blocking_by_scores(
     scores: Scores, held: Placement, footprint: Ints, capacity: Ints, copies: Ints, stations_propose: bool
 ) -> Flags:
-    """Stations × files: which are apart, although each wants the other.
+    """The blocking pairs, as stations × files: those that are not matched, although each wants the other.
 
     One wants another that it likes better than a partner it has, or for which it has room. With unequal sizes, room
     counts only down to the best file that is waiting and does not fit, which is the protocol's cutoff. A file waits
@@ -79,7 +79,10 @@ def _wants(scores: Floats, member: Ints, partner: Ints, sizes: Ints, quota: Ints
 
 
 def blocking_pairs(market: Market, held: Placement) -> int:
-    """How many there are in a bare market, where all have one size. `held` lists each receiver's proposers."""
+    """Count the blocking pairs of a market given as preference lists, where all have one size.
+
+    `held` lists each receiver's proposers.
+    """
     proposers, receivers = market
     partners = held.transposed(len(proposers.quota))
     by_proposers = _wishes(proposers, len(receivers.quota), partners.starts, partners.files)
@@ -113,7 +116,7 @@ def _wishes(side: Side, others: int, starts: Ints, partners: Ints) -> tuple[Ints
 
 @compiled
 def _mutual(starts: Ints, wishes: Ints, other_starts: Ints, other_wishes: Ints) -> int:
-    """How many wishes are returned."""
+    """Count the pairs in which each member wants the other."""
     first_admirer = np.full(len(starts) - 1, -1)
     next_admirer, admirer = np.empty(len(other_wishes), np.int64), np.empty(len(other_wishes), np.int32)
     for other in range(len(other_starts) - 1):

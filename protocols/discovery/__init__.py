@@ -1,1 +1,1 @@
-"""How agents come by what they need to negotiate: at birth, and from their users' reports."""
+"""Discovery: how agents learn what they need to negotiate, at the start and from their users' reports."""

@@ -1,4 +1,7 @@
-"""What each agent is born knowing. This is the last place that sees the world: no agent made here refers to it."""
+"""Specifying the agents of a negotiation, and what each knows at the start.
+
+This is the last place that sees the world: no agent made here refers to it.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
@@ -31,7 +34,10 @@ class AgentFactory:
     def users_and_stations(
         self, then: AfterSurvey, partners: Peers | None = None, spectrum: bool = False
     ) -> dict[Address, AgentSpec]:
-        """A station knows its users, and `partners` or else the stations it shares users with."""
+        """Specify every user and every station.
+
+        A station knows its users, and `partners` or else the stations it shares users with.
+        """
         specs = {user: AgentSpec(frozenset(reports), partial(_user, reports)) for user, reports in self.reports()}
         for station in range(len(self.stations)):
             site = Sites.of(self.world, np.array([station]), spectrum)

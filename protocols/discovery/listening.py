@@ -19,6 +19,8 @@ from ..interface.machine import Actions, Address, BuiltIn, Insistent, Machine, M
 
 @dataclass(frozen=True, eq=False)
 class Report(BuiltIn):
+    """What a user tells each station that it reaches: its link quality and its demand."""
+
     rate_mbps: float
     sinr: float
     reach: tuple[int, ...]  # all the stations that the user reaches
@@ -40,11 +42,15 @@ class Report(BuiltIn):
 
 @dataclass(frozen=True, eq=False)
 class Advert(BuiltIn):
+    """What a station tells the agents that must rank it."""
+
     scores: Floats  # what the station is worth to each of the receiver's files
 
 
 @dataclass(frozen=True, eq=False)
 class Summary(BuiltIn):
+    """What a station tells the scheduler: its capacity, and the rows that the policy decides by."""
+
     capacity: int
     rows: tuple[Floats, ...]
 
@@ -57,6 +63,8 @@ DISCOVERY_KINDS = Report.kind, Advert.kind, Summary.kind
 
 
 class Reporter(Machine):
+    """A user's machine: it sends its reports once, at the start."""
+
     def __init__(self, reports: Iterable[Send]) -> None:
         self.reports = tuple(reports)
 

@@ -20,7 +20,7 @@ SURVEYED_AT_ONCE = 2**21  # stations × files; bounds the memory that a policy's
 
 @dataclass(frozen=True)
 class Sites:
-    """What stations know from birth: the catalogue, and a row each about themselves."""
+    """What stations know before any report: the catalogue, and a row each about themselves."""
 
     library: Library
     footprint: Ints
@@ -33,7 +33,7 @@ class Sites:
 
     @classmethod
     def of(cls, world: World, stations: Ints, spectrum: bool) -> "Sites":
-        """`stations` follow one another."""
+        """Take the rows of `stations`, which must be consecutive, from the world."""
         starts = world.held.starts[stations[0] : stations[-1] + 2]
         held = Placement(starts - starts[0], world.held.files[starts[0] : starts[-1]])
         own = world.capacity[stations], world.backhaul_mbps[stations], held
@@ -95,7 +95,7 @@ class Survey:
 
     @property
     def capacity(self) -> Ints:
-        """Of each row's cache, in the unit of `footprint`."""
+        """The capacity of each row's cache, in the unit of `footprint`."""
         return self.sites.capacity
 
     @property
@@ -144,11 +144,11 @@ class Survey:
         return self.wants.pooled(self.starts, self.author, np.ones(len(self.author)) * weights)
 
     def probability(self, weights: Floats | float = 1.0) -> Floats:
-        """Like `demand`, but summing each user's probability of asking for the file, however active it is."""
+        """Stations × files: like `demand`, but summing each user's probability of asking, however active it is."""
         return self.demand(weights / np.where(self.activity > 0, self.activity, 1))
 
     def social_popularity(self, weights: Floats | float = 1.0) -> Floats:
-        """Stations × files: Eq. 1 of Hamidouche et al."""
+        """Stations × files: the social popularity of Eq. 1 in Hamidouche et al."""
         assert self.appeal is not None
         assert self.friends_here is not None
         return self.appeal.pooled(self.starts, self.author, self.friends_here * weights)
@@ -204,7 +204,7 @@ def survey_reports(site: Sites, reports: Mapping[int, Report], social: bool) -> 
 def survey_world(
     world: World, gamma: float | None = None, heard: Flags | None = None, spectrum: bool = False
 ) -> Iterator[Survey]:
-    """The same for all stations, some at a time, from the links whose report got through: by default all."""
+    """Survey all stations, some at a time, from the links whose report was `heard`: by default all."""
     appeal = None if gamma is None else world.social.appeal(gamma)
     rows = max(SURVEYED_AT_ONCE // len(world.library), 1)
     for first in range(0, len(world.stations), rows):
@@ -227,6 +227,7 @@ def score_world(
 def survey_links(
     world: World, sites: Sites, heard: Flags | None, appeal: Demand | None = None, lately: Demand | None = None
 ) -> Survey:
+    """The survey of these stations, read from the world's links and not from messages."""
     links, first, count = world.links, sites.stations[0], len(sites.stations)
     chosen = links.by_station[links.station_starts[first] : links.station_starts[first + count]]
     if heard is not None:

@@ -22,7 +22,7 @@ POOLING_ROUNDS, POOLINGS = 4, 4  # how often counts go to the providers, and how
 
 
 class Rules(NamedTuple):
-    """What all stations are born with."""
+    """The parameters and the schedule that all gossiping stations share."""
 
     rounds: int
     seed: int
@@ -30,20 +30,26 @@ class Rules(NamedTuple):
     hop_rounds: int
 
     def noise(self, now: int) -> float:
-        """None once files have a price: shaking the placement up would cost more fetches than it gains."""
+        """The noise of a move in this round.
+
+        It is 0 once files have a price: shaking the placement up would cost more fetches than it gains.
+        """
         along = now / (NOISY * self.rounds)
         return HOTTEST * (COLDEST / HOTTEST) ** along if along <= 1 and not self.price else 0.0
 
     @property
     def first_move(self) -> int:
-        """Once files have a price, a move on half the news would draw others after it that cannot be taken back."""
+        """The first round in which a station may move.
+
+        Once files have a price, a move on half the news would draw others after it that cannot be taken back.
+        """
         return min((POOLINGS + 1) * POOLING_ROUNDS * self.hop_rounds, self.rounds // 2) if self.price else 0
 
     def seed_of(self, station: int) -> int:
         return mix(self.seed + station) >> 2
 
     def polls(self, now: int) -> bool:
-        """Once in each round trip, after the users' first reports could have come."""
+        """Whether stations poll their users in this round: once a round trip, after first reports could have come."""
         return now > self.hop_rounds and (now - 1) % (2 * self.hop_rounds) == self.hop_rounds
 
     def pools(self, now: int) -> tuple[bool, bool]:
@@ -61,6 +67,7 @@ def is_turn(seed: int, now: int) -> bool:
 
 @compiled
 def tells(seed: int, now: int, changed_round: int, loss: float) -> bool:
+    """Whether a station sends its neighbours what it holds in this round."""
     return now - changed_round < min(_tries(loss, UNHEARD), ROUTINE_ROUNDS) or (now + seed) % ROUTINE_ROUNDS == 0
 
 
@@ -78,12 +85,15 @@ def _tries(loss: float, chance: float) -> int:
 
 @compiled
 def loss_seen(sent: int, heard: int) -> float:
-    """Laplace's estimate, from the serial numbers of the neighbours' messages."""
+    """Laplace's estimate of the loss rate, from the serial numbers of the neighbours' messages."""
     return (sent - heard + 1) / (sent + 2)
 
 
 class Chooser:
-    """A station's cache, and what it knows of demand. `neighbours` are ascending."""
+    """Chooses a gossiping station's files, from what it knows of demand and of its neighbours.
+
+    `neighbours` are ascending.
+    """
 
     def __init__(self, site: Sites, neighbours: Ints, rules: Rules) -> None:
         self.site = site

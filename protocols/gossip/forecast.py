@@ -23,7 +23,7 @@ MATCHES = 1000  # the network's rates count for as many pairs as would give this
 
 
 class Counted(NamedTuple):
-    """A station's requests. A user that reaches n stations counts 1/n at each."""
+    """The counts of a station's requests. A user that reaches n stations counts 1/n at each."""
 
     files: Ints
     counts: Floats  # rows: all so far, and the latest
@@ -32,13 +32,13 @@ class Counted(NamedTuple):
     pairs: Floats  # the same, for any files
 
     def of(self, owner: Ints, provider: int) -> "Counted":
-        """For one provider's files."""
+        """Keep only the counts of one provider's files."""
         own = owner[self.files] == provider
         return self._replace(files=self.files[own], counts=self.counts[:, own])
 
 
 class Pooled(NamedTuple):
-    """What a provider makes of the stations' counts."""
+    """The stations' counts for one provider's files, summed over the network."""
 
     files: Ints
     shares: Floats  # of all requests so far
@@ -69,7 +69,10 @@ def pool(counted: Iterable[Counted], files: Ints, file_count: int) -> Pooled:
 
 
 def forecast(survey: Survey, counted: Counted, pooled: Collection[Pooled]) -> Forecast:
-    """For the files of providers that have not answered, the cell's counts stand in."""
+    """Forecast the demand of a station's users, from its own counts and the providers' pooled ones.
+
+    For the files of providers that have not answered, the cell's counts stand in.
+    """
     assert survey.lately is not None
     asked, latest = (one.activity[survey.author] for one in (survey.wants, survey.lately))
     cell = survey.wants.pooled(survey.starts, survey.author, np.ones(len(asked)))[0] / (asked.sum() or 1)
@@ -88,13 +91,16 @@ def forecast(survey: Survey, counted: Counted, pooled: Collection[Pooled]) -> Fo
 
 
 def _credibility(requests: Floats, variance: float, rate: float) -> Floats:
-    """The weight of so many requests against the wider taste."""
+    """Bühlmann's credibility: the weight that so many requests get against the average of the level above."""
     signal = requests * max(variance, 0)
     return _ratio(signal, signal + max(1 - rate, 0))
 
 
 def _activity(asked: Floats, older: Floats, latest: Floats) -> Floats:
-    """Drawn towards the cell's mean, as far as the latest activity was from the older."""
+    """Each user's expected activity.
+
+    It is shrunk towards the cell's mean, as far as the latest activity was from the older.
+    """
     if not older.sum() or not latest.sum():
         return asked
     before, after = older / older.mean() - 1, latest / latest.mean() - 1
@@ -103,7 +109,7 @@ def _activity(asked: Floats, older: Floats, latest: Floats) -> Floats:
 
 
 def _ratio(part: Floats | float, whole: Floats) -> Floats:
-    """0 where there is no whole."""
+    """`part / whole`, or 0 where the whole is 0."""
     return np.where(whole > 1e-12, part, 0) / np.where(whole > 1e-12, whole, 1)
 
 
@@ -111,7 +117,7 @@ Rows = tuple[Ints, Ints, Floats]
 
 
 def _rows(demand: Demand) -> Rows:
-    """Counted demand has a profile for each user."""
+    """The sparse rows of counted demand, which has a profile for each user."""
     return demand.starts, demand.files, demand.weights
 
 

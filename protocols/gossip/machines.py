@@ -72,6 +72,8 @@ class Shares(Poll):
 
 
 class Gossiper(Clocked):
+    """A station's machine: it takes the four steps above in every round."""
+
     def __init__(self, site: Sites, rules: Rules, peers: Peers) -> None:
         self.rules = rules
         self.users, self.providers = (
@@ -163,7 +165,7 @@ class Gossiper(Clocked):
 
 
 class Answerer(Clocked):
-    """A user."""
+    """A user's machine: it sends its Report at the start, and again to each station that polls it."""
 
     def __init__(self, reports: Mapping[Address, Report], peers: Peers) -> None:
         self.reports = reports
@@ -182,7 +184,7 @@ class Answerer(Clocked):
 
 
 class Pooler(Clocked):
-    """A provider."""
+    """A provider's machine: it answers Counts with the Shares of its files in the whole network."""
 
     def __init__(self, files: Ints, file_count: int, peers: Peers) -> None:
         self.files = files

@@ -1,4 +1,4 @@
-"""Who gossips, and for how long the simulator lets them."""
+"""The plan of gossip: its agents, and for how long the simulator runs them."""
 
 from dataclasses import dataclass, field
 from functools import partial
@@ -22,7 +22,10 @@ REPAIR_ROUNDS = 50
 
 @dataclass(frozen=True, kw_only=True)
 class Gossiping(Plan):
-    """With `lately`, the users' latest requests, counts are pooled."""
+    """The plan in which stations gossip for `rounds` rounds.
+
+    With `lately`, the users' latest requests, counts are pooled.
+    """
 
     messages = (Poll, Holds, Counts, Shares)
     soft_state = True
@@ -39,12 +42,12 @@ class Gossiping(Plan):
         return Rules(self.rounds, self.seed, self.price, hop_rounds)
 
     def files_by_provider(self, world: World) -> dict[int, Ints]:
-        """Of those that pool counts."""
+        """The files of each provider that pools counts. It is empty where counts are not pooled."""
         owner = world.library.provider
         return {one: np.flatnonzero(owner == one) for one in np.unique(owner).tolist()} if self.lately else {}
 
     def last_round(self, network: Network) -> int:
-        """The planned rounds, and time to notice and to repair the last fault."""
+        """The round at which to stop: after the planned rounds, and time to notice and to repair the last fault."""
         noticing = silence_rounds(1 - network.passing() * (1 - network.conditions.burst_loss), network.hop_rounds)
         faults = [
             first + (noticing if kind == "crash" else down_rounds)

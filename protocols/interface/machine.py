@@ -77,7 +77,7 @@ class Message:
 
     @property
     def subject(self) -> int:
-        """Tells this message from others of its kind on the same link, whatever order they are sent in."""
+        """A number that tells this message from others of its kind on its link, in whatever order they are sent."""
         return 0
 
     @property
@@ -201,7 +201,7 @@ class Machine:
         return []
 
     def wake(self, name: Hashable) -> Actions:
-        """A timer has run out. In a round, timers come after the mail."""
+        """Handle a timer that has run out. In a round, timers come after the mail."""
         return []
 
     def holdings(self) -> Collection[int]:
@@ -222,14 +222,14 @@ class Machine:
 
 
 class Insistent(Machine):
-    """A machine that knows what to say again on the repeat transport."""
+    """A machine that tells the repeat transport which messages to send again."""
 
     def stands(self, send: Send) -> bool:
-        """Whether something that it sent still holds."""
+        """Whether a message that it sent is still valid, and so is to be sent again."""
         return False
 
     def answer_again(self, sender: Address, message: Message) -> list[Send]:
-        """What it has answered to a message that it now hears again. That changes nothing."""
+        """The answer that it gave to a message that has now come again. This changes no state."""
         return []
 
 

@@ -10,7 +10,7 @@ SORTED_AT_ONCE = 2**22  # scores; bounds the memory that ranking takes
 
 
 class Side(NamedTuple):
-    """Member i wants `choices[starts[i] : starts[i + 1]]`, best first, and nobody else.
+    """One side of a market: member i wants `choices[starts[i] : starts[i + 1]]`, best first, and nobody else.
 
     It takes partners while their sizes add up to at most `quota[i]`, and itself takes `size[i]` of theirs.
     """
@@ -30,7 +30,7 @@ class Market(NamedTuple):
 
     @property
     def hops(self) -> int:
-        """No chain of messages is longer than a proposal and a rejection for every choice."""
+        """The most messages in any chain: a proposal and a rejection for every choice."""
         return 2 * len(self.proposers.choices) + 1
 
 

@@ -50,7 +50,10 @@ class Traffic:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`held` is what the holders hold, and `believed` what other agents take them to hold."""
+    """The result of a negotiation, and what it cost.
+
+    `held` is what the holders hold, and `believed` what other agents take them to hold.
+    """
 
     held: Placement
     believed: Placement
@@ -65,7 +68,7 @@ class Outcome:
     revocations: int = 0  # how often an agent that knew had to think again
 
     def alive(self, role: Role, count: int) -> Flags:
-        """For each of the `count` agents of a role."""
+        """Whether each of the `count` agents of a role is alive at the end."""
         alive = np.ones(count, dtype=bool)
         alive[[address.number for address in self.down if address.role == role]] = False
         return alive

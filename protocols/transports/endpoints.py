@@ -21,7 +21,7 @@ BYTES_PER_NUMBER = 4
 
 
 class Key(NamedTuple):
-    """Names a message on its link."""
+    """The identity of a message on its link, for acknowledgements and for telling duplicates."""
 
     kind: str
     subject: int
@@ -33,7 +33,10 @@ _first_key = lru_cache(maxsize=4096, typed=True)(Key)  # both ends remember ever
 
 @dataclass(slots=True)
 class Packet:
-    """Never changed once it is made. It is not frozen only because that makes it several times as slow to make."""
+    """A message or an acknowledgement, with its sender and receiver.
+
+    It is never changed once made, and is not frozen only because that makes it several times as slow to make.
+    """
 
     sender: Address
     receiver: Address
@@ -55,7 +58,10 @@ class Packet:
 
 
 class Plain:
-    """It also keeps the machine's timers, and is told the round in `now`."""
+    """The transport that sends each message once, and the base of the other two.
+
+    It also keeps the machine's timers, and is told the round in `now`.
+    """
 
     def __init__(self, address: Address, machine: Machine) -> None:
         self.address = address
@@ -91,12 +97,14 @@ class Plain:
         return self.send(self.machine.wake(name))
 
     def retransmit(self, receiver: Address, key: Key) -> list[Packet]:
-        """The time for an answer has passed."""
+        """Send a message again, if it is still kept when the time for its answer has passed."""
         packet = self.kept.get((receiver, key))
         return [Packet(self.address, receiver, key, packet.message, again=True)] if packet else []
 
 
 class Repeating(Plain):
+    """The transport that sends a message again for as long as the machine says that it stands."""
+
     def send(self, actions: Actions) -> list[Packet]:
         packets = super().send(actions)
         self.kept |= {(packet.receiver, packet.key): packet for packet in packets if self._stands(packet)}
@@ -132,6 +140,8 @@ class Repeating(Plain):
 
 
 class Reliable(Plain):
+    """The transport that retransmits until acknowledged, and drops duplicates."""
+
     def send(self, actions: Actions) -> list[Packet]:
         packets = super().send(actions)
         for packet in packets:

@@ -33,6 +33,8 @@ _BEAT = Key(Heartbeat.kind, 0), Heartbeat()
 
 
 class WatchfulNode:
+    """A node with a heartbeat failure detector. It starts its machine afresh in each epoch."""
+
     def __init__(
         self,
         address: Address,

@@ -8,7 +8,10 @@ from .endpoints import TRANSPORTS, Key, Packet
 
 
 class Node:
-    """`hop_rounds` is the longest that a packet takes. The node is told the round; it reads no clock."""
+    """Runs one agent's machine on a transport, a round at a time.
+
+    `hop_rounds` is the longest that a packet takes. The node is told the round; it reads no clock.
+    """
 
     def __init__(self, address: Address, machine: Machine, transport: str, hop_rounds: int) -> None:
         self.machine = machine
@@ -38,7 +41,7 @@ class Node:
         return self.timed(now, _distinct(packets) if len(packets) > 1 else packets)
 
     def timed(self, now: int, packets: list[Packet]) -> list[Packet]:
-        """Give each message the longest round trip to be answered."""
+        """Schedule each message's retransmission for the longest round trip from now, and return the packets."""
         for out in packets:
             if out.message is not None:
                 self.resends.append((now + 2 * self.hop_rounds, (out.receiver, out.key)))
@@ -71,7 +74,7 @@ class Node:
 
 
 def _distinct(packets: list[Packet]) -> list[Packet]:
-    """Doubles share an answer."""
+    """The packets without duplicates, so that copies that arrive in one round share an answer."""
     distinct: dict[tuple[Address, Key, bool], Packet] = {}
     for out in packets:
         distinct.setdefault((out.receiver, out.key, out.message is None), out)

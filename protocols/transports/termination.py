@@ -55,6 +55,8 @@ DETECTION_KINDS = tuple(one.kind for one in (Explore, Echo, Probe, Verdict, Done
 
 
 class Detector(Machine):
+    """The machine that detects termination, by the three steps above."""
+
     def __init__(self, address: Address, peers: Collection[Address]) -> None:
         self.peers = sorted(peer for peer in peers if peer.role != Role.USER)
         self.own = _standing(address)
@@ -87,7 +89,10 @@ class Detector(Machine):
         return []
 
     def observe(self, acted: bool, idle: bool) -> list[Send]:
-        """After each step of the negotiation: whether it sent anything, and whether it is idle now."""
+        """Take note of a step of the negotiation: whether the agent sent anything, and whether it is idle now.
+
+        Returns the verdicts, or at the root the next wave or Done, that are then due.
+        """
         self.calm &= idle and not acted
         sends = []
         while self.probed and idle and not self.unanswered:
@@ -118,7 +123,10 @@ class Detector(Machine):
 
 
 def _standing(address: Address) -> int:
-    """The scheduler stands lowest, so where there is one it is the only root."""
+    """An agent's rank in the election of the root.
+
+    The scheduler's is lowest, so where there is one it is the only root.
+    """
     return -address.role << 32 | address.number
 
 

@@ -1,4 +1,4 @@
-"""Rows that are left out of a table's columns."""
+"""Leaving rows out of a table's columns."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ def only_rows(found: dict[str, Column], kept: Flags) -> dict[str, Column]:
 
 
 def without_blanks(found: dict[str, Column], role: str) -> dict[str, Column]:
-    """Less the rows in which `role` is blank. They are counted, with a warning."""
+    """Leave out the rows in which `role` is blank. They are counted, with a warning."""
     if role not in found:
         return found
     column, blank = found[role], blank_rows(found[role])

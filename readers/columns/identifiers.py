@@ -33,7 +33,7 @@ def encode_ids(column: Column) -> tuple[tuple[str, ...], Ints]:
 
 
 def encode_many_ids(column: Column) -> tuple[Sequence[str], Ints]:
-    """`encode_ids`, where numbers stay numbers until their text is needed."""
+    """Like `encode_ids`, but numbers stay numbers until their text is needed."""
     integers = _as_integers(column.values)
     return _encode_text(column) if integers is None else _encode_integers(integers)
 

@@ -1,4 +1,4 @@
-"""The columns that got no role: one may be found by its values, and the others are not dropped unseen."""
+"""The columns that got no role: finding one by its values, and warning of others that look useful."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
@@ -17,7 +17,7 @@ _TELLING_WORDS = {
 
 
 def by_values(table: Table, chosen: dict[str, int], role: str, fits: Callable[[Sequence[str]], bool]) -> dict[str, int]:
-    """`role` for the one unused column that `fits`, if the role is still open."""
+    """Give `role` to the one unused column that `fits`, if no column has it yet."""
     if not _is_open(table, chosen, role):
         return {}
     found = [index for index in table.unused(chosen.values()) if fits(table.sample[index])]
@@ -25,7 +25,7 @@ def by_values(table: Table, chosen: dict[str, int], role: str, fits: Callable[[S
 
 
 def with_unnamed_time(table: Table, chosen: dict[str, int]) -> dict[str, int]:
-    """Without a header, the only column of dates is the time. Under another name it may be any date."""
+    """Choose the only column of dates as the time, if there is no header. Under another name it may be any date."""
     return chosen if table.names else chosen | by_values(table, chosen, "time", looks_like_dates)
 
 

@@ -1,4 +1,4 @@
-"""The operations of a trace. Only a read is a request for a file."""
+"""The column of a trace that says whether a row is a read, a write or a delete. Only a read is a request for a file."""
 
 import re
 from collections.abc import Sequence
@@ -49,6 +49,6 @@ def reads_of(column: Column) -> Flags:
 
 
 def _kind(name: str) -> str | None:
-    """The kind of GET, GET_LEASE or REST.GET.OBJECT."""
+    """Whether an operation such as GET, GET_LEASE or REST.GET.OBJECT is one of the reads, writes or deletes."""
     parts = re.findall("[a-z0-9]+", name.lower())
     return _KIND_OF.get(parts[1] if len(parts) > 2 and parts[0] == "rest" else "".join(parts))

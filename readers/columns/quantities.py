@@ -123,7 +123,7 @@ def _written_numbers(column: Column, kind: Kind) -> Floats:
 
 
 def _comma_is_decimal(column: Column, text: pa.ChunkedArray, kind: Kind) -> bool:
-    """Decide for a column that can be read either way, such as one of 12 and 1,234."""
+    """Whether the comma is the decimal mark, in a column that can be read either way, such as 12 and 1,234."""
     has_comma = compute.match_substring(text, ",").to_numpy()
     if not has_comma.any():
         return _points_may_group(column, kind)

@@ -22,7 +22,7 @@ _WEAK_NAMES = ("id", "title", "name", "label")
 
 @dataclass(frozen=True)
 class Roles:
-    """What one kind of file holds."""
+    """The roles that columns can have in one kind of file, and how to recognise them."""
 
     # For each role, groups of names separated by spaces. A name of an earlier group wins over a later one.
     # One with an underscore is matched with its unit: range_m is not range.
@@ -57,7 +57,7 @@ def read_columns(source: Source, roles: Roles) -> dict[str, Column]:
 
 
 def account_of(columns: Mapping[str, Column]) -> Reading:
-    """How the file of these columns was understood."""
+    """The record of how the file of these columns was understood."""
     table = next(iter(columns.values())).table
     source = table.source
     labels = {role: column.label for role, column in columns.items()}

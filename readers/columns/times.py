@@ -95,6 +95,7 @@ def looks_like_dates(cells: Sequence[str]) -> bool:
 
 
 def seconds(column: Column, date_order: str | None) -> Floats:
+    """Parse a column of times into seconds, whatever their notation."""
     if pa.types.is_duration(column.values.type):
         column.require(column.values.is_valid(), "is empty.")
         return _timestamp_seconds(column.values)
@@ -218,7 +219,7 @@ def _is_day_first(column: Column, text: pa.ChunkedArray) -> bool:
 
 
 def _date_seconds(text: pa.ChunkedArray) -> Floats:
-    """Seconds since 1970, or NaN. Chunks bound the memory that the slower parsers take."""
+    """Parse dates into seconds since 1970, or NaN. Chunks bound the memory that the slower parsers take."""
     chunks = (text[start : start + _CHUNK_ROWS] for start in range(0, len(text), _CHUNK_ROWS))
     return np.concatenate([_loose_seconds(chunk) if (iso := _iso_seconds(chunk)) is None else iso for chunk in chunks])
 

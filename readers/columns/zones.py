@@ -21,7 +21,7 @@ _ZONED = re.compile(r":\d\d(\.\d+)? ?([+-]\d|Z\b|UTC|GMT|[A-Z]{2,3}T\b|MSK)")
 
 
 def with_offsets(column: Column, text: pa.ChunkedArray) -> pa.ChunkedArray:
-    """With EST as -0500, and GMT+2 as +0200, which the date parser would take for two hours west."""
+    """Rewrite zones as offsets: EST as -0500, and GMT+2, which the date parser takes for two hours west, as +0200."""
     found = compute.extract_regex(text, r"(?P<zone>(?:UTC|GMT) ?[+-][\d:]+|\b[A-Z]{3,4}\b)[ \d]*(?:\(.*\))?$")
     for zone in compute.unique(compute.struct_field(found, "zone")).drop_null().to_pylist()[:100]:
         if (hours := _hours_of(column, zone)) is not None:

@@ -25,7 +25,10 @@ def is_text(data: bytes) -> bool:
 
 
 def to_utf8(source: Source, data: bytes) -> bytes:
-    """Text with composed accents and no byte-order mark. Unmarked, it is UTF-8 or else Windows-1252."""
+    """Convert text to UTF-8, with composed accents and no byte-order mark.
+
+    Unmarked, it is UTF-8 or else Windows-1252.
+    """
     encoding = source.encoding or _evident_encoding(data)
     if encoding or not data.isascii():
         text = _decode(source, data, encoding).replace("\ufeff", "")

@@ -15,7 +15,7 @@ _CHUNK_ROWS = 1 << 18  # a chunk holds at most 2 GB of text
 
 
 def copy_frame(frame: pd.DataFrame, key: str, number: int | None = None) -> Frame:
-    """Nothing is shared with `frame` that its owner could change."""
+    """Copy a DataFrame into a `Frame`. Nothing is shared with `frame` that its owner could change."""
     named = [*_levels(frame), *((_name(name), column) for name, column in frame.items())]
     cells = pa.table([_chunked(_column(column)) for _, column in named], names=[name for name, _ in named])
     return Frame(_digest(cells), key, number, cells)
@@ -58,7 +58,10 @@ def _column(column: pd.Series) -> Any:
 
 
 def _plainest(values: Any) -> Any:
-    """Whole numbers as integers, though a NaN made floats of them, and whole seconds as seconds."""
+    """Cast to the simplest type that loses nothing.
+
+    Whole numbers become integers, though a NaN made floats of them, and whole seconds become seconds.
+    """
     kind = values.type
     if pa.types.is_timestamp(kind):
         plainer = [pa.timestamp(unit, kind.tz) for unit in ("s", "us")]
@@ -83,7 +86,7 @@ def _text(cell: Any) -> str:
 
 
 def _chunked(values: Any) -> pa.ChunkedArray:
-    """In chunks that depend on nothing but the number of rows."""
+    """Split the values into chunks that depend on nothing but the number of rows."""
     kind = pa.string() if pa.types.is_large_string(values.type) else values.type
     whole = pa.chunked_array([values]) if isinstance(values, pa.Array) else values
     parts = (whole[start : start + _CHUNK_ROWS] for start in range(0, len(whole), _CHUNK_ROWS))
@@ -91,7 +94,7 @@ def _chunked(values: Any) -> pa.ChunkedArray:
 
 
 def _digest(cells: pa.Table) -> str:
-    """Of names, types and values, and not of what lies in memory beneath a missing one."""
+    """A hash of the names, types and values, and not of what lies in memory beneath a missing one."""
     digest = hashlib.sha256(repr([len(cells), *((one.name, str(one.type)) for one in cells.schema)]).encode())
     for chunk in (chunk for column in cells.columns for chunk in column.chunks):
         digest.update(np.packbits(np.asarray(chunk.is_null())).tobytes())

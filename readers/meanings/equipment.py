@@ -19,7 +19,7 @@ EQUIPMENT_NAMES = {role: [role] for role in (*_RULES, "tier")}  # only these ver
 
 
 def equipment_of(found: Mapping[str, Column], rows: Ints) -> dict[str, Floats]:
-    """By role, a value for each of `rows`; NaN where it is blank."""
+    """Read the stations' equipment: by role, a value for each of `rows`, or NaN where it is blank."""
     values = {role: _values(found[role].only(rows), *rule) for role, rule in _RULES.items() if role in found}
     if "cache_files" in values and "cache_mb" in values:
         one = np.isnan(values["cache_files"]) | np.isnan(values["cache_mb"])

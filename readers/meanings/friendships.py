@@ -60,7 +60,7 @@ def read_friendships(
 
 
 def _infer(table: Table) -> dict[str, int]:
-    """Two ends. Without a header, a weight may follow them, and a time may come last."""
+    """Guess the columns of an edge's two ends. Without a header, a weight may follow them, and a time may come last."""
     filled = table.filled()
     if table.names is None and len(filled) > 2 and looks_like_dates(table.sample[filled[-1]]):
         filled.pop()
@@ -82,7 +82,7 @@ def _weights(column: Column) -> Floats:
 
 
 def _simple_edges(source: Source, pairs: Ints, weights: Floats) -> tuple[Ints, Floats]:
-    """Each pair once and in order, with its largest weight; no loops, and no distrust."""
+    """Reduce edges to each pair once and in order, with its largest weight. Loops and distrust are left out."""
     is_loop = pairs[:, 0] == pairs[:, 1]
     kept = ~is_loop & (weights > 0)
     distinct, which = np.unique(np.sort(pairs[kept], axis=1), axis=0, return_inverse=True)

@@ -49,7 +49,7 @@ def read_library(
 
 
 def _infer(table: Table) -> dict[str, int]:
-    """Bare ids, `id size`, and the two lists of films of MovieLens."""
+    """Guess the columns of a list of bare ids, of `id size`, or of one of MovieLens's two lists of films."""
     filled = table.filled()
     if len(filled) == 1:
         return {"id": filled[0]}

@@ -1,4 +1,4 @@
-"""Guesses at the columns of a log, and the doubts that the values cast on them."""
+"""Guessing the roles of a request log's columns, and warning where the values make a guess doubtful."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -15,7 +15,7 @@ _NO_FILES = {"session", "request", "event", "transaction", "category", "server",
 
 
 def infer_layout(table: Table) -> dict[str, int]:
-    """The layouts of published logs, where the values bear them out."""
+    """Guess the columns' roles from the layouts of published logs, where the values bear them out."""
     filled = table.filled()
     cells = [table.sample[index] for index in filled]
     dated = [looks_like_dates(column) for column in cells]
@@ -61,7 +61,7 @@ def revise_layout(table: Table, chosen: dict[str, int]) -> dict[str, int]:
 
 
 def _file_instead_of_row_number(table: Table, chosen: dict[str, int]) -> dict[str, int]:
-    """Where `id` is new in every row, the only other id that repeats is the file."""
+    """Choose another column as the file where `id` is new in every row: the only other id that repeats."""
     source, cells = table.source, table.sample[chosen["file"]]
     if "file" in source.columns or spelling(table.label(chosen["file"])) != "id" or _repeats(cells):
         return {}
@@ -104,12 +104,18 @@ def warn_of_doubts(found: Mapping[str, Column], files: int, users: int) -> None:
 
 
 def _may_be_swapped(found: Mapping[str, Column], files: int) -> bool:
-    """Files that are asked for under five times each, as users of a shop are, or whose ids say "user"."""
+    """Whether the file column may be the users.
+
+    Its values then come under five times each, as users of a shop do, or say "user".
+    """
     return 5 * files > len(found["file"].values) or "user" in found["file"].first().lower()
 
 
 def _may_be_plays(times: Sequence[str], files: Sequence[str], sizes: Sequence[str]) -> bool:
-    """Whether the first column is unlike a clock, or else could be users while no file shows that it keeps a size."""
+    """Whether columns read as `time file size` may be `user file plays`.
+
+    They may if the first is unlike a clock, or else could be users while no file shows that it keeps a size.
+    """
     if looks_like_dates(times):
         return False
     clock = [float(time) for time in times if re.fullmatch(r"[0-9]+(\.[0-9]+)?", time)]

@@ -17,7 +17,7 @@ _ROW_IDS = ("objectid", "fid", "gid", "oid", "ogcfid")
 
 
 def with_sound_id(table: Table, chosen: dict[str, int]) -> dict[str, int]:
-    """A GIS's number of the row takes the place of names that are blank, or that stand at several places."""
+    """Choose a GIS's row number as the id, instead of names that are blank or that stand at several places."""
     if "id" not in chosen or not _is_label(table, chosen["id"]):
         return chosen
     names = table.sample[chosen["id"]]
@@ -30,7 +30,10 @@ def with_sound_id(table: Table, chosen: dict[str, int]) -> dict[str, int]:
 
 
 def with_every_row_named(column: Column, coordinates: Floats, rows: Ints) -> Column:
-    """A blank id becomes "row 7". A mere name that another place has too becomes "Library (row 7)"."""
+    """Give every row a name of its own.
+
+    A blank id becomes "row 7". A mere name that another place has too becomes "Library (row 7)".
+    """
     is_label = _is_label(column.table, column.index)
     if not is_label and not len(blank_rows(column)):
         return column
@@ -83,6 +86,6 @@ def count_shared_places(source: Source, coordinates: Floats) -> None:
 
 
 def _may_repeat(coordinates: Floats) -> bool:
-    """A quick look at a mixture of the two axes, which equal places share."""
+    """Whether two places may be equal: a quick test on a mixture of the two axes, which equal places share."""
     mixed = np.sort(coordinates[:, 0] * np.pi + coordinates[:, 1])
     return bool((mixed[1:] == mixed[:-1]).any())

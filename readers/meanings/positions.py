@@ -54,7 +54,7 @@ def read_positions(
 
 
 def _infer(table: Table) -> dict[str, int]:
-    """OpenCelliD's columns, or two coordinates after an optional id, if their range shows which is which."""
+    """Guess the columns: OpenCelliD's, or two coordinates after an optional id, if their range shows which is which."""
     filled = table.filled()
     if table.names is None and len(table.sample) == 14 and set(table.sample[0]) <= _RADIOS:
         return {"longitude": 6, "latitude": 7}

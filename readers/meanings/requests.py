@@ -94,7 +94,7 @@ def _users(column: Column) -> tuple[tuple[str, ...], Ints]:
 
 
 def _repeated_rows(column: Column, plays: Ints) -> Ints:
-    """Each row of a timed log as often as its count says."""
+    """The row numbers of a timed log, each repeated as often as its count says."""
     source, total = column.table.source, plays.sum(dtype=float)
     remedy = (
         f"To let each row be one request: {source.naming(plays='none')}. "

@@ -59,7 +59,7 @@ def read_tracks(
 
 
 def _infer(table: Table) -> dict[str, int]:
-    """An optional user, a date and two coordinates, if their range shows which is which."""
+    """Guess the columns: an optional user, a date and two coordinates, if their range shows which is which."""
     filled = table.filled()
     if table.names is not None or len(filled) not in (3, 4):
         return {}

@@ -32,7 +32,7 @@ def recognise_trace(name: str, data: bytes) -> str | None:
 
 
 def read_trace(source: Source, content: BinaryIO, format: str) -> Table:
-    """A block at a time, so that the file is not in memory beside its columns."""
+    """Read a binary trace, a block at a time, so that the file is not in memory beside its columns."""
     record = _RECORDS[format]
     count, rest = divmod(content.seek(0, os.SEEK_END), record.itemsize)
     if rest:
@@ -71,7 +71,10 @@ def _check_oracle(source: Source, records: np.ndarray) -> None:
 
 
 def _check_width(source: Source, ids: np.ndarray) -> None:
-    """Ids of 64 bits, cut in two, leave values that stand only at even places and others only at odd ones."""
+    """Warn if 32-bit ids look like halves of 64-bit ones.
+
+    Those leave values that stand only at even places, and others only at odd ones.
+    """
     even, odd = set(ids[::2].tolist()), set(ids[1::2].tolist())
     if len(ids) >= 16 and even.isdisjoint(odd) and len(even | odd) < 0.75 * len(ids):
         source.warn(f"the ids come in pairs, like halves of 64 bits. If they are: {source.option('format', 'int64')}")

@@ -45,7 +45,7 @@ def _likeliest_separator(source: Source, text: bytes, known: Set[str]) -> str:
 
 
 def _fit(source: Source, text: bytes, separator: str, known: Set[str]) -> tuple[int, bool]:
-    """How well a separator suits: the known names that it lays bare, and whether it splits most rows."""
+    """Score a separator: by the known names that it reveals, and by whether it splits most rows."""
     rows: list[list[str]] = []
     with suppress(InputError):  # under the wrong separator, quotes make no sense
         rows.extend(cells for _, cells in islice(_rows(source, text, separator, strict=False), _PROBE_ROWS))
@@ -143,7 +143,10 @@ class _TextFile:
         return not (self.layout.names and compute.any(compute.equal(first, self.layout.names[0])).as_py())
 
     def _quotes_are_plain(self, start: int, rows: int) -> bool:
-        """Arrow lets an open quote swallow the rows below it, and takes a quote after a space for text."""
+        """Whether Arrow has read the quotes rightly.
+
+        It lets an open quote swallow the rows below it, and takes a quote after a space for text.
+        """
         if self.separator == "::" or self.text.find(b'"', start) < 0:
             return True
         lines = self.text.count(b"\n", start) + (not self.text.endswith(b"\n"))

@@ -54,7 +54,10 @@ def count_known(cells: Sequence[str], known: Set[str]) -> int:
 
 @dataclass(frozen=True)
 class Layout:
-    """The shape of a table. A row has from `least_width` to `width` cells, and any further ones are empty."""
+    """A table's header, first line of data and width.
+
+    A row has from `least_width` to `width` cells, and any further ones are empty.
+    """
 
     names: list[str] | None
     first_line: int
@@ -63,7 +66,7 @@ class Layout:
     numbered: bool = False  # it has a header that only numbers the columns
 
     def remarks(self, rows: Iterable[Row]) -> str:
-        """What stands above the header, or above the first row."""
+        """The text that stands above the header, or above the first row."""
         end = self.first_line - (self.names is not None)
         return "\n".join(", ".join(filter(None, cells)) for line, cells in rows if line < end)[:5000]
 
@@ -131,7 +134,7 @@ def only_numbers_columns(rows: Sequence[Row]) -> bool:
 
 
 def _brackets_rejoined(cells: Sequence[str]) -> list[str]:
-    """The names in a comment, which nobody quotes: "time (ms)" and "op [put:0, get:1]" are one each."""
+    """Rejoin the names of a commented header, which nobody quotes: "time (ms)" and "op [put:0, get:1]" are one each."""
     names: list[str] = []
     for cell in cells:
         if names and (cell.startswith(("(", "[")) or re.search(r"[(\[][^()\[\]]*$", names[-1][-200:])):

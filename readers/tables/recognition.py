@@ -75,7 +75,7 @@ def open_table(source: Source, known: Set[str]) -> Table:
 
 
 def open_top(source: Source, known: Set[str]) -> Table | None:
-    """A table that is good for its names and sample only, and so cheap for text. None for a binary trace."""
+    """Open a table for its names and sample only, which is cheap for text. None for a binary trace."""
     top = None if isinstance(source.path, Frame) else peek(source.path, _TOP_BYTES)
     if top:
         format = _stated_format(source) or _binary_format(source, top)

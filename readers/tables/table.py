@@ -20,6 +20,8 @@ compute: Any = pyarrow.compute  # its functions are generated on import, unseen 
 
 @dataclass(frozen=True)
 class Table:
+    """A file of any format as columns: their names, a sample of each, and a function that loads them."""
+
     source: Source
     format: str
     names: Sequence[str] | None  # None where there is no header
@@ -50,6 +52,8 @@ class Table:
 
 @dataclass(frozen=True)
 class Column:
+    """A loaded column with its role, which can word an error about any of its cells."""
+
     table: Table
     role: str
     index: int
@@ -76,12 +80,12 @@ class Column:
         return replace(self, values=self.values[:1]).text()[0].as_py()
 
     def only(self, rows: Ints) -> "Column":
-        """Some of the rows. Messages still name their places in the file."""
+        """Keep only these rows. Messages still name their places in the file."""
         table = replace(self.table, place=lambda row: self.table.place(int(rows[row])))
         return replace(self, table=table, values=self.values.take(rows))
 
     def error(self, row: int, complaint: str) -> InputError:
-        """A refusal of one cell. `complaint` continues "the latitude '95' ..." and ends with the remedy."""
+        """The error for one cell. `complaint` continues "the latitude '95' ..." and ends with the remedy."""
         value = self.text()[row].as_py()
         if not value:
             complaint = "is empty. Fill it in, or delete the row."
@@ -138,5 +142,5 @@ def table_of_records(source: Source, format: str, records: Sequence[Mapping[str,
 
 
 def _printable(text: str) -> str:
-    """Without the halves of characters that JSON's escapes can spell."""
+    """Escape the lone surrogates, halves of characters, that JSON's escapes can spell."""
     return text if text.isascii() else text.encode(errors="backslashreplace").decode()

@@ -22,7 +22,7 @@ _NEAR_COLUMNS = 256  # these keep their numbers, even if empty
 
 
 def read_workbook(source: Source, data: bytes, known: Set[str]) -> Table:
-    """The first of the visible sheets that have the most `known` names."""
+    """Read the first of the visible sheets that have the most `known` names."""
     sheets = _read_sheets(source, data)
     if not sheets:
         raise source.error("every sheet is empty. Check that this is the right file.")

@@ -16,7 +16,10 @@ def refuse_entities(source: Source, text: bytes) -> None:
 
 
 class ElementReader:
-    """A subclass names its `root`, and gathers what it wants as the elements open and close."""
+    """The base of the streaming XML readers.
+
+    A subclass names its `root`, and gathers what it wants as the elements open and close.
+    """
 
     root: str
 
@@ -27,16 +30,16 @@ class ElementReader:
         self._blank_lines = 0
 
     def opened(self, name: str, attributes: Attributes) -> None:
-        """An element begins, inside those of `path`."""
+        """Handle the start of an element, inside those of `path`."""
 
     def closed(self, name: str) -> None:
-        """An element ends, inside those of `path`."""
+        """Handle the end of an element, inside those of `path`."""
 
     def characters(self, text: str) -> None:
-        """A piece of the text of the last element of `path`."""
+        """Handle a piece of the text of the last element of `path`."""
 
     def comment(self, text: str) -> None:
-        """A comment, anywhere."""
+        """Handle a comment, anywhere."""
 
     @property
     def line(self) -> int:

@@ -26,13 +26,16 @@ MOST_LEGS = 1e9
 
 
 def whereabouts(following: Following, users: int, now_s: float) -> tuple[Floats, Flags]:
-    """Of everyone, as a decision sees it. A request of that very moment is still to come, and so is its position."""
+    """Every user's position, and whether it is present, as a decision at `now_s` sees them.
+
+    A request of that very moment is still to come, and so is its position.
+    """
     logged = isinstance(following, Fixes) and following.kind == "log"
     return following(np.arange(users), np.full(users, np.nextafter(now_s, -np.inf) if logged else now_s))
 
 
 def with_window_of_tracks(settings: WorldSettings, inputs: Inputs) -> WorldSettings:
-    """Requests that have no times of their own come while the tracks last, unless a window is given."""
+    """Set `demand.window_s` to the span of the tracks, unless it is given or the requests have times of their own."""
     tracks, log = inputs.mobility, inputs.demand
     if not tracks or settings.demand.window_s or (log and log.times_s is not None):
         return settings

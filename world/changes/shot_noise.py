@@ -22,7 +22,10 @@ LIFESPANS = 10  # older files are left out: they have 0.005% of their requests s
 
 @dataclass(frozen=True)
 class Lives:
-    """Of the files that are asked for at all. They are numbered at random, so that an id gives away nothing."""
+    """The birth, lifespan and volume of each file that is asked for at all.
+
+    They are numbered at random, so that an id gives away nothing.
+    """
 
     born_s: Floats
     lifespan_s: Floats
@@ -38,7 +41,7 @@ class Lives:
 
 
 def expected_births(settings: DemandSettings, rate: float, span_s: float) -> Floats:
-    """By class, for `rate` requests a second over `span_s`."""
+    """The expected number of files born in each class, for `rate` requests a second over `span_s`."""
     share, lifespan_s, requests = _classes(settings)
     return rate * share / (share @ requests) * (span_s + LIFESPANS * lifespan_s)
 
@@ -46,7 +49,7 @@ def expected_births(settings: DemandSettings, rate: float, span_s: float) -> Flo
 def draw_shot_noise(
     settings: DemandSettings, rate: float, first_s: float, end_s: float, rng: np.random.Generator
 ) -> tuple[Lives, Ints, Floats]:
-    """The files, and the file and the time of each request between the two times, in order."""
+    """Draw the files, and the file and the time of each request between the two times, in order."""
     _, lifespans_s, means = _classes(settings)
     kind = np.repeat(np.arange(len(means)), rng.poisson(expected_births(settings, rate, end_s - first_s)))
     lifespan_s, shape = lifespans_s[kind], settings.volume_shape

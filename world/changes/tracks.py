@@ -16,7 +16,7 @@ from ...compiling import compiled
 
 @dataclass(frozen=True)
 class Fixes:
-    """User u has the fixes from `starts[u]` to `starts[u + 1]`, on the run's clock."""
+    """Users' recorded positions: user u has the fixes from `starts[u]` to `starts[u + 1]`, on the run's clock."""
 
     starts: Ints
     time_s: Floats
@@ -28,7 +28,7 @@ class Fixes:
         return self
 
     def __call__(self, user: Ints, time_s: Floats) -> tuple[Floats, Flags]:
-        """The points, and who is there at all."""
+        """Each user's position at the time that is paired with it, and whether it is present then."""
         reached = _last_fix(self.starts, self.time_s, user, time_s)
         first, last = self.starts[user], self.starts[user + 1] - 1
         before, after = np.maximum(reached, first), np.minimum(reached + 1, last)
@@ -43,7 +43,7 @@ class Fixes:
 
 @compiled
 def _last_fix(starts: Ints, fixes_s: Floats, users: Ints, times_s: Floats) -> Ints:
-    """The last at or before each time; one before the user's first if there is none."""
+    """The index of the user's last fix at or before each time; one before its first if there is none."""
     found = np.empty(len(users), np.int64)
     for at, user in enumerate(users):
         found[at] = starts[user] + np.searchsorted(fixes_s[starts[user] : starts[user + 1]], times_s[at], "right") - 1

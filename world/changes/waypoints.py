@@ -20,6 +20,8 @@ from ..space.regions import Region
 
 @dataclass(frozen=True)
 class Waypoints:
+    """The parameters of random-waypoint movement."""
+
     region: Region
     speed_mps: float
     pause_s: float
@@ -31,7 +33,10 @@ class Waypoints:
 
 
 class Walk:
-    """Tells where users are. For each user, times must not go back."""
+    """A random-waypoint walk under way: called with users and times, it returns their positions.
+
+    For each user, times must not go back.
+    """
 
     def __init__(self, model: Waypoints) -> None:
         self.region = region = model.region
@@ -56,7 +61,10 @@ def _waypoint(rules: Rules, draws: int) -> complex:
 
 @compiled
 def _first_legs(rules: Rules, seed: int, users: int) -> tuple[Ints, Floats]:
-    """A leg leads from the waypoint of its draws to that of the next. Returns the draws, and when each leg began."""
+    """Draw each user's first leg, and return its draws and when it began.
+
+    A leg leads from the waypoint of its draws to that of the next.
+    """
     width, height, _, speed, pause = rules
     draws, began = np.empty(users, np.int64), np.empty(users)
     for user in range(users):

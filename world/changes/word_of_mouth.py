@@ -15,7 +15,7 @@ from ..settings.whole import WorldSettings
 def spread(
     requests: Requests, graph: nx.Graph, settings: WorldSettings, end_s: float, rng: np.random.Generator
 ) -> Requests:
-    """The requests, which say what is shared, with all that follow from them before `end_s`."""
+    """Add all the requests that word of mouth causes before `end_s`. The given `requests` say what is shared."""
     friends = nx.to_scipy_sparse_array(graph, range(len(graph)))
     waves, moved = [requests], np.zeros(0, dtype=np.int64)
     while len(latest := waves[-1]):

@@ -1,1 +1,1 @@
-"""A world as a map. Nothing imports this until one is asked for."""
+"""Drawing a world as a map. Nothing imports this until a map is asked for."""

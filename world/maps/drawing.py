@@ -97,12 +97,12 @@ def _tiers(world: World) -> list[Sites]:
 
 
 def _generated(world: World) -> bool:
-    """Whether the scenario's area holds, and not the extent of a file."""
+    """Whether all positions are generated, so that the scenario's area holds, and not the extent of a file."""
     return not (world.inputs.stations or world.inputs.users or world.inputs.mobility)
 
 
 def _view(world: World, dots: list[Dots]) -> tuple[Floats, Floats]:
-    """The corners: around all points, and as much of the ranges as does not dwarf them."""
+    """The corners of the map: around all points, and as much of the ranges as does not dwarf them."""
     region, range_m = world.air.region, world.equipment.range_m
     corners_m = region.middle_m + np.outer([-0.5, 0.5], region.sides_m)
     parts = [world.stations.points_m, *(some.points_m for some in dots), *[corners_m] * _generated(world)]
@@ -124,7 +124,7 @@ def _edge(axes: Axes, world: World) -> Patch | None:
 
 
 def _stations(axes: Axes, world: World, sites: Sites, area_pt2: float) -> dict[str, Any]:
-    """The fewer a tier has, the larger they are."""
+    """Draw a group of stations, and return its legend entry. The fewer a tier has, the larger they are."""
     tiers = world.equipment.tiers
     alike = max(tiers.count(sites.tier) if tiers else len(world.stations), 1)
     size_pt = float(np.clip(0.15 * np.sqrt(area_pt2 / alike), 1.2, 8)) * (1 if world.owners is None else 1.4)
@@ -137,7 +137,7 @@ def _stations(axes: Axes, world: World, sites: Sites, area_pt2: float) -> dict[s
 def _scatter(
     axes: Axes, label: str, points_m: Floats, marker: str, colour: str | None, size_pt: float, layer: float
 ) -> dict[str, Any]:
-    """With its entry for the legend, which is legible however small the marks are."""
+    """Draw points, and return their legend entry, which is legible however small the marks are."""
     if not len(points_m):
         return {}
     strokes, outlined = marker in "x+", marker in TIER_MARKERS
@@ -151,7 +151,7 @@ def _scatter(
 
 
 def _ranges(axes: Axes, world: World, sites: Sites, edge: Patch | None) -> dict[str, Any]:
-    """The more discs lie on one another, the paler each is."""
+    """Draw the stations' ranges as discs, and return their legend entry. The more overlap, the paler each is."""
     points_m, range_m = world.stations.points_m[sites.chosen, :2], world.equipment.range_m[sites.chosen]
     if sites.colour is None or not len(points_m):
         return {}
@@ -184,7 +184,7 @@ def _ranges(axes: Axes, world: World, sites: Sites, edge: Patch | None) -> dict[
 
 
 def _around_torus(points_m: Floats, range_m: Floats, middle_m: Floats, sides_m: Floats) -> tuple[Floats, Floats]:
-    """With a copy of each disc that comes in again from another side."""
+    """Add a copy of each disc that comes in again from another side of the torus."""
     shifts_m = np.array(list(product((0, -1, 1), repeat=2))) * sides_m
     points_m, range_m = (points_m + shifts_m[:, None]).reshape(-1, 2), np.tile(range_m, len(shifts_m))
     inside = (np.abs(points_m - middle_m) < sides_m / 2 + range_m[:, None]).all(axis=1)
@@ -192,7 +192,10 @@ def _around_torus(points_m: Floats, range_m: Floats, middle_m: Floats, sides_m: 
 
 
 def _links(axes: Axes, world: World, serving: list[Flags], edge: Patch | None) -> dict[str, Any]:
-    """A device serves only its owner's friends, which its range does not tell."""
+    """Draw the devices' links, and return their legend entry.
+
+    A device serves only its owner's friends, which its range does not tell.
+    """
     links, region = world.links.only(np.any(serving, axis=0)[world.links.station]), world.air.region
     if not len(links):
         return {}

@@ -18,7 +18,7 @@ MISSES = {"under 25%": "#7CC4E8", "25–50%": "#E8963C", "50–75%": "#C8401E", 
 
 
 class Dots(NamedTuple):
-    """Users, or requests."""
+    """Users or requests that share an entry of the legend."""
 
     label: str
     points_m: Floats
@@ -27,7 +27,7 @@ class Dots(NamedTuple):
 
 
 def placement_of(world: World, given: Any) -> Placement:
-    """From ids. A station that is not named holds nothing."""
+    """Turn a policy's result, or a mapping of ids, into a `Placement`. A station that is not named holds nothing."""
     held = getattr(given, "placement", given)
     if not isinstance(held, Mapping):
         raise InputError(
@@ -45,7 +45,7 @@ def placement_of(world: World, given: Any) -> Placement:
 
 
 def holders_of(world: World, placement: Placement, file: Any) -> Flags:
-    """By station."""
+    """Whether each station holds the file."""
     if str(file) not in world.library.ids:
         raise InputError(unknown("file", str(file), world.library.ids))
     holds = np.zeros(len(world.stations), dtype=bool)
@@ -69,7 +69,10 @@ def users_by_file(world: World, holds: Flags, file: str) -> list[Dots]:
 
 
 def users_by_misses(world: World, placement: Placement) -> list[Dots]:
-    """By the share of their requests that miss. Where users move, each request stands where it was made."""
+    """Group the users by the share of their requests that miss.
+
+    Where users move, each request stands where it was made.
+    """
     moving = world.movement is not None
     world = by_request(world) if moving else world
     points_m, reached, requests = world.users.points_m, _reached(world), world.requests

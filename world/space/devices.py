@@ -36,7 +36,10 @@ def choose_devices(
 
 
 def device_pairs(friendships: nx.Graph, owners: Ints, users_m: Floats, air: Air) -> tuple[Ints, Ints]:
-    """The user and station of every link. A link needs both friendship and range. A device also serves its owner."""
+    """The user and station of every link to a device.
+
+    A link needs both friendship and range. A device also serves its owner.
+    """
     pairs = sorted(
         (user, station) for station, node in enumerate(owners.tolist()) for user in (node, *friendships[node])
     )
@@ -52,7 +55,7 @@ def device_pairs(friendships: nx.Graph, owners: Ints, users_m: Floats, air: Air)
 
 
 def importance(graph: nx.Graph, battery: Floats, weights: tuple[float, float, float]) -> Floats:
-    """Eq. 4 with each term as one score for each node, between 0 and 1."""
+    """Each node's importance by Eq. 4, with each term as one score for each node, between 0 and 1."""
     nodes = len(graph)
     sources = EXACT_BETWEENNESS_UP_TO if nodes > EXACT_BETWEENNESS_UP_TO else None
     paths = nx.betweenness_centrality(graph, k=sources, normalized=False, seed=0)  # Eq. 5, each pair once

@@ -14,7 +14,10 @@ from ..settings.whole import WorldSettings
 
 
 class Equipment(NamedTuple):
-    """By station. Each has a value for one of the three measures of capacity, and NaN for the others."""
+    """Each station's range, power, backhaul, capacity and tier.
+
+    Each has a value for one of the three measures of capacity, and NaN for the others.
+    """
 
     range_m: Floats
     power_dbm: Floats

@@ -23,6 +23,8 @@ from .regions import EARTH_RADIUS_M, Region
 
 @dataclass(frozen=True, repr=False)
 class Places:
+    """The ids and the positions of stations, or of users."""
+
     ids: tuple[str, ...]
     points_m: Floats
 
@@ -34,7 +36,7 @@ class Places:
 
 
 class Layout(NamedTuple):
-    """With tracks, users stand at their first fixes."""
+    """Where the stations, the users and the macro station stand. With tracks, users stand at their first fixes."""
 
     stations: Places
     users: Places
@@ -71,7 +73,7 @@ def region_of(settings: WorldSettings, inputs: Inputs) -> Region:
 
 
 def expected_stations(settings: StationSettings, region: Region) -> dict[str, float]:
-    """By tier, or under no name."""
+    """The expected number of stations in each tier, or under the name "" if there are no tiers."""
     return {
         name: one.count or 0 if one.density_per_km2 is None else one.density_per_km2 * region.area_km2
         for name, one in (settings.tiers or {"": settings}).items()
@@ -81,7 +83,10 @@ def expected_stations(settings: StationSettings, region: Region) -> dict[str, fl
 def _generate_stations(
     settings: StationSettings, region: Region, streams: Streams
 ) -> tuple[Places, tuple[str, ...] | None]:
-    """Each tier has a stream of its own, so that more of one moves none of another."""
+    """Draw the stations' positions, and return them with their tiers.
+
+    Each tier has a stream of its own, so that more of one moves none of another.
+    """
     points_m, tiers = [], []
     for name, expected in expected_stations(settings, region).items():
         layout = (name and settings.tiers[name].layout) or settings.layout
@@ -106,7 +111,7 @@ def _area(area: AreaSettings) -> Region:
 
 
 def _box_around(given: Positions | Tracks, settings: WorldSettings) -> Region:
-    """Strays aside."""
+    """The rectangle around a file's positions, outliers aside."""
     plane = _in_metres(given, given)[:, :2]
     spread = np.linalg.norm(plane - np.median(plane, axis=0), axis=1)
     plane = plane[spread <= 10 * np.quantile(spread, 0.75, method="lower")]

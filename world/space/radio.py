@@ -20,7 +20,7 @@ RSRP_RANGE_DBM = (-105.0, -65.0)
 
 
 class Air(NamedTuple):
-    """What decides the links of users, wherever they are."""
+    """The radio model: everything but the positions that decides which links there are, and their quality."""
 
     region: Region
     range_m: Floats  # by station
@@ -30,7 +30,7 @@ class Air(NamedTuple):
     seed: int  # of the shadowing
 
     def link_up(self, users_m: Floats, stations_m: Floats, pairs: tuple[Ints, Ints] | None = None) -> Links:
-        """Of the `pairs` of a user and a station, or else of those in range, the ones that reach each other."""
+        """Compute the links: those of the user–station `pairs`, or else of all in range, that reach each other."""
         user, station = pairs or self._in_range(users_m, stations_m)
         if self.association == "strongest":
             by_power = np.lexsort((-self._received_mw(users_m[user], stations_m[station], station), user))
@@ -50,7 +50,7 @@ class Air(NamedTuple):
         return links if radio.min_sinr_db is None else links.only(sinr >= 10 ** (radio.min_sinr_db / 10))
 
     def _in_range(self, users_m: Floats, stations_m: Floats) -> tuple[Ints, Ints]:
-        """In order of user, then station."""
+        """The user–station pairs that range and association allow, in order of user, then station."""
         region, count = self.region, len(stations_m)
         if not count:
             return np.zeros(0, np.int64), np.zeros(0, np.int64)
@@ -74,7 +74,7 @@ class Air(NamedTuple):
         return np.divmod(np.sort(found["i"] * count + found["j"]), count)
 
     def _received_mw(self, users_m: Floats, stations_m: Floats, station: Ints) -> Floats:
-        """The three broadcast against one another."""
+        """The power that users receive from stations, with shadowing. The three arguments broadcast together."""
         power_dbm = self.power_dbm[station]
         if self.radio.shadowing_db:
             east, north = np.moveaxis(np.floor(users_m[..., :2] / SHADOW_M).astype(np.int64), -1, 0)
@@ -84,7 +84,10 @@ class Air(NamedTuple):
         return received_mw(power_dbm, self.region.distance_m(users_m, stations_m), self.radio)
 
     def _from_those_out_of_reach(self, users_m: Floats, stations_m: Floats, user: Ints, station: Ints) -> Floats:
-        """The stations that a user reaches keep out of one another's way. The nearest of the others disturb it."""
+        """Each link's interference under coordinated reuse.
+
+        The stations that a user reaches keep out of one another's way. The nearest of the others disturb it.
+        """
         count = min(INTERFERERS, len(stations_m))
         nearest = np.reshape(self.region.tree(stations_m).query(self.region.flattened(users_m), count)[1], (-1, count))
         power_mw = self._received_mw(users_m[:, None], stations_m[nearest], nearest)
@@ -95,7 +98,10 @@ class Air(NamedTuple):
     def _from_all_others(
         self, users_m: Floats, stations_m: Floats, user: Ints, station: Ints, signal_mw: Floats
     ) -> Floats:
-        """The strongest station is summed apart, for beside it the others would drown in rounding."""
+        """Each link's interference under full reuse.
+
+        The strongest station is summed apart, for beside it the others would drown in rounding.
+        """
         strongest, others_mw, strongest_mw = (
             np.empty(len(users_m), np.int64),
             np.empty(len(users_m)),
@@ -141,7 +147,7 @@ def _one_each(nearest_first: Ints, pairs: np.ndarray, places: list[int]) -> list
 def macro_rates_mbps(
     users_m: Floats, macro_m: Floats, sharing: int, macro: MacroSettings, radio: RadioSettings
 ) -> Floats:
-    """`sharing` is the number of users among whom the band may be split."""
+    """Each user's rate from the macro station. `sharing` is the number of users among whom the band may be split."""
     signal_mw = received_mw(macro.power_dbm, np.linalg.norm(users_m - macro_m, axis=1), radio)
     bandwidth_mhz = radio.bandwidth_mhz / (sharing if macro.split_band else 1)
     return shannon(bandwidth_mhz, signal_mw / milliwatts(radio.noise_dbm))
@@ -163,7 +169,10 @@ def draw_rsrp_dbm(power_dbm: Floats, radio: RadioSettings, rng: np.random.Genera
 
 
 def subcarriers_won(rsrp_dbm: Floats, alive: Flags | None = None) -> Ints:
-    """Each sub-carrier goes to the living station with the best RSRP on it (Chen et al., Eq. 14 and 15)."""
+    """How many sub-carriers each station gets.
+
+    Each sub-carrier goes to the living station with the best RSRP on it (Chen et al., Eq. 14 and 15).
+    """
     if not len(rsrp_dbm):
         return np.zeros(0, dtype=np.int64)
     if alive is not None:

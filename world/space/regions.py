@@ -31,7 +31,7 @@ class Region(NamedTuple):
         return np.linalg.norm(apart_m, axis=-1)
 
     def tree(self, points_m: Floats) -> KDTree:
-        """To be asked about points that have been `flattened`."""
+        """A k-d tree of the points. Query it with points that have been `flattened`."""
         return KDTree(self.flattened(points_m), boxsize=self.sides_m if self.wraps else None)
 
     def flattened(self, points_m: Floats) -> Floats:
@@ -43,8 +43,9 @@ class Region(NamedTuple):
         return self.scatter(rng.poisson(expected) if layout == "poisson" else round(expected), rng)
 
     def users(self, settings: UserSettings, rng: np.random.Generator) -> Floats:
-        """A user whom a hotspot would put outside comes in from the other side of a torus, and is otherwise drawn
-        again.
+        """Draw the users' positions.
+
+        A user whom a hotspot would put outside comes in from the other side of a torus, and is otherwise drawn again.
         """
         points_m = self.scatter(settings.count, rng)
         if settings.layout == "hotspots":
@@ -78,7 +79,10 @@ class Region(NamedTuple):
         return points
 
     def _lattice(self, expected: float, rng: np.random.Generator) -> Floats:
-        """On a torus it is stretched to close up, with an even number of rows."""
+        """A hexagonal lattice of about `expected` points, at a random offset.
+
+        On a torus it is stretched to close up, with an even number of rows.
+        """
         pitch_m = np.sqrt(self.area_km2 * 1e6 / expected / np.sqrt(0.75)) * np.array([1, np.sqrt(0.75)])
         counts = np.ceil(self.sides_m / pitch_m) + 2
         if self.wraps:

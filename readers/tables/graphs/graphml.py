@@ -24,7 +24,7 @@ def read_graphml(source: Source, text: bytes) -> Table:
 
 
 def _flattened(source: Source, document: str) -> str:
-    """With the nodes and edges of inner graphs in the outer one, for NetworkX passes over them."""
+    """Move the nodes and edges of inner graphs into the outer one, for NetworkX passes over them."""
     root = ElementTree.fromstring(document)
     outer, *others = root.findall("{*}graph")
     if others:

@@ -35,7 +35,7 @@ def refusing_damage(source: Source, format: str) -> Iterator[None]:
 
 
 def read_gml(source: Source, text: bytes) -> Table:
-    """A node is called by its label if each has its own, and else by its id."""
+    """Read a GML graph. A node is called by its label if each has its own, and else by its id."""
     import networkx as nx
 
     # NetworkX refuses an edge that stands twice, unless the graph says that it may.
@@ -61,7 +61,10 @@ def read_pajek(source: Source, text: bytes) -> Table:
 
 
 def _pajek_sections(source: Source, lines: list[str]) -> tuple[int, list[str], list[str]]:
-    """In the one form that NetworkX reads rightly: every vertex listed, then one section of pairs."""
+    """The number of vertices, their lines and the edges' lines.
+
+    They are in the one form that NetworkX reads rightly: every vertex listed, then one section of pairs.
+    """
     count, section, listed, edges = 0, "", {}, ["*edges"]
     for line in lines:
         first, *rest = line.split()

@@ -87,7 +87,10 @@ def _pass_over(source: Source, command: str, line: int) -> None:
 
 
 def _fixes(source: Source, node: _Node) -> list[Fix]:
-    """Follow the orders in time. Each holds until the node arrives or the next is given."""
+    """The points at which a node starts, turns and stops, from its setdest commands in order of time.
+
+    Each holds until the node arrives or the next is given.
+    """
     x, y = node.start["X"], node.start["Y"]
     fixes = [(0.0, x, y, node.line)]
     orders = sorted(node.orders, key=itemgetter(0))

@@ -24,7 +24,7 @@ def read_sumo(source: Source, text: bytes) -> Table:
 
 
 def _users(source: Source, export: "_Export") -> list[str]:
-    """SUMO lets a person have the id of a vehicle. Such a person is renamed."""
+    """The user of each row. SUMO lets a person have the id of a vehicle. Such a person is renamed."""
     taken = {name for _, name in export.movers}
     names = []
     for kind, name in export.movers:
@@ -50,7 +50,10 @@ class _Export(ElementReader):
         self._now_s = 0.0
 
     def comment(self, text: str) -> None:
-        """Only the options, which SUMO copies to the top of its output, tell that x and y are degrees."""
+        """Look for the geo option.
+
+        Only the options, which SUMO copies into a comment, tell that x and y are degrees.
+        """
         if option := _GEO_OPTION.search(text):
             self.geographic = option[1].lower() in _TRUE
 
