@@ -40,6 +40,8 @@ class Address(NamedTuple):
 SCHEDULER = Address(Role.SCHEDULER, 0)
 
 ACK = "ack"
+HEADER_BYTES = 16
+BYTES_PER_NUMBER = 4
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,7 @@ import numpy as np
 
 from ...arrays import Flags
 from ...world.placement import Placement
-from ..transports.endpoints import HEADER_BYTES
-from .machine import ACK, Address, Role
+from .machine import ACK, HEADER_BYTES, Address, Role
 
 
 @dataclass

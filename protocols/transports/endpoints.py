@@ -14,10 +14,18 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..interface.machine import ACK, Actions, Address, Insistent, Machine, Message, Send, Timer
-
-HEADER_BYTES = 16
-BYTES_PER_NUMBER = 4
+from ..interface.machine import (
+    ACK,
+    BYTES_PER_NUMBER,
+    HEADER_BYTES,
+    Actions,
+    Address,
+    Insistent,
+    Machine,
+    Message,
+    Send,
+    Timer,
+)
 
 
 class Key(NamedTuple):
