@@ -15,11 +15,13 @@ from .demand import EARLIER_WINDOWS, Demand, Requests, draw_requests
 from .history import Truth, generated, logged
 from .inputs import Inputs
 from .library import Library
+from .linking import Linker
+from .maps.data import MapData
 from .people import People, seat_people
 from .placement import Placement
 from .settings.whole import WorldSettings
 from .social import SocialLayer, build_graph, build_histories
-from .space.devices import choose_devices, device_pairs
+from .space.devices import choose_devices
 from .space.equipment import Equipment, cache_space, equip
 from .space.geometry import Places, lay_out
 from .space.links import Links
@@ -151,7 +153,7 @@ class World:
         """
         from .maps.drawing import draw_map
 
-        return draw_map(self, placement, file, ax, width)
+        return draw_map(_map_data(self), placement, file, ax, width)
 
 
 def writable(world: World) -> World:
@@ -206,7 +208,7 @@ def build_world(settings: WorldSettings, inputs: Inputs, streams: Streams) -> Wo
         users=users,
         library=history.library,
         known=history.known,
-        links=link_up(air, users.points_m, stations.points_m, owners, friendships),
+        links=Linker(air, stations.points_m, owners, friendships).links_at(users.points_m),
         air=air,
         equipment=equipment,
         group=history.group,
@@ -231,9 +233,21 @@ def build_world(settings: WorldSettings, inputs: Inputs, streams: Streams) -> Wo
     )
 
 
-def link_up(
-    air: Air, users_m: Floats, stations_m: Floats, owners: Ints | None, friendships: Callable[[], nx.Graph]
-) -> Links:
-    return air.link_up(
-        users_m, stations_m, None if owners is None else device_pairs(friendships(), owners, users_m, air)
+def linker_of(world: World) -> Linker:
+    return Linker(world.air, world.stations.points_m, world.owners, world.friendships)
+
+
+def _map_data(world: World) -> MapData:
+    inputs, movement, linker = world.inputs, world.movement, linker_of(world)
+    return MapData(
+        stations=world.stations,
+        users_m=world.users.points_m,
+        library=world.library,
+        links=world.links,
+        requests=world.requests,
+        region=world.air.region,
+        equipment=world.equipment,
+        devices=world.owners is not None,
+        generated=not (inputs.stations or inputs.users or inputs.mobility),
+        locate_requests=movement and partial(linker.locate_requests, world.requests, movement, len(world.users)),
     )

@@ -1,1 +1,1 @@
-"""Drawing a world as a map. Nothing imports this until a map is asked for."""
+"""Drawing a world as a map. Only `drawing` needs Matplotlib, and it is not imported until a map is asked for."""

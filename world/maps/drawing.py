@@ -16,7 +16,7 @@ from ...drawing.canvas import Size, axes_to_draw_on, drawable
 from ...drawing.legends import legend_below
 from ...drawing.palette import BLACK, BROWN, GREEN, GREY, INDIGO, OLIVE, PURPLE
 from ...errors import InputError
-from ..world import World
+from .data import MapData
 from .marks import Dots, holders_of, placement_of, users_by_file, users_by_misses, users_by_reach
 
 WIDTH_IN = 7.0
@@ -37,9 +37,9 @@ class Sites(NamedTuple):
     colour: str | None
 
 
-def draw_map(world: World, given: Any, file: Any, ax: Axes | None, width: float | str | None) -> Axes:
-    size, (sites, dots) = Size.of(width), _contents(world, given, file)
-    low_m, high_m = _view(world, dots)
+def draw_map(data: MapData, given: Any, file: Any, ax: Axes | None, width: float | str | None) -> Axes:
+    size, (sites, dots) = Size.of(width), _contents(data, given, file)
+    low_m, high_m = _view(data, dots)
     width_in, (across_m, up_m) = size.width_in or WIDTH_IN, high_m - low_m
     height_in = (width_in - AXIS_IN[0]) * float(np.clip(up_m / across_m, 0.2, 0.85)) + AXIS_IN[1]
     with axes_to_draw_on(ax, size, (width_in, height_in)) as axes:
@@ -49,41 +49,41 @@ def draw_map(world: World, given: Any, file: Any, ax: Axes | None, width: float 
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
         area_pt2 = axes.bbox.width * axes.bbox.height * (72 / axes.figure.dpi) ** 2
-        handles, edge = {}, _edge(axes, world)
+        handles, edge = {}, _edge(axes, data)
         for some in sites:
-            handles |= _stations(axes, world, some, area_pt2)
+            handles |= _stations(axes, data, some, area_pt2)
         for some in sites:
-            handles |= _ranges(axes, world, some, edge)
-        if world.owners is not None and sites:
-            handles |= _links(axes, world, [some.chosen for some in sites if some.colour], edge)
+            handles |= _ranges(axes, data, some, edge)
+        if data.devices and sites:
+            handles |= _links(axes, data, [some.chosen for some in sites if some.colour], edge)
         dot_pt = float(np.clip(0.25 * np.sqrt(area_pt2 / sum(len(some.points_m) for some in dots)), 0.7, 5))
         for some in dots:
             handles |= _scatter(axes, some.label, some.points_m, some.marker, some.colour, dot_pt, 3)
-        if edge and world.air.region.wraps:
+        if edge and data.region.wraps:
             handles["edges, joined as a torus"] = Line2D([], [], color=GREY, linestyle="--", linewidth=0.8)
         legend_below(axes, handles, 1.4, grow=ax is None)
     return axes
 
 
-def _contents(world: World, given: Any, file: Any) -> tuple[list[Sites], list[Dots]]:
-    tiers = _tiers(world)
+def _contents(data: MapData, given: Any, file: Any) -> tuple[list[Sites], list[Dots]]:
+    tiers = _tiers(data)
     if given is None:
         if file is not None:
             raise InputError(f"to show where {file} is held, give a placement too, as in plot(run['greedy'], file=...)")
-        return tiers, users_by_reach(world)
-    placement = placement_of(world, given)
+        return tiers, users_by_reach(data)
+    placement = placement_of(data, given)
     if file is None:
-        return tiers, users_by_misses(world, placement)
-    holds, sites = holders_of(world, placement, file), []
+        return tiers, users_by_misses(data, placement)
+    holds, sites = holders_of(data, placement, file), []
     for tier in tiers:
         sites.append(tier._replace(label=f"{tier.label} with {file}", chosen=tier.chosen & holds))
         sites.append(tier._replace(label=f"{tier.label} without it", chosen=tier.chosen & ~holds, colour=None))
-    return sites, users_by_file(world, holds, str(file))
+    return sites, users_by_file(data, holds, str(file))
 
 
-def _tiers(world: World) -> list[Sites]:
-    kind = "stations" if world.owners is None else "caching devices"
-    tiers = np.array(world.equipment.tiers or [""] * len(world.stations), dtype=str)
+def _tiers(data: MapData) -> list[Sites]:
+    kind = "caching devices" if data.devices else "stations"
+    tiers = np.array(data.equipment.tiers or [""] * len(data.stations), dtype=str)
     return [
         Sites(
             name,
@@ -96,16 +96,11 @@ def _tiers(world: World) -> list[Sites]:
     ]
 
 
-def _generated(world: World) -> bool:
-    """Whether all positions are generated, so that the scenario's area holds, and not the extent of a file."""
-    return not (world.inputs.stations or world.inputs.users or world.inputs.mobility)
-
-
-def _view(world: World, dots: list[Dots]) -> tuple[Floats, Floats]:
+def _view(data: MapData, dots: list[Dots]) -> tuple[Floats, Floats]:
     """The corners of the map: around all points, and as much of the ranges as does not dwarf them."""
-    region, range_m = world.air.region, world.equipment.range_m
+    region, range_m = data.region, data.equipment.range_m
     corners_m = region.middle_m + np.outer([-0.5, 0.5], region.sides_m)
-    parts = [world.stations.points_m, *(some.points_m for some in dots), *[corners_m] * _generated(world)]
+    parts = [data.stations.points_m, *(some.points_m for some in dots), *[corners_m] * data.generated]
     points_m = np.concatenate([part[:, :2] for part in parts])
     span_m = max(np.ptp(points_m, axis=0).max(), region.sides_m.max())
     beyond_m = 0 if region.wraps else min(range_m[np.isfinite(range_m)].max(initial=0), 0.15 * span_m)
@@ -113,25 +108,23 @@ def _view(world: World, dots: list[Dots]) -> tuple[Floats, Floats]:
     return points_m.min(axis=0) - margin_m, points_m.max(axis=0) + margin_m
 
 
-def _edge(axes: Axes, world: World) -> Patch | None:
-    if not _generated(world):
+def _edge(axes: Axes, data: MapData) -> Patch | None:
+    if not data.generated:
         return None
-    region = world.air.region
+    region = data.region
     (left, bottom), (across, up) = region.middle_m - region.sides_m / 2, region.sides_m
     edge = Circle(tuple(region.middle_m), across / 2) if region.disc else Rectangle((left, bottom), across, up)
     edge.set(fill=False, edgecolor=GREY, linewidth=0.8, linestyle="--" if region.wraps else "-")
     return axes.add_patch(edge)
 
 
-def _stations(axes: Axes, world: World, sites: Sites, area_pt2: float) -> dict[str, Any]:
+def _stations(axes: Axes, data: MapData, sites: Sites, area_pt2: float) -> dict[str, Any]:
     """Draw a group of stations, and return its legend entry. The fewer a tier has, the larger they are."""
-    tiers = world.equipment.tiers
-    alike = max(tiers.count(sites.tier) if tiers else len(world.stations), 1)
-    size_pt = float(np.clip(0.15 * np.sqrt(area_pt2 / alike), 1.2, 8)) * (1 if world.owners is None else 1.4)
-    layer = 4 if world.owners is None else 2.5  # a device lies under its user
-    return _scatter(
-        axes, sites.label, world.stations.points_m[sites.chosen], sites.marker, sites.colour, size_pt, layer
-    )
+    tiers = data.equipment.tiers
+    alike = max(tiers.count(sites.tier) if tiers else len(data.stations), 1)
+    size_pt = float(np.clip(0.15 * np.sqrt(area_pt2 / alike), 1.2, 8)) * (1.4 if data.devices else 1)
+    layer = 2.5 if data.devices else 4  # a device lies under its user
+    return _scatter(axes, sites.label, data.stations.points_m[sites.chosen], sites.marker, sites.colour, size_pt, layer)
 
 
 def _scatter(
@@ -150,12 +143,12 @@ def _scatter(
     return {f"{label} ({len(points_m):,})": handle}
 
 
-def _ranges(axes: Axes, world: World, sites: Sites, edge: Patch | None) -> dict[str, Any]:
+def _ranges(axes: Axes, data: MapData, sites: Sites, edge: Patch | None) -> dict[str, Any]:
     """Draw the stations' ranges as discs, and return their legend entry. The more overlap, the paler each is."""
-    points_m, range_m = world.stations.points_m[sites.chosen, :2], world.equipment.range_m[sites.chosen]
+    points_m, range_m = data.stations.points_m[sites.chosen, :2], data.equipment.range_m[sites.chosen]
     if sites.colour is None or not len(points_m):
         return {}
-    region, finite = world.air.region, np.isfinite(range_m)
+    region, finite = data.region, np.isfinite(range_m)
     shortest, longest = ("unlimited" if np.isinf(one) else f"{one:,g} m" for one in (range_m.min(), range_m.max()))
     label = f"{sites.tier} range: {shortest}".strip() + (f" to {longest}" if longest != shortest else "")
     if not finite.all():
@@ -191,15 +184,15 @@ def _around_torus(points_m: Floats, range_m: Floats, middle_m: Floats, sides_m: 
     return points_m[inside], range_m[inside]
 
 
-def _links(axes: Axes, world: World, serving: list[Flags], edge: Patch | None) -> dict[str, Any]:
+def _links(axes: Axes, data: MapData, serving: list[Flags], edge: Patch | None) -> dict[str, Any]:
     """Draw the devices' links, and return their legend entry.
 
     A device serves only its owner's friends, which its range does not tell.
     """
-    links, region = world.links.only(np.any(serving, axis=0)[world.links.station]), world.air.region
+    links, region = data.links.only(np.any(serving, axis=0)[data.links.station]), data.region
     if not len(links):
         return {}
-    device_m, user_m = world.stations.points_m[links.station, :2], world.users.points_m[links.user, :2]
+    device_m, user_m = data.stations.points_m[links.station, :2], data.users_m[links.user, :2]
     across_m = region.sides_m * np.rint((user_m - device_m) / region.sides_m) * region.wraps
     segments = np.stack([device_m, user_m - across_m], axis=1)
     segments = np.concatenate([segments, (segments + across_m[:, None])[across_m.any(axis=1)]])

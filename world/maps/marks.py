@@ -1,6 +1,7 @@
 """What a map marks: stations and users, sorted into the entries of its legend."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +11,7 @@ from ...arrays import Flags, Floats
 from ...drawing.palette import BLACK, BLUE, GREY, VERMILION
 from ...errors import InputError, unknown
 from ..placement import Placement
-from ..snapshots import by_request
-from ..world import World
+from .data import MapData
 
 # From light to dark, so that they keep their order in grey.
 MISSES = {"under 25%": "#7CC4E8", "25–50%": "#E8963C", "50–75%": "#C8401E", "75% or more": "#4A0C3C"}
@@ -26,7 +26,7 @@ class Dots(NamedTuple):
     marker: str = "o"
 
 
-def placement_of(world: World, given: Any) -> Placement:
+def placement_of(data: MapData, given: Any) -> Placement:
     """Turn a policy's result, or a mapping of ids, into a `Placement`. A station that is not named holds nothing."""
     held = getattr(given, "placement", given)
     if not isinstance(held, Mapping):
@@ -34,7 +34,7 @@ def placement_of(world: World, given: Any) -> Placement:
             f"placement must be a policy's result, as in run['greedy'], or {{station id: [file ids]}}, "
             f"not {type(given).__name__}"
         )
-    stations, files = ({name: at for at, name in enumerate(ids)} for ids in (world.stations.ids, world.library.ids))
+    stations, files = ({name: at for at, name in enumerate(ids)} for ids in (data.stations.ids, data.library.ids))
     pairs = set()
     for station, names in held.items():
         if isinstance(names, str) or not isinstance(names, Iterable):
@@ -44,22 +44,22 @@ def placement_of(world: World, given: Any) -> Placement:
     return Placement.from_set(pairs, len(stations))
 
 
-def holders_of(world: World, placement: Placement, file: Any) -> Flags:
+def holders_of(data: MapData, placement: Placement, file: Any) -> Flags:
     """Whether each station holds the file."""
-    if str(file) not in world.library.ids:
-        raise InputError(unknown("file", str(file), world.library.ids))
-    holds = np.zeros(len(world.stations), dtype=bool)
-    holds[placement.stations[placement.files == world.library.ids.index(str(file))]] = True
+    if str(file) not in data.library.ids:
+        raise InputError(unknown("file", str(file), data.library.ids))
+    holds = np.zeros(len(data.stations), dtype=bool)
+    holds[placement.stations[placement.files == data.library.ids.index(str(file))]] = True
     return holds
 
 
-def users_by_reach(world: World) -> list[Dots]:
-    points_m, reached = world.users.points_m, _reached(world)
+def users_by_reach(data: MapData) -> list[Dots]:
+    points_m, reached = data.users_m, _reached(data)
     return [Dots("users in reach", points_m[reached], BLUE), _unreached(points_m[~reached])]
 
 
-def users_by_file(world: World, holds: Flags, file: str) -> list[Dots]:
-    points_m, reached, links = world.users.points_m, _reached(world), world.links
+def users_by_file(data: MapData, holds: Flags, file: str) -> list[Dots]:
+    points_m, reached, links = data.users_m, _reached(data), data.links
     served = np.bincount(links.user[holds[links.station]], minlength=len(points_m)) > 0
     return [
         Dots(f"users who can get {file}", points_m[served], BLUE),
@@ -68,17 +68,19 @@ def users_by_file(world: World, holds: Flags, file: str) -> list[Dots]:
     ]
 
 
-def users_by_misses(world: World, placement: Placement) -> list[Dots]:
+def users_by_misses(data: MapData, placement: Placement) -> list[Dots]:
     """Group the users by the share of their requests that miss.
 
     Where users move, each request stands where it was made.
     """
-    moving = world.movement is not None
-    world = by_request(world) if moving else world
-    points_m, reached, requests = world.users.points_m, _reached(world), world.requests
+    if data.locate_requests:
+        points_m, links = data.locate_requests()
+        requests = replace(data.requests, user=np.arange(len(data.requests)))
+        data = data._replace(users_m=points_m, links=links, requests=requests)
+    points_m, reached, requests = data.users_m, _reached(data), data.requests
     asked = np.bincount(requests.user, minlength=len(points_m))
-    missed = np.bincount(requests.user[~_hits(world, placement)], minlength=len(points_m))
-    if moving:
+    missed = np.bincount(requests.user[~_hits(data, placement)], minlength=len(points_m))
+    if data.locate_requests:
         return [
             Dots("requests that hit", points_m[missed == 0], MISSES["under 25%"]),
             Dots("requests that miss", points_m[reached & (missed > 0)], MISSES["50–75%"]),
@@ -95,20 +97,20 @@ def users_by_misses(world: World, placement: Placement) -> list[Dots]:
     ]
 
 
-def _hits(world: World, placement: Placement) -> Flags:
+def _hits(data: MapData, placement: Placement) -> Flags:
     """By request: whether a station in reach holds its file."""
-    links, requests = world.links, world.requests
-    columns = len(world.library) + 1  # the last is for files outside the library
+    links, requests = data.links, data.requests
+    columns = len(data.library) + 1  # the last is for files outside the library
     reach = np.ones(len(links), dtype=bool), links.station, links.user_starts
     held = np.ones(len(placement.files), dtype=bool), placement.files, placement.starts
-    stations = len(world.stations)
-    offered: Any = csr_array(reach, shape=(len(world.users), stations)) @ csr_array(held, shape=(stations, columns))
+    stations = len(data.stations)
+    offered: Any = csr_array(reach, shape=(len(data.users_m), stations)) @ csr_array(held, shape=(stations, columns))
     offered.sort_indices()
     return np.asarray(offered[requests.user, requests.file % columns])
 
 
-def _reached(world: World) -> Flags:
-    return np.diff(world.links.user_starts) > 0
+def _reached(data: MapData) -> Flags:
+    return np.diff(data.links.user_starts) > 0
 
 
 def _unreached(points_m: Floats) -> Dots:
