@@ -32,7 +32,7 @@ from .library import GENERATED_FILES, Library, build_library, deal, named_before
 from .newcomers import newcomers
 from .people import People
 from .settings.whole import WorldSettings
-from .space.geometry import Layout
+from .space.geometry import Deployment
 from .streams import Streams
 
 Truth = Callable[[float], Demand]  # the generator's popularity at a time
@@ -70,14 +70,14 @@ def logged(settings: WorldSettings, inputs: Inputs, people: People, users: int, 
 def generated(
     settings: WorldSettings,
     inputs: Inputs,
-    layout: Layout,
+    deployment: Deployment,
     movement: Movement | None,
     friendships: Callable[[], nx.Graph],
     streams: Streams,
 ) -> History:
     """Draw a history from the demand settings."""
     drifts, window_s = settings.demand.drift == "shot-noise", settings.demand.window_s or WINDOW_S
-    history = (_drifting if drifts else _stationary)(settings, inputs, layout, streams)
+    history = (_drifting if drifts else _stationary)(settings, inputs, deployment, streams)
     earlier, later = history.earlier, history.later
     if earlier is not None:
         earlier, later = _with_shares(earlier, later, settings, streams)
@@ -93,7 +93,7 @@ def generated(
         raise InputError(f"not one request came while measuring. Raise demand.requests{away}")
     if earlier is None or settings.demand.stationary:
         return history._replace(earlier=earlier, later=later)
-    learned = Memory(len(layout.users), len(history.library), None).demand_after(earlier, 0)
+    learned = Memory(len(deployment.users), len(history.library), None).demand_after(earlier, 0)
     return history._replace(known=history.known | (learned.total > 0), demand=learned, earlier=earlier, later=later)
 
 
@@ -107,7 +107,7 @@ def request_rate(settings: WorldSettings, users: int) -> float:
     return (settings.demand.requests or REQUESTS_PER_USER * users) / (settings.demand.window_s or WINDOW_S)
 
 
-def _stationary(settings: WorldSettings, inputs: Inputs, layout: Layout, streams: Streams) -> History:
+def _stationary(settings: WorldSettings, inputs: Inputs, deployment: Deployment, streams: Streams) -> History:
     count, listed = settings.library.count, next(map(len, settings.demand.own_weights), None)
     ids = inputs.library.ids[:count] if inputs.library else numbered("f", count or listed or GENERATED_FILES)
     if listed and listed != len(ids):
@@ -115,10 +115,12 @@ def _stationary(settings: WorldSettings, inputs: Inputs, layout: Layout, streams
             f"a list of popularity has {listed:,} weights, and the library {len(ids):,} files. Set library.count to "
             "match"
         )
-    library, users_m = build_library(settings.library, ids, inputs, streams), layout.users.points_m
+    library, users_m = build_library(settings.library, ids, inputs, streams), deployment.users.points_m
     sharing = np.arange(len(users_m)) * (settings.demand.ranking == "user")
-    if settings.demand.ranking == "station" and len(layout.stations):
-        sharing = np.asarray(layout.region.tree(layout.stations.points_m).query(layout.region.flattened(users_m))[1])
+    if settings.demand.ranking == "station" and len(deployment.stations):
+        sharing = np.asarray(
+            deployment.region.tree(deployment.stations.points_m).query(deployment.region.flattened(users_m))[1]
+        )
     group = draw_groups(settings.demand, len(users_m), streams.rng("groups"))
     demand = generate_demand(settings.demand, sharing, group, len(library), streams.rng("demand"))
     later, earlier = draw_requests(settings.demand, demand, library.size_mb, streams.rng("requests")), None
@@ -129,10 +131,10 @@ def _stationary(settings: WorldSettings, inputs: Inputs, layout: Layout, streams
     return History(library, np.ones(len(library), dtype=bool), demand, earlier, later, lambda now_s: demand, group)
 
 
-def _drifting(settings: WorldSettings, inputs: Inputs, layout: Layout, streams: Streams) -> History:
+def _drifting(settings: WorldSettings, inputs: Inputs, deployment: Deployment, streams: Streams) -> History:
     if inputs.library:
         raise InputError("under demand.drift = 'shot-noise' files are born as the run goes, so library.file has no use")
-    users, rng = len(layout.users), streams.rng("requests")
+    users, rng = len(deployment.users), streams.rng("requests")
     span_s = -warm_up_s(settings), settings.demand.window_s or WINDOW_S
     lives, file, time_s = draw_shot_noise(settings.demand, request_rate(settings, users), *span_s, rng)
     library = build_library(settings.library, numbered("f", max(len(lives), 1)), inputs, streams)

@@ -175,14 +175,18 @@ def sizes_of(world: World) -> dict[str, int]:
 def build_world(settings: WorldSettings, inputs: Inputs, streams: Streams) -> World:
     """Build the world as it is when measuring starts, with even those users in it who are away then."""
     settings = with_window_of_tracks(settings, inputs)
-    layout = lay_out(settings, inputs, streams)
-    stations, users = layout.stations, layout.users
-    if movement := build_movement(settings, inputs, layout, streams):
+    deployment = lay_out(settings, inputs, streams)
+    stations, users = deployment.stations, deployment.users
+    if movement := build_movement(settings, inputs, deployment, streams):
         users = Places(users.ids, whereabouts(movement.follow(), len(users), 0.0)[0])
     people = seat_people(users, inputs, settings.demand, streams)
-    friendships = cache(partial(build_graph, users.points_m, layout.region, people, inputs, settings.social, streams))
+    friendships = cache(
+        partial(build_graph, users.points_m, deployment.region, people, inputs, settings.social, streams)
+    )
     owners = (
-        choose_devices(friendships(), users, layout.region, settings, streams) if settings.stations.devices else None
+        choose_devices(friendships(), users, deployment.region, settings, streams)
+        if settings.stations.devices
+        else None
     )
     if owners is not None:
         stations = Places(tuple(users.ids[owner] for owner in owners), users.points_m[owners])
@@ -190,11 +194,11 @@ def build_world(settings: WorldSettings, inputs: Inputs, streams: Streams) -> Wo
         history = logged(settings, inputs, people, len(users), streams)
     else:
         history = generated(
-            settings, inputs, layout._replace(stations=stations, users=users), movement, friendships, streams
+            settings, inputs, deployment._replace(stations=stations, users=users), movement, friendships, streams
         )
-    equipment = equip(settings, inputs, len(stations), layout.tiers)
+    equipment = equip(settings, inputs, len(stations), deployment.tiers)
     air = Air(
-        layout.region,
+        deployment.region,
         equipment.range_m,
         equipment.power_dbm,
         settings.stations.association,
@@ -220,7 +224,7 @@ def build_world(settings: WorldSettings, inputs: Inputs, streams: Streams) -> Wo
         held=Placement.empty(len(stations)),
         now_s=0.0,
         backhaul_mbps=equipment.backhaul_mbps[:, None] * (1 + settings.backhaul.spread * variation),
-        macro_m=layout.macro_m,
+        macro_m=deployment.macro_m,
         people=people,
         owners=owners,
         friendships=friendships,

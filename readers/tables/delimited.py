@@ -14,7 +14,7 @@ from pyarrow import csv as arrow_csv
 
 from ...errors import InputError
 from ..source import Source
-from .headers import Layout, Row, count_known, find_layout, is_comment
+from .headers import Row, TableLayout, count_known, find_layout, is_comment
 from .separators import DESCRIPTIONS, NO_SEPARATOR, stated_separator, without_false_separators
 from .table import SAMPLE_ROWS, Table, compute
 
@@ -87,7 +87,7 @@ class _TextFile:
     source: Source
     text: bytes
     separator: str
-    layout: Layout
+    layout: TableLayout
 
     def body(self, counts: Counter[str]) -> Iterator[Row]:
         return self.layout.body(self.source, _rows(self.source, self.text, self.separator), counts)

@@ -53,7 +53,7 @@ def count_known(cells: Sequence[str], known: Set[str]) -> int:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """A table's header, first line of data and width.
 
     A row has from `least_width` to `width` cells, and any further ones are empty.
@@ -99,7 +99,7 @@ class Layout:
         return f"too many fields, {found}. Put quotes round a field that holds the separator, or {other}"
 
 
-def find_layout(source: Source, rows: Sequence[Row], known: Set[str]) -> Layout:
+def find_layout(source: Source, rows: Sequence[Row], known: Set[str]) -> TableLayout:
     """The layout that the first rows of a file show. `known` holds the spellings of expected names."""
     plain = [row for row in rows if not is_comment(row[1])]
     width = _usual(len(cells) for _, cells in plain)
@@ -111,17 +111,17 @@ def find_layout(source: Source, rows: Sequence[Row], known: Set[str]) -> Layout:
     source.counts["lines_above_table"] += sum(row[0] < line for row in rows)
     below = [cells for number, cells in plain if number > line or not header]
     if len(plain) > titles + 1 and line == plain[titles][0] and only_numbers_columns(plain[titles:]):
-        return Layout(None, line + 1, len(names), len(names), numbered=True)
+        return TableLayout(None, line + 1, len(names), len(names), numbered=True)
     if not header:
         if titles:
             source.warn(f"taken for a title, and not read: {' '.join(plain[0][1])[:60]!r}.", f"line {plain[0][0]}")
         width = _usual(len(cells) for cells in below)
         least = max(_extent(cells) for cells in below if len(cells) == width)
-        return Layout(None, line, least, min(width, least + _MAX_PADDING))
+        return TableLayout(None, line, least, min(width, least + _MAX_PADDING))
     if below and all(len(row) == len(names) + 1 and row[0] == str(n) for n, row in enumerate(below, 1)):
         names = ["", *names] if below[0][-1] else names  # R numbers the rows, and gives that column no header
     names = names[: _extent(names) + _MAX_PADDING]
-    return Layout(names, line + 1, _extent(names), len(names))
+    return TableLayout(names, line + 1, _extent(names), len(names))
 
 
 def only_numbers_columns(rows: Sequence[Row]) -> bool:

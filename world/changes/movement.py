@@ -13,7 +13,7 @@ from ..inputs import Inputs
 from ..learning import clock_of
 from ..settings.whole import WorldSettings
 from ..space.equipment import equip
-from ..space.geometry import Layout
+from ..space.geometry import Deployment
 from ..streams import Streams
 from .tracks import Fixes
 from .waypoints import Waypoints
@@ -44,26 +44,30 @@ def with_window_of_tracks(settings: WorldSettings, inputs: Inputs) -> WorldSetti
     return settings.model_copy(update={"demand": settings.demand.model_copy(update={"window_s": span_s})})
 
 
-def build_movement(settings: WorldSettings, inputs: Inputs, layout: Layout, streams: Streams) -> Movement | None:
+def build_movement(
+    settings: WorldSettings, inputs: Inputs, deployment: Deployment, streams: Streams
+) -> Movement | None:
     mobility, log = settings.mobility, inputs.demand
     timed = log is not None and log.times_s is not None
     origin_s, scale, span_s = clock_of(log, settings.demand) if log and timed else (None, 1.0, settings.demand.window_s)
     if tracks := inputs.mobility:
-        assert layout.fixes_m is not None
-        _check_space(tracks, layout.fixes_m, layout, settings, inputs)
+        assert deployment.fixes_m is not None
+        _check_space(tracks, deployment.fixes_m, deployment, settings, inputs)
         if log and origin_s is not None and span_s is not None:
             _check_time(tracks, log.reading.path, origin_s, origin_s + span_s / scale)
         time_s = (tracks.times_s - (tracks.times_s.min() if origin_s is None else origin_s)) * scale
         kind = "log" if mobility.file in (None, settings.demand.file) else "gapless" if tracks.gapless else "track"
-        return Fixes(tracks.starts, time_s, layout.fixes_m, mobility.max_gap_s * scale, kind)
+        return Fixes(tracks.starts, time_s, deployment.fixes_m, mobility.max_gap_s * scale, kind)
     if mobility.model != "random-waypoint" or not mobility.speed_mps:
         return None
     leg_s = (
-        layout.region.sides_m.max() / 3 / mobility.speed_mps + mobility.pause_s
+        deployment.region.sides_m.max() / 3 / mobility.speed_mps + mobility.pause_s
     )  # a leg is at least a third of a side
-    if (legs := len(layout.users) * (span_s or WINDOW_S) / leg_s) > MOST_LEGS:
+    if (legs := len(deployment.users) * (span_s or WINDOW_S) / leg_s) > MOST_LEGS:
         raise InputError(f"users would walk some {legs:.0e} legs. Lower mobility.speed_mps, or the length of the run")
-    return Waypoints(layout.region, mobility.speed_mps, mobility.pause_s, streams.key("waypoints"), len(layout.users))
+    return Waypoints(
+        deployment.region, mobility.speed_mps, mobility.pause_s, streams.key("waypoints"), len(deployment.users)
+    )
 
 
 def _check_time(tracks: Tracks, log_path: str, first_s: float, last_s: float) -> None:
@@ -82,11 +86,13 @@ def _span(times_s: Floats) -> str:
     return f"from {moment(times_s.min())} to {moment(times_s.max())}"
 
 
-def _check_space(tracks: Tracks, fixes_m: Floats, layout: Layout, settings: WorldSettings, inputs: Inputs) -> None:
+def _check_space(
+    tracks: Tracks, fixes_m: Floats, deployment: Deployment, settings: WorldSettings, inputs: Inputs
+) -> None:
     if inputs.stations:
         stations_m, range_m = (
-            layout.stations.points_m,
-            equip(settings, inputs, len(layout.stations), layout.tiers).range_m,
+            deployment.stations.points_m,
+            equip(settings, inputs, len(deployment.stations), deployment.tiers).range_m,
         )
         outside_m = np.maximum(np.maximum(fixes_m.min(axis=0) - stations_m, stations_m - fixes_m.max(axis=0)), 0)
         if ((distance_m := np.linalg.norm(outside_m, axis=1)) > range_m).all():

@@ -17,7 +17,7 @@ from ...drawing.legends import legend_below
 from ...drawing.palette import BLACK, BROWN, GREEN, GREY, INDIGO, OLIVE, PURPLE
 from ...errors import InputError
 from .data import MapData
-from .marks import Dots, holders_of, placement_of, users_by_file, users_by_misses, users_by_reach
+from .marks import PointGroup, holders_of, placement_of, users_by_file, users_by_misses, users_by_reach
 
 WIDTH_IN = 7.0
 AXIS_IN = 0.75, 0.55  # what ticks and labels take, beside and below
@@ -27,7 +27,7 @@ DEEPEST = 60  # discs on one another, beyond which even the palest would add up 
 MOST_SHAPES = 3000  # of one kind in a PDF; more go into it as a picture
 
 
-class Sites(NamedTuple):
+class StationGroup(NamedTuple):
     """Stations that share an entry of the legend. Without a colour they are hollow, and their range is not drawn."""
 
     tier: str
@@ -38,7 +38,7 @@ class Sites(NamedTuple):
 
 
 def draw_map(data: MapData, given: Any, file: Any, ax: Axes | None, width: float | str | None) -> Axes:
-    size, (sites, dots) = Size.of(width), _contents(data, given, file)
+    size, (groups, dots) = Size.of(width), _contents(data, given, file)
     low_m, high_m = _view(data, dots)
     width_in, (across_m, up_m) = size.width_in or WIDTH_IN, high_m - low_m
     height_in = (width_in - AXIS_IN[0]) * float(np.clip(up_m / across_m, 0.2, 0.85)) + AXIS_IN[1]
@@ -50,12 +50,12 @@ def draw_map(data: MapData, given: Any, file: Any, ax: Axes | None, width: float
             axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
         area_pt2 = axes.bbox.width * axes.bbox.height * (72 / axes.figure.dpi) ** 2
         handles, edge = {}, _edge(axes, data)
-        for some in sites:
+        for some in groups:
             handles |= _stations(axes, data, some, area_pt2)
-        for some in sites:
+        for some in groups:
             handles |= _ranges(axes, data, some, edge)
-        if data.devices and sites:
-            handles |= _links(axes, data, [some.chosen for some in sites if some.colour], edge)
+        if data.devices and groups:
+            handles |= _links(axes, data, [some.chosen for some in groups if some.colour], edge)
         dot_pt = float(np.clip(0.25 * np.sqrt(area_pt2 / sum(len(some.points_m) for some in dots)), 0.7, 5))
         for some in dots:
             handles |= _scatter(axes, some.label, some.points_m, some.marker, some.colour, dot_pt, 3)
@@ -65,7 +65,7 @@ def draw_map(data: MapData, given: Any, file: Any, ax: Axes | None, width: float
     return axes
 
 
-def _contents(data: MapData, given: Any, file: Any) -> tuple[list[Sites], list[Dots]]:
+def _contents(data: MapData, given: Any, file: Any) -> tuple[list[StationGroup], list[PointGroup]]:
     tiers = _tiers(data)
     if given is None:
         if file is not None:
@@ -74,18 +74,18 @@ def _contents(data: MapData, given: Any, file: Any) -> tuple[list[Sites], list[D
     placement = placement_of(data, given)
     if file is None:
         return tiers, users_by_misses(data, placement)
-    holds, sites = holders_of(data, placement, file), []
+    holds, groups = holders_of(data, placement, file), []
     for tier in tiers:
-        sites.append(tier._replace(label=f"{tier.label} with {file}", chosen=tier.chosen & holds))
-        sites.append(tier._replace(label=f"{tier.label} without it", chosen=tier.chosen & ~holds, colour=None))
-    return sites, users_by_file(data, holds, str(file))
+        groups.append(tier._replace(label=f"{tier.label} with {file}", chosen=tier.chosen & holds))
+        groups.append(tier._replace(label=f"{tier.label} without it", chosen=tier.chosen & ~holds, colour=None))
+    return groups, users_by_file(data, holds, str(file))
 
 
-def _tiers(data: MapData) -> list[Sites]:
+def _tiers(data: MapData) -> list[StationGroup]:
     kind = "caching devices" if data.devices else "stations"
     tiers = np.array(data.equipment.tiers or [""] * len(data.stations), dtype=str)
     return [
-        Sites(
+        StationGroup(
             name,
             f"{name} {kind}".strip(),
             tiers == name,
@@ -96,7 +96,7 @@ def _tiers(data: MapData) -> list[Sites]:
     ]
 
 
-def _view(data: MapData, dots: list[Dots]) -> tuple[Floats, Floats]:
+def _view(data: MapData, dots: list[PointGroup]) -> tuple[Floats, Floats]:
     """The corners of the map: around all points, and as much of the ranges as does not dwarf them."""
     region, range_m = data.region, data.equipment.range_m
     corners_m = region.middle_m + np.outer([-0.5, 0.5], region.sides_m)
@@ -118,13 +118,13 @@ def _edge(axes: Axes, data: MapData) -> Patch | None:
     return axes.add_patch(edge)
 
 
-def _stations(axes: Axes, data: MapData, sites: Sites, area_pt2: float) -> dict[str, Any]:
+def _stations(axes: Axes, data: MapData, group: StationGroup, area_pt2: float) -> dict[str, Any]:
     """Draw a group of stations, and return its legend entry. The fewer a tier has, the larger they are."""
     tiers = data.equipment.tiers
-    alike = max(tiers.count(sites.tier) if tiers else len(data.stations), 1)
+    alike = max(tiers.count(group.tier) if tiers else len(data.stations), 1)
     size_pt = float(np.clip(0.15 * np.sqrt(area_pt2 / alike), 1.2, 8)) * (1.4 if data.devices else 1)
     layer = 2.5 if data.devices else 4  # a device lies under its user
-    return _scatter(axes, sites.label, data.stations.points_m[sites.chosen], sites.marker, sites.colour, size_pt, layer)
+    return _scatter(axes, group.label, data.stations.points_m[group.chosen], group.marker, group.colour, size_pt, layer)
 
 
 def _scatter(
@@ -143,16 +143,16 @@ def _scatter(
     return {f"{label} ({len(points_m):,})": handle}
 
 
-def _ranges(axes: Axes, data: MapData, sites: Sites, edge: Patch | None) -> dict[str, Any]:
+def _ranges(axes: Axes, data: MapData, group: StationGroup, edge: Patch | None) -> dict[str, Any]:
     """Draw the stations' ranges as discs, and return their legend entry. The more overlap, the paler each is."""
-    points_m, range_m = data.stations.points_m[sites.chosen, :2], data.equipment.range_m[sites.chosen]
-    if sites.colour is None or not len(points_m):
+    points_m, range_m = data.stations.points_m[group.chosen, :2], data.equipment.range_m[group.chosen]
+    if group.colour is None or not len(points_m):
         return {}
     region, finite = data.region, np.isfinite(range_m)
     shortest, longest = ("unlimited" if np.isinf(one) else f"{one:,g} m" for one in (range_m.min(), range_m.max()))
-    label = f"{sites.tier} range: {shortest}".strip() + (f" to {longest}" if longest != shortest else "")
+    label = f"{group.tier} range: {shortest}".strip() + (f" to {longest}" if longest != shortest else "")
     if not finite.all():
-        axes.add_patch(Rectangle((0, 0), 1, 1, transform=axes.transAxes, color=sites.colour, alpha=0.08, linewidth=0))
+        axes.add_patch(Rectangle((0, 0), 1, 1, transform=axes.transAxes, color=group.colour, alpha=0.08, linewidth=0))
     points_m, range_m = points_m[finite], range_m[finite]
     depth = np.minimum(np.pi * range_m**2 / (region.area_km2 * 1e6), 1).sum()
     if region.wraps:
@@ -165,15 +165,15 @@ def _ranges(axes: Axes, data: MapData, sites: Sites, edge: Patch | None) -> dict
         units="xy",
         offsets=points_m,
         offset_transform=axes.transData,
-        facecolors=to_rgba(sites.colour, alpha if depth < DEEPEST else 0),
-        edgecolors=to_rgba(sites.colour, min(4 * alpha, 0.45)),
+        facecolors=to_rgba(group.colour, alpha if depth < DEEPEST else 0),
+        edgecolors=to_rgba(group.colour, min(4 * alpha, 0.45)),
         linewidths=0.5 if len(range_m) < MOST_SHAPES else 0.15,
         rasterized=len(range_m) > MOST_SHAPES,
     )
     axes.add_collection(discs, autolim=False)
     if edge and region.wraps:
         discs.set_clip_path(edge)
-    return {label: Patch(facecolor=to_rgba(sites.colour, 0.14), edgecolor=to_rgba(sites.colour, 0.45))}
+    return {label: Patch(facecolor=to_rgba(group.colour, 0.14), edgecolor=to_rgba(group.colour, 0.45))}
 
 
 def _around_torus(points_m: Floats, range_m: Floats, middle_m: Floats, sides_m: Floats) -> tuple[Floats, Floats]:

@@ -17,7 +17,7 @@ from .data import MapData
 MISSES = {"under 25%": "#7CC4E8", "25–50%": "#E8963C", "50–75%": "#C8401E", "75% or more": "#4A0C3C"}
 
 
-class Dots(NamedTuple):
+class PointGroup(NamedTuple):
     """Users or requests that share an entry of the legend."""
 
     label: str
@@ -53,22 +53,22 @@ def holders_of(data: MapData, placement: Placement, file: Any) -> Flags:
     return holds
 
 
-def users_by_reach(data: MapData) -> list[Dots]:
+def users_by_reach(data: MapData) -> list[PointGroup]:
     points_m, reached = data.users_m, _reached(data)
-    return [Dots("users in reach", points_m[reached], BLUE), _unreached(points_m[~reached])]
+    return [PointGroup("users in reach", points_m[reached], BLUE), _unreached(points_m[~reached])]
 
 
-def users_by_file(data: MapData, holds: Flags, file: str) -> list[Dots]:
+def users_by_file(data: MapData, holds: Flags, file: str) -> list[PointGroup]:
     points_m, reached, links = data.users_m, _reached(data), data.links
     served = np.bincount(links.user[holds[links.station]], minlength=len(points_m)) > 0
     return [
-        Dots(f"users who can get {file}", points_m[served], BLUE),
-        Dots("users who cannot", points_m[reached & ~served], VERMILION, "X"),
+        PointGroup(f"users who can get {file}", points_m[served], BLUE),
+        PointGroup("users who cannot", points_m[reached & ~served], VERMILION, "X"),
         _unreached(points_m[~reached]),
     ]
 
 
-def users_by_misses(data: MapData, placement: Placement) -> list[Dots]:
+def users_by_misses(data: MapData, placement: Placement) -> list[PointGroup]:
     """Group the users by the share of their requests that miss.
 
     Where users move, each request stands where it was made.
@@ -82,15 +82,15 @@ def users_by_misses(data: MapData, placement: Placement) -> list[Dots]:
     missed = np.bincount(requests.user[~_hits(data, placement)], minlength=len(points_m))
     if data.locate_requests:
         return [
-            Dots("requests that hit", points_m[missed == 0], MISSES["under 25%"]),
-            Dots("requests that miss", points_m[reached & (missed > 0)], MISSES["50–75%"]),
-            Dots("requests out of reach", points_m[~reached], BLACK, "x"),
+            PointGroup("requests that hit", points_m[missed == 0], MISSES["under 25%"]),
+            PointGroup("requests that miss", points_m[reached & (missed > 0)], MISSES["50–75%"]),
+            PointGroup("requests out of reach", points_m[~reached], BLACK, "x"),
         ]
     quarter = np.where(reached & (asked > 0), np.minimum(4 * missed // np.maximum(asked, 1), 3), -1)
     return [
-        Dots("users without requests", points_m[reached & (asked == 0)], GREY, "+"),
+        PointGroup("users without requests", points_m[reached & (asked == 0)], GREY, "+"),
         *(
-            Dots(f"users missing {share}", points_m[quarter == place], colour)
+            PointGroup(f"users missing {share}", points_m[quarter == place], colour)
             for place, (share, colour) in enumerate(MISSES.items())
         ),
         _unreached(points_m[~reached]),
@@ -113,8 +113,8 @@ def _reached(data: MapData) -> Flags:
     return np.diff(data.links.user_starts) > 0
 
 
-def _unreached(points_m: Floats) -> Dots:
-    return Dots("users out of reach", points_m, BLACK, "x")
+def _unreached(points_m: Floats) -> PointGroup:
+    return PointGroup("users out of reach", points_m, BLACK, "x")
 
 
 def _index(what: str, name: Any, known: Mapping[str, int]) -> int:

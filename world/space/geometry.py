@@ -35,7 +35,7 @@ class Places:
         return f"<{len(self):,} places, with ids and points_m>"
 
 
-class Layout(NamedTuple):
+class Deployment(NamedTuple):
     """Where the stations, the users and the macro station stand. With tracks, users stand at their first fixes."""
 
     stations: Places
@@ -46,7 +46,7 @@ class Layout(NamedTuple):
     tiers: tuple[str, ...] | None  # of each station, by name
 
 
-def lay_out(settings: WorldSettings, inputs: Inputs, streams: Streams) -> Layout:
+def lay_out(settings: WorldSettings, inputs: Inputs, streams: Streams) -> Deployment:
     tracks, given, region = inputs.mobility, _given(inputs), region_of(settings, inputs)
 
     def place(positions: Positions, prefix: str) -> Places:
@@ -59,12 +59,12 @@ def lay_out(settings: WorldSettings, inputs: Inputs, streams: Streams) -> Layout
     if tracks:
         fixes_m = _in_metres(tracks, given[0])
         users = Places(tracks.user_ids, fixes_m[tracks.starts[:-1]])
-        return Layout(stations, users, np.median(fixes_m, axis=0), region, fixes_m, tiers)
+        return Deployment(stations, users, np.median(fixes_m, axis=0), region, fixes_m, tiers)
     if inputs.users:
         users = place(inputs.users, "u")
     else:
         users = Places(numbered("u", settings.users.count), region.users(settings.users, streams.rng("users")))
-    return Layout(stations, users, np.median(users.points_m, axis=0) if given else np.zeros(3), region, None, tiers)
+    return Deployment(stations, users, np.median(users.points_m, axis=0) if given else np.zeros(3), region, None, tiers)
 
 
 def region_of(settings: WorldSettings, inputs: Inputs) -> Region:
