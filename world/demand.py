@@ -18,7 +18,7 @@ DAY_S = 86400
 EARLIER_WINDOWS = 4  # as when a log is learned from its first 80%
 
 
-class Wants(NamedTuple):
+class UserDemand(NamedTuple):
     """One user's demand: it asks for `files[i]` at the rate `scale * weights[i]`, and at `activity` in all."""
 
     files: Ints
@@ -53,7 +53,7 @@ class Demand:
         return cls(*rows, np.arange(users), np.ones(users), np.asarray(activity, dtype=float), files)
 
     @classmethod
-    def from_wants(cls, wants: list[Wants], file_count: int) -> "Demand":
+    def from_wants(cls, wants: list[UserDemand], file_count: int) -> "Demand":
         return cls(
             starts_of(np.array([len(one.files) for one in wants], dtype=np.int64)),
             np.concatenate([np.empty(0, np.int32), *(one.files for one in wants)]),
@@ -64,9 +64,9 @@ class Demand:
             file_count,
         )
 
-    def of(self, user: int) -> Wants:
+    def of(self, user: int) -> UserDemand:
         row = slice(*self.starts[self.profile[user] :][:2])
-        return Wants(self.files[row], self.weights[row], float(self.scale[user]), float(self.activity[user]))
+        return UserDemand(self.files[row], self.weights[row], float(self.scale[user]), float(self.activity[user]))
 
     def pooled(self, starts: Ints, users: Ints, weights: Floats, files: Ints | None = None) -> Floats:
         """Groups × files: the weighted demand of `users[starts[g] : starts[g + 1]]`, summed in that order.

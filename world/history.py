@@ -12,7 +12,7 @@ from ..arrays import Flags, Floats, Ints
 from ..errors import InputError
 from ..readers.ids import numbered
 from .changes.movement import Movement
-from .changes.shot_noise import Lives, draw_shot_noise
+from .changes.shot_noise import FileLifetimes, draw_shot_noise
 from .changes.word_of_mouth import spread
 from .demand import (
     EARLIER_WINDOWS,
@@ -27,15 +27,15 @@ from .demand import (
     generate_demand,
 )
 from .inputs import Inputs
-from .learning import Memory, earlier_rows, learn
-from .library import GENERATED_FILES, Library, build_library, deal, named_beforehand
+from .learning import Memory, earlier_rows, split_log
+from .library import GENERATED_FILES, Library, assign_evenly, build_library, known_without_requests
 from .newcomers import newcomers
 from .people import People
 from .settings.whole import WorldSettings
 from .space.geometry import Deployment
 from .streams import Streams
 
-Truth = Callable[[float], Demand]  # the generator's popularity at a time
+TrueDemand = Callable[[float], Demand]  # the generator's popularity at a time
 
 
 class History(NamedTuple):
@@ -46,28 +46,30 @@ class History(NamedTuple):
     demand: Demand  # what policies go by then, without [time]
     earlier: Requests | None  # None where nothing needs them
     later: Requests
-    truth: Truth | None
+    truth: TrueDemand | None
     group: Ints | None = None  # by user
 
 
-def logged(settings: WorldSettings, inputs: Inputs, people: People, users: int, streams: Streams) -> History:
+def history_from_log(settings: WorldSettings, inputs: Inputs, people: People, users: int, streams: Streams) -> History:
     """The history that the user's request log gives."""
     log = inputs.demand
     assert log is not None
-    late = newcomers(log.files, earlier_rows(log, settings.demand), named_beforehand(log.file_ids, inputs))
+    late = newcomers(log.files, earlier_rows(log, settings.demand), known_without_requests(log.file_ids, inputs))
     library = build_library(settings.library, log.file_ids, inputs, streams, late)
     asking = (
-        deal(len(log.files), users, streams.rng("log users"))
+        assign_evenly(len(log.files), users, streams.rng("log users"))
         if log.users is None
         else people.positions(log.user_ids)[log.users]
     )
-    library, demand, earlier, later = learn(log, asking, users, library, settings, streams)
+    library, demand, earlier, later = split_log(log, asking, users, library, settings, streams)
     if settings.time:
         earlier, later = _with_shares(earlier, later, settings, streams)
-    return History(library, named_beforehand(library.names, inputs) | (demand.total > 0), demand, earlier, later, None)
+    return History(
+        library, known_without_requests(library.names, inputs) | (demand.total > 0), demand, earlier, later, None
+    )
 
 
-def generated(
+def generate_history(
     settings: WorldSettings,
     inputs: Inputs,
     deployment: Deployment,
@@ -136,20 +138,20 @@ def _drifting(settings: WorldSettings, inputs: Inputs, deployment: Deployment, s
         raise InputError("under demand.drift = 'shot-noise' files are born as the run goes, so library.file has no use")
     users, rng = len(deployment.users), streams.rng("requests")
     span_s = -warm_up_s(settings), settings.demand.window_s or WINDOW_S
-    lives, file, time_s = draw_shot_noise(settings.demand, request_rate(settings, users), *span_s, rng)
-    library = build_library(settings.library, numbered("f", max(len(lives), 1)), inputs, streams)
+    lifetimes, file, time_s = draw_shot_noise(settings.demand, request_rate(settings, users), *span_s, rng)
+    library = build_library(settings.library, numbered("f", max(len(lifetimes), 1)), inputs, streams)
     activity = draw_activity(settings.demand, users, streams.rng("demand"))
     requests = Requests(rng.choice(users, len(file), p=activity / activity.sum()), file, time_s, library.size_mb[file])
-    truth, cut = partial(_true_demand, lives, activity), requests.before(0)
+    truth, cut = partial(_true_demand, lifetimes, activity), requests.before(0)
     unknown = np.zeros(len(library), dtype=bool)
     return History(library, unknown, truth(0), requests.only(slice(cut)), requests.only(slice(cut, None)), truth)
 
 
-def _true_demand(lives: Lives, activity: Floats, now_s: float) -> Demand:
-    rates = lives.rates(now_s)
+def _true_demand(lifetimes: FileLifetimes, activity: Floats, now_s: float) -> Demand:
+    rates = lifetimes.rates(now_s)
     files = np.flatnonzero(rates).astype(np.int32)
     profile = np.array([0, len(files)]), files, rates[files] / (rates.sum() or 1), np.zeros(len(activity), np.int64)
-    return Demand(*profile, activity, activity, len(lives))
+    return Demand(*profile, activity, activity, len(lifetimes))
 
 
 def _with_shares(

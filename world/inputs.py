@@ -50,8 +50,8 @@ def read_inputs(settings: WorldSettings, graph: nx.Graph | None = None) -> Input
     parts = {part.name: read_part(part.name, getattr(settings, part.name)) for part in fields(Inputs)}
     parts["mobility"] = parts["mobility"] or _tracks_in_log(settings)
     if parts["demand"] and parts["library"]:
-        parts["demand"] = _over_catalogue(parts["demand"], parts["library"])
-    return Inputs(**parts) if graph is None else replace(Inputs(**parts), social=_adopt(graph))
+        parts["demand"] = _with_catalogue_files(parts["demand"], parts["library"])
+    return Inputs(**parts) if graph is None else replace(Inputs(**parts), social=_as_friendships(graph))
 
 
 def read_part(name: str, section: FileSettings) -> Any:
@@ -83,7 +83,7 @@ def _tracks_in_log(settings: WorldSettings) -> Tracks | None:
         raise InputError(f"{error}\nTo do without the log's positions, set mobility.model = 'none'") from None
 
 
-def _over_catalogue(log: RequestLog, catalogue: Catalogue) -> RequestLog:
+def _with_catalogue_files(log: RequestLog, catalogue: Catalogue) -> RequestLog:
     """Add the catalogue's other files to the log's ids: to leave them out would give away which will be asked for."""
     if set(catalogue.ids) <= set(log.file_ids):
         return log
@@ -96,7 +96,7 @@ def _over_catalogue(log: RequestLog, catalogue: Catalogue) -> RequestLog:
     return replace(log, file_ids=ids, files=renumbered[log.files], sizes_mb=sizes_mb)
 
 
-def _adopt(graph: nx.Graph) -> Friendships:
+def _as_friendships(graph: nx.Graph) -> Friendships:
     """The caller's graph as the readers would return it: undirected, without loops, with text ids."""
     if not isinstance(graph, nx.Graph):
         raise InputError(f"graph must be a NetworkX graph, not {type(graph).__name__}")

@@ -16,7 +16,7 @@ from .settings.whole import WorldSettings
 from .streams import Streams
 
 
-class Learned(NamedTuple):
+class SplitLog(NamedTuple):
     library: Library
     demand: Demand
     earlier: Requests
@@ -29,7 +29,7 @@ def earlier_rows(log: RequestLog, settings: DemandSettings) -> int:
     return rows if log.plays is not None else min(int(rows * settings.train_fraction + 1e-9), rows - 1)
 
 
-def clock_of(log: RequestLog, settings: DemandSettings) -> tuple[float, float, float]:
+def log_clock(log: RequestLog, settings: DemandSettings) -> tuple[float, float, float]:
     """How a timed log maps to the run's clock.
 
     Returns the log's time when measuring starts, what one of its seconds takes in the run, and how long measuring
@@ -42,9 +42,9 @@ def clock_of(log: RequestLog, settings: DemandSettings) -> tuple[float, float, f
     return origin_s, scale, span_s * scale
 
 
-def learn(
+def split_log(
     log: RequestLog, user: Ints, user_count: int, library: Library, settings: WorldSettings, streams: Streams
-) -> Learned:
+) -> SplitLog:
     """Split a log into an earlier and a later part, and count the demand of the earlier.
 
     `user` is the position that each row of the log comes from. Nothing of the later part enters the demand.
@@ -67,7 +67,7 @@ def learn(
         renumbered[kept] = np.arange(wanted)
         earlier, later = (replace(part, file=renumbered[part.file]) for part in (earlier, later))
         library, counts = library.only(kept), counts[:, kept]
-    return Learned(library, Demand.from_matrix(counts, activity), earlier, later)
+    return SplitLog(library, Demand.from_matrix(counts, activity), earlier, later)
 
 
 def _count(user: Ints, file: Ints, times: Floats, shape: tuple[int, int]) -> csr_array:
@@ -86,7 +86,7 @@ def _split_in_time(
         later_s = np.sort(streams.rng("requests").random(played)) * window_s
         time_s = np.concatenate([np.arange(-cut, 0) * (window_s / played), later_s], dtype=np.float64)
     else:
-        origin_s, scale, _ = clock_of(log, settings.demand)
+        origin_s, scale, _ = log_clock(log, settings.demand)
         time_s = (log.times_s - origin_s) * scale
     file = log.files.astype(np.int64, copy=False)
     each_mb = size_mb[file] if np.ptp(size_mb) else np.broadcast_to(size_mb[0], len(file))  # one size takes no memory

@@ -18,7 +18,7 @@ MBIT_PER_MB = 8
 _NONE = np.zeros(0, dtype=np.int64)
 
 
-class _WrittenOut:
+class _IdsField:
     """A field that takes any sequence of ids, and reads as a tuple."""
 
     def __set__(self, library: "Library", ids: Sequence[str]) -> None:
@@ -34,7 +34,7 @@ class _WrittenOut:
 class Library:
     """The files: each one's id, size, category and provider."""
 
-    ids: _WrittenOut
+    ids: _IdsField
     size_mb: Floats
     category: Ints
     provider: Ints
@@ -56,7 +56,7 @@ class Library:
         return Library(ids, self.size_mb[files], self.category[files], self.provider[files], self.provider_count)
 
 
-setattr(Library, "ids", _WrittenOut())  # noqa: B010  Within the class it would count as the field's default.
+setattr(Library, "ids", _IdsField())  # noqa: B010  Within the class it would count as the field's default.
 
 
 def build_library(
@@ -73,8 +73,14 @@ def build_library(
     count, later = len(ids) - len(newcomers), streams.rng("later files").random((len(newcomers), 3))
     spread, provider, category = np.empty(len(ids)), np.empty(len(ids), np.int64), np.empty(len(ids), np.int64)
     spread[known], spread[newcomers] = rng.uniform(-1, 1, count), 2 * later[:, 0] - 1
-    provider[known], provider[newcomers] = deal(count, settings.providers, rng), later[:, 1] * settings.providers
-    category[known], category[newcomers] = deal(count, settings.categories, rng), later[:, 2] * settings.categories
+    provider[known], provider[newcomers] = (
+        assign_evenly(count, settings.providers, rng),
+        later[:, 1] * settings.providers,
+    )
+    category[known], category[newcomers] = (
+        assign_evenly(count, settings.categories, rng),
+        later[:, 2] * settings.categories,
+    )
     size_mb = settings.size_mb + settings.size_spread_mb * spread
     if log and log.sizes_mb is not None:
         size_mb = np.where(np.isnan(log.sizes_mb), size_mb, log.sizes_mb)
@@ -90,14 +96,14 @@ def build_library(
     return Library(ids, size_mb, category, provider, settings.providers)
 
 
-def deal(count: int, hands: int, rng: np.random.Generator) -> Ints:
+def assign_evenly(count: int, bins: int, rng: np.random.Generator) -> Ints:
     """Assign each of `count` things to one of `bins`, at random and as evenly as can be."""
-    if hands == 1:
+    if bins == 1:
         return np.zeros(count, dtype=np.int64)
-    return rng.permutation(hands)[rng.permutation(count) % hands]
+    return rng.permutation(bins)[rng.permutation(count) % bins]
 
 
-def named_beforehand(ids: Sequence[str], inputs: Inputs) -> Flags:
+def known_without_requests(ids: Sequence[str], inputs: Inputs) -> Flags:
     """The files that are known without a request: from the catalogue, or from the histories in a social graph."""
     named = set(inputs.library.ids if inputs.library else ())
     for attribute in ("viewed", "shared"):

@@ -12,7 +12,7 @@ from .changes.movement import Movement
 from .demand import Requests
 from .space.devices import device_pairs
 from .space.links import Links
-from .space.radio import Air
+from .space.radio import RadioModel
 
 LINKED_AT_ONCE = 2**16  # requests; bounds the memory that finding their interferers takes
 
@@ -20,7 +20,7 @@ LINKED_AT_ONCE = 2**16  # requests; bounds the memory that finding their interfe
 class Linker(NamedTuple):
     """Computes the links for any positions of the users. Stations that are devices move with their `owners`."""
 
-    air: Air
+    air: RadioModel
     stations_m: Floats
     owners: Ints | None
     friendships: Callable[[], nx.Graph]
@@ -41,10 +41,10 @@ class Linker(NamedTuple):
 
     def _among_others(self, requests: Requests, movement: Movement, user_count: int) -> Iterator[Links]:
         """The links of each moment's requests, where they depend on the other users' positions too."""
-        following, everyone = movement.follow(), np.arange(user_count)
+        positions_at, everyone = movement.follow(), np.arange(user_count)
         moments_s, firsts = np.unique(requests.time_s, return_index=True)
         for now_s, asking in zip(moments_s, np.split(requests.user, firsts[1:]), strict=True):
-            points_m, there = following(everyone, np.full(user_count, now_s))
+            points_m, there = positions_at(everyone, np.full(user_count, now_s))
             links = links_of_users(self.links_at(points_m), asking)
             yield links if self.owners is None else links.only(there[self.owners[links.station]])
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Ints
 from .inputs import Inputs
 from .learning import earlier_rows
-from .library import deal
+from .library import assign_evenly
 from .newcomers import newcomers
 from .settings.content import DemandSettings
 from .space.geometry import Places
@@ -28,7 +28,7 @@ class People:
         return np.array([self.position_of[name] for name in names], dtype=np.int64)
 
 
-def seat_people(users: Places, inputs: Inputs, settings: DemandSettings, streams: Streams) -> People:
+def assign_positions(users: Places, inputs: Inputs, settings: DemandSettings, streams: Streams) -> People:
     """Assign each person of the log and of the social graph to a user's position.
 
     Those who first ask after measuring starts are assigned last and in turn, so that they move nobody else.
@@ -45,10 +45,12 @@ def seat_people(users: Places, inputs: Inputs, settings: DemandSettings, streams
         late = [log.user_ids[int(person)] for person in latecomers]
     others = {*late, *named}
     early = [name for name in logged if name not in others]
-    position_of |= zip(early, deal(len(early), len(users), streams.rng("log users")).tolist(), strict=True)
+    position_of |= zip(early, assign_evenly(len(early), len(users), streams.rng("log users")).tolist(), strict=True)
     friends = [name for name in befriended if name not in position_of]
-    position_of |= zip(friends, deal(len(friends), len(users), streams.rng("graph users")).tolist(), strict=True)
-    turns = streams.rng("log users").permutation(len(users)).tolist()  # the order in which `deal` went round
+    position_of |= zip(
+        friends, assign_evenly(len(friends), len(users), streams.rng("graph users")).tolist(), strict=True
+    )
+    turns = streams.rng("log users").permutation(len(users)).tolist()  # the order in which `assign_evenly` went round
     for turn, name in enumerate([name for name in late if name not in position_of], len(early)):
         position_of[name] = turns[turn % len(users)]
     counts = {

@@ -20,14 +20,14 @@ def snapshots(world: World, moments_s: Floats) -> Iterator[World]:
     It has the requests made until then, the users where they are then, and nothing of what follows.
     """
     time, earlier = world.settings.time, world.logged_earlier
-    following = world.movement and world.movement.follow()
+    positions_at = world.movement and world.movement.follow()
     memory = time and Memory(len(world.users), len(world.library), time.half_life_s)
     history = Requests.joined([earlier, world.requests]) if time and earlier is not None else None
     known, seen = world.known, 0
     for now_s in moments_s.tolist():
         now = world
-        if following:
-            points_m, there = whereabouts(following, len(world.users), now_s)
+        if positions_at:
+            points_m, there = whereabouts(positions_at, len(world.users), now_s)
             now = _moved(world, points_m)
             devices_there = there[world.owners][now.links.station] if world.owners is not None else True
             now = replace(now, links=now.links.only(there[now.links.user] & devices_there))

@@ -12,12 +12,12 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints
 from .changes.movement import Movement, build_movement, whereabouts, with_window_of_tracks
 from .demand import EARLIER_WINDOWS, Demand, Requests, draw_requests
-from .history import Truth, generated, logged
+from .history import TrueDemand, generate_history, history_from_log
 from .inputs import Inputs
 from .library import Library
 from .linking import Linker
 from .maps.data import MapData
-from .people import People, seat_people
+from .people import People, assign_positions
 from .placement import Placement
 from .settings.whole import WorldSettings
 from .social import SocialLayer, build_graph, build_histories
@@ -25,7 +25,7 @@ from .space.devices import choose_devices
 from .space.equipment import Equipment, cache_space, equip
 from .space.geometry import Places, lay_out
 from .space.links import Links
-from .space.radio import Air, draw_rsrp_dbm, macro_rates_mbps
+from .space.radio import RadioModel, draw_rsrp_dbm, macro_rates_mbps
 from .streams import Streams
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ class World:
     library: Library
     known: Flags  # by file: whether the past or a catalogue has named it
     links: Links
-    air: Air
+    air: RadioModel
     equipment: Equipment
     group: Ints | None  # by user: its place in `demand.groups`
     demand: Demand
@@ -89,7 +89,7 @@ class World:
     friendships: Callable[[], nx.Graph]
     logged_earlier: Requests | None
     movement: Movement | None
-    truth: Truth | None
+    truth: TrueDemand | None
     settings: WorldSettings
     inputs: Inputs
     streams: Streams
@@ -179,7 +179,7 @@ def build_world(settings: WorldSettings, inputs: Inputs, streams: Streams) -> Wo
     stations, users = deployment.stations, deployment.users
     if movement := build_movement(settings, inputs, deployment, streams):
         users = Places(users.ids, whereabouts(movement.follow(), len(users), 0.0)[0])
-    people = seat_people(users, inputs, settings.demand, streams)
+    people = assign_positions(users, inputs, settings.demand, streams)
     friendships = cache(
         partial(build_graph, users.points_m, deployment.region, people, inputs, settings.social, streams)
     )
@@ -191,13 +191,13 @@ def build_world(settings: WorldSettings, inputs: Inputs, streams: Streams) -> Wo
     if owners is not None:
         stations = Places(tuple(users.ids[owner] for owner in owners), users.points_m[owners])
     if inputs.demand:
-        history = logged(settings, inputs, people, len(users), streams)
+        history = history_from_log(settings, inputs, people, len(users), streams)
     else:
-        history = generated(
+        history = generate_history(
             settings, inputs, deployment._replace(stations=stations, users=users), movement, friendships, streams
         )
     equipment = equip(settings, inputs, len(stations), deployment.tiers)
-    air = Air(
+    air = RadioModel(
         deployment.region,
         equipment.range_m,
         equipment.power_dbm,

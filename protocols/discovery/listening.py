@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...arrays import Floats
-from ...world.demand import Wants
+from ...world.demand import UserDemand
 from ..interface.machine import Actions, Address, BuiltIn, Insistent, Machine, Message, Send, Timer
 
 
@@ -24,10 +24,10 @@ class Report(BuiltIn):
     rate_mbps: float
     sinr: float
     reach: tuple[int, ...]  # all the stations that the user reaches
-    wants: Wants
+    wants: UserDemand
     friends: tuple[int, ...] = ()
-    appeal: Wants | None = None
-    lately: Wants | None = None  # the part of `wants` that comes from its latest requests
+    appeal: UserDemand | None = None
+    lately: UserDemand | None = None  # the part of `wants` that comes from its latest requests
     round: int = 0  # where it may be sent more than once
 
     @property

@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...readers import Tracks
 from ..demand import WINDOW_S
 from ..inputs import Inputs
-from ..learning import clock_of
+from ..learning import log_clock
 from ..settings.whole import WorldSettings
 from ..space.equipment import equip
 from ..space.geometry import Deployment
@@ -19,19 +19,19 @@ from .tracks import Fixes
 from .waypoints import Waypoints
 
 Movement = Fixes | Waypoints
-Following = Callable[
+PositionsAt = Callable[
     [Ints, Floats], tuple[Floats, Flags]
 ]  # from `follow()`: of users and times, points and who is there
 MOST_LEGS = 1e9
 
 
-def whereabouts(following: Following, users: int, now_s: float) -> tuple[Floats, Flags]:
+def whereabouts(positions_at: PositionsAt, users: int, now_s: float) -> tuple[Floats, Flags]:
     """Every user's position, and whether it is present, as a decision at `now_s` sees them.
 
     A request of that very moment is still to come, and so is its position.
     """
-    logged = isinstance(following, Fixes) and following.kind == "log"
-    return following(np.arange(users), np.full(users, np.nextafter(now_s, -np.inf) if logged else now_s))
+    logged = isinstance(positions_at, Fixes) and positions_at.kind == "log"
+    return positions_at(np.arange(users), np.full(users, np.nextafter(now_s, -np.inf) if logged else now_s))
 
 
 def with_window_of_tracks(settings: WorldSettings, inputs: Inputs) -> WorldSettings:
@@ -49,7 +49,9 @@ def build_movement(
 ) -> Movement | None:
     mobility, log = settings.mobility, inputs.demand
     timed = log is not None and log.times_s is not None
-    origin_s, scale, span_s = clock_of(log, settings.demand) if log and timed else (None, 1.0, settings.demand.window_s)
+    origin_s, scale, span_s = (
+        log_clock(log, settings.demand) if log and timed else (None, 1.0, settings.demand.window_s)
+    )
     if tracks := inputs.mobility:
         assert deployment.fixes_m is not None
         _check_space(tracks, deployment.fixes_m, deployment, settings, inputs)

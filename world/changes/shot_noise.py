@@ -21,7 +21,7 @@ LIFESPANS = 10  # older files are left out: they have 0.005% of their requests s
 
 
 @dataclass(frozen=True)
-class Lives:
+class FileLifetimes:
     """The birth, lifespan and volume of each file that is asked for at all.
 
     They are numbered at random, so that an id gives away nothing.
@@ -48,7 +48,7 @@ def expected_births(settings: DemandSettings, rate: float, span_s: float) -> Flo
 
 def draw_shot_noise(
     settings: DemandSettings, rate: float, first_s: float, end_s: float, rng: np.random.Generator
-) -> tuple[Lives, Ints, Floats]:
+) -> tuple[FileLifetimes, Ints, Floats]:
     """Draw the files, and the file and the time of each request between the two times, in order."""
     _, lifespans_s, means = _classes(settings)
     kind = np.repeat(np.arange(len(means)), rng.poisson(expected_births(settings, rate, end_s - first_s)))
@@ -62,7 +62,7 @@ def draw_shot_noise(
     file = np.repeat(np.arange(len(asked)), counts[asked])
     time_s = from_s[asked][file] - lifespan_s[asked][file] * np.log1p(-rng.random(len(file)) * within[asked][file])
     order = np.argsort(time_s)
-    return Lives(born_s[asked], lifespan_s[asked], volume[asked]), file[order], time_s[order]
+    return FileLifetimes(born_s[asked], lifespan_s[asked], volume[asked]), file[order], time_s[order]
 
 
 def _classes(settings: DemandSettings) -> Floats:

@@ -40,19 +40,21 @@ class Walk:
 
     def __init__(self, model: Waypoints) -> None:
         self.region = region = model.region
-        self.rules = region.sides_m[0], region.sides_m[1], region.disc, model.speed_mps, model.pause_s
-        self.draws, self.began_s = _first_legs(self.rules, model.seed, model.users)
+        self.parameters = region.sides_m[0], region.sides_m[1], region.disc, model.speed_mps, model.pause_s
+        self.draws, self.began_s = _first_legs(self.parameters, model.seed, model.users)
 
     def __call__(self, user: Ints, time_s: Floats) -> tuple[Floats, Flags]:
-        return self.region.points_m(_walk(self.rules, self.draws, self.began_s, user, time_s)), np.ones(len(user), bool)
+        return self.region.points_m(_walk(self.parameters, self.draws, self.began_s, user, time_s)), np.ones(
+            len(user), bool
+        )
 
 
-Rules = tuple[float, float, bool, float, float]  # width, height, whether a disc, speed and pause
+WalkParameters = tuple[float, float, bool, float, float]  # width, height, whether a disc, speed and pause
 
 
 @compiled
-def _waypoint(rules: Rules, draws: int) -> complex:
-    width, height, disc, _, _ = rules
+def _waypoint(parameters: WalkParameters, draws: int) -> complex:
+    width, height, disc, _, _ = parameters
     one, other = uniform64(2 * draws), uniform64(2 * draws + 1)
     if disc:
         return width / 2 * np.sqrt(one) * np.exp(2j * np.pi * other)
@@ -60,32 +62,32 @@ def _waypoint(rules: Rules, draws: int) -> complex:
 
 
 @compiled
-def _first_legs(rules: Rules, seed: int, users: int) -> tuple[Ints, Floats]:
+def _first_legs(parameters: WalkParameters, seed: int, users: int) -> tuple[Ints, Floats]:
     """Draw each user's first leg, and return its draws and when it began.
 
     A leg leads from the waypoint of its draws to that of the next.
     """
-    width, height, _, speed, pause = rules
+    width, height, _, speed, pause = parameters
     draws, began = np.empty(users, np.int64), np.empty(users)
     for user in range(users):
         trial, duration = mix64(seed + user), 0.0
         while uniform64(~trial) * (np.hypot(width, height) / speed + pause) >= duration:
             trial = mix64(trial)
-            duration = abs(_waypoint(rules, trial + 1) - _waypoint(rules, trial)) / speed + pause
+            duration = abs(_waypoint(parameters, trial + 1) - _waypoint(parameters, trial)) / speed + pause
         draws[user], began[user] = trial, -uniform64(~mix64(trial)) * duration
     return draws, began
 
 
 @compiled
-def _walk(rules: Rules, draws: Ints, began: Floats, users: Ints, times: Floats) -> Floats:
-    speed, pause = rules[3], rules[4]
+def _walk(parameters: WalkParameters, draws: Ints, began: Floats, users: Ints, times: Floats) -> Floats:
+    speed, pause = parameters[3], parameters[4]
     points = np.empty((len(users), 2))
     for at, user in enumerate(users):
-        here, there = _waypoint(rules, draws[user]), _waypoint(rules, draws[user] + 1)
+        here, there = _waypoint(parameters, draws[user]), _waypoint(parameters, draws[user] + 1)
         while began[user] + abs(there - here) / speed + pause <= times[at]:
             began[user] += abs(there - here) / speed + pause
             draws[user] += 1
-            here, there = there, _waypoint(rules, draws[user] + 1)
+            here, there = there, _waypoint(parameters, draws[user] + 1)
         point = here + (there - here) * min((times[at] - began[user]) * speed / abs(there - here), 1.0)
         points[at, 0], points[at, 1] = point.real, point.imag
     return points

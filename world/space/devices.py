@@ -8,7 +8,7 @@ from ...errors import InputError
 from ..settings.whole import WorldSettings
 from ..streams import Streams
 from .geometry import Places
-from .radio import Air, milliwatts, received_mw, shannon
+from .radio import RadioModel, milliwatts, received_mw, shannon
 from .regions import Region
 
 EXACT_BETWEENNESS_UP_TO = 500  # nodes; beyond, paths are counted from this many random sources
@@ -35,7 +35,7 @@ def choose_devices(
     return np.sort(order[: stations.count])
 
 
-def device_pairs(friendships: nx.Graph, owners: Ints, users_m: Floats, air: Air) -> tuple[Ints, Ints]:
+def device_pairs(friendships: nx.Graph, owners: Ints, users_m: Floats, air: RadioModel) -> tuple[Ints, Ints]:
     """The user and station of every link to a device.
 
     A link needs both friendship and range. A device also serves its owner.

@@ -19,7 +19,7 @@ LOWEST_RATE_MBPS = 1e-6  # keeps every download finite
 RSRP_RANGE_DBM = (-105.0, -65.0)
 
 
-class Air(NamedTuple):
+class RadioModel(NamedTuple):
     """The radio model: everything but the positions that decides which links there are, and their quality."""
 
     region: Region

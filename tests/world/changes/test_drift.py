@@ -15,19 +15,19 @@ CLASSES = [{"share": 3, "lifespan_s": 10, "requests": 20}, {"share": 1, "lifespa
 
 def test_shot_noise_is_steady_from_the_start_and_files_fade_by_their_lifespans():
     settings = DemandSettings(classes=CLASSES, volume_shape=4)
-    lives, file, time_s = draw_shot_noise(settings, 2000, -100, 100, np.random.default_rng(0))
+    lifetimes, file, time_s = draw_shot_noise(settings, 2000, -100, 100, np.random.default_rng(0))
     assert np.histogram(time_s, 4, (-100, 100))[0] == pytest.approx([2000 * 50] * 4, rel=0.03)
-    lifespan_s, age_s = lives.lifespan_s[file], time_s - lives.born_s[file]
+    lifespan_s, age_s = lifetimes.lifespan_s[file], time_s - lifetimes.born_s[file]
     assert (lifespan_s == 10).mean() == pytest.approx(0.5, abs=0.02)  # 3 × 20 against 1 × 60
     assert stats.kstest(age_s / lifespan_s, "expon").statistic < 0.02
-    assert lives.rates(0).sum() == pytest.approx(2000, rel=0.1)
-    young = lives.volume[(lives.born_s > -100) & (lives.born_s < 0) & (lives.lifespan_s == 10)]
+    assert lifetimes.rates(0).sum() == pytest.approx(2000, rel=0.1)
+    young = lifetimes.volume[(lifetimes.born_s > -100) & (lifetimes.born_s < 0) & (lifetimes.lifespan_s == 10)]
     assert stats.kstest(young, stats.pareto(4, scale=15).cdf).pvalue > 0.01
 
 
 def test_an_id_gives_away_nothing_of_a_files_age():
-    lives, _, _ = draw_shot_noise(DemandSettings(), 0.05, 0, 1e6, np.random.default_rng(0))
-    assert abs(np.corrcoef(np.arange(len(lives)), lives.born_s)[0, 1]) < 0.05
+    lifetimes, _, _ = draw_shot_noise(DemandSettings(), 0.05, 0, 1e6, np.random.default_rng(0))
+    assert abs(np.corrcoef(np.arange(len(lifetimes)), lifetimes.born_s)[0, 1]) < 0.05
 
 
 def test_under_drift_a_stale_placement_loses_to_a_renewed_one_and_that_to_the_oracle():

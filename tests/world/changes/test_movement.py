@@ -27,9 +27,9 @@ def by_long_walks(rng, walkers, speed, pause_s, time_s):
 @pytest.mark.parametrize("pause_s", [0, 60])
 def test_random_waypoint_starts_in_its_steady_state(pause_s):
     keys = WALKING | {"users.count": 20_000, "mobility.speed_mps": 2, "mobility.pause_s": pause_s, "demand.requests": 1}
-    following = world_of(SMALL, keys).movement.follow()
+    positions_at = world_of(SMALL, keys).movement.follow()
     steady = np.linalg.norm(by_long_walks(np.random.default_rng(0), 20_000, 2, pause_s, 5000), axis=1)
-    first, next_moment, later = (at(following, 20_000, time_s) for time_s in (0, 0.01, 3000))
+    first, next_moment, later = (at(positions_at, 20_000, time_s) for time_s in (0, 0.01, 3000))
     assert min(stats.ks_2samp(np.linalg.norm(points, axis=1), steady).pvalue for points in (first, later)) > 0.01
     walking = 131.7 / 2 / (131.7 / 2 + pause_s)  # the mean distance of two points in the rectangle is 131.7 m
     assert np.linalg.norm(next_moment - first, axis=1).mean() / 0.01 == pytest.approx(2 * walking, rel=0.02)
