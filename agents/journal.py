@@ -86,10 +86,10 @@ class Journal:
         state, machine = self._states[agent], node.machine
         if event:
             self.last_change["outage"] = now
-            self._enter(Change(now, agent, _EVENTS[event]))
+            self._log(Change(now, agent, _EVENTS[event]))
         if isinstance(node, WatchfulNode) and state.epoch < node.epoch:
             state.epoch, state.ranked = node.epoch, False
-            self._enter(Change(now, agent, "starts afresh"))
+            self._log(Change(now, agent, "starts afresh"))
         if agent.role == self.holders and (holdings := frozenset(node.holdings())) != state.holdings:
             self._holds(now, agent, state.holdings, holdings)
             state.holdings = holdings
@@ -98,18 +98,18 @@ class Journal:
             state.beliefs = beliefs
         if (suspects := frozenset(node.suspects if isinstance(node, WatchfulNode) else ())) != state.suspects:
             for peer in () if event else sorted(state.suspects - suspects):
-                self._enter(Change(now, agent, "trusts", peer=peer))
+                self._log(Change(now, agent, "trusts", peer=peer))
             for peer in sorted(suspects - state.suspects):
-                self._enter(Change(now, agent, "suspects", peer=peer))
+                self._log(Change(now, agent, "suspects", peer=peer))
             state.suspects = suspects
         if is_listening(machine) != state.listening:
             state.listening = not state.listening
             if state.listening or not event:
-                self._enter(Change(now, agent, "listens" if state.listening else "discovers"))
+                self._log(Change(now, agent, "listens" if state.listening else "discovers"))
         if node.knows_end != state.knows_end:
             state.knows_end = not state.knows_end
             if state.knows_end or not event:
-                self._enter(Change(now, agent, "declares" if state.knows_end else "revokes"))
+                self._log(Change(now, agent, "declares" if state.knows_end else "revokes"))
         if self.keep and not state.ranked and (preferences := machine.preferences()):
             state.ranked = True
             self.preferences.append((now, agent, preferences))
@@ -118,23 +118,23 @@ class Journal:
         self.last_change["holding"] = now
         if dropped := [(agent.number, one) for one in sorted(before - after)]:
             self.held.difference_update(dropped)
-            self._enter(Change(now, agent, "drops", dropped))
+            self._log(Change(now, agent, "drops", dropped))
         if taken := [(agent.number, one) for one in sorted(after - before)]:
             self.held.update(taken)
-            self._enter(Change(now, agent, "takes", taken))
+            self._log(Change(now, agent, "takes", taken))
 
     def _believes(self, now: int, agent: Address, before: frozenset[Pair], after: frozenset[Pair]) -> None:
         self.last_change["belief"] = now
         if ended := sorted(before - after):
-            self._enter(Change(now, agent, "disbelieves", ended))
+            self._log(Change(now, agent, "disbelieves", ended))
         if begun := sorted(after - before):
-            self._enter(Change(now, agent, "believes", begun))
+            self._log(Change(now, agent, "believes", begun))
         for pair in begun:
             self.believers[pair] = self.believers.get(pair, 0) + 1
         for pair in ended:
             if others := self.believers.pop(pair) - 1:
                 self.believers[pair] = others
 
-    def _enter(self, change: Change) -> None:
+    def _log(self, change: Change) -> None:
         if self.keep:
             self.changes.append(change)

@@ -13,7 +13,7 @@ from ..arrays import Floats, Ints
 from .discovery.agent_factory import AgentFactory
 from .discovery.listening import Summary
 from .discovery.survey import Survey
-from .interface.machine import SCHEDULER, Address, BuiltIn, Insistent, Machine, Message, Send, to_station
+from .interface.machine import SCHEDULER, Address, BuiltIn, Machine, Message, RepeatableMachine, Send, to_station
 from .interface.specs import AgentSpecs, Peers
 from .plan import Plan
 
@@ -38,7 +38,7 @@ class Follower(Machine):
         return self.files
 
 
-class Commander(Insistent):
+class Commander(RepeatableMachine):
     """The scheduler's machine: it sends each station the files that were decided for it."""
 
     def __init__(self, decided: Mapping[int, tuple[int, ...]]) -> None:
@@ -59,7 +59,7 @@ def summary_of(summarize: Callable[[Survey], tuple[Floats, ...]], survey: Survey
     return [Send(SCHEDULER, summary)] if SCHEDULER in peers else []
 
 
-def stacked(summaries: Mapping[int, Summary]) -> tuple[tuple[Floats, ...], Ints]:
+def stack_summaries(summaries: Mapping[int, Summary]) -> tuple[tuple[Floats, ...], Ints]:
     """The rows and the capacities of the stations that were heard."""
     rows = zip(*(summary.rows for summary in summaries.values()), strict=True)
     return tuple(np.array(row) for row in rows), np.array([summary.capacity for summary in summaries.values()])
@@ -84,7 +84,7 @@ class Commanding(Plan):
         return summary_of(self.summarize, survey, peers), Follower()
 
     def _scheduler(self, footprint: Ints, summaries: Mapping[int, Summary], peers: Peers) -> tuple[list[Send], Machine]:
-        decided = self.decide(*stacked(summaries), footprint) if summaries else []
+        decided = self.decide(*stack_summaries(summaries), footprint) if summaries else []
         return [], Commander(
             {station: tuple(files.tolist()) for station, files in zip(summaries, decided, strict=True)}
         )

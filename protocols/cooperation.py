@@ -80,7 +80,7 @@ class Cooperator(Machine):
         self.heard = dict.fromkeys(neighbours, Contents(0, ()))
         self.called: set[int] = set()
         self.sweep = 0
-        self.awaited = self._behind()
+        self.awaited = self._awaited_neighbours()
         self.held = np.zeros(len(view.files), dtype=bool)
         self.files: tuple[int, ...] = ()
         self._respond()  # until its first move it holds what its own users want most
@@ -89,7 +89,7 @@ class Cooperator(Machine):
         sends = []
         while not self.awaited and (self.sweep <= self.sweeps or self.sweep + 1 in self.called):
             self.sweep += 1
-            self.awaited = self._behind()
+            self.awaited = self._awaited_neighbours()
             if (self._respond() or self.sweep == 1) and self.sweep > self.sweeps:
                 sends += self._call(self.sweep + 1)
             sends += self._to_all(Contents(self.sweep, self.files))
@@ -106,7 +106,7 @@ class Cooperator(Machine):
             self.awaited.discard(neighbour)
         return [] if self.awaited else self.start()
 
-    def _behind(self) -> set[int]:
+    def _awaited_neighbours(self) -> set[int]:
         """The neighbours whose Contents it lacks for its next move."""
         return {one for one, first in self.earlier.items() if self.heard[one].sweep < self.sweep + first}
 

@@ -15,7 +15,7 @@ a message that comes twice changes nothing.
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from .interface.machine import Address, BuiltIn, Insistent, Message, Role, Send
+from .interface.machine import Address, BuiltIn, Message, RepeatableMachine, Role, Send
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Reject(BuiltIn):
         return self.proposer
 
 
-class Proposer(Insistent):
+class Proposer(RepeatableMachine):
     """The machine of one proposer.
 
     `sizes[r]` is what receiver r takes of the quota. Receivers are the agents of the role `receivers`.
@@ -82,7 +82,7 @@ class Proposer(Insistent):
         return {self.number: self.open}
 
 
-class Spokesman(Insistent):
+class ProposerGroup(RepeatableMachine):
     """One machine that runs several proposers, as a provider does for its files."""
 
     def __init__(self, proposers: Sequence[Proposer]) -> None:
@@ -107,7 +107,7 @@ class Spokesman(Insistent):
         return {number: proposer.open for number, proposer in self.proposers.items()}
 
 
-class Receiver(Insistent):
+class Receiver(RepeatableMachine):
     """The machine of one receiver. `sizes[p]` is what proposer p takes of the quota."""
 
     def __init__(self, number: int, choices: Sequence[int], quota: int, sizes: Sequence[int]) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Flags, Ints
 from ..world.library import Library
 from ..world.world import World
-from .deferred_acceptance import Propose, Proposer, Receiver, Reject, Spokesman
+from .deferred_acceptance import Propose, Proposer, ProposerGroup, Receiver, Reject
 from .discovery.agent_factory import AgentFactory
 from .discovery.listening import Advert
 from .discovery.survey import Scores, Survey, score_world
@@ -134,7 +134,7 @@ class Matching(Plan):
         ]
         if self.proposers == Role.STATION:
             return [], _ReceivingFile(*parties[0])
-        return [], Spokesman([Proposer(*party, Role.STATION) for party in parties])
+        return [], ProposerGroup([Proposer(*party, Role.STATION) for party in parties])
 
 
 def market_agents(market: Market) -> AgentSpecs:

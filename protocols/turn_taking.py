@@ -20,7 +20,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..world.space.radio import subcarriers_won
-from .command import stacked, summary_of
+from .command import stack_summaries, summary_of
 from .discovery.agent_factory import AgentFactory
 from .discovery.listening import Summary
 from .discovery.survey import Survey
@@ -205,5 +205,5 @@ def _scheduler(summaries: Mapping[int, Summary], peers: Peers) -> tuple[list[Sen
     files = np.array(sorted(peer.number for peer in peers if peer.role == Role.FILE))
     if not summaries or not len(files):
         return [], Machine()
-    token = first_token(*stacked(summaries), np.array(list(summaries)), files)
+    token = first_token(*stack_summaries(summaries), np.array(list(summaries)), files)
     return [Send(Address(Role.FILE, token.game.files[0]), token)], Machine()

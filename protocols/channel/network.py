@@ -13,7 +13,7 @@ from ...arrays import Flags, Floats, Ints
 from ...world.space.links import Links
 from ..interface.machine import Role
 from ..transports.membership import BEAT_ROUNDS
-from .crashes import Outage, schedule_outages
+from .outage_schedule import Outage, schedule_outages
 from .roster import Roster
 from .settings import Faults, ProtocolSettings
 

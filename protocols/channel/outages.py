@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from ..interface.machine import Address
-from .crashes import Outage
+from .outage_schedule import Outage
 
 SEVERITY = ("pause", "restart", "crash")
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from ...arrays import Floats
 from ...world.demand import UserDemand
-from ..interface.machine import Actions, Address, BuiltIn, Insistent, Machine, Message, Send, Timer
+from ..interface.machine import Actions, Address, BuiltIn, Machine, Message, RepeatableMachine, Send, Timer
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,30 +72,34 @@ class Reporter(Machine):
         return list(self.reports)
 
 
-Sequel = Callable[[dict[int, Any]], tuple[list[Send], Machine]]
+MakeSuccessor = Callable[[dict[int, Any]], tuple[list[Send], Machine]]
 
 
-class Listener(Insistent):
-    """Waits for one message of a kind from each expected agent, then hands over to the machine that `sequel` makes.
+class Listener(RepeatableMachine):
+    """Waits for one message of a kind from each expected agent, then hands over to a successor machine.
 
-    `sequel` gets the messages by sender's number, in order of sender, so their order of arrival leaves no trace.
-    Other mail waits for the new machine. Without `patience_rounds` it waits for ever.
+    `make_successor` gets the messages by sender's number, in order of sender, so their order of arrival leaves no
+    trace. Other mail waits for the new machine. Without `patience_rounds` it waits for ever.
     """
 
     def __init__(
-        self, expected: Collection[Address], kind: type[Message], patience_rounds: int | None, sequel: Sequel
+        self,
+        expected: Collection[Address],
+        kind: type[Message],
+        patience_rounds: int | None,
+        make_successor: MakeSuccessor,
     ) -> None:
         self.expected = frozenset(expected)
         self.kind = kind
         self.patience_rounds = patience_rounds
-        self.sequel = sequel
+        self.make_successor = make_successor
         self.heard: dict[int, Message] = {}
         self.early: list[tuple[Address, Message]] = []
         self.listening = True
         self.successor = Machine()
 
     def start(self) -> Actions:
-        return [Timer(self.patience_rounds)] if self.expected else self._go_on()
+        return [Timer(self.patience_rounds)] if self.expected else self._hand_over()
 
     def receive(self, sender: Address, message: Message) -> Actions:
         if not isinstance(message, self.kind):
@@ -105,20 +109,20 @@ class Listener(Insistent):
         elif self.listening and sender in self.expected:
             self.heard[sender.number] = message
             if len(self.heard) == len(self.expected):
-                return self._go_on()
+                return self._hand_over()
         return []
 
     def wake(self, name: Hashable) -> Actions:
-        return self._go_on() if self.listening else self.successor.wake(name)
+        return self._hand_over() if self.listening else self.successor.wake(name)
 
     def stands(self, send: Send) -> bool:
-        return isinstance(self.successor, Insistent) and self.successor.stands(send)
+        return isinstance(self.successor, RepeatableMachine) and self.successor.stands(send)
 
     def answer_again(self, sender: Address, message: Message) -> list[Send]:
-        return self.successor.answer_again(sender, message) if isinstance(self.successor, Insistent) else []
+        return self.successor.answer_again(sender, message) if isinstance(self.successor, RepeatableMachine) else []
 
-    def _go_on(self) -> Actions:
-        sends, self.successor = self.sequel(dict(sorted(self.heard.items())))
+    def _hand_over(self) -> Actions:
+        sends, self.successor = self.make_successor(dict(sorted(self.heard.items())))
         actions = [Timer(None), *sends, *self.successor.start()]
         for sender, message in self.early:
             actions += self.successor.receive(sender, message)

@@ -10,7 +10,7 @@ from ...compiling import compiled
 from ...world.hashing import mix, mix64, uniform64
 from ..best_response import View, respond_to, view_of
 from ..discovery.survey import Sites, Survey
-from .forecast import Counted, Pooled, count_requests, forecast
+from .forecast import Counted, PooledCounts, count_requests, forecast
 
 MOVING = 1 / 3  # the chance of a move in a round: low enough that news of the last one has usually come
 HOTTEST, COLDEST = 0.6, 0.06  # the first and the last noise, over the station's share of a marginal file's demand
@@ -21,7 +21,7 @@ FALSE_SILENCE = 1e-4  # the chance that loss alone makes a neighbour seem silent
 POOLING_ROUNDS, POOLINGS = 4, 4  # how often counts go to the providers, and how many times unasked
 
 
-class Rules(NamedTuple):
+class GossipRules(NamedTuple):
     """The parameters and the schedule that all gossiping stations share."""
 
     rounds: int
@@ -95,14 +95,14 @@ class Chooser:
     `neighbours` are ascending.
     """
 
-    def __init__(self, site: Sites, neighbours: Ints, rules: Rules) -> None:
+    def __init__(self, site: Sites, neighbours: Ints, rules: GossipRules) -> None:
         self.site = site
         self.neighbours = neighbours
         self.rules = rules
         self.seed = rules.seed_of(int(site.stations[0]))
         self.files = site.held.files
         self.survey: Survey | None = None
-        self.pooled: dict[int, Pooled] = {}  # by provider
+        self.pooled: dict[int, PooledCounts] = {}  # by provider
         self._view: View | None = None
         self._held = np.zeros(0, dtype=bool)
         self._counted: Counted | None = None
@@ -110,7 +110,7 @@ class Chooser:
     def hear_users(self, survey: Survey) -> None:
         self.survey, self._view, self._counted = survey, None, None
 
-    def hear_provider(self, provider: int, pooled: Pooled) -> None:
+    def hear_provider(self, provider: int, pooled: PooledCounts) -> None:
         if provider not in self.pooled or not all(map(np.array_equal, self.pooled[provider], pooled)):
             self.pooled[provider], self._view = pooled, None
 
@@ -123,13 +123,13 @@ class Chooser:
     def move(self, now: int, told: Ints, firsts: Ints, ends: Ints) -> bool:
         """Respond to neighbour n's holding `told[firsts[n] : ends[n]]`. Returns whether that changed its files."""
         if self._view is None:
-            self._view = self._look()
+            self._view = self._build_view()
             self._held = np.isin(self._view.files, self.files)
         if changed := respond_to(self._view, told, firsts, ends, self._held, self.rules.noise(now), self.seed + now):
             self.files = self._view.files[self._held]
         return changed
 
-    def _look(self) -> View:
+    def _build_view(self) -> View:
         survey, stored, expected = self.survey, self.site.held.files, None
         assert survey is not None
         if survey.lately is not None:

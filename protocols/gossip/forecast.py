@@ -37,7 +37,7 @@ class Counted(NamedTuple):
         return self._replace(files=self.files[own], counts=self.counts[:, own])
 
 
-class Pooled(NamedTuple):
+class PooledCounts(NamedTuple):
     """The stations' counts for one provider's files, summed over the network."""
 
     files: Ints
@@ -58,17 +58,17 @@ def count_requests(survey: Survey) -> Counted:
     return Counted(files, counts[:, files], total, np.array([own_matches, matches - own_matches]), pairs)
 
 
-def pool(counted: Iterable[Counted], files: Ints, file_count: int) -> Pooled:
+def pool(counted: Iterable[Counted], files: Ints, file_count: int) -> PooledCounts:
     named, counts, *sums = zip(*counted, strict=True)
     so_far, latest = (
         np.bincount(np.concatenate(named), row, file_count)[files] for row in np.concatenate(counts, axis=1)
     )
     total, matches, pairs = (np.sum(one, axis=0) for one in sums)
     foretold = ((so_far - latest) * latest).sum() / ((total[0] - total[1]) * total[1] or 1)
-    return Pooled(files, so_far / (total[0] or 1), float(foretold), _ratio(matches, pairs))
+    return PooledCounts(files, so_far / (total[0] or 1), float(foretold), _ratio(matches, pairs))
 
 
-def forecast(survey: Survey, counted: Counted, pooled: Collection[Pooled]) -> Forecast:
+def forecast(survey: Survey, counted: Counted, pooled: Collection[PooledCounts]) -> Forecast:
     """Forecast the demand of a station's users, from its own counts and the providers' pooled ones.
 
     For the files of providers that have not answered, the cell's counts stand in.

@@ -26,10 +26,10 @@ from ...arrays import Ints, starts_of
 from ..discovery.agent_factory import stations_among
 from ..discovery.listening import Report
 from ..discovery.survey import Sites, survey_reports
-from ..interface.machine import Actions, Address, BuiltIn, Clocked, Message, Role, Send, Timer, to_station
+from ..interface.machine import Actions, Address, BuiltIn, ClockedMachine, Message, Role, Send, Timer, to_station
 from ..interface.specs import Peers
-from .choosing import ROUTINE_ROUNDS, Chooser, Rules, is_turn, loss_seen, silence_rounds, tells
-from .forecast import Counted, Pooled, pool
+from .choosing import ROUTINE_ROUNDS, Chooser, GossipRules, is_turn, loss_seen, silence_rounds, tells
+from .forecast import Counted, PooledCounts, pool
 
 AFTER_THE_MAIL = Timer(0)
 
@@ -64,17 +64,17 @@ class Counts(Poll):
 @dataclass(frozen=True, eq=False)
 class Shares(Poll):
     kind = "gossip_shares"
-    pooled: Pooled
+    pooled: PooledCounts
 
     @property
     def numbers(self) -> int:
         return 4 + len(self.pooled.files)  # the station knows the provider's files
 
 
-class Gossiper(Clocked):
+class GossipStation(ClockedMachine):
     """A station's machine: it takes the four steps above in every round."""
 
-    def __init__(self, site: Sites, rules: Rules, peers: Peers) -> None:
+    def __init__(self, site: Sites, rules: GossipRules, peers: Peers) -> None:
         self.rules = rules
         self.users, self.providers = (
             sorted(one for one in peers if one.role == role) for role in (Role.USER, Role.PROVIDER)
@@ -164,7 +164,7 @@ class Gossiper(Clocked):
         return {one: holds.files for one, holds in self.latest.items() if self.heard_round[one] >= since}
 
 
-class Answerer(Clocked):
+class GossipUser(ClockedMachine):
     """A user's machine: it sends its Report at the start, and again to each station that polls it."""
 
     def __init__(self, reports: Mapping[Address, Report], peers: Peers) -> None:
@@ -183,7 +183,7 @@ class Answerer(Clocked):
         return [Send(station, replace(self.reports[station], round=self.now)) for station in asking]
 
 
-class Pooler(Clocked):
+class GossipProvider(ClockedMachine):
     """A provider's machine: it answers Counts with the Shares of its files in the whole network."""
 
     def __init__(self, files: Ints, file_count: int, peers: Peers) -> None:

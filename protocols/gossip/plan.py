@@ -14,8 +14,8 @@ from ..discovery.survey import Sites
 from ..interface.machine import Address, Role
 from ..interface.specs import AgentSpec, AgentSpecs
 from ..plan import Plan
-from .choosing import Rules, silence_rounds
-from .machines import Answerer, Counts, Gossiper, Holds, Poll, Pooler, Shares
+from .choosing import GossipRules, silence_rounds
+from .machines import Counts, GossipProvider, GossipStation, GossipUser, Holds, Poll, Shares
 
 REPAIR_ROUNDS = 50
 
@@ -38,8 +38,8 @@ class Gossiping(Plan):
     def goes_by_demand(self) -> bool:
         return not self.lately and not self.price
 
-    def rules(self, hop_rounds: int) -> Rules:
-        return Rules(self.rounds, self.seed, self.price, hop_rounds)
+    def rules(self, hop_rounds: int) -> GossipRules:
+        return GossipRules(self.rounds, self.seed, self.price, hop_rounds)
 
     def files_by_provider(self, world: World) -> dict[int, Ints]:
         """The files of each provider that pools counts. It is empty where counts are not pooled."""
@@ -60,15 +60,17 @@ class Gossiping(Plan):
     def agents(self, factory: AgentFactory) -> AgentSpecs:
         world, rules = factory.world, self.rules(factory.patience_per_hop or 1)
         specs = {
-            user: AgentSpec(frozenset(reports), partial(Answerer, reports))
+            user: AgentSpec(frozenset(reports), partial(GossipUser, reports))
             for user, reports in factory.reports(self.lately)
         }
         providers = {
-            Address(Role.PROVIDER, number): AgentSpec(factory.stations, partial(Pooler, files, len(world.library)))
+            Address(Role.PROVIDER, number): AgentSpec(
+                factory.stations, partial(GossipProvider, files, len(world.library))
+            )
             for number, files in self.files_by_provider(world).items()
         }
         for station in range(len(world.stations)):
             peers = frozenset([*factory.users_of(station), *factory.neighbours_of(station), *providers])
             site = Sites.of(world, np.array([station]), spectrum=False)
-            specs[Address(Role.STATION, station)] = AgentSpec(peers, partial(Gossiper, site, rules))
+            specs[Address(Role.STATION, station)] = AgentSpec(peers, partial(GossipStation, site, rules))
         return AgentSpecs(specs | providers)

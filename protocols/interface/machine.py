@@ -223,7 +223,7 @@ class Machine:
         return {}
 
 
-class Insistent(Machine):
+class RepeatableMachine(Machine):
     """A machine that tells the repeat transport which messages to send again."""
 
     def stands(self, send: Send) -> bool:
@@ -235,7 +235,7 @@ class Insistent(Machine):
         return []
 
 
-class Clocked(Machine):
+class ClockedMachine(Machine):
     """A machine that can read the round, from a clock that survives a restart. Its messages' subject is that round."""
 
     now = 0

@@ -20,15 +20,15 @@ from ..interface.machine import (
     HEADER_BYTES,
     Actions,
     Address,
-    Insistent,
     Machine,
     Message,
+    RepeatableMachine,
     Send,
     Timer,
 )
 
 
-class Key(NamedTuple):
+class MessageKey(NamedTuple):
     """The identity of a message on its link, for acknowledgements and for telling duplicates."""
 
     kind: str
@@ -36,7 +36,7 @@ class Key(NamedTuple):
     repeat: int = 0
 
 
-_first_key = lru_cache(maxsize=4096, typed=True)(Key)  # both ends remember every key, so links share them
+_first_key = lru_cache(maxsize=4096, typed=True)(MessageKey)  # both ends remember every key, so links share them
 
 
 @dataclass(slots=True)
@@ -48,7 +48,7 @@ class Packet:
 
     sender: Address
     receiver: Address
-    key: Key
+    key: MessageKey
     message: Message | None  # None acknowledges `key`
     again: bool = False
     epoch: int = 0
@@ -76,9 +76,9 @@ class Plain:
         self.machine = machine
         self.now = 0
         self.timers: dict[Hashable, int] = {}  # the round in which each runs out
-        self.sent: defaultdict[Address, set[Key]] = defaultdict(set)
-        self.kept: dict[tuple[Address, Key], Packet] = {}  # to be sent again
-        self.seen: defaultdict[Address, set[Key]] = defaultdict(set)
+        self.sent: defaultdict[Address, set[MessageKey]] = defaultdict(set)
+        self.kept: dict[tuple[Address, MessageKey], Packet] = {}  # to be sent again
+        self.seen: defaultdict[Address, set[MessageKey]] = defaultdict(set)
 
     def send(self, actions: Actions) -> list[Packet]:
         packets = []
@@ -91,7 +91,7 @@ class Plain:
             receiver, message = action
             key, taken = _first_key(message.kind, message.subject), self.sent[receiver]
             while key in taken:
-                key = Key(key.kind, key.subject, key.repeat + 1)
+                key = MessageKey(key.kind, key.subject, key.repeat + 1)
             taken.add(key)
             packets.append(Packet(self.address, receiver, key, message))
         return packets
@@ -104,7 +104,7 @@ class Plain:
         del self.timers[name]
         return self.send(self.machine.wake(name))
 
-    def retransmit(self, receiver: Address, key: Key) -> list[Packet]:
+    def retransmit(self, receiver: Address, key: MessageKey) -> list[Packet]:
         """Send a message again, if it is still kept when the time for its answer has passed."""
         packet = self.kept.get((receiver, key))
         return [Packet(self.address, receiver, key, packet.message, again=True)] if packet else []
@@ -125,7 +125,7 @@ class Repeating(Plain):
         seen.add(packet.key)
         return super().receive(packet)
 
-    def retransmit(self, receiver: Address, key: Key) -> list[Packet]:
+    def retransmit(self, receiver: Address, key: MessageKey) -> list[Packet]:
         if (receiver, key) in self.kept and not self._stands(self.kept[receiver, key]):
             del self.kept[receiver, key]
         return super().retransmit(receiver, key)
@@ -139,12 +139,18 @@ class Repeating(Plain):
 
     def _stands(self, packet: Packet) -> bool:
         assert packet.message is not None
-        return isinstance(self.machine, Insistent) and self.machine.stands(Send(packet.receiver, packet.message))
+        return isinstance(self.machine, RepeatableMachine) and self.machine.stands(
+            Send(packet.receiver, packet.message)
+        )
 
     def _answers(self, packet: Packet) -> list[Packet]:
         assert packet.message is not None
-        sends = self.machine.answer_again(packet.sender, packet.message) if isinstance(self.machine, Insistent) else []
-        return [Packet(self.address, to, Key(one.kind, one.subject), one, again=True) for to, one in sends]
+        sends = (
+            self.machine.answer_again(packet.sender, packet.message)
+            if isinstance(self.machine, RepeatableMachine)
+            else []
+        )
+        return [Packet(self.address, to, MessageKey(one.kind, one.subject), one, again=True) for to, one in sends]
 
 
 class Reliable(Plain):

@@ -18,7 +18,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from ..interface.machine import SCHEDULER, Address, BuiltIn, Machine, Role
-from .endpoints import Key, Packet
+from .endpoints import MessageKey, Packet
 from .node import Node
 
 BEAT_ROUNDS = 4
@@ -29,7 +29,7 @@ class Heartbeat(BuiltIn):
     pass
 
 
-_BEAT = Key(Heartbeat.kind, 0), Heartbeat()
+_BEAT = MessageKey(Heartbeat.kind, 0), Heartbeat()
 
 
 class WatchfulNode:

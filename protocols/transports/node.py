@@ -3,8 +3,8 @@
 from collections import deque
 from collections.abc import Collection
 
-from ..interface.machine import Address, Clocked, Machine
-from .endpoints import TRANSPORTS, Key, Packet
+from ..interface.machine import Address, ClockedMachine, Machine
+from .endpoints import TRANSPORTS, MessageKey, Packet
 
 
 class Node:
@@ -18,13 +18,13 @@ class Node:
         self.transport = TRANSPORTS[transport](address, machine)
         self.sends_once = transport == "plain"
         self.hop_rounds = hop_rounds
-        self.resends: deque[tuple[int, tuple[Address, Key]]] = deque()
+        self.resends: deque[tuple[int, tuple[Address, MessageKey]]] = deque()
 
     def step(self, now: int, inbox: list[Packet]) -> list[Packet]:
         """Start if this is the first round, read the inbox, then act on the timers that are due."""
         transport = self.transport
         started, transport.now = transport.now, now
-        if isinstance(self.machine, Clocked):
+        if isinstance(self.machine, ClockedMachine):
             self.machine.now = now
             transport.sent.clear()  # no name can come again
         packets = [] if started else transport.send(self.machine.start())
@@ -75,7 +75,7 @@ class Node:
 
 def _distinct(packets: list[Packet]) -> list[Packet]:
     """The packets without duplicates, so that copies that arrive in one round share an answer."""
-    distinct: dict[tuple[Address, Key, bool], Packet] = {}
+    distinct: dict[tuple[Address, MessageKey, bool], Packet] = {}
     for out in packets:
         distinct.setdefault((out.receiver, out.key, out.message is None), out)
     return list(distinct.values())

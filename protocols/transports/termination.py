@@ -59,7 +59,7 @@ class Detector(Machine):
 
     def __init__(self, address: Address, peers: Collection[Address]) -> None:
         self.peers = sorted(peer for peer in peers if peer.role != Role.USER)
-        self.own = _standing(address)
+        self.own = _election_rank(address)
         self.root: int | None = None
         self.parent: Address | None = None
         self.children: list[Address] = []
@@ -69,7 +69,7 @@ class Detector(Machine):
         self.done = False
 
     def start(self) -> list[Send]:
-        return self._follow(self.own, None) if all(self.own < _standing(peer) for peer in self.peers) else []
+        return self._follow(self.own, None) if all(self.own < _election_rank(peer) for peer in self.peers) else []
 
     def receive(self, sender: Address, message: Message) -> list[Send]:
         match message:
@@ -122,7 +122,7 @@ class Detector(Machine):
         return [Send(child, Done()) for child in self.children]
 
 
-def _standing(address: Address) -> int:
+def _election_rank(address: Address) -> int:
     """An agent's rank in the election of the root.
 
     The scheduler's is lowest, so where there is one it is the only root.
@@ -136,21 +136,21 @@ class DetectingNode(Node):
     def __init__(self, address: Address, machine: Machine, peers: Collection[Address], hop_rounds: int) -> None:
         super().__init__(address, machine, "reliable", hop_rounds)
         self.detector = Detector(address, peers)
-        self.lookout = Node(address, self.detector, "reliable", hop_rounds)
+        self.detector_node = Node(address, self.detector, "reliable", hop_rounds)
 
     def step(self, now: int, inbox: list[Packet]) -> list[Packet]:
         packets = super().step(now, [one for one in inbox if one.key.kind not in DETECTION_KINDS])
         acted = any(packet.message is not None for packet in packets)
         idle = not (self.transport.kept or self.has_timers or is_listening(self.machine))
-        packets += self.lookout.step(now, [one for one in inbox if one.key.kind in DETECTION_KINDS])
-        verdicts = self.lookout.transport.send(self.detector.observe(acted, idle))
-        return packets + self.lookout.timed(now, verdicts)
+        packets += self.detector_node.step(now, [one for one in inbox if one.key.kind in DETECTION_KINDS])
+        verdicts = self.detector_node.transport.send(self.detector.observe(acted, idle))
+        return packets + self.detector_node.timed(now, verdicts)
 
     def wake_round(self) -> int | None:
-        return min(filter(None, (super().wake_round(), self.lookout.wake_round())), default=None)
+        return min(filter(None, (super().wake_round(), self.detector_node.wake_round())), default=None)
 
     def awaited(self) -> set[Address]:
-        return super().awaited() | self.lookout.awaited()
+        return super().awaited() | self.detector_node.awaited()
 
     @property
     def knows_end(self) -> bool:

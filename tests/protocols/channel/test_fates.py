@@ -8,7 +8,7 @@ import cellcache
 from cellcache.protocols.channel.fates import Channel
 from cellcache.protocols.deferred_acceptance import Propose
 from cellcache.protocols.interface.machine import Address, Role
-from cellcache.protocols.transports.endpoints import Key, Packet
+from cellcache.protocols.transports.endpoints import MessageKey, Packet
 from cellcache.world.hashing import mix, mix64, uniform, uniform64
 
 ROUNDS = 20_000
@@ -21,7 +21,7 @@ USER, STATION, OTHER, PROVIDER = (
 
 
 def fates(network, sender=PROVIDER, receiver=STATION, subject=0, ack=False, rounds=ROUNDS):
-    packet = Packet(sender, receiver, Key("propose", subject), None if ack else Propose(subject))
+    packet = Packet(sender, receiver, MessageKey("propose", subject), None if ack else Propose(subject))
     channel = Channel(network.conditions)
     return [[arrival - now for arrival in channel.arrivals(packet, now)] for now in range(1, rounds + 1)]
 
