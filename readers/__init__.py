@@ -6,7 +6,7 @@ columns and turns them into values, and `meanings` makes one of the `records` of
 
 from .meanings.friendships import read_friendships
 from .meanings.library import read_library
-from .meanings.located_logs import names_positions
+from .meanings.located_logs import has_position_columns
 from .meanings.positions import read_positions
 from .meanings.requests import read_requests
 from .meanings.tracks import read_tracks
@@ -19,7 +19,7 @@ __all__ = [
     "Reading",
     "RequestLog",
     "Tracks",
-    "names_positions",
+    "has_position_columns",
     "read_friendships",
     "read_library",
     "read_positions",

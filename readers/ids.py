@@ -25,7 +25,7 @@ def numbered(prefix: str, count: int) -> tuple[str, ...]:
     return tuple(f"{prefix}{number}" for number in range(1, count + 1))
 
 
-class Numerals(Sequence[str]):
+class NumericIds(Sequence[str]):
     """Ids that are whole numbers. As text they take eight times the memory, so that is made only on demand."""
 
     def __init__(self, numbers: np.ndarray) -> None:
@@ -45,17 +45,17 @@ class Numerals(Sequence[str]):
         return iter(self.written)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, tuple | Numerals) and self.written == tuple(other)
+        return isinstance(other, tuple | NumericIds) and self.written == tuple(other)
 
     def __hash__(self) -> int:
         return hash(self.written)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Numerals, (self.numbers,)
+        return NumericIds, (self.numbers,)
 
 
 def picked(ids: Sequence[str], places: np.ndarray) -> list[str]:
     """The ids at these indices, without converting the others to text."""
-    if isinstance(ids, Numerals):
+    if isinstance(ids, NumericIds):
         return [str(number) for number in ids.numbers[places].tolist()]
     return [ids[place] for place in cast(list[int], places.tolist())]

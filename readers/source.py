@@ -9,7 +9,7 @@ from pathlib import Path
 from ..errors import InputError
 from .frame import Frame
 
-Readable = Path | Frame
+PathOrFrame = Path | Frame
 ColumnChoices = Mapping[str, str | int]
 
 
@@ -20,7 +20,7 @@ class Source:
     `section` is the part of the scenario that names the file, such as "stations".
     """
 
-    path: Readable
+    path: PathOrFrame
     section: str
     columns: ColumnChoices
     format: str | None

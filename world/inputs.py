@@ -14,7 +14,7 @@ from ..readers import (
     Reading,
     RequestLog,
     Tracks,
-    names_positions,
+    has_position_columns,
     read_friendships,
     read_library,
     read_positions,
@@ -74,7 +74,7 @@ def _tracks_in_log(settings: WorldSettings) -> Tracks | None:
     if log.file is None or model not in (None, "log"):
         return None
     options: dict[str, Any] = {"format": log.format, "encoding": log.encoding, "separator": log.separator}
-    if model is None and not (settings.time and not settings.users.file and names_positions(log.file, **options)):
+    if model is None and not (settings.time and not settings.users.file and has_position_columns(log.file, **options)):
         return None
     columns = {role: column for role, column in log.columns.items() if role in ("user", "time")}
     try:

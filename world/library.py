@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from ..readers.ids import Numerals, id_order, picked
+from ..readers.ids import NumericIds, id_order, picked
 from .inputs import Inputs
 from .settings.content import LibrarySettings
 from .streams import Streams
@@ -27,7 +27,7 @@ class _IdsField:
     def __get__(self, library: "Library | None", _: type | None = None) -> tuple[str, ...]:
         if library is None:
             raise AttributeError("ids")
-        return library.names.written if isinstance(library.names, Numerals) else tuple(library.names)
+        return library.names.written if isinstance(library.names, NumericIds) else tuple(library.names)
 
 
 @dataclass(frozen=True, repr=False)

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...arrays import Ints
-from ..ids import Numerals
+from ..ids import NumericIds
 from ..tables.table import Column, compute
 
 USER_NAMES = [
@@ -96,7 +96,7 @@ def _as_integers(values: pa.ChunkedArray) -> np.ndarray | None:
         return None
 
 
-def _encode_integers(integers: np.ndarray) -> tuple[Numerals, Ints]:
+def _encode_integers(integers: np.ndarray) -> tuple[NumericIds, Ints]:
     highest = int(integers.max())
     if highest < 4 * len(integers):  # small enough for a table with a place for every number
         places = integers.view(np.int64) if integers.itemsize == 8 else integers
@@ -108,7 +108,7 @@ def _encode_integers(integers: np.ndarray) -> tuple[Numerals, Ints]:
         unordered = encoded.chunks[-1].dictionary.to_numpy()
         order = np.argsort(unordered)
         distinct, codes = unordered[order], _ranks(encoded, order)
-    return Numerals(distinct), codes
+    return NumericIds(distinct), codes
 
 
 def _text_order(names: pa.Array) -> Ints:

@@ -56,7 +56,7 @@ def read_columns(source: Source, roles: Roles) -> dict[str, Column]:
     return {role: Column(table, role, index, values) for (role, index), values in loaded}
 
 
-def account_of(columns: Mapping[str, Column]) -> Reading:
+def reading_of(columns: Mapping[str, Column]) -> Reading:
     """The record of how the file of these columns was understood."""
     table = next(iter(columns.values())).table
     source = table.source

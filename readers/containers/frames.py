@@ -50,14 +50,14 @@ def _column(column: pd.Series) -> Any:
         column = column.infer_objects()
     with suppress(pa.ArrowException, TypeError, ValueError, OverflowError):
         if column.dtype.kind in "iufbMm":
-            return _plainest(pa.array(column.copy(), from_pandas=True))
+            return _simplest_type(pa.array(column.copy(), from_pandas=True))
         if pd.api.types.infer_dtype(column) == "string":
             return pa.array(column, from_pandas=True).cast(pa.large_string())
     cells = zip(column, column.isna(), strict=True)
     return pa.array([None if missing else _text(cell) for cell, missing in cells], pa.large_string())
 
 
-def _plainest(values: Any) -> Any:
+def _simplest_type(values: Any) -> Any:
     """Cast to the simplest type that loses nothing.
 
     Whole numbers become integers, though a NaN made floats of them, and whole seconds become seconds.

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ...errors import InputError
-from ..source import Readable
+from ..source import PathOrFrame
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -69,7 +69,7 @@ def peek(path: Path, count: int) -> bytes | None:
         return None
 
 
-def check_expansion(path: Readable, packed_bytes: int, expanded_bytes: int) -> None:
+def check_expansion(path: PathOrFrame, packed_bytes: int, expanded_bytes: int) -> None:
     """Refuse content that outgrows its archive as no real data does."""
     limit = min(MAX_BYTES, max(ANY_EXPANSION_BYTES, MAX_EXPANSION * packed_bytes))
     if expanded_bytes > limit:
@@ -83,7 +83,7 @@ def _size(path: Path) -> int:
     if path.is_dir():
         raise InputError(f"{path}: this is a folder. Give the path of a file in it.")
     if not path.exists():
-        raise InputError(f"{path}: no such file. {_neighbours(path)}")
+        raise InputError(f"{path}: no such file. {_similar_name_hint(path)}")
     if not path.is_file():
         raise InputError(f"{path}: this is a pipe or a device. Save its content as a file first.")
     if (size := path.stat().st_size) > MAX_BYTES:
@@ -112,7 +112,7 @@ def _decompressed(path: Path, file: BinaryIO, size: int) -> tuple[BinaryIO, str]
     return file, ""
 
 
-def _neighbours(path: Path) -> str:
+def _similar_name_hint(path: Path) -> str:
     names = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
     nearest = get_close_matches(path.name, names, n=1, cutoff=0.8)
     return f"Did you mean {nearest[0]!r}?" if nearest else "Check the path."

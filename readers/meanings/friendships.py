@@ -4,13 +4,13 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ..columns.identifiers import blank_rows, encode_ids, filled_in
-from ..columns.leftovers import warn_of_leftovers
 from ..columns.quantities import numbers
-from ..columns.roles import Roles, account_of, read_columns
+from ..columns.roles import Roles, read_columns, reading_of
 from ..columns.times import looks_like_dates
+from ..columns.unused import warn_of_unused
 from ..ids import id_order
 from ..records import Friendships
-from ..source import ColumnChoices, Readable, Source
+from ..source import ColumnChoices, PathOrFrame, Source
 from ..tables.headers import is_numeric
 from ..tables.table import Column, Table
 
@@ -30,7 +30,7 @@ _SPELLINGS = {
 
 
 def read_friendships(
-    path: Readable,
+    path: PathOrFrame,
     columns: ColumnChoices | None = None,
     *,
     format: str | None = None,
@@ -53,10 +53,10 @@ def read_friendships(
     graph.add_nodes_from(ids)
     for (one, other), weight in zip(pairs.tolist(), weights.tolist(), strict=True):
         graph.add_edge(ids[one], ids[other], **({"weight": weight} if "weight" in found else {}))
-    warn_of_leftovers(table, {role: column.index for role, column in found.items()}, ["weight"])
+    warn_of_unused(table, {role: column.index for role, column in found.items()}, ["weight"])
     if table.names is None and not table.header_place and not any(is_numeric(cells[0]) for cells in table.sample):
         source.warn("read as an edge. If this row is a header, call its columns source and target.", table.place(0))
-    return Friendships(graph, account_of(found))
+    return Friendships(graph, reading_of(found))
 
 
 def _infer(table: Table) -> dict[str, int]:

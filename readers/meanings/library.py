@@ -4,11 +4,11 @@ import numpy as np
 
 from ...arrays import Floats
 from ..columns.identifiers import encode_ids, first_rows
-from ..columns.leftovers import warn_of_leftovers
 from ..columns.quantities import SIZE_NAMES, sizes_in_bytes
-from ..columns.roles import Roles, account_of, read_columns
+from ..columns.roles import Roles, read_columns, reading_of
+from ..columns.unused import warn_of_unused
 from ..records import Catalogue
-from ..source import ColumnChoices, Readable, Source
+from ..source import ColumnChoices, PathOrFrame, Source
 from ..tables.headers import is_numeric
 from ..tables.table import Column, Table
 from .requests import FILE_IDS, FILE_NAMES
@@ -22,7 +22,7 @@ _LEAST_USUAL_BYTES = 100_000
 
 
 def read_library(
-    path: Readable,
+    path: PathOrFrame,
     columns: ColumnChoices | None = None,
     *,
     format: str | None = None,
@@ -32,7 +32,7 @@ def read_library(
     """Read a list of files. Of several categories, as in `Crime|Drama`, a file has the first."""
     source = Source(path, "library", columns or {}, format, encoding, separator)
     found = read_columns(source, Roles(_SPELLINGS, [("id",)], _infer))
-    warn_of_leftovers(found["id"].table, {role: column.index for role, column in found.items()}, ["size"])
+    warn_of_unused(found["id"].table, {role: column.index for role, column in found.items()}, ["size"])
     ids, codes = encode_ids(found["id"])
     last = len(codes) - 1
     if "size" in found and ids[codes[last]].lower() in ("total", "totals", "grand total", "sum"):
@@ -44,7 +44,7 @@ def read_library(
         ids,
         None if sizes_mb is None else sizes_mb[rows],
         None if categories is None else tuple(categories[rows]),
-        account_of(found),
+        reading_of(found),
     )
 
 

@@ -4,7 +4,7 @@ from ...errors import InputError
 from ..columns.coordinates import COORDINATE_NAMES, COORDINATE_PAIRS
 from ..columns.identifiers import USER_NAMES
 from ..columns.times import TIME_NAMES
-from ..source import Readable, Source
+from ..source import PathOrFrame, Source
 from ..tables.headers import spelling
 from ..tables.recognition import open_top
 
@@ -14,8 +14,8 @@ _NAMES = {
 }
 
 
-def names_positions(
-    path: Readable, *, format: str | None = None, encoding: str | None = None, separator: str | None = None
+def has_position_columns(
+    path: PathOrFrame, *, format: str | None = None, encoding: str | None = None, separator: str | None = None
 ) -> bool:
     """Whether a table's header names a user, a time and two coordinates, and the first rows fill them."""
     try:

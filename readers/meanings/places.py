@@ -16,7 +16,7 @@ _LABELS = ("name", "label")
 _ROW_IDS = ("objectid", "fid", "gid", "oid", "ogcfid")
 
 
-def with_sound_id(table: Table, chosen: dict[str, int]) -> dict[str, int]:
+def with_unique_id(table: Table, chosen: dict[str, int]) -> dict[str, int]:
     """Choose a GIS's row number as the id, instead of names that are blank or that stand at several places."""
     if "id" not in chosen or not _is_label(table, chosen["id"]):
         return chosen

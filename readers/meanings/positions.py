@@ -8,12 +8,12 @@ import numpy as np
 from ...arrays import Flags, Floats, Ints
 from ..columns.coordinates import COORDINATE_NAMES, COORDINATE_PAIRS, coordinates_of, infer_coordinates
 from ..columns.identifiers import encode_ids, first_rows
-from ..columns.roles import Roles, account_of, read_columns
+from ..columns.roles import Roles, read_columns, reading_of
 from ..records import Positions
-from ..source import ColumnChoices, Readable, Source
+from ..source import ColumnChoices, PathOrFrame, Source
 from ..tables.table import Column, Table
 from .equipment import EQUIPMENT_NAMES, equipment_of, tiers_of
-from .places import count_shared_places, merged, with_every_row_named, with_sound_id
+from .places import count_shared_places, merged, with_every_row_named, with_unique_id
 
 _STATION_IDS = "siteid stationid bsid sbsid basestationid helperid towerid cellid site station"
 _USER_IDS = "userid ueid deviceid clientid user"
@@ -24,7 +24,7 @@ _STRAY_LEAST_M = 5_000
 
 
 def read_positions(
-    path: Readable,
+    path: PathOrFrame,
     columns: ColumnChoices | None = None,
     *,
     bounding_box: Sequence[float] | None = None,
@@ -38,7 +38,7 @@ def read_positions(
     source = Source(path, section, columns or {}, format, encoding, separator)
     id_names = [f"id {_USER_IDS if section == 'users' else _STATION_IDS}", "nodeid featureid", "name label"]
     names = {"id": id_names, **COORDINATE_NAMES, **(EQUIPMENT_NAMES if section == "stations" else {})}
-    roles = Roles(names, COORDINATE_PAIRS, _infer, with_sound_id)
+    roles = Roles(names, COORDINATE_PAIRS, _infer, with_unique_id)
     found = read_columns(source, roles)
     coordinates, geographic = coordinates_of(found)
     inside = _inside(source, coordinates, bounding_box)
@@ -50,7 +50,7 @@ def read_positions(
     count_shared_places(source, coordinates[rows])
     _warn_of_strays(next(iter(found.values())).table, coordinates[rows], rows, geographic)
     equipment = equipment_of(found, rows), tiers_of(found, rows)
-    return Positions(ids, coordinates[rows], geographic, account_of(found), *equipment)
+    return Positions(ids, coordinates[rows], geographic, reading_of(found), *equipment)
 
 
 def _infer(table: Table) -> dict[str, int]:

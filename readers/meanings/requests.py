@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ..columns.gaps import only_rows, without_blanks
 from ..columns.identifiers import USER_NAMES, blank_rows, encode_ids, encode_many_ids, filled_in
 from ..columns.operations import OPERATION_NAMES, reads_of
 from ..columns.quantities import SIZE_NAMES, numbers, sizes_in_bytes
-from ..columns.roles import Roles, account_of, read_columns
+from ..columns.roles import Roles, read_columns, reading_of
+from ..columns.row_filters import only_rows, without_blanks
 from ..columns.times import TIME_NAMES, check_date_order, seconds, with_one_time
 from ..records import RequestLog
-from ..source import ColumnChoices, Readable, Source
+from ..source import ColumnChoices, PathOrFrame, Source
 from ..tables.table import Column
-from .log_layouts import infer_layout, revise_layout, warn_of_doubts
+from .log_roles import infer_log_roles, revise_log_roles, warn_of_doubtful_roles
 
 FILE_IDS = "fileid itemid objectid objid contentid movieid filmid videoid trackid songid productid assetid pageid"
 FILE_NAMES = "file filename item object obj content movie film video track song url uri path key resource"
@@ -33,7 +33,7 @@ _SPELLINGS = {
 
 
 def read_requests(
-    path: Readable,
+    path: PathOrFrame,
     columns: ColumnChoices | None = None,
     *,
     date_order: str | None = None,
@@ -44,7 +44,7 @@ def read_requests(
     """Read a log. `date_order`, "day-first" or "month-first", settles dates such as 01/02/2024."""
     source = Source(path, "demand", columns or {}, format, encoding, separator)
     check_date_order(source, date_order)
-    found = with_one_time(read_columns(source, Roles(_SPELLINGS, [("file",)], infer_layout, revise_layout)))
+    found = with_one_time(read_columns(source, Roles(_SPELLINGS, [("file",)], infer_log_roles, revise_log_roles)))
     if "operation" in found:
         found = only_rows(found, reads_of(found["operation"]))
     found = without_blanks(found, "time")
@@ -58,11 +58,11 @@ def read_requests(
     file_ids, files = encode_many_ids(found["file"])
     user_ids, users = _users(found["user"]) if "user" in found else ((), None)
     sizes_mb = _largest_sizes_mb(found["size"], files, len(file_ids)) if "size" in found else None
-    warn_of_doubts(found, len(file_ids), len(user_ids))
+    warn_of_doubtful_roles(found, len(file_ids), len(user_ids))
     if plays is not None and times_s is not None:
         users, files, times_s = _reordered(_repeated_rows(found["plays"], plays), users, files, times_s)
         plays = None
-    reading = account_of(found)
+    reading = reading_of(found)
     del found  # the file's text, which would otherwise stay in memory beside the sorted copies
     if times_s is not None and (times_s[1:] < times_s[:-1]).any():
         order = np.argsort(times_s, kind="stable")

@@ -6,14 +6,14 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ..columns.coordinates import COORDINATE_NAMES, COORDINATE_PAIRS, coordinates_of, infer_coordinates
-from ..columns.gaps import without_blanks
 from ..columns.identifiers import USER_NAMES, encode_ids
-from ..columns.leftovers import with_unnamed_time
 from ..columns.quantities import numbers
-from ..columns.roles import Roles, account_of, read_columns
+from ..columns.roles import Roles, read_columns, reading_of
+from ..columns.row_filters import without_blanks
 from ..columns.times import TIME_NAMES, check_date_order, looks_like_dates, seconds, with_one_time
+from ..columns.unused import with_unnamed_time
 from ..records import Tracks
-from ..source import ColumnChoices, Readable, Source
+from ..source import ColumnChoices, PathOrFrame, Source
 from ..tables.headers import spelling
 from ..tables.table import Column, Table
 
@@ -26,7 +26,7 @@ _SPELLINGS = {"user": [*USER_NAMES, *_TRACK_NAMES], **TIME_NAMES, **COORDINATE_N
 
 
 def read_tracks(
-    path: Readable,
+    path: PathOrFrame,
     columns: ColumnChoices | None = None,
     *,
     date_order: str | None = None,
@@ -55,7 +55,7 @@ def read_tracks(
     _warn_of_totals(table, user_ids, users)
     rows = _last_at_each_time(table, users, times_s, coordinates)
     starts = np.searchsorted(users[rows], np.arange(len(user_ids) + 1))
-    return Tracks(user_ids, starts, times_s[rows], coordinates[rows], geographic, table.gapless, account_of(found))
+    return Tracks(user_ids, starts, times_s[rows], coordinates[rows], geographic, table.gapless, reading_of(found))
 
 
 def _infer(table: Table) -> dict[str, int]:

@@ -16,7 +16,7 @@ _BATCH_BYTES = 100_000_000
 def read_parquet(source: Source, data: bytes) -> Table:
     from pyarrow.parquet import ParquetFile
 
-    with _refusing_damage(source):
+    with _errors_as_input_error(source):
         file = ParquetFile(pa.BufferReader(data))
         schema, names = file.schema_arrow, file.schema_arrow.names
         groups = [file.metadata.row_group(index) for index in range(file.num_row_groups)]
@@ -45,11 +45,11 @@ def read_parquet(source: Source, data: bytes) -> Table:
         wanted = [names[index] for index in indices]
         for name in set(wanted) - set(flat):
             raise source.error(f"{name!r} holds {schema.types[names.index(name)]}, not text or numbers. Name another.")
-        with _refusing_damage(source):
+        with _errors_as_input_error(source):
             parts = list(batches(wanted))
             return [pa.chunked_array([_decoded(part[name]) for part in parts]) for name in wanted]
 
-    with _refusing_damage(source):
+    with _errors_as_input_error(source):
         first = next(file.iter_batches(min(SAMPLE_ROWS, batch_rows), columns=flat), None)
         sample = (
             [as_text(first[one.name]) if one.name in flat else [str(one.type)] * len(first) for one in schema]
@@ -81,7 +81,7 @@ def as_text(column: pa.Array) -> list[str]:
 
 
 @contextmanager
-def _refusing_damage(source: Source) -> Iterator[None]:
+def _errors_as_input_error(source: Source) -> Iterator[None]:
     try:
         yield
     except (pa.ArrowException, OSError, KeyError, UnicodeError) as error:

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 from ...source import Source
 from ..table import Table
 from ..xml_elements import refuse_entities
-from .networkx_formats import refusing_damage, table_of_graph
+from .networkx_formats import errors_as_input_error, table_of_graph
 
 
 def read_graphml(source: Source, text: bytes) -> Table:
@@ -15,7 +15,7 @@ def read_graphml(source: Source, text: bytes) -> Table:
 
     refuse_entities(source, text)
     # The warnings are about ports and untyped keys, which do not matter here.
-    with refusing_damage(source, "GraphML"), warnings.catch_warnings(action="ignore"):
+    with errors_as_input_error(source, "GraphML"), warnings.catch_warnings(action="ignore"):
         document = text.decode().lstrip()
         if len(re.findall(r"<(?:\w+:)?graph[\s>]", document)) > 1:
             document = _flattened(source, document)

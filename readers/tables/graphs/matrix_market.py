@@ -7,7 +7,7 @@ from typing import Any
 from ...containers.unpacking import check_expansion
 from ...source import Source
 from ..table import Table, table_of_columns
-from .networkx_formats import NODE_BYTES, refusing_damage
+from .networkx_formats import NODE_BYTES, errors_as_input_error
 
 _FORMAT = "Matrix Market"
 
@@ -16,7 +16,7 @@ def read_matrix_market(source: Source, text: bytes) -> Table:
     from scipy.io import mminfo, mmread
 
     text = text.strip().replace(b"\r\n", b"\n") + b"\n"
-    with refusing_damage(source, _FORMAT):
+    with errors_as_input_error(source, _FORMAT):
         height, width, entries, layout, field, symmetry = mminfo(io.BytesIO(text))
         if layout != "coordinate" or field == "complex":
             raise ValueError("only real numbers in coordinate form are read")

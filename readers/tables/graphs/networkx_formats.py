@@ -21,7 +21,7 @@ def table_of_graph(source: Source, format: str, graph: Any) -> Table:
 
 
 @contextmanager
-def refusing_damage(source: Source, format: str) -> Iterator[None]:
+def errors_as_input_error(source: Source, format: str) -> Iterator[None]:
     try:
         yield
     except InputError:
@@ -40,7 +40,7 @@ def read_gml(source: Source, text: bytes) -> Table:
 
     # NetworkX refuses an edge that stands twice, unless the graph says that it may.
     document = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text.decode(), count=1)
-    with refusing_damage(source, "GML"):
+    with errors_as_input_error(source, "GML"):
         graph = nx.parse_gml(document, label=None)  # pyright: ignore[reportArgumentType]
         labels = {node: str(data.get("label", "")).strip() for node, data in graph.nodes(data=True)}
         if len(set(labels.values()) - {""}) == len(graph):
@@ -52,7 +52,7 @@ def read_pajek(source: Source, text: bytes) -> Table:
     import networkx as nx
 
     lines = [line for line in map(str.strip, text.decode().splitlines()) if line and not line.startswith("%")]
-    with refusing_damage(source, "Pajek"):
+    with errors_as_input_error(source, "Pajek"):
         count, vertices, edges = _pajek_sections(source, lines)
         graph = nx.parse_pajek([f"*vertices {count}", *vertices, *edges])
     if len(graph) != count:
@@ -87,7 +87,7 @@ def read_edge_list(source: Source, text: bytes) -> Table:
     import networkx as nx
 
     lines = [line for line in map(str.strip, text.decode().splitlines()) if line and not line.startswith("#")]
-    with refusing_damage(source, "NetworkX edge list"):
+    with errors_as_input_error(source, "NetworkX edge list"):
         mark = re.search(r"([,;\t ])\{", lines[0])
         separator = mark[1] if mark and mark[1] != " " else None
         graph = nx.parse_edgelist(lines, comments=None, delimiter=separator, create_using=nx.MultiGraph)  # pyright: ignore

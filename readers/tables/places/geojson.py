@@ -37,7 +37,7 @@ def table_of_features(source: Source, features: list[Any], system: str) -> Table
     return table_of_records(source, "GeoJSON", rows, "point")
 
 
-def less_coordinates(properties: dict[str, Any]) -> dict[str, Any]:
+def without_coordinates(properties: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in properties.items() if spelling(name) not in _COORDINATE_NAMES}
 
 
@@ -78,5 +78,5 @@ def _points(feature: dict[str, Any]) -> list[list[Any]]:
 
 def _properties(feature: dict[str, Any]) -> dict[str, Any]:
     """The feature's id and properties, less any copy of its coordinates."""
-    properties = less_coordinates(feature.get("properties") or {})
+    properties = without_coordinates(feature.get("properties") or {})
     return {"feature_id": feature["id"], **properties} if "id" in feature else properties

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ...source import Source
 from ..table import Table, table_of_records
 from ..xml_elements import Attributes, ElementReader
-from .geojson import less_coordinates
+from .geojson import without_coordinates
 
 
 def read_kml(source: Source, text: bytes) -> Table:
@@ -57,5 +57,5 @@ class _Kml(ElementReader):
         for point in self._points:
             if len(point) not in (2, 3):
                 raise self.error("a point is not longitude,latitude and an optional height. Correct it.")
-            self.rows.append({**less_coordinates(self._fields), "longitude": point[0], "latitude": point[1]})
+            self.rows.append({**without_coordinates(self._fields), "longitude": point[0], "latitude": point[1]})
             self.lines.append(self.line)

@@ -67,13 +67,13 @@ def _nodes(source: Source, text: bytes) -> dict[str, _Node]:
             source.counts["replaced_commands"] += match[2] in node.start
             node.start[match[2]] = float(match[3])
         else:
-            _pass_over(source, command, line)
+            _skip_line(source, command, line)
             continue
         node.line = node.line or line
     return nodes
 
 
-def _pass_over(source: Source, command: str, line: int) -> None:
+def _skip_line(source: Source, command: str, line: int) -> None:
     if _HOP_COUNT.fullmatch(command):
         source.counts["hop_count_lines"] += 1
     elif command.startswith("#"):

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from cellcache.readers import names_positions
+from cellcache.readers import has_position_columns
 from cellcache.readers.tables import recognition
 
 LONG = b"user,file,time,lat,lon\n" + b"a,f,1,50.5,8.5\n" * 30_000
@@ -37,15 +37,15 @@ def zipped(content):
     ],
 )
 def test_what_a_header_names(write, text, expected):
-    assert names_positions(write(text)) is expected
+    assert has_position_columns(write(text)) is expected
 
 
 def test_other_files(write, tmp_path):
     pd.read_csv(io.BytesIO(LONG)).to_parquet(tmp_path / "log.parquet")
-    assert names_positions(tmp_path / "log.parquet")
-    assert all(names_positions(write(LONG.decode().encode(encoding))) for encoding in ("utf-16", "utf-16-be"))
-    assert not names_positions(tmp_path / "absent.csv")
-    assert not names_positions(tmp_path)
+    assert has_position_columns(tmp_path / "log.parquet")
+    assert all(has_position_columns(write(LONG.decode().encode(encoding))) for encoding in ("utf-16", "utf-16-be"))
+    assert not has_position_columns(tmp_path / "absent.csv")
+    assert not has_position_columns(tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -54,6 +54,6 @@ def test_other_files(write, tmp_path):
 )
 def test_only_the_top_of_a_long_file_is_read(write, monkeypatch, pack):
     monkeypatch.delattr(recognition, "unpacked")
-    assert names_positions(write(pack(LONG)))
-    assert not names_positions(write(pack(b"1 2 3\n" * 60_000)))
-    assert not names_positions(write(pack(struct.pack("<IQIq", 1, 2, 3, -1) * 20_000)))
+    assert has_position_columns(write(pack(LONG)))
+    assert not has_position_columns(write(pack(b"1 2 3\n" * 60_000)))
+    assert not has_position_columns(write(pack(struct.pack("<IQIq", 1, 2, 3, -1) * 20_000)))

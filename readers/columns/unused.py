@@ -6,7 +6,7 @@ from ..tables.headers import words
 from ..tables.table import Table
 from .times import looks_like_dates
 
-_TELLING_WORDS = {
+_HINT_WORDS = {
     "time": "time timestamp datetime date ts epoch ticks",
     "user": "user usr client customer member subscriber visitor viewer account ip host",
     "plays": "count cnt plays hits views requests freq frequency downloads clicks",
@@ -29,7 +29,7 @@ def with_unnamed_time(table: Table, chosen: dict[str, int]) -> dict[str, int]:
     return chosen if table.names else chosen | by_values(table, chosen, "time", looks_like_dates)
 
 
-def warn_of_leftovers(table: Table, chosen: Mapping[str, int], roles: Iterable[str]) -> None:
+def warn_of_unused(table: Table, chosen: Mapping[str, int], roles: Iterable[str]) -> None:
     """Warn of each of `roles` that is open while an unused column looks like it."""
     source, unused = table.source, table.unused(chosen.values())
     open_roles = [role for role in roles if _is_open(table, chosen, role)]
@@ -56,4 +56,4 @@ def _is_open(table: Table, chosen: Mapping[str, int], role: str) -> bool:
 def _looks_like(table: Table, index: int, role: str) -> bool:
     if role == "time" and looks_like_dates(table.sample[index]):
         return True
-    return not set(words(table.label(index))).isdisjoint(_TELLING_WORDS[role].split())
+    return not set(words(table.label(index))).isdisjoint(_HINT_WORDS[role].split())

@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from ..columns.leftovers import by_values, warn_of_leftovers, with_unnamed_time
 from ..columns.operations import look_like_operations
 from ..columns.times import looks_like_dates
+from ..columns.unused import by_values, warn_of_unused, with_unnamed_time
 from ..tables.headers import spelling, words
 from ..tables.table import Column, Table
 
@@ -14,7 +14,7 @@ _LEAST_ROWS = 5  # in fewer, nothing need repeat
 _NO_FILES = {"session", "request", "event", "transaction", "category", "server", "user", "client"}
 
 
-def infer_layout(table: Table) -> dict[str, int]:
+def infer_log_roles(table: Table) -> dict[str, int]:
     """Guess the columns' roles from the layouts of published logs, where the values bear them out."""
     filled = table.filled()
     cells = [table.sample[index] for index in filled]
@@ -53,10 +53,10 @@ def _is_trace(times: Sequence[str], files: Sequence[str], sizes: Sequence[str], 
     return repeats > 0 and changes <= repeats / 10 and len(set(sizes)) > 1
 
 
-def revise_layout(table: Table, chosen: dict[str, int]) -> dict[str, int]:
+def revise_log_roles(table: Table, chosen: dict[str, int]) -> dict[str, int]:
     chosen = with_unnamed_time(table, chosen | _file_instead_of_row_number(table, chosen))
     chosen |= by_values(table, chosen, "operation", look_like_operations)
-    warn_of_leftovers(table, chosen, ("time", "user", "plays", "size", "operation"))
+    warn_of_unused(table, chosen, ("time", "user", "plays", "size", "operation"))
     return chosen
 
 
@@ -78,7 +78,7 @@ def _file_instead_of_row_number(table: Table, chosen: dict[str, int]) -> dict[st
     return {"file": repeating[0]}
 
 
-def warn_of_doubts(found: Mapping[str, Column], files: int, users: int) -> None:
+def warn_of_doubtful_roles(found: Mapping[str, Column], files: int, users: int) -> None:
     """Warn where the file was guessed, and the result is implausible or another reading fits as well."""
     file = found["file"]
     table, source, rows = file.table, file.table.source, len(file.values)

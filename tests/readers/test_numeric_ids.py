@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import cellcache
-from cellcache.readers.ids import Numerals, picked
+from cellcache.readers.ids import NumericIds, picked
 
 FILES = [7, 2**64 - 1, 0, 10, 7, 2**64 - 1]
 IDS = ("0", "7", "10", "18446744073709551615")
@@ -20,7 +20,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def test_they_read_as_a_tuple_of_text():
-    ids = Numerals(np.array(sorted(set(FILES)), np.uint64))
+    ids = NumericIds(np.array(sorted(set(FILES)), np.uint64))
     assert (len(ids), ids[-1], ids[1:3], ids.index("10"), "8" in ids) == (4, IDS[-1], IDS[1:3], 2, False)
     assert ids == IDS == pickle.loads(pickle.dumps(ids))
     assert ids != IDS[::-1]
@@ -40,5 +40,5 @@ def test_ids_are_a_field_of_the_library():
 
 
 def test_a_replay_writes_out_only_what_is_cached(monkeypatch):
-    monkeypatch.delattr(Numerals, "written")
+    monkeypatch.delattr(NumericIds, "written")
     assert list(cellcache.run(SCENARIO, policies="lru")["lru"].placement.values()) == [["7", IDS[-1]]]
