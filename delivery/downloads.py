@@ -10,7 +10,7 @@ from ..world.space.radio import milliwatts, received_mw, shannon, subcarriers_wo
 from ..world.world import World
 from .paths import paths_of
 from .settings import DeliverySettings
-from .slot_checks import coarse_slots, fitting_slot_s, overload
+from .slot_checks import coarse_slots, default_slot_s, overload
 from .slots import share_slots
 
 
@@ -23,7 +23,7 @@ class Downloads(NamedTuple):
 def download(world: World, hit_link: Ints, settings: DeliverySettings) -> Downloads:
     """Time each request's download. `hit_link` is the link that serves it from a cache, or -1."""
     asked_s, size_mb = world.requests.time_s, world.requests.size_mb
-    slot_s = settings.slot_s or (fitting_slot_s(world) if settings.model == "slots" else 1.0)
+    slot_s = settings.slot_s or (default_slot_s(world) if settings.model == "slots" else 1.0)
     if settings.model == "slots":
         paths = paths_of(world, hit_link)
         slots, met_share = share_slots(asked_s, size_mb, paths, settings.need_mbps, slot_s)

@@ -14,7 +14,7 @@ SAMPLED_REQUESTS = 10_000
 NOTABLE = 0.1  # a share of the download time
 
 
-def fitting_slot_s(world: World) -> float:
+def default_slot_s(world: World) -> float:
     """The default slot length: a second, or else a power of ten in which even quick downloads take many slots.
 
     All policies get the same.

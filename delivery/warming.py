@@ -24,7 +24,7 @@ def warm_up(caches: Caches | OwnCaches, world: World, requests: int | None) -> b
     If the user has chosen the number of `requests`, that many are served, and the answer is False.
     """
     batch = world.earlier_requests(requests)
-    filling = _play(caches, world, batch)
+    filling = _serve_batch(caches, world, batch)
     if requests is not None:
         return False
     if world.settings.demand.stationary and not world.counts_requests:
@@ -34,11 +34,11 @@ def warm_up(caches: Caches | OwnCaches, world: World, requests: int | None) -> b
                 break
             count = min(max(2 * len(batch), FEWEST_REQUESTS), LARGEST_BATCH)
             batch = draw_requests(world.settings.demand, world.demand, world.library.size_mb, rng, count)
-            filling = _play(caches, world, batch)
+            filling = _serve_batch(caches, world, batch)
     return filling > COLD
 
 
-def _play(caches: Caches | OwnCaches, world: World, requests: Requests) -> float:
+def _serve_batch(caches: Caches | OwnCaches, world: World, requests: Requests) -> float:
     """Serve a batch of requests, and return the share of its second half that unsteady caches stored."""
     links, later = world.links, slice(len(requests) // 2, None)
     missed = caches.serve(links, requests).link[later] < 0

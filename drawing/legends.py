@@ -23,7 +23,7 @@ def legend_below(owner: Axes | Figure, handles: Mapping[str, Any], handle_ems: f
     figure: Any = owner.figure.figure
     options = SPACING | {"handlelength": handle_ems}
     if isinstance(owner, Figure):
-        height = _widest(owner, handles, 0.97 * figure.bbox.width, options | {"loc": "outside lower center"})
+        height = _add_widest_legend(owner, handles, 0.97 * figure.bbox.width, options | {"loc": "outside lower center"})
         figure.set_figheight(figure.get_figheight() + height / figure.dpi)
         return
     axis_in = AXIS_EMS * float(owner.xaxis.label.get_fontsize()) / 72
@@ -31,7 +31,7 @@ def legend_below(owner: Axes | Figure, handles: Mapping[str, Any], handle_ems: f
     options |= {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below, "borderaxespad": 0.2}
     box, whole = owner.get_position(original=True), owner.figure.bbox
     room = whole.width - Y_AXIS_IN * figure.dpi if grow else box.width * whole.width
-    height = _widest(owner, handles, room, options)
+    height = _add_widest_legend(owner, handles, room, options)
     if grow:
         figure.set_figheight(figure.get_figheight() + height / figure.dpi)
         owner.set_anchor("S")  # the layout misjudges the margin below axes that are lower than their place
@@ -42,7 +42,7 @@ def legend_below(owner: Axes | Figure, handles: Mapping[str, Any], handle_ems: f
         owner.set_in_layout(True)  # so that a later tight_layout still moves them
 
 
-def _widest(owner: Axes | Figure, handles: Mapping[str, Any], room: float, options: Any) -> float:
+def _add_widest_legend(owner: Axes | Figure, handles: Mapping[str, Any], room: float, options: Any) -> float:
     """Add the legend with the fewest rows that fits. Its room, and the height that is returned, are in pixels."""
     labels = [drawable(label) for label in handles]
     columns = min(len(labels), MOST_COLUMNS)

@@ -52,16 +52,18 @@ def looks_of(policies: Sequence[str | None], taken: Sequence[Look] = ()) -> list
     Nothing is used twice until all its alternatives are used: colours after 10 curves, and markers after 22.
     """
     usual = [LOOKS.get(policy or "") for policy in policies]
-    colours = _dealt([one and one[0] for one in usual], COLOURS, (look.colour for look in taken))
+    colours = _assign([one and one[0] for one in usual], COLOURS, (look.colour for look in taken))
     shapes = [(marker, hollow) for hollow in (False, True) for marker in MARKERS]
-    markers = _dealt([one and (one[1], False) for one in usual], shapes, ((look.marker, look.hollow) for look in taken))
+    markers = _assign(
+        [one and (one[1], False) for one in usual], shapes, ((look.marker, look.hollow) for look in taken)
+    )
     return [
         Look(colour, marker, hollow, DASHES[place % len(DASHES)])
         for place, (colour, (marker, hollow)) in enumerate(zip(colours, markers, strict=True), len(taken))
     ]
 
 
-def _dealt(wishes: Sequence[Choice | None], choices: Sequence[Choice], taken: Iterable[Choice]) -> list[Choice]:
+def _assign(wishes: Sequence[Choice | None], choices: Sequence[Choice], taken: Iterable[Choice]) -> list[Choice]:
     """Assign one of `choices` for each wish. The first to wish for one gets it; the others get the least used."""
     uses, given = Counter(taken), {}
     for place, wish in enumerate(wishes):
