@@ -64,9 +64,8 @@ def history_from_log(settings: WorldSettings, inputs: Inputs, people: People, us
     library, demand, earlier, later = split_log(log, asking, users, library, settings, streams)
     if settings.time:
         earlier, later = _with_shares(earlier, later, settings, streams)
-    return History(
-        library, known_without_requests(library.names, inputs) | (demand.total > 0), demand, earlier, later, None
-    )
+    known = known_without_requests(library.names, inputs) | (demand.total > 0)
+    return History(library, known, demand, earlier, later, None)
 
 
 def generate_history(
@@ -120,9 +119,8 @@ def _stationary(settings: WorldSettings, inputs: Inputs, deployment: Deployment,
     library, users_m = build_library(settings.library, ids, inputs, streams), deployment.users.points_m
     sharing = np.arange(len(users_m)) * (settings.demand.ranking == "user")
     if settings.demand.ranking == "station" and len(deployment.stations):
-        sharing = np.asarray(
-            deployment.region.tree(deployment.stations.points_m).query(deployment.region.flattened(users_m))[1]
-        )
+        region = deployment.region
+        sharing = np.asarray(region.tree(deployment.stations.points_m).query(region.flattened(users_m))[1])
     group = draw_groups(settings.demand, len(users_m), streams.rng("groups"))
     demand = generate_demand(settings.demand, sharing, group, len(library), streams.rng("demand"))
     later, earlier = draw_requests(settings.demand, demand, library.size_mb, streams.rng("requests")), None

@@ -176,18 +176,12 @@ def build_world(settings: WorldSettings, inputs: Inputs, streams: Streams) -> Wo
     """Build the world as it is when measuring starts, with even those users in it who are away then."""
     settings = with_window_of_tracks(settings, inputs)
     deployment = lay_out(settings, inputs, streams)
-    stations, users = deployment.stations, deployment.users
+    stations, users, region = deployment.stations, deployment.users, deployment.region
     if movement := build_movement(settings, inputs, deployment, streams):
         users = Places(users.ids, whereabouts(movement.follow(), len(users), 0.0)[0])
     people = assign_positions(users, inputs, settings.demand, streams)
-    friendships = cache(
-        partial(build_graph, users.points_m, deployment.region, people, inputs, settings.social, streams)
-    )
-    owners = (
-        choose_devices(friendships(), users, deployment.region, settings, streams)
-        if settings.stations.devices
-        else None
-    )
+    friendships = cache(partial(build_graph, users.points_m, region, people, inputs, settings.social, streams))
+    owners = choose_devices(friendships(), users, region, settings, streams) if settings.stations.devices else None
     if owners is not None:
         stations = Places(tuple(users.ids[owner] for owner in owners), users.points_m[owners])
     if inputs.demand:
@@ -198,7 +192,7 @@ def build_world(settings: WorldSettings, inputs: Inputs, streams: Streams) -> Wo
         )
     equipment = equip(settings, inputs, len(stations), deployment.tiers)
     air = RadioModel(
-        deployment.region,
+        region,
         equipment.range_m,
         equipment.power_dbm,
         settings.stations.association,
