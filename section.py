@@ -115,7 +115,7 @@ def _percent(problem: ErrorDetails) -> float | None:
 
 
 def _refusal(title: str, problems: list[ErrorDetails], message: str) -> ValidationError:
-    """pydantic's errors can only be made from their details. Only the kinds that it knows itself have a `url`."""
+    """Build a `SettingsError` from pydantic's details. Only the kinds that pydantic knows itself have a `url`."""
     details: list[Any] = [
         one if "url" in one else one | {"type": PydanticCustomError(one["type"], one["msg"], one.get("ctx"))}  # pyright: ignore
         for one in problems

@@ -26,7 +26,7 @@ from .quiet import only_heartbeats, only_old_news
 
 
 class Observer(Protocol):
-    """Is told what happens, and changes nothing."""
+    """Something that is told what happens in a negotiation, and changes nothing."""
 
     def sent(self, now: int, packet: Packet, arrivals: tuple[int, ...]) -> None: ...
     def changed(self, now: int, member: Member, event: str | None) -> None: ...
@@ -34,7 +34,10 @@ class Observer(Protocol):
 
 
 class Negotiation(mesa.Model):
-    """One step is one round. `running` turns false when the agents fall quiet, or at the round limit."""
+    """A negotiation as a Mesa model, in which one step is one round.
+
+    `running` turns false when the agents fall quiet, or at the round limit.
+    """
 
     def __init__(self, specs: AgentSpecs, network: Network, round_limit: int) -> None:
         super().__init__(rng=network.conditions.seed)
@@ -121,7 +124,7 @@ class Negotiation(mesa.Model):
         return WatchfulNode(address, spec.peers, make, network.patience_rounds) if self.watchful else make(spec.peers)
 
     def _apply_outages(self, mail: list[Packet]) -> set[Address]:
-        """Returns the agents that are back."""
+        """Fail and bring back this round's agents, and return those that are back."""
         back = set()
         for address, kind in self.outages.returning(self.round):
             back.add(address)

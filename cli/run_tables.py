@@ -29,7 +29,7 @@ FLAWS = {
 
 
 def print_run(run: Run, periods: bool = False, show: Sequence[str] = ()) -> None:
-    """With the measures in `show`, or else those that matter for this run."""
+    """Print a run's table, with the measures in `show` or else those that matter for this run."""
     world, first = run.world, run.results[0]
     stations, users, files, links = (counted(world[f"{one}s"], one) for one in ("station", "user", "file", "link"))
     requests = counted(first.requests, "request")
@@ -59,7 +59,7 @@ def print_reading(name: str, reading: Mapping[str, Any]) -> None:
 
 
 def heading(text: str) -> str:
-    """On two lines of about equal length."""
+    """A column's heading, on two lines of about equal length."""
     words = text.split()
     split = min(range(len(words)), key=lambda at: max(len(" ".join(words[:at])), len(" ".join(words[at:]))))
     return f"{' '.join(words[:split])}\n{' '.join(words[split:])}".strip()
@@ -107,7 +107,10 @@ def _print_remarks(results: Sequence[Result]) -> None:
 
 
 def _flaws(result: Result) -> list[str]:
-    """Gossip promises neither an equilibrium nor the fault-free placement, so only a loss of hits counts against it."""
+    """What is wrong with a result, in words.
+
+    Gossip promises neither an equilibrium nor the fault-free placement, so only a loss of hits counts against it.
+    """
     if any(plan.soft_state for plan in POLICIES[result.policy].plans):
         lost = result.lost_hit_ratio or 0
         return [f"an expected hit ratio {lost:.4f} below that without faults"] * (lost > NOTABLE_LOSS)
@@ -115,7 +118,7 @@ def _flaws(result: Result) -> list[str]:
 
 
 def _applicable(row: Row, silent: Collection[str]) -> Row:
-    """A policy that does not negotiate has no rounds, rather than 0. Any cache can be partly unused."""
+    """The row without what does not apply: a policy that does not negotiate has no rounds, rather than 0."""
     if row["policy"] not in silent:
         return row
     return {**row} | {
@@ -128,7 +131,7 @@ def _present(rows: Sequence[Row], measures: Iterable[str]) -> list[str]:
 
 
 def _matters(rows: Sequence[Row], name: str) -> bool:
-    """What tells of trouble matters only if there is some."""
+    """Whether a measure deserves a column. One that tells of trouble does only if there is some."""
     if name == "converged":
         return any(row[name] is False for row in rows)
     if name == "satisfaction":
@@ -148,7 +151,7 @@ def _compact(rows: Sequence[Row], usual: Sequence[str], if_room: Sequence[str], 
 
 
 def _parts(results: Sequence[Result]) -> list[Column]:
-    """The tiers' columns add up to the hit ratio."""
+    """The columns of each tier and group. Those of the tiers add up to the hit ratio."""
 
     def shares(pairs: Iterable[tuple[int, int]]) -> list[str]:
         return [number(SHARE, hits / requests if requests else None) for hits, requests in pairs]
@@ -164,7 +167,7 @@ def _parts(results: Sequence[Result]) -> list[Column]:
 
 
 def _columns(rows: Sequence[Row], measures: Sequence[str]) -> list[Column]:
-    """All amounts of data share one unit, and a measure by kind has a column for each kind."""
+    """The table's columns. All amounts of data share one unit, and a measure by kind has a column for each kind."""
     amounts = [name for name in measures if name in MEASURES and MEASURES[name].unit.symbol == MBIT.symbol]
     symbol, mbit = readable_unit(max((abs(row[name] or 0) for row in rows for name in amounts), default=0))
     columns: list[Column] = []

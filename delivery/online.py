@@ -81,7 +81,7 @@ class Cache:
     station: str
     capacity: int
     rng: np.random.Generator
-    _shelf: "_Shelf"
+    _cellcache_contents: "_Contents"
 
     def start(self) -> None:
         """Called once, before the first request."""
@@ -92,17 +92,17 @@ class Cache:
     @property
     def files(self) -> KeysView[str]:
         """What it holds or is fetching, in the order of storing."""
-        return self._shelf.sizes.keys()
+        return self._cellcache_contents.sizes.keys()
 
     @property
     def room(self) -> int:
-        return self._shelf.room
+        return self._cellcache_contents.room
 
     def store(self, file: str) -> None:
-        self._shelf.store(file)
+        self._cellcache_contents.store(file)
 
     def evict(self, file: str) -> None:
-        self._shelf.evict(file)
+        self._cellcache_contents.evict(file)
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ class Online:
     warm_up_requests: int | None = None
 
 
-class _Shelf:
+class _Contents:
     """One station's files. It refuses what no real cache could do."""
 
     def __init__(self, caches: "OwnCaches", station: int) -> None:
@@ -159,7 +159,7 @@ class _Shelf:
 
 
 class OwnCaches:
-    """Takes the place of `reactive.Caches`."""
+    """The caches of all stations under an online policy. It has the methods of `reactive.Caches`."""
 
     def __init__(self, name: str, online: Online, world: World) -> None:
         warm_up = online.warm_up_requests
@@ -176,17 +176,20 @@ class OwnCaches:
         self._timing, self._now_s = AT_ONCE, np.inf
         self._clock_s, self._ahead_s = -np.inf, 0.0
         self._passing: tuple[int, str] | None = None  # the miss that is on its way through a station
-        self._shelves = [_Shelf(self, station) for station in range(len(world.stations))]
-        self._objects = [self._made(online, shelf) for shelf in self._shelves]
+        self._by_station = [_Contents(self, station) for station in range(len(world.stations))]
+        self._objects = [self._new_cache(online, contents) for contents in self._by_station]
 
     @exit_as_error
     def serve(self, links: Links, requests: Requests, timing: Timing = AT_ONCE, told: Requests | None = None) -> Routes:
-        """`told` are the same requests under their real users, where the links give each request a user of its own."""
+        """Serve requests in order, telling each station in reach.
+
+        `told` are the same requests under their real users, where the links give each request a user of its own.
+        """
         link, in_cluster = np.full(len(requests), -1, np.int32), np.zeros(len(requests), dtype=bool)
         self._timing, timed = timing, len(timing.asked_s) > 0
         starts, users, files = links.user_starts, self.world.users.ids, self.world.library.ids
         columns = starts[requests.user], starts[requests.user + 1], (told or requests).user, requests.file
-        rows = zip(*(column.tolist() for column in columns), self._onward(requests.time_s), strict=True)
+        rows = zip(*(column.tolist() for column in columns), self._clock_times(requests.time_s), strict=True)
         for at, (first, end, user, file, clock_s) in enumerate(rows):
             if file < 0:
                 continue
@@ -201,7 +204,7 @@ class OwnCaches:
         return Routes(link, in_cluster, link)
 
     def fetch(self, station: int, name: str) -> None:
-        """Only a miss that is stored on its way through comes for nothing."""
+        """Start to fetch a copy. Only a miss that is stored on its way through costs no extra backhaul."""
         file, timing, busy_s = self.index[name], self._timing, self.busy_s
         if self._passing == (station, name):
             self._passing = None
@@ -215,21 +218,25 @@ class OwnCaches:
 
     def suspend(self, stations: Flags, first_s: float, end_s: float) -> None:
         for station in np.flatnonzero(stations & (self.busy_s[:-1] > first_s)).tolist():
-            for file in self._shelves[station].sizes:
+            for file in self._by_station[station].sizes:
                 if self.since_s[file][station] > first_s:
                     self.since_s[file][station] += end_s - first_s
             self.busy_s[station] += end_s - first_s
 
     def contents(self) -> Placement:
-        return Placement.from_lists([[self.index[file] for file in shelf.sizes] for shelf in self._shelves])
+        return Placement.from_lists([[self.index[file] for file in contents.sizes] for contents in self._by_station])
 
     @exit_as_error
-    def _made(self, online: Online, shelf: _Shelf) -> Cache:
+    def _new_cache(self, online: Online, contents: _Contents) -> Cache:
         cache = online.cache() if callable(online.cache) else None
-        if not isinstance(cache, Cache) or hasattr(cache, "_shelf"):
+        if not isinstance(cache, Cache) or hasattr(cache, "_cellcache_contents"):
             raise InputError(f"policy {self.name!r}: Online needs a class, or a function that makes a new Cache")
-        cache._shelf, cache.station, cache.capacity = shelf, self.world.stations.ids[shelf.station], shelf.room
-        cache.rng = self.world.streams.rng(f"online cache {shelf.station}")
+        cache._cellcache_contents, cache.station, cache.capacity = (
+            contents,
+            self.world.stations.ids[contents.station],
+            contents.room,
+        )
+        cache.rng = self.world.streams.rng(f"online cache {contents.station}")
         cache.start()
         return cache
 
@@ -240,8 +247,8 @@ class OwnCaches:
             mine = bool(able) and station == able[0]
             self._objects[station].on_request(request._replace(mine=True) if mine else request)
 
-    def _onward(self, times_s: Floats) -> list[float]:
-        """Each batch of a drawn warm-up begins at 0 again, and a cache's clock must not go back."""
+    def _clock_times(self, times_s: Floats) -> list[float]:
+        """The times as caches are told them. They never go back, although each batch of a warm-up begins at 0."""
         if len(times_s):
             self._ahead_s = max(self._ahead_s, self._clock_s - times_s[0])
             self._clock_s = times_s[-1] + self._ahead_s

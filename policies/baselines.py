@@ -37,7 +37,7 @@ def popular(world: World) -> Placement:
 @built_in("round-robin")
 def round_robin(world: World) -> Placement:
     """Files go to the stations in turn, in order of popularity, one copy each."""
-    return Placement.from_pairs(*_deal(_by_popularity(world), world.footprint, world.capacity), len(world.stations))
+    return Placement.from_pairs(*_in_turn(_by_popularity(world), world.footprint, world.capacity), len(world.stations))
 
 
 @built_in("recent")
@@ -80,8 +80,8 @@ def _draw(files: Ints, draws: np.ndarray, footprint: Ints, capacity: Ints) -> tu
 
 
 @compiled
-def _deal(ranking: Ints, footprint: Ints, capacity: Ints) -> tuple[Ints, Ints]:
-    """A station without room for a file is passed over; a file for which none has room stays on the server."""
+def _in_turn(ranking: Ints, footprint: Ints, capacity: Ints) -> tuple[Ints, Ints]:
+    """Give files to the stations in turn, passing over one without room. A file that fits nowhere is left out."""
     room, holder, turn = capacity.copy(), np.full(len(ranking), -1), 0
     for place, file in enumerate(ranking):
         for offset in range(len(room)):

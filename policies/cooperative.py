@@ -15,7 +15,7 @@ class Settings(Section):
 
 
 def _memory(extent: Extent, settings: Settings) -> Needs:
-    """Agents remember every message that they have sent."""
+    """The memory that it needs. Agents remember every message that they have sent."""
     messages = extent.stations * extent.neighbours * settings.sweeps * extent.on_agents
     return for_coverage(extent, each_bytes=16) | {"cooperative.sweeps, or use the fast engine": 400.0 * messages}
 

@@ -45,7 +45,10 @@ def gossip(world: World, settings: Settings) -> Gossiping:
 
 
 def _demand_of_a_request(world: World) -> float:
-    """An oracle's demand is no count. It is taken to hold for as long as counts would be remembered."""
+    """How much demand one request stands for.
+
+    True popularity is no count, so it is taken to hold for as long as counts would be remembered.
+    """
     time = world.settings.time
     if world.counts_requests or not time:
         return 1.0

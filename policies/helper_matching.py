@@ -31,7 +31,7 @@ def helper_matching(world: World, settings: Settings) -> Matching:
 
 
 def score(survey: Survey, literal: bool) -> Scores:
-    """Helpers go by NSize·H·A and files by Z = H·Y (section 3.1.1). A helper knows Y for the users it reaches."""
+    """The preferences of section 3.1.1: helpers go by NSize·H·A, and files by Z = H·Y over the users in reach."""
     size_mb = np.maximum(survey.size_mb, 1e-6)
     popularity = survey.probability()
     return Scores(popularity * size_mb if literal else popularity / size_mb, survey.probability(survey.sinr))

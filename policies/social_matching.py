@@ -37,7 +37,7 @@ def social_matching(world: World, settings: Settings) -> Matching:
 
 
 def score(survey: Survey, social: bool) -> Scores:
-    """A station goes by local popularity. A video goes by 1 / T_D of Eq. 2, over the users expected to ask for it."""
+    """The preferences: stations go by local popularity, and videos by 1 / T_D of Eq. 2 over their expected users."""
     expected = survey.social_popularity if social else survey.demand
     popularity = expected()
     radio_mbps = expected(survey.rate_mbps) / np.where(popularity > 0, popularity, 1)

@@ -27,7 +27,7 @@ def memory_bytes(root: Path = Path("/")) -> int:
 
 
 def _control_groups(root: Path, controller: str) -> Iterator[Path]:
-    """This process's and all above it, in versions 1 and 2: a limit holds for everything below it."""
+    """The folders of this process's cgroup and of all above it, whose limits hold for it too. Versions 1 and 2."""
     for line in _text(root / "proc/self/cgroup").splitlines():
         _, controllers, path = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
@@ -36,7 +36,7 @@ def _control_groups(root: Path, controller: str) -> Iterator[Path]:
 
 
 def _numbers(path: Path) -> list[int]:
-    """Without `max` and -1, which mean no limit."""
+    """The numbers in a file, without `max` and -1, which mean no limit."""
     return [int(word) for word in _text(path).split() if word.isdigit()]
 
 

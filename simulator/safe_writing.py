@@ -40,7 +40,7 @@ def write_text(path: Path, text: str) -> None:
 
 
 def write_csv(path: Path, frames: Iterable["pd.DataFrame"]) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    """Write tables as one CSV file. Text that a spreadsheet would run as a formula gets an apostrophe in front."""
     with replacing(path) as file:
         for index, frame in enumerate(frames):
             texts = {name: frame[name].map(_as_text) for name in frame if frame[name].dtype.kind == "O"}

@@ -65,9 +65,9 @@ class Simulation(Negotiation):
         return f"<Simulation of {self._planned.policy}: {len(self.members):,} agents, round {self.round:,}>"
 
     def result(self) -> Result:
-        """As `cellcache.run` would report it, if the negotiation ended now.
+        """The measures that `cellcache.run` would report if the negotiation ended now.
 
-        Under `[time]`, of the first period alone.
+        Under `[time]`, they are of the first period alone.
         """
         planned, period = self._planned, self._planned.period
         if self.running:

@@ -66,7 +66,7 @@ class CachingEnv(ParallelEnv[str, Observation, Any]):
         return self.action_spaces[agent]
 
     def reset(self, seed: int | None = None, options: Any = None) -> tuple[dict[str, Observation], Infos]:
-        """With a seed, the world of `run(seed=seed)`. Without, the next replication of the last seed."""
+        """Start an episode: with a seed on the world of `run(seed=seed)`, and else on the next replication."""
         scenario, number = self._replication.scenario, self.world.streams.replication + self._begun
         if seed is not None:
             if not isinstance(seed, Integral) or seed < 0:
@@ -82,7 +82,7 @@ class CachingEnv(ParallelEnv[str, Observation, Any]):
     def step(
         self, actions: dict[str, Any]
     ) -> tuple[dict[str, Observation], dict[str, float], dict[str, bool], dict[str, bool], Infos]:
-        """The episode is truncated when the requests run out. An action that is refused changes nothing."""
+        """Run one period. The episode is truncated when the requests run out, and a refused action changes nothing."""
         run, agents, before = self._run, self.agents, self._placed
         if not agents or not run.period:
             raise InputError("no episode is under way: call reset()")

@@ -36,12 +36,16 @@ def column_of(key: str) -> str:
 
 @dataclass(frozen=True)
 class Point:
+    """One point of a sweep: its value on each axis, its checked scenario, and the files that it reads."""
+
     labels: dict[str, Any]
     scenario: Scenario
     inputs: Inputs
 
 
 class Batch(NamedTuple):
+    """Replications `first` up to `end` of one point."""
+
     point: int
     first: int
     end: int
@@ -49,13 +53,15 @@ class Batch(NamedTuple):
 
 
 class Finished(NamedTuple):
+    """A batch's rows, with how long they took and what code made them."""
+
     batch: Batch
     columns: Columns
     seconds: float
     provenance: Provenance
 
     def table(self) -> pa.Table:
-        """Left to the driver: Arrow imports pandas to convert a list, which every worker would wait for."""
+        """The rows as a table. The driver makes it, because Arrow imports pandas to convert a list."""
         return pa.table({name: pa.array(*column) for name, column in self.columns.items()})
 
 
@@ -77,7 +83,7 @@ def _policies(point: Point, batch: Batch) -> tuple[str, ...]:
 
 
 def _replicate(point: Point, number: int, policies: tuple[str, ...]) -> list[dict[str, Any]]:
-    """A row for each policy. One that raises costs only its own, unless the machine is to blame."""
+    """Run one replication, into a row for each policy. One that raises gets a row with the error."""
     try:
         replication = Replication.build(point.scenario, point.inputs, number)
     except MemoryError:

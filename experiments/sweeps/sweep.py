@@ -34,6 +34,8 @@ Progress = Callable[[int, int], None]
 
 
 class Options(Section):
+    """The options of a sweep, from its arguments or its `[sweep]` table."""
+
     reps: int = Field(ge=1, le=10**9)
     workers: int | None = Field(default=None, ge=1, le=10**5)
     until_ci: dict[str, float] = Field(default={})
@@ -142,7 +144,7 @@ def sweep(
 
 
 def _plan(draft: Draft, vary: Mapping[str, Any], **given: Any) -> tuple[Options, Axes]:
-    """Arguments win over the `[sweep]` table, in which every key that is no option is an axis."""
+    """The options and the axes. Arguments win over the `[sweep]` table, whose other keys are axes."""
     table: dict[str, Any] = {}
     axes: dict[str, Any] = {}
     for key, value in draft.sweep.items():

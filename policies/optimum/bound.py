@@ -23,6 +23,8 @@ STEPS = 300
 
 
 class Bound(NamedTuple):
+    """An upper bound on the expected hit ratio, and the method that found it."""
+
     hit_ratio: float | None
     method: str
 
@@ -65,7 +67,7 @@ def _by_programme(problem: Coverage) -> float:
 
 
 def by_subgradient(problem: Coverage) -> float:
-    """Polyak steps towards greedy's value, each need's in proportion to its weight, with momentum."""
+    """The Lagrangian bound, by Polyak steps towards greedy's value: weighted by need, and with momentum."""
     weight, reachable = problem.weight, problem.value(choose_greedily(problem))
     prices, direction = weight / np.maximum(problem.covers.sum(axis=0), 1), np.zeros(len(weight))
     best, boldness, stalled = float(weight.sum()), 1.0, 0

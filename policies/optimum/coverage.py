@@ -17,6 +17,8 @@ from ...world.world import World
 
 @dataclass(frozen=True)
 class Coverage:
+    """The placement problem as a choice of copies that cover weighted needs."""
+
     station_starts: Ints  # copies are in order of station, then file
     file: Ints
     size: Ints

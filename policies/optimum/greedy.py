@@ -18,7 +18,7 @@ def choose_greedily(problem: Coverage) -> Flags:
 
 @compiled
 def _lazily(starts: Ints, needs: Ints, weight: Floats, station: Ints, size: Ints, room: Ints) -> Flags:
-    """Gains only ever fall, so a copy whose gain is unchanged when it reaches the top of the heap is the best."""
+    """Lazy greedy. Gains only fall, so a copy whose gain is unchanged at the top of the heap is the best."""
     chosen = np.zeros(len(size), np.bool_)
     heap = [(-weight[needs[starts[copy] : starts[copy + 1]]].sum() / size[copy], copy) for copy in range(len(size))]
     heapq.heapify(heap)

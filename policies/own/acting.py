@@ -55,7 +55,7 @@ class Actor:
 
 
 def agent_names(count: int) -> list[str]:
-    """By index, for the ids of stations can differ from one world to the next."""
+    """The stations' names as agents. They go by index, for ids can differ from one world to the next."""
     return [f"station_{index}" for index in range(count)]
 
 
@@ -74,7 +74,7 @@ class Observations:
             self.files[agent], self.observations[agent] = self._observe(station)
 
     def placement(self, actions: Mapping[str, Any]) -> Placement:
-        """Each takes its candidates of positive priority, the highest first, and passes over what does not fit."""
+        """Turn actions into a placement: candidates of positive priority, the highest first, as far as they fit."""
         if not isinstance(actions, Mapping):
             raise InputError(f"actions must be a dict from agents to arrays, not a {type(actions).__name__}")
         for agent in actions.keys() - self.files.keys():

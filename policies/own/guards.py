@@ -68,6 +68,8 @@ def guarded(name: str, decision: Decision) -> Decision:
 
 
 class _GuardedMachine(Machine):
+    """A user's machine, with everything that it returns checked."""
+
     @exit_as_error
     def __init__(self, name: str, make: Callable[..., Machine], survey: Survey, neighbours: tuple[int, ...]) -> None:
         self.name = name

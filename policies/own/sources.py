@@ -11,7 +11,7 @@ from typing import Any
 
 
 def unwrapped(function: Callable[..., Any]) -> Callable[..., Any]:
-    """What was written down, beneath any `partial` or decorator."""
+    """The function beneath any `partial` or decorator."""
     while isinstance(function, partial):
         function = function.func
     return inspect.unwrap(function)

@@ -68,7 +68,10 @@ def _numbered(
 def _numbered_with_ties(
     preferences: Mapping[Any, Sequence[Any]], name: str, number_of: dict[Any, int]
 ) -> tuple[Ints, Ints, Ints]:
-    """Where ids are tuples, a tuple is an id and no tie. A tie is put in order of number, since a set has none."""
+    """Number the ids in lists that have ties. Where ids are tuples, a tuple is an id and no tie.
+
+    A tie is put in order of number, since a set has none.
+    """
     kinds_of_id = set(map(type, number_of))
     ties = tuple(kind for kind in _TIES if not any(issubclass(one, kind) for one in kinds_of_id))
     starts, entries, sizes = [0], [], []
@@ -95,7 +98,7 @@ def _stranger(listed: Iterable[Any], known: Mapping[Any, int]) -> str:
 
 
 def by_lottery(side: Side, ranks: Ints | None, seed: int, purpose: str) -> Side:
-    """With each tie in an order of its own, every order being as likely."""
+    """Break each tie in an order of its own, every order being as likely."""
     if ranks is None:
         return side
     lots = Streams(seed).rng(purpose).permutation(len(ranks))
@@ -103,7 +106,7 @@ def by_lottery(side: Side, ranks: Ints | None, seed: int, purpose: str) -> Side:
 
 
 def partners_first(side: Side, ranks: Ints | None, members: Ints, partners: Ints) -> Side:
-    """With a member's partners at the head of their ties, so that it prefers nobody who is only as good."""
+    """Move a member's partners to the head of their ties, so that it prefers nobody who is only as good."""
     if ranks is None:
         return side
     listed = owners_of(side.starts) << 32 | side.choices

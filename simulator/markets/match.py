@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Match:
-    """`pairs` are the (proposer, receiver) that receivers hold, whatever proposers believe."""
+    """The result of `match`. `pairs` are the (proposer, receiver) that receivers hold, whatever proposers believe."""
 
     pairs: set[tuple[Any, Any]]
     converged: bool

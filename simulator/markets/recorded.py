@@ -29,7 +29,7 @@ MOST_PAIRS = 1_000_000
 
 
 class RecordedMarket(Negotiation):
-    """`ranks` are those of each side's entries, where it has ties."""
+    """A market's negotiation that keeps a recording. `ranks` are those of each side's entries, where it has ties."""
 
     def __init__(self, market: Market, ranks: tuple[Ints | None, Ints | None], network: Network) -> None:
         proposers, receivers = (len(side.quota) for side in market)
@@ -87,7 +87,7 @@ class RecordedMarket(Negotiation):
 
 
 def _table(side: Side, ranks: Ints | None, others: int) -> Floats:
-    """Members × others: the lower the better, and infinite for whoever is not listed."""
+    """The ranks as members × others: the lower the better, and infinite for whoever is not listed."""
     table = np.full((len(side.quota), others), np.inf)
     table[owners_of(side.starts), side.choices] = np.arange(len(side.choices)) if ranks is None else ranks
     return table

@@ -9,7 +9,7 @@ from .result import MEASURES, unit_of
 
 
 def label(name: str, data_unit: str = MBIT.symbol) -> str:
-    """Of a measure or of a scenario key."""
+    """What people call a measure or a scenario key."""
     if name in MEASURES:
         return MEASURES[name].label.replace(MBIT.symbol, data_unit)
     return key_label(name)
@@ -20,7 +20,7 @@ def missing(value: Any) -> bool:
 
 
 def number(measure: str | Unit, value: Any, like: float | None = None) -> str:
-    """With as many decimals as `like` would get."""
+    """A measure's value as text, with as many decimals as `like` would get."""
     if missing(value):
         return "–"
     if isinstance(value, bool):
@@ -50,7 +50,7 @@ def estimate(measure: str | Unit, mean: float, high: float, low: float | None = 
 
 
 def half_width(measure: str | Unit, width: float, like: float) -> str:
-    """One too small for the decimals of `like` must not read as no doubt at all."""
+    """An interval's half-width as text. One too small for the decimals of `like` must not read as 0."""
     text = number(measure, width, like)
     return f"<{text[:-1]}1" if width > 1e-12 * abs(like) and not text.strip("0.") else text
 
@@ -74,7 +74,7 @@ def readable_unit(mbit: float) -> tuple[str, float]:
 
 
 def time_unit(time_s: float) -> tuple[str, float]:
-    """The largest of which it lasts two at least, and how many seconds that is."""
+    """The largest unit of which a time lasts two at least, and how many seconds that is."""
     units = {"days": 86400, "hours": 3600, "minutes": 60}
     return next(((name, size_s) for name, size_s in units.items() if time_s >= 2 * size_s), ("s", 1))
 

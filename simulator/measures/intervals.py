@@ -30,7 +30,7 @@ class Moments:
         return cls(count, centre, np.nansum(squares, axis=0), np.nansum(squares * deviations, axis=0))
 
     def __add__(self, other: "Moments") -> "Moments":
-        """Chan, Golub and LeVeque's update, and Pébay's for the cubes."""
+        """Join two samples, by Chan, Golub and LeVeque's update, and Pébay's for the cubes."""
         count = self.count + other.count
         share, step = other.count / np.maximum(count, 1), other.centre - self.centre
         squares = self.squares + other.squares + step**2 * self.count * share
@@ -44,7 +44,7 @@ class Moments:
 
     @property
     def skewness(self) -> Floats:
-        """0 without any spread."""
+        """Each column's skewness; 0 without any spread."""
         scale = self.squares**1.5
         return np.sqrt(self.count) * self.cubes / np.where(scale > 0, scale, np.inf)
 
@@ -54,7 +54,7 @@ class Moments:
 
 
 def student_half_width(count: Floats, squares: Floats) -> Floats:
-    """From the summed squared deviations; NaN with fewer than two values."""
+    """The half-width of Student's interval, from the summed squared deviations; NaN with fewer than two values."""
     freedom = np.where(count > 1, count - 1, np.nan)
     return stdtrit(freedom, (1 + LEVEL) / 2) * np.sqrt(squares / freedom / (freedom + 1))
 

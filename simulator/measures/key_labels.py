@@ -93,7 +93,7 @@ KEY_LABELS = {
 
 
 def key_label(key: str) -> str:
-    """Also of a key or a column that nobody has declared, such as one of a user's own policy."""
+    """A key in words, even one that nobody has declared, such as a key of a user's own policy."""
     if key in KEY_LABELS:
         return KEY_LABELS[key]
     if tier := re.fullmatch(r"stations\.tiers\.(.+)\.(\w+)", key):

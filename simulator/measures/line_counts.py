@@ -16,6 +16,8 @@ class _Kind:
 
 
 class LineCounts:
+    """Counts how often each line of text occurs, and under which policies."""
+
     def __init__(self) -> None:
         self.kinds: dict[str, _Kind] = {}
         self.count = 0
@@ -27,7 +29,7 @@ class LineCounts:
             kind.policies[policy], kind.count, kind.alike = None, kind.count + 1, kind.alike and line == kind.first
 
     def texts(self, of: str) -> list[str]:
-        """`of` names what was counted."""
+        """Each line once, with where it occurred if not everywhere. `of` names what was counted."""
         texts = []
         for kind in self.kinds.values():
             named, some = ", ".join(kind.policies), f"in {kind.count:,} {of}{'s' * (kind.count > 1)} of {self.count:,}"
@@ -38,7 +40,7 @@ class LineCounts:
 
 
 def distinct_warnings(results: Iterable[tuple[str, str | None]]) -> list[str]:
-    """From each result's policy and warnings."""
+    """Each warning once, from each result's policy and warnings."""
     counts = LineCounts()
     for policy, lines in results:
         counts.add(policy, lines)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class Outcomes(NamedTuple):
-    """It shares the run's arrays, and keeps no world alive."""
+    """What became of each request under one policy. It shares the run's arrays, and keeps no world alive."""
 
     requests: Requests
     link: Ints  # that served each, or -1

@@ -16,6 +16,8 @@ TAKEN = {
 
 
 class OwnMeasure(NamedTuple):
+    """A measure that a user has registered."""
+
     name: str
     label: str
     function: Callable[..., Any]

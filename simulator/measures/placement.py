@@ -9,6 +9,8 @@ from .result import Measures
 
 
 class RatedPlacement(NamedTuple):
+    """A placement with its expected hit ratio."""
+
     placement: Placement
     expected_hit_ratio: float | None
 
@@ -18,7 +20,7 @@ class RatedPlacement(NamedTuple):
 
 
 def placement_measures(world: World, held: RatedPlacement, fault_free: RatedPlacement | None = None) -> Measures:
-    """By itself, and against where the same negotiation ends without faults."""
+    """The measures of a placement: by itself, and against where the same negotiation ends without faults."""
     placement, expected = held
     measures = {"expected_hit_ratio": expected, "unused_cache": placement.unused_share(world.footprint, world.capacity)}
     if fault_free is None:

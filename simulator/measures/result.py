@@ -37,7 +37,7 @@ of_detection = partial(measure, group="detection", over_periods="sum")
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """One policy on one world. A measure that does not apply is None."""
+    """The measures of one policy on one world. A measure that does not apply is None."""
 
     policy: str = measure(TEXT, "The policy's name.")
     engine: str = measure(
@@ -265,7 +265,7 @@ def unit_of(measure: str | Unit) -> Unit:
 
 
 def shown_in(place: Place, *groups: Group) -> list[str]:
-    """The measures that stand there, of these groups or of all."""
+    """The measures that a table or figure shows unasked, of these groups or of all."""
     chosen = [one for one in MEASURES.values() if place in one.shown]
     return [one.name for group in groups or get_args(Group) for one in chosen if one.group == group]
 

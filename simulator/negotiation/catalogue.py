@@ -25,7 +25,10 @@ Checker = Callable[[Outcome], dict[str, int]]  # gives measures of instability, 
 
 
 class Protocol(NamedTuple):
-    """The checker and the kernel both get the protocol's own kind of plan. The kernel also gets the round limit."""
+    """A protocol's name, its checker, and its twin on the fast engine.
+
+    The checker and the kernel both get the protocol's own kind of plan. The kernel also gets the round limit.
+    """
 
     name: str
     checker: Callable[[World, Any], Checker] | None = None

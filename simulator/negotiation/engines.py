@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 Engine = Literal["auto", "agents", "fast"]
 
 
-def beyond_fast(faults: Faults, protocol: ProtocolSettings, plan: Plan | type[Plan] | None = None) -> str:
+def why_not_fast(faults: Faults, protocol: ProtocolSettings, plan: Plan | type[Plan] | None = None) -> str:
     """What only the agents engine can run, in words; empty if nothing."""
     if plan and plan.soft_state and protocol_of(plan).kernel:
         return ""  # it has no membership and no end to detect, so its kernel follows node faults too
@@ -39,7 +39,7 @@ def choose_engine(wanted: str, network: Network, plan: Plan | type[Plan] | None 
     """The engine to use, and why `auto` could not take the fast one."""
     if wanted not in ("auto", "agents", "fast"):
         raise InputError(unknown("engine", wanted, ("auto", "agents", "fast")))
-    obstacle = beyond_fast(network.faults, network.settings, plan)
+    obstacle = why_not_fast(network.faults, network.settings, plan)
     if obstacle and wanted == "fast":
         raise InputError(f"the fast engine cannot run {obstacle}: use the engine 'auto' or 'agents'")
     if obstacle and wanted == "auto":

@@ -11,7 +11,7 @@ from .catalogue import Checker, protocol_of
 
 
 class OutcomeChecker:
-    """Sees the true preferences, whatever the agents heard. Agents that are down count for nothing."""
+    """Measures how unstable an outcome is, by the true preferences. Agents that are down count for nothing."""
 
     def __init__(self, world: World, plan: Plan) -> None:
         self.world = world
@@ -24,7 +24,7 @@ class OutcomeChecker:
         return self._checker(outcome) if self._checker else {}
 
     def blocking(self, outcome: Outcome) -> Flags | None:
-        """Stations × files, where the protocol is a matching."""
+        """Which pairs block, as stations × files, where the protocol is a matching."""
         return self._checker.blocking(outcome) if isinstance(self._checker, StabilityChecker) else None
 
     @cached_property

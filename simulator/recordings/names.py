@@ -12,7 +12,7 @@ from ...protocols.interface.machine import Address, Role
 
 
 class Names:
-    """Of the agents, and of what is held even if that is no agent. In a market, receivers hold proposers."""
+    """The names of the agents, and of what is held even if that is no agent. In a market, receivers hold proposers."""
 
     def __init__(self, roster: Roster, members: Iterable[Address], holders: Role) -> None:
         self.roster, self.members = roster, set(members)
@@ -36,7 +36,7 @@ class Names:
         return pd.Categorical.from_codes(np.asarray(codes, dtype=np.int32), dtype=self.dtype)
 
     def agents(self, rows: list[dict[str, Any]]) -> pd.DataFrame:
-        """`rows` have what else there is to say of `everyone`."""
+        """The recording's table of agents. `rows` have what else there is to say of `everyone`."""
         said = (
             {
                 "role": one.role.name.lower(),

@@ -18,7 +18,7 @@ FORMAT_VERSION = 2  # adds the table `blocking`, where a protocol has such pairs
 
 @dataclass(frozen=True, repr=False)
 class Recording:
-    """One negotiation. Agents are named as `station:s3`; docs/watching.md lists the tables' columns."""
+    """One negotiation, message by message. Agents are named as `station:s3`; docs/watching.md lists the columns."""
 
     about: dict[str, Any]
     agents: pd.DataFrame

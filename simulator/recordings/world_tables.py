@@ -15,6 +15,8 @@ RANKED_PAIRS = 2_000_000  # of a station and a file; the demand table keeps each
 
 
 class WorldTables(NamedTuple):
+    """The tables of a recording that do not change from round to round."""
+
     agents: pd.DataFrame
     links: pd.DataFrame
     demand: pd.DataFrame
@@ -31,7 +33,7 @@ def of_world(world: World, names: Names) -> WorldTables:
 
 
 def of_market(market: Market, names: Names) -> WorldTables:
-    """A member's quota is its capacity. There are no links and no demand."""
+    """The tables of a bare market. A member's quota is its capacity, and there are no links and no demand."""
     quotas = {Role.PROPOSER: market.proposers.quota, Role.RECEIVER: market.receivers.quota}
     agents = names.agents([{"capacity": quotas[role][number], "footprint": 1} for role, number in names.everyone])
     nobody, nothing = names.of([]), np.zeros(0)

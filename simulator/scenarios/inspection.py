@@ -22,7 +22,7 @@ FIRST_ROWS = 3
 
 
 def inspect_file(kind: str, options: dict[str, Any]) -> dict[str, Any]:
-    """`options` are the keys of the scenario table that would read the file."""
+    """Read a file, and say how it was understood. `options` are the keys of the table that would read it."""
     if kind not in TABLES:
         raise InputError(f"--as: {unknown('kind of file', kind, TABLES)}")
     table = TABLES[kind]

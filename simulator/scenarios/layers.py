@@ -33,14 +33,17 @@ ALTERNATIVES = (
 
 @dataclass(frozen=True)
 class Draft:
-    """Values by dotted key, and the file or preset that each came from. `sweep` is the `[sweep]` table."""
+    """A scenario that is not checked yet: values by dotted key, and the file or preset that each came from.
+
+    `sweep` is the `[sweep]` table.
+    """
 
     values: dict[str, Any] = field(default_factory=dict)
     origins: dict[str, str] = field(default_factory=dict)
     sweep: dict[str, Any] = field(default_factory=dict)
 
     def updated(self, layer: Mapping[str, Any], origin: str = "", folder: Path | None = None) -> "Draft":
-        """With the values of `layer` on top. None puts a key back to its default."""
+        """A copy with the values of `layer` on top. None puts a key back to its default."""
         new = dict(flattened(layer))
         sweep = {key.removeprefix("sweep."): new.pop(key) for key in list(new) if key.startswith("sweep.")}
         sweep = {key: _axis_located(key, values, folder) for key, values in sweep.items()}
@@ -57,7 +60,7 @@ class Draft:
         return Draft(values, origins, self.sweep | sweep)
 
     def outdated_by(self, keys: Iterable[str]) -> set[str]:
-        """A preset's library says nothing about the user's."""
+        """The keys that new ones make obsolete: a preset's library says nothing about the user's."""
         from_preset = self.origins.get("library.count", "").startswith("preset ")
         return {"library.count"} if from_preset and {"demand.file", "library.file"} & set(keys) else set()
 
@@ -72,7 +75,7 @@ class Draft:
 
 
 def load_draft(source: Source, folder: Path | None = None, within: tuple[Path, ...] = ()) -> Draft:
-    """From a preset's name, a TOML file, or a mapping shaped like one. A file wins over a preset of its name."""
+    """Load a preset's name, a TOML file, or a mapping shaped like one. A file wins over a preset of its name."""
     if isinstance(source, Mapping):
         tables, origin = dict(source), ""
     elif not isinstance(source, str | os.PathLike):
@@ -89,7 +92,7 @@ def load_draft(source: Source, folder: Path | None = None, within: tuple[Path, .
 
 
 def _alternatives(given: set[str]) -> Iterator[set[str]]:
-    """A tier's keys exclude one another as those of all stations do."""
+    """The keys that this one excludes. A tier's keys exclude one another as those of all stations do."""
     yield from ALTERNATIVES
     for tier in {key.rpartition(".")[0] for key in given if key.startswith("stations.tiers.")}:
         for keys in ALTERNATIVES:

@@ -17,7 +17,7 @@ from ...world.library import GENERATED_FILES
 from ...world.space.equipment import equip
 from ...world.space.geometry import expected_stations, lay_out, region_of
 from ...world.streams import Streams
-from ..negotiation.engines import beyond_fast
+from ..negotiation.engines import why_not_fast
 from ..resource_limits import memory_bytes
 from .schema import Scenario, Settings
 
@@ -55,7 +55,7 @@ def _extent(scenario: Scenario, inputs: Inputs) -> Extent:
         files = int(min(_births(settings, users), _generated_requests(settings, users)))
     plans = [plan for policy in scenario.policies if policy.may_negotiate for plan in policy.plans or [None]]
     on_agents = settings.engine == "agents" or any(
-        beyond_fast(settings.faults, settings.protocol, plan) for plan in plans
+        why_not_fast(settings.faults, settings.protocol, plan) for plan in plans
     )
     return Extent(stations, users, files, _cached_files(scenario, files), 0.0, on_agents)
 

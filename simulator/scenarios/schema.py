@@ -73,6 +73,8 @@ class Settings(WorldSettings):
 
 @dataclass(frozen=True)
 class Scenario:
+    """A checked scenario: its settings, the policies to run, and the user's own measures."""
+
     settings: Settings
     policies: tuple[Policy, ...]  # each with its own table
     measures: tuple[OwnMeasure, ...]
@@ -84,7 +86,7 @@ class Scenario:
 
 
 def check_scenario(values: Mapping[str, Any], origins: Mapping[str, str]) -> Scenario:
-    """`values` has dotted keys. `origins` names the file that a key came from, for the error message."""
+    """Check a scenario's dotted keys. `origins` names the file that a key came from, for the error message."""
     tables = _nested(values)
     own: dict[str, Section] = {}
     for name, policy in POLICIES.items():

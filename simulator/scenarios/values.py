@@ -19,7 +19,7 @@ _LONG_KEY = re.compile(rf"""^[ \t\[]*+(?:[\w"' -]++\.){{{MOST_LEVELS}}}""", re.M
 
 
 def parse_toml(text: str, origin: str) -> dict[str, Any]:
-    """TOML's tables, unless they are too deep or their numbers too long to work with."""
+    """Parse TOML, refusing tables that are too deep and numbers that are too long to work with."""
     too_deep = InputError(f"{origin}: it is nested more than {MOST_LEVELS} levels deep, as no scenario is")
     too_long = InputError(f"{origin}: a number has hundreds of digits. Shorten it")
     if _LONG_KEY.search(text):  # which takes the parser quadratic time and memory
@@ -77,7 +77,7 @@ def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
 
 
 def plain(value: Any) -> Any:
-    """As TOML would give it."""
+    """A value from Python in the types that TOML would give."""
     if isinstance(value, Section):
         return plain(value.model_dump(exclude_unset=True, exclude_none=True))
     if isinstance(value, Mapping):

@@ -12,7 +12,7 @@ from ...simulator.timeline import Timeline
 from ...world.changes.movement import whereabouts
 from ...world.library import MBIT_PER_MB
 from ...world.world import World
-from .rounds import faults_of, some
+from .rounds import faults_of, sample_of
 from .watched_run import WatchedRun
 
 FRAMES = 168  # about; a whole number of them make a period, or of periods a frame
@@ -23,8 +23,8 @@ def time_data(watched: Sequence[WatchedRun]) -> dict[str, Any]:
     timeline = watched[0].replication.timeline
     world, edges_s = timeline.world, _frame_edges_s(timeline)
     frame = np.searchsorted(edges_s, world.requests.time_s, side="right") - 1
-    users = some(np.arange(len(world.users)), MOST_USERS)
-    drawn = some(np.flatnonzero(np.isin(world.requests.user, users)), MOST_REQUESTS)
+    users = sample_of(np.arange(len(world.users)), MOST_USERS)
+    drawn = sample_of(np.flatnonzero(np.isin(world.requests.user, users)), MOST_REQUESTS)
     x_m, y_m = world.stations.points_m[:, :2].round().T.tolist()
     return {
         "period_s": timeline.period_s,

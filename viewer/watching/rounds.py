@@ -57,7 +57,7 @@ def requests_data(timeline: Timeline, period: int, recording: Recording) -> dict
     """What the users go on to ask for in a period, or a sample of it. A file not yet known to the agents is -1."""
     world = timeline.world
     first, end = map(world.requests.before, timeline.edges_s[period : period + 2])
-    drawn = some(np.arange(first, end), MOST_REQUESTS)
+    drawn = sample_of(np.arange(first, end), MOST_REQUESTS)
     agents = pd.Index(recording.agents["agent"].astype(str))
     users = agents.get_indexer(pd.Index([f"user:{one}" for one in world.users.ids]))
     files = agents.get_indexer(pd.Index([f"file:{one}" for one in world.library.ids]))
@@ -68,13 +68,13 @@ def requests_data(timeline: Timeline, period: int, recording: Recording) -> dict
     }
 
 
-def some(all_of: Ints, most: int) -> Ints:
-    """A sample, in order, and the same every time."""
+def sample_of(all_of: Ints, most: int) -> Ints:
+    """A sample of at most `most`, in order, and the same every time."""
     return all_of if len(all_of) <= most else np.sort(np.random.default_rng(0).choice(all_of, most, replace=False))
 
 
 def _blocking(changes: pd.DataFrame) -> dict[str, Any]:
-    """Of many, the changes of a random `share` of the pairs."""
+    """The changes of blocking pairs. Where there are many, those of a random `share` of the pairs."""
     share = min(MOST_BLOCKING / max(len(changes), 1), 1)
     pair = changes.groupby(["station", "file"], observed=True).ngroup().to_numpy()
     kept = np.random.default_rng(0).random(len(changes))[pair] < share
@@ -82,7 +82,7 @@ def _blocking(changes: pd.DataFrame) -> dict[str, Any]:
 
 
 def _columns(table: pd.DataFrame) -> dict[str, list[Any]]:
-    """Names become their codes: an agent's is its row in `agents`, and -1 is none."""
+    """A table as lists. Names become their codes: an agent's is its row in `agents`, and -1 is none."""
 
     def values(column: Any) -> list[Any]:
         if column.dtype == "category":

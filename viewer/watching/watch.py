@@ -159,7 +159,7 @@ def _write_runs(path: Path, title: str, whole: Replication, watched: list[Watche
 
 
 def _other(watched: WatchedRun) -> dict[str, Any]:
-    """A policy that sends no messages, and where it ends."""
+    """The page's data on a policy that sends no messages: where it ends."""
     result = watched.result
     ratios = {name: result.measures.get(name) for name in ("expected_hit_ratio", "hit_ratio")}
     held = watched.replication.by_id(result.placement)

@@ -18,6 +18,8 @@ MOST_PLACEMENTS = 200  # of a policy
 
 
 class WatchedRun(NamedTuple):
+    """One policy's run, with what the page shows of it."""
+
     label: str
     replication: Replication
     result: PolicyResult

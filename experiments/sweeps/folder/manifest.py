@@ -21,6 +21,8 @@ FORMAT_VERSION = 2
 
 
 class Manifest(BaseModel):
+    """The content of `manifest.json`."""
+
     model_config = ConfigDict(ser_json_inf_nan="strings")
 
     format_version: int = FORMAT_VERSION
@@ -48,7 +50,7 @@ class Manifest(BaseModel):
 
     @property
     def columns(self) -> list[str]:
-        """Of the axes, in the table of results."""
+        """The axes' columns in the table of results."""
         return [column_of(key) for key in self.axes]
 
 
@@ -92,7 +94,7 @@ def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: l
 
 
 def scenario_of(points: Sequence[Point]) -> dict[str, Any]:
-    """Each table as it is at the first point that has it."""
+    """The scenario of a sweep, with each table as it is at the first point that has it."""
     first = {point.scenario.settings.policies: point.scenario for point in reversed(points)}
     tables: dict[str, Any] = {}
     for policies in dict.fromkeys(point.scenario.settings.policies for point in points):

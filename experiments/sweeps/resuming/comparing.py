@@ -15,6 +15,8 @@ from ..grid import identity_of, points_of
 
 
 class Comparison:
+    """The manifest of a folder that was `begun`, held against that of the call that is `asked` now."""
+
     def __init__(self, begun: Manifest, asked: Manifest, points: Sequence[Point]) -> None:
         self.begun, self.asked, self.points = begun, asked, points
         self.places = {key: self._places_on(key) for key in begun.axes if key in asked.axes}
@@ -81,7 +83,7 @@ class Comparison:
                 yield f"{key} was {format_value(old.get(key))} and is now {format_value(now.get(key))}"
 
     def _changed_by_the_code(self, key: str, old: dict[str, Any], now: dict[str, Any]) -> bool:
-        """A changed default or value of a preset, or a key that has come or gone. A sample shows if that matters."""
+        """Whether a key differs only by a new default or preset value, or has come or gone. A sample checks those."""
         begun, asked = self.begun, self.asked
         if begun.source == asked.source or key == "policies" or key.partition(".")[0] in begun.plugin_hashes:
             return False
