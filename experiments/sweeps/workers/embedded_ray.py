@@ -24,7 +24,6 @@ import psutil
 
 from ....errors import InputError
 from ....simulator.resource_limits import cores, memory_bytes
-from .lean_ray import lean
 
 LONGEST_FOLDER = 39  # characters; Ray's socket paths below it must stay within the system's limit. Windows has none
 SMALLEST_STORE, LARGEST_STORE = 80 * 2**20, 8 * 10**9  # bytes; Ray refuses less, and more unless it is shared memory
@@ -55,12 +54,11 @@ def embedded(workers: int | None, token: str = _TOKEN) -> Iterator[Any]:
         with _configured(QUIET | LOOPBACK | {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": token}) as ray:
             # The API server is what probes the metadata addresses, and no setting stops it.
             no_probes = patch("ray._private.services.start_api_server", return_value=(None, None))
-            with _ctrl_c_put_off(), no_probes, lean() as system_config:
+            with _ctrl_c_put_off(), no_probes:
                 context = ray.init(
                     address="local",
                     _node_ip_address="127.0.0.1",
                     _temp_dir=folder,
-                    _system_config=system_config,
                     include_dashboard=False,
                     num_cpus=workers or cores(),
                     num_gpus=0,
