@@ -26,7 +26,8 @@ def by_value(folders: set[Path]) -> Iterator[None]:
     """Another machine cannot import the user's file or what lies beside it, so that code travels with the task."""
     from ray import cloudpickle
 
-    modules = modules_in(folders)
+    registered = cloudpickle.list_registry_pickle_by_value()  # by the caller, or by an enclosing sweep
+    modules = [module for module in modules_in(folders) if module.__name__ not in registered]
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
