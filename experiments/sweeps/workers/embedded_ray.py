@@ -15,7 +15,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from importlib.util import find_spec
 from typing import Any
 from unittest.mock import patch
@@ -30,20 +30,32 @@ SMALLEST_STORE, LARGEST_STORE = 80 * 2**20, 8 * 10**9  # bytes; Ray refuses less
 QUIET = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
 LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}  # else Ray rewrites 127.0.0.1 to an outside address
 _TOKEN = secrets.token_hex(32)  # one for the process, because Ray reads it only once
+_SESSION_LOCK = threading.RLock()  # a process has one connection to Ray, so threads take turns
 
 
 def has_ray() -> bool:
-    """It has no wheels for Intel Macs, or for Windows on ARM."""
+    """Whether Ray is installed. It has no wheels for Intel Macs, or for Windows on ARM."""
     return find_spec("ray") is not None
 
 
 def is_running() -> bool:
-    return bool(ray := sys.modules.get("ray")) and ray.is_initialized()
+    """Whether Ray is initialised, and no other thread has a session on it."""
+    if not _SESSION_LOCK.acquire(blocking=False):
+        return False
+    try:
+        return bool(ray := sys.modules.get("ray")) and ray.is_initialized()
+    finally:
+        _SESSION_LOCK.release()
 
 
-def ray_session(workers: int | None, address: str | None = None) -> AbstractContextManager[Any]:
-    """Ray, ready for tasks. One that the caller has initialised is used as it is, and left running."""
-    return nullcontext() if is_running() else joined(address) if address else embedded(workers)
+@contextmanager
+def ray_session(workers: int | None, address: str | None = None) -> Iterator[None]:
+    """Have Ray ready for tasks, once no other thread has a session. All calls to Ray belong inside one.
+
+    A Ray that the caller or an enclosing session has initialised is used as it is, and left running.
+    """
+    with _SESSION_LOCK, _no_auto_init() if is_running() else joined(address) if address else embedded(workers):
+        yield
 
 
 @contextmanager
@@ -132,8 +144,12 @@ def _configured(environment: dict[str, str]) -> Iterator[Any]:
         import ray
 
         outward = os.environ.get("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", str(int(sys.platform == "linux"))) != "0"
-        with patch("ray._private.ray_constants.ENABLE_RAY_CLUSTER", outward):
+        with _no_auto_init(), patch("ray._private.ray_constants.ENABLE_RAY_CLUSTER", outward):
             try:
                 yield ray
             finally:
                 ray.shutdown()
+
+
+def _no_auto_init() -> AbstractContextManager[Any]:
+    return patch("ray._private.auto_init_hook.enable_auto_connect", False)

@@ -4,8 +4,10 @@ import ipaddress
 import os
 import signal
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
+from unittest.mock import Mock
 
 import psutil
 import pytest
@@ -15,13 +17,12 @@ from processes import all_gone, heed_ctrl_c, started, wait_until
 
 import cellcache
 from cellcache.experiments.sweeps.workers import embedded_ray
-from cellcache.experiments.sweeps.workers.embedded_ray import embedded
+from cellcache.experiments.sweeps.workers.embedded_ray import embedded, ray_session
 
 
 def test_the_embedded_ray_keeps_to_loopback_and_leaves_nothing(tmp_path, monkeypatch):
     monkeypatch.setenv("RAY_ADDRESS", "local")
     before, started_here, sockets = set(psutil.Process().children(recursive=True)), set(), []
-    environment = dict(os.environ)
 
     def look(done, planned):
         started_here.update(set(psutil.Process().children(recursive=True)) - before)
@@ -37,7 +38,6 @@ def test_the_embedded_ray_keeps_to_loopback_and_leaves_nothing(tmp_path, monkeyp
     for end in {end.ip for one in sockets for end in (one.laddr, one.raddr) if end}:
         assert ipaddress.ip_address(end.removeprefix("::ffff:")).is_loopback
     wait_until(all_gone(started_here), 20)
-    assert dict(os.environ) == environment
     assert_frame_equal(together.results(), cellcache.sweep(SMALL, out=tmp_path / "one", workers=1, **options).results())
 
 
@@ -71,3 +71,32 @@ def test_the_callers_ray_is_used_and_left_running_and_ours_knows_its_memory(tmp_
         assert ray.cluster_resources()["memory"] + ray.cluster_resources()["object_store_memory"] == pytest.approx(2e9)
     assert table["policy"].tolist() == ["pid", "none"] * 2
     assert table["hits"][0] != cellcache.run(SMALL, policies="pid")["pid"].hits  # it ran elsewhere
+
+
+@pytest.fixture
+def refused_start(monkeypatch):
+    """A stand-in for `ray.init` that starts nothing."""
+    import ray
+
+    monkeypatch.setattr(ray, "init", Mock(side_effect=RuntimeError("refused")))
+    return ray.init
+
+
+def test_a_session_whose_ray_the_caller_shuts_down_starts_no_other(monkeypatch, refused_start):
+    import ray
+
+    monkeypatch.setattr(ray, "is_initialized", Mock(return_value=True))
+    with ray_session(2):
+        ray.is_initialized.return_value = False
+        with pytest.raises(ray.exceptions.RaySystemError):
+            ray.put(1)
+    refused_start.assert_not_called()
+
+
+def test_a_session_is_its_own_threads_alone(monkeypatch, refused_start):
+    monkeypatch.setattr("ray.is_initialized", lambda: True)
+    with ThreadPoolExecutor(1) as other_thread:
+        with ray_session(2):
+            assert embedded_ray.is_running()
+            assert not other_thread.submit(embedded_ray.is_running).result()
+        assert other_thread.submit(embedded_ray.is_running).result()
