@@ -11,9 +11,10 @@ from pathlib import Path
 
 import psutil
 
-from cellcache.experiments.sweeps.workers.embedded_ray import LOOPBACK, QUIET
+from cellcache.experiments.sweeps.workers.embedded_ray import COMMON_VARIABLES, LOOPBACK_VARIABLES
 
 NODE = [sys.executable, Path(__file__).with_name("cluster_node.py")]
+CALLING_PROGRAM = [sys.executable, Path(__file__).parent / "experiments/sweeps/workers/calling_program.py"]
 
 
 def wait_until(condition, seconds=120):
@@ -57,5 +58,12 @@ def heed_ctrl_c():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
+def assert_calling_program_passes(*arguments, **options):
+    with started([*CALLING_PROGRAM, *arguments], stdout=subprocess.PIPE, preexec_fn=heed_ctrl_c, **options) as program:
+        output = program.communicate(timeout=300)[0]
+    assert (output, program.returncode) == ("All is as it was.\n", -signal.SIGTERM)
+
+
 def with_token():
-    return os.environ | QUIET | LOOPBACK | {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
+    token = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
+    return os.environ | COMMON_VARIABLES | LOOPBACK_VARIABLES | token

@@ -1,7 +1,13 @@
-"""Starting a Ray of our own, or joining one.
+"""Starting a Ray of our own, or joining one. Every use of Ray's private parts is in this file.
 
-By default Ray listens on every interface and asks cloud metadata addresses where it is. The embedded start does
-neither: it talks over loopback only, behind a random token.
+By default Ray listens on every interface and contacts outside addresses. The embedded start talks over loopback only,
+behind a random token. Beside Ray's options and variables, that takes three patches:
+
+- `start_api_server` is left out. That server probes cloud metadata addresses, and no setting stops it.
+- `ENABLE_RAY_CLUSTER` is off, or Ray replaces 127.0.0.1 by the address that leads to a public DNS server.
+- `enable_auto_connect` is off, or a call after a shutdown starts a new Ray with its defaults.
+
+Ray reads the last two from the environment only on import, which the caller may have done already.
 """
 
 import ipaddress
@@ -9,13 +15,12 @@ import logging
 import os
 import secrets
 import shutil
-import signal
 import socket
 import sys
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from importlib.util import find_spec
 from typing import Any
 from unittest.mock import patch
@@ -24,11 +29,19 @@ import psutil
 
 from ....errors import InputError
 from ....simulator.resource_limits import cores, memory_bytes
+from .process_state import (
+    ctrl_c_deferred,
+    environment_set,
+    hooks_restored,
+    settings_restored,
+    signal_handlers_restored,
+    sigterm_as_exit,
+)
 
 LONGEST_FOLDER = 39  # characters; Ray's socket paths below it must stay within the system's limit. Windows has none
 SMALLEST_STORE, LARGEST_STORE = 80 * 2**20, 8 * 10**9  # bytes; Ray refuses less, and more unless it is shared memory
-QUIET = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
-LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}  # else Ray rewrites 127.0.0.1 to an outside address
+COMMON_VARIABLES = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
+LOOPBACK_VARIABLES = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}  # else Ray rewrites 127.0.0.1 to an outside address
 _TOKEN = secrets.token_hex(32)  # one for the process, because Ray reads it only once
 _SESSION_LOCK = threading.RLock()  # a process has one connection to Ray, so threads take turns
 
@@ -60,32 +73,29 @@ def ray_session(workers: int | None, address: str | None = None) -> Iterator[Non
 
 @contextmanager
 def embedded(workers: int | None, token: str = _TOKEN) -> Iterator[Any]:
+    """Run a Ray on this machine, on loopback only. Gives what `ray.init` returns."""
+    variables = COMMON_VARIABLES | LOOPBACK_VARIABLES | {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": token}
     short_enough = os.name == "nt" or len(tempfile.gettempdir()) + len("/ray-12345678") <= LONGEST_FOLDER
     folder = tempfile.mkdtemp(prefix="ray-", dir=None if short_enough else "/tmp")
     try:
-        with _configured(QUIET | LOOPBACK | {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": token}) as ray:
-            # The API server is what probes the metadata addresses, and no setting stops it.
-            no_probes = patch("ray._private.services.start_api_server", return_value=(None, None))
-            with _ctrl_c_put_off(), no_probes:
-                context = ray.init(
-                    address="local",
-                    _node_ip_address="127.0.0.1",
-                    _temp_dir=folder,
-                    include_dashboard=False,
-                    num_cpus=workers or cores(),
-                    num_gpus=0,
-                    resources={"TPU": 0},
-                    logging_level=logging.ERROR,
-                    log_to_driver=False,
-                    **_memory_options(),
-                )
+        with _initialised(
+            variables,
+            address="local",
+            _node_ip_address="127.0.0.1",
+            _temp_dir=folder,
+            include_dashboard=False,
+            num_cpus=workers or cores(),
+            num_gpus=0,
+            resources={"TPU": 0},  # else the search for accelerators asks Google's metadata address
+            **_memory_options(),
+        ) as context:
             yield context
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 
 
 def _memory_options() -> dict[str, Any]:
-    """Ray sees a container's limit, but not that of a group within the machine, such as a Slurm job's."""
+    """The options that keep Ray within a Slurm job's memory, or another group's. It sees only a container's limit."""
     if (allowed := memory_bytes()) >= psutil.virtual_memory().total:
         return {}
     store = min(max(int(0.3 * allowed), SMALLEST_STORE), LARGEST_STORE)
@@ -94,18 +104,19 @@ def _memory_options() -> dict[str, Any]:
 
 @contextmanager
 def joined(address: str) -> Iterator[None]:
+    """Connect to the cluster at `address`."""
     local = address != "auto" and _answers_on_loopback(address)
-    with _configured(QUIET | LOOPBACK if local else QUIET) as ray:
+    variables = COMMON_VARIABLES | LOOPBACK_VARIABLES if local else COMMON_VARIABLES
+    with ExitStack() as stack:
         try:
-            with _ctrl_c_put_off():
-                ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
+            stack.enter_context(_initialised(variables, address=address))
         except Exception as error:
             raise InputError(f"cannot join the Ray cluster at {address}: {error}") from None
         yield
 
 
 def _answers_on_loopback(address: str) -> bool:
-    """Ray would try a dead address for minutes, so knock first."""
+    """Whether the address is on loopback. Raises if nothing answers there, for Ray would try for minutes."""
     host, _, port = address.removeprefix("ray://").rpartition(":")
     if not host or not port.isdigit() or int(port) > 65535:
         raise InputError(f"the address of a Ray cluster is HOST:PORT or 'auto', not {address!r}")
@@ -117,38 +128,22 @@ def _answers_on_loopback(address: str) -> bool:
 
 
 @contextmanager
-def _ctrl_c_put_off() -> Iterator[None]:
-    """A Ray that is interrupted while it connects crashes the process at its exit. A second Ctrl-C is not put off."""
-    usual, held = signal.getsignal(signal.SIGINT), []
-    if not callable(usual) or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    def hold(*interruption: Any) -> None:
-        held.append(interruption)
-        signal.signal(signal.SIGINT, usual)
-
-    signal.signal(signal.SIGINT, hold)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
-        if held:
-            usual(*held[0])
-
-
-@contextmanager
-def _configured(environment: dict[str, str]) -> Iterator[Any]:
-    """Ray under these variables, even if it was imported before they were set. Shuts it down afterwards."""
-    with patch.dict(os.environ, environment):
-        import ray
+def _initialised(variables: dict[str, str], **options: Any) -> Iterator[Any]:
+    """Call `ray.init` under these environment variables. Afterwards shut Ray down, and restore the process."""
+    with environment_set(variables), sigterm_as_exit():
+        with ctrl_c_deferred(), hooks_restored():
+            import ray
 
         outward = os.environ.get("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", str(int(sys.platform == "linux"))) != "0"
-        with _no_auto_init(), patch("ray._private.ray_constants.ENABLE_RAY_CLUSTER", outward):
+        with settings_restored(), _no_auto_init(), patch("ray._private.ray_constants.ENABLE_RAY_CLUSTER", outward):
             try:
-                yield ray
+                no_api_server = patch("ray._private.services.start_api_server", return_value=(None, None))
+                with ctrl_c_deferred(), hooks_restored(), signal_handlers_restored(), no_api_server:
+                    context = ray.init(logging_level=logging.ERROR, log_to_driver=False, **options)
+                yield context
             finally:
-                ray.shutdown()
+                with ctrl_c_deferred(), signal_handlers_restored():
+                    ray.shutdown()
 
 
 def _no_auto_init() -> AbstractContextManager[Any]:

@@ -9,7 +9,7 @@ import psutil
 import pytest
 from building import CELLCACHE, ROOT, SMALL, command
 from pandas.testing import assert_frame_equal
-from processes import NODE, kill_with_children, started, wait_until, with_token
+from processes import NODE, assert_calling_program_passes, kill_with_children, started, wait_until, with_token
 from slow_sweep import arguments, with_plugin
 
 import cellcache
@@ -84,6 +84,11 @@ def test_a_node_that_joins_late_with_other_code_adds_no_row(tmp_path, cluster):
     assert "with other source code" in " ".join(errors.split())
     assert not any((tmp_path / "code" / f"pid-{one.pid}").exists() for one in workers)
     assert cellcache.load_results(tmp_path / "out")["error"].isna().all()
+
+
+def test_joining_leaves_the_calling_process_as_it_was_also_from_two_threads(tmp_path, cluster):
+    address, environment = cluster
+    assert_calling_program_passes(address, cwd=with_plugin(tmp_path, nap_s=0), env=environment)
 
 
 def test_an_address_where_nobody_listens(tmp_path):

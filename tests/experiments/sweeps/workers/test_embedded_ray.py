@@ -13,7 +13,8 @@ import psutil
 import pytest
 from building import CELLCACHE, SMALL
 from pandas.testing import assert_frame_equal
-from processes import all_gone, heed_ctrl_c, started, wait_until
+from processes import all_gone, assert_calling_program_passes, heed_ctrl_c, started, wait_until
+from slow_sweep import with_plugin
 
 import cellcache
 from cellcache.experiments.sweeps.workers import embedded_ray
@@ -39,6 +40,10 @@ def test_the_embedded_ray_keeps_to_loopback_and_leaves_nothing(tmp_path, monkeyp
         assert ipaddress.ip_address(end.removeprefix("::ffff:")).is_loopback
     wait_until(all_gone(started_here), 20)
     assert_frame_equal(together.results(), cellcache.sweep(SMALL, out=tmp_path / "one", workers=1, **options).results())
+
+
+def test_sweeps_leave_the_calling_process_as_it_was_also_from_two_threads(tmp_path):
+    assert_calling_program_passes(cwd=with_plugin(tmp_path, nap_s=0))
 
 
 def test_ctrl_c_while_ray_connects_stops_the_command_cleanly(tmp_path):
