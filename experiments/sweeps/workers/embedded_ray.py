@@ -105,6 +105,8 @@ def _memory_options() -> dict[str, Any]:
 @contextmanager
 def joined(address: str) -> Iterator[None]:
     """Connect to the cluster at `address`."""
+    if address == "auto":  # Ray would take this variable unchecked, and for "local" start itself with its defaults
+        address = os.environ.get("RAY_ADDRESS") or address
     local = address != "auto" and _answers_on_loopback(address)
     variables = COMMON_VARIABLES | LOOPBACK_VARIABLES if local else COMMON_VARIABLES
     with ExitStack() as stack:

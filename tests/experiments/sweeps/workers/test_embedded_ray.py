@@ -105,3 +105,10 @@ def test_a_session_is_its_own_threads_alone(monkeypatch, refused_start):
             assert embedded_ray.is_running()
             assert not other_thread.submit(embedded_ray.is_running).result()
         assert other_thread.submit(embedded_ray.is_running).result()
+
+
+def test_joining_automatically_starts_no_ray_whatever_the_environment_says(tmp_path, monkeypatch, refused_start):
+    monkeypatch.setenv("RAY_ADDRESS", "local")
+    with pytest.raises(cellcache.InputError, match="HOST:PORT or 'auto', not 'local'"):
+        cellcache.sweep(SMALL, reps=1, out=tmp_path, address="auto")
+    refused_start.assert_not_called()
