@@ -40,7 +40,7 @@ def command_s(package: Path, reps: int, workers: int) -> float:
 
 
 def show_within_a_run(what: str, package: Path, at_least: float | None) -> int:
-    """Returns how many replications make a minute's work."""
+    """Show the speed-up as estimated from one sweep on Ray. Returns how many replications make a minute's work."""
     sweep(package, 4, 2)  # compiles
     start_s = sweep(package, 1, 1).wall_s
     reps = round(1000 * (WORK_S - start_s) / (sweep(package, 1000, 1).wall_s - start_s))
@@ -51,7 +51,10 @@ def show_within_a_run(what: str, package: Path, at_least: float | None) -> int:
 
 
 def halves_s(package: Path, reps: int) -> float:
-    """The mean of their times, as if the one that ends first then helped the other."""
+    """Run two commands at once with half the work each, and return their mean time.
+
+    The mean is what they would take if the one that ends first then helped the other.
+    """
     with ThreadPoolExecutor(2) as threads:
         return mean(threads.map(lambda _: command_s(package, reps // 2, 1), range(2)))
 

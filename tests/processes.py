@@ -53,17 +53,18 @@ def started(command_line, **options):
                 kill_with_children(process)
 
 
-def heed_ctrl_c():
-    """As a `preexec_fn`: a shell's background jobs inherit deafness."""
+def reset_sigint():
+    """Give SIGINT its default action, as a `preexec_fn`. A shell's background jobs inherit that it is ignored."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def assert_calling_program_passes(*arguments, **options):
-    with started([*CALLING_PROGRAM, *arguments], stdout=subprocess.PIPE, preexec_fn=heed_ctrl_c, **options) as program:
+    with started([*CALLING_PROGRAM, *arguments], stdout=subprocess.PIPE, preexec_fn=reset_sigint, **options) as program:
         output = program.communicate(timeout=300)[0]
     assert (output, program.returncode) == ("All is as it was.\n", -signal.SIGTERM)
 
 
 def with_token():
+    """The environment for the nodes and drivers of one test cluster on loopback."""
     token = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
     return os.environ | COMMON_VARIABLES | LOOPBACK_VARIABLES | token

@@ -17,6 +17,7 @@ LONGEST_COMPILING_S = 60.0
 
 
 def possible_workers(asked: int | None, address: str | None = None) -> int | None:
+    """The number of workers asked for, or 1 if Ray is not installed."""
     if not has_ray():
         if address:
             raise InputError("joining a cluster needs Ray, which is not installed")
@@ -31,25 +32,30 @@ def possible_workers(asked: int | None, address: str | None = None) -> int | Non
 def run_batches(
     points: Sequence[Point], schedule: Schedule, workers: int | None, address: str | None
 ) -> Generator[Finished]:
-    """Unless workers or a cluster are given, work starts in this process, and Ray takes over once that pays.
+    """Run the schedule's batches, and yield each one's result.
 
-    Each batch must be finished in the schedule before the next is asked for.
+    Unless workers or a cluster are given, work starts in this process, and Ray takes over once that saves time. Each
+    batch must be finished in the schedule before the next is asked for.
     """
     if not address and (workers == 1 or not (workers or is_running())):
         began = time.perf_counter()
         while batch := schedule.take(slots=1):
             yield run_batch(points[batch.point], batch)
-            if not workers and _ray_pays(schedule, time.perf_counter() - began):
+            if not workers and _ray_saves_time(schedule, time.perf_counter() - began):
                 break
     if schedule.remaining:
         with ray_session(workers, address):
             yield from on_ray(points, schedule, workers)
 
 
-def _ray_pays(schedule: Schedule, elapsed_s: float) -> bool:
-    """A first batch also loads or compiles code. Where the end is not known, as much is to come as has been."""
+def _ray_saves_time(schedule: Schedule, elapsed_s: float) -> bool:
+    """Whether running the remaining work in parallel would save more time than Ray costs.
+
+    A first batch is no guide, for it also loads or compiles code. Where the end is not known, the remaining time is
+    taken to be at least the elapsed time.
+    """
     if schedule.batches_finished < 2 and elapsed_s < LONGEST_COMPILING_S:
         return False
-    ahead_s = max(schedule.remaining * schedule.latest_seconds_each, elapsed_s if schedule.until_ci else 0)
-    side_by_side = max(min(cores(), schedule.remaining), 1)
-    return ahead_s * (1 - 1 / side_by_side) > RAY_COST_S
+    remaining_s = max(schedule.remaining * schedule.latest_seconds_each, elapsed_s if schedule.until_ci else 0)
+    parallel = max(min(cores(), schedule.remaining), 1)
+    return remaining_s * (1 - 1 / parallel) > RAY_COST_S

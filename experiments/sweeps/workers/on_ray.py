@@ -16,12 +16,13 @@ from ....world.inputs import Inputs
 from ..batches import Batch, Finished, Point, failed_batch
 from ..schedule import Schedule
 from .own_code import by_value, folders_of
-from .same_code import check_nodes, checked_task, unless_refused
+from .same_code import check_nodes, checked_task, raise_if_refused
 
 ATTEMPTS = 3
 
 
 def on_ray(points: Sequence[Point], schedule: Schedule, workers: int | None) -> Generator[Finished]:
+    """Run the remaining batches as Ray tasks, and yield each one's result. Call it inside a `ray_session`."""
     import ray
 
     pool = _Pool(points, schedule, workers)
@@ -33,6 +34,8 @@ def on_ray(points: Sequence[Point], schedule: Schedule, workers: int | None) -> 
 
 
 class _Pool:
+    """The tasks in flight, and the batches that must run again."""
+
     def __init__(self, points: Sequence[Point], schedule: Schedule, workers: int | None) -> None:
         import ray
 
@@ -44,11 +47,11 @@ class _Pool:
         distinct = {id(point.inputs): point.inputs for point in points}
         self.inputs = {key: ray.put(inputs) for key, inputs in distinct.items()}
         self.running: dict[Any, tuple[Batch, int]] = {}  # with how many could run at once when it was sent
-        self.again: deque[Batch] = deque()
+        self.retries: deque[Batch] = deque()
         self.deaths = Counter[Batch]()
 
     def fill(self) -> bool:
-        """Returns whether anything is running."""
+        """Submit batches until every slot is taken. Returns whether anything is running."""
         import ray
         from ray.cloudpickle.cloudpickle import dumps
 
@@ -56,7 +59,7 @@ class _Pool:
         at_once = min(self.workers or cores, cores)
         slots = at_once if at_once < cores or self.workers == 1 else 2 * cores
         while len(self.running) < slots and (
-            batch := self.again.popleft() if self.again else self.schedule.take(slots)
+            batch := self.retries.popleft() if self.retries else self.schedule.take(slots)
         ):
             point = self.points[batch.point]
             call = dumps((replace(point, inputs=Inputs()), batch, self.folders))
@@ -65,19 +68,19 @@ class _Pool:
         return bool(self.running)
 
     def collect(self, task: Any) -> Finished | None:
-        """None if its batch is to run again."""
+        """Return an ended task's result, or None if its batch is to run again."""
         import ray
         from ray import exceptions
 
         batch, at_once = self.running.pop(task)
         try:
-            finished, output, errors = unless_refused(ray.get(task))
+            finished, output, errors = raise_if_refused(ray.get(task))
         except (exceptions.OutOfMemoryError, MemoryError):
             return self._out_of_memory(batch, at_once)
         except exceptions.WorkerCrashedError:
-            return self._died(batch, "its worker", to_blame=bool(self.folders))
+            return self._died(batch, "its worker", own_code=bool(self.folders))
         except (exceptions.NodeDiedError, exceptions.LocalRayletDiedError, exceptions.ObjectLostError):
-            return self._died(batch, "its node", to_blame=False)
+            return self._died(batch, "its node", own_code=False)
         except exceptions.RayError as error:  # the cluster's fault, not the replication's: a rerun must try it again
             raise OSError(errno.EIO, f"Ray failed: {getattr(error, 'cause', error)!r}") from error
         print(output, end="")
@@ -96,17 +99,20 @@ class _Pool:
                 f"a Ray worker ran out of memory, so the sweep goes on with fewer. Next time: --workers {self.workers}"
             )
             warnings.warn(text, stacklevel=1)
-        self.again.append(batch)
+        self.retries.append(batch)
 
-    def _died(self, batch: Batch, what: str, to_blame: bool) -> Finished | None:
-        """Where the user's code may be to blame, a batch is halved until the replication that does it stands alone."""
+    def _died(self, batch: Batch, what: str, own_code: bool) -> Finished | None:
+        """Retry or give up a batch whose worker or node died.
+
+        Where the user's own code may be the cause, the batch is halved until one replication is left.
+        """
         point, first, end, _ = batch
         self.deaths[batch] += 1
-        if to_blame and end - first > 1:
-            self.again += self.schedule.halve(batch)
+        if own_code and end - first > 1:
+            self.retries += self.schedule.halve(batch)
         elif self.deaths[batch] < ATTEMPTS:
-            self.again.append(batch)
-        elif to_blame:
+            self.retries.append(batch)
+        elif own_code:
             return failed_batch(self.points[point], batch, f"{what} died {ATTEMPTS} times")
         else:
             text = f"a batch was lost {ATTEMPTS} times because {what} died. If memory is short, use fewer workers"

@@ -23,7 +23,7 @@ def folders_of(points: Sequence[Point]) -> set[Path]:
 
 @contextmanager
 def by_value(folders: set[Path]) -> Iterator[None]:
-    """Another machine cannot import the user's file or what lies beside it, so that code travels with the task."""
+    """Pickle the modules in these folders by value, because another machine cannot import them."""
     from ray import cloudpickle
 
     registered = cloudpickle.list_registry_pickle_by_value()  # by the caller, or by an enclosing sweep
@@ -37,8 +37,8 @@ def by_value(folders: set[Path]) -> Iterator[None]:
             cloudpickle.unregister_pickle_by_value(module)
 
 
-class Printed(io.TextIOBase):
-    """The beginning of what is written."""
+class CappedOutput(io.TextIOBase):
+    """A text stream that keeps only the beginning of what is written to it."""
 
     def __init__(self) -> None:
         self.text = ""
@@ -52,9 +52,9 @@ class Printed(io.TextIOBase):
 
 
 @contextmanager
-def at_home(folders: set[Path]) -> Iterator[tuple[Printed, Printed]]:
-    """On a worker: a late import finds the user's folders, if they are on this machine, and the streams are kept."""
+def worker_context(folders: set[Path]) -> Iterator[tuple[CappedOutput, CappedOutput]]:
+    """On a worker, put the user's folders on the import path, and capture standard output and standard error."""
     sys.path += [str(folder) for folder in folders if str(folder) not in sys.path]
-    output, errors = Printed(), Printed()
+    output, errors = CappedOutput(), CappedOutput()
     with redirect_stdout(output), redirect_stderr(errors):  # pyright: ignore[reportArgumentType]
         yield output, errors

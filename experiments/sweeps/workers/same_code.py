@@ -14,9 +14,9 @@ from ..folder import provenance
 
 
 def check_nodes(checked: Callable[..., Any]) -> None:
-    """Every node must have this cellcache installed. Shipping it would upload a whole checkout.
+    """Raise unless every node has this cellcache installed.
 
-    A single node refuses its first task, which is just as early.
+    Shipping it would upload a whole checkout. A single node is not asked: it refuses its first task, just as early.
     """
     import ray
     from ray.exceptions import RayError
@@ -32,7 +32,7 @@ def check_nodes(checked: Callable[..., Any]) -> None:
     ]
     for answer in asked:
         with suppress(RayError):  # as when it is killed for memory. Each task checks again
-            unless_refused(ray.get(answer))
+            raise_if_refused(ray.get(answer))
 
 
 def checked_task() -> Callable[..., Any]:
@@ -75,7 +75,8 @@ def checked_task() -> Callable[..., Any]:
     return checked
 
 
-def unless_refused(answer: Any) -> Any:
+def raise_if_refused(answer: Any) -> Any:
+    """Return a checked task's answer. A text is a refusal, and is raised."""
     if isinstance(answer, str):
         raise InputError(answer)
     return answer

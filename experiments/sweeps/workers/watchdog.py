@@ -1,4 +1,4 @@
-"""A sign when a batch does not end, as under a policy that hangs."""
+"""A warning when a batch does not end, as under a policy that hangs."""
 
 import time
 import warnings
@@ -9,12 +9,13 @@ from threading import Event, Thread
 from ..schedule import Schedule
 from ..summary import Sweep
 
-PATIENCE_S = 30.0
+WARN_AFTER_S = 30.0
 SLOWER = 10  # than a batch is expected to be
 
 
 @contextmanager
 def watched(schedule: Schedule) -> Iterator[None]:
+    """Warn, from a background thread, about a batch that runs for too long."""
     ended = Event()
     thread = Thread(target=_watch, args=(schedule, ended), daemon=True)
     thread.start()
@@ -26,13 +27,13 @@ def watched(schedule: Schedule) -> Iterator[None]:
 
 
 def _watch(schedule: Schedule, ended: Event) -> None:
-    """Only the oldest batch is named, for others may be waiting behind it. The signs come ever more seldom."""
-    patience_s = PATIENCE_S
-    while not ended.wait(PATIENCE_S / 30):
+    """Warn about the oldest running batch, at growing intervals. The others may only be waiting behind it."""
+    warn_after_s = WARN_AFTER_S
+    while not ended.wait(WARN_AFTER_S / 30):
         for (point, first, end, _), since_s in list(schedule.running.items())[:1]:
             age_s, usual_s = time.monotonic() - since_s, schedule.seconds_each.get(point, 0) * (end - first)
-            if age_s > max(patience_s, SLOWER * usual_s):
-                patience_s = 3 * age_s
+            if age_s > max(warn_after_s, SLOWER * usual_s):
+                warn_after_s = 3 * age_s
                 which = f"replication {first}" if end - first == 1 else f"one of the replications {first} to {end - 1}"
                 command = Sweep(schedule.store.folder).replay_command(point, first)
                 warnings.warn(

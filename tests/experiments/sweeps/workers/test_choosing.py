@@ -58,14 +58,14 @@ def test_a_lack_of_memory_stops_the_sweep_and_is_no_row(tmp_path):
     assert cellcache.sweep(SMALL, policies="hungry", reps=4, workers=1, out=tmp_path / "out").total("failed") == 0
 
 
-def test_a_policy_that_hangs_is_given_a_sign_with_its_replay(tmp_path, monkeypatch):
+def test_a_policy_that_hangs_draws_a_warning_with_its_replay(tmp_path, monkeypatch):
     @cellcache.policy("stuck")
     def stuck(world):
         deadline = time.monotonic() + 60
-        while not any("has not ended" in str(one.message) for one in signs) and time.monotonic() < deadline:
+        while not any("has not ended" in str(one.message) for one in caught) and time.monotonic() < deadline:
             time.sleep(0.02)
         return {}
 
-    monkeypatch.setattr(watchdog, "PATIENCE_S", 0.3)
-    with pytest.warns(UserWarning, match=r"replication 0 has not ended after .* --replication 0") as signs:
+    monkeypatch.setattr(watchdog, "WARN_AFTER_S", 0.3)
+    with pytest.warns(UserWarning, match=r"replication 0 has not ended after .* --replication 0") as caught:
         cellcache.sweep(SMALL, policies="stuck", reps=1, out=tmp_path)

@@ -13,7 +13,7 @@ import psutil
 import pytest
 from building import CELLCACHE, SMALL
 from pandas.testing import assert_frame_equal
-from processes import all_gone, assert_calling_program_passes, heed_ctrl_c, started, wait_until
+from processes import all_gone, assert_calling_program_passes, reset_sigint, started, wait_until
 from slow_sweep import with_plugin
 
 import cellcache
@@ -48,7 +48,7 @@ def test_sweeps_leave_the_calling_process_as_it_was_also_from_two_threads(tmp_pa
 
 def test_ctrl_c_while_ray_connects_stops_the_command_cleanly(tmp_path):
     line = [CELLCACHE, "sweep", "social", "--reps", "9000", "--workers", "2", "--out", tmp_path]
-    with started(line, stderr=subprocess.PIPE, preexec_fn=heed_ctrl_c) as driver:
+    with started(line, stderr=subprocess.PIPE, preexec_fn=reset_sigint) as driver:
         below = partial(psutil.Process(driver.pid).children, recursive=True)
         wait_until(lambda: any(map(is_a_starting_worker, below())))
         family = below()

@@ -11,7 +11,7 @@ import psutil
 import pytest
 from building import CELLCACHE, SMALL, command
 from pandas.testing import assert_frame_equal
-from processes import all_gone, heed_ctrl_c, kill, started, wait_until
+from processes import all_gone, kill, reset_sigint, started, wait_until
 from slow_sweep import arguments, with_plugin
 
 import cellcache
@@ -83,7 +83,7 @@ def test_a_sweep_over_time_is_the_same_on_one_and_two_workers(tmp_path):
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_a_stopped_driver_goes_on_where_it_was(tmp_path, expected, stop):
-    options = {"cwd": with_plugin(tmp_path), "stderr": subprocess.PIPE, "preexec_fn": heed_ctrl_c}
+    options = {"cwd": with_plugin(tmp_path), "stderr": subprocess.PIPE, "preexec_fn": reset_sigint}
     with started([CELLCACHE, *arguments("--workers", 2)], **options) as driver:
         wait_until(lambda: len(list(tmp_path.glob("out/parts/*.parquet"))) >= 3)
         family = psutil.Process(driver.pid).children(recursive=True)
