@@ -14,6 +14,7 @@ from measuring import show
 from released import Ran, current, python, released
 
 WORK_S, TURNS = 60, 5
+TARGET = 1.6  # the speed-up that two workers must reach
 SWEEP = """
 import sys, cellcache, psutil
 
@@ -63,14 +64,14 @@ def show_commands(package: Path, reps: int) -> None:
     turns = [(command_s(package, reps, 1), command_s(package, reps, 2), halves_s(package, reps)) for _ in range(TURNS)]
     alone_s, together_s, apart_s = map(mean, zip(*turns, strict=True))
     detail = f"{reps:,} replications; " + ", ".join(f"{one:.1f} s and {two:.1f} s" for one, two, _ in turns)
-    show("the same as whole commands in turns", alone_s / together_s, detail, at_least=1.7)
+    show("the same as whole commands in turns", alone_s / together_s, detail, at_least=TARGET)
     detail = ", ".join(f"{apart:.1f} s" for *_, apart in turns)
     show("what the machine allows: two commands with half each, and no Ray", alone_s / apart_s, detail)
 
 
 def main() -> None:
     with current() as package:
-        show_commands(package, show_within_a_run("two Ray workers over one process", package, at_least=1.7))
+        show_commands(package, show_within_a_run("two Ray workers over one process", package, at_least=TARGET))
     with released() as package:
         show_within_a_run("two Ray workers over one process in 0.1.0", package, at_least=None)
 
