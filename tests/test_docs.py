@@ -79,4 +79,4 @@ def test_the_melbourne_examples_give_the_manuals_figures(shared_data, tmp_path):
 def test_the_files_that_the_architecture_names_exist():
     named = re.findall(r"`([\w/]+/\w+\.py)`", (ROOT / "docs" / "architecture.md").read_text("utf-8"))
     assert named
-    assert [name for name in named if not (ROOT / name).exists() and not (ROOT / "experiments" / name).exists()] == []
+    assert [name for name in named if not (ROOT / name).exists()] == []
