@@ -1,8 +1,13 @@
-"""The decorators that compile loops with Numba."""
+"""The decorators that compile loops with Numba, and all the options that they give it.
+
+Numba compiles a function anew for each integer constant that compiled code passes to it. Pass constants to large
+functions as `arrays.int64`. `benchmarks/optimisations.py` shows what each departure from plain `njit` gains.
+"""
 
 import os
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -10,73 +15,104 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, config
-from numba.extending import lower_builtin, type_callable
-
-from .compiler import Loop
+from numba.extending import intrinsic, overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+ROOT = Path(__file__).parent
+# The folders that have compiled code. That of each uses only its own folder and those before it.
+FOLDERS = ("world", "protocols", "delivery", "kernels", "policies", "simulator")
 
-def compiled(function: Function, **options: Any) -> Function:
-    """Compile `function` with Numba on first use, and keep the machine code on disk.
+try:
+    _HAS_NRT_OPTION = hasattr(numba.core.cpu.CPUTargetOptions, "_nrt")  # pyright: ignore[reportAttributeAccessIssue]
+except AttributeError:
+    _HAS_NRT_OPTION = False
+
+
+def compiled(function: Function, *, counts_references: bool = True, forceinline: bool = False) -> Function:
+    """Compile `function` with Numba on first use, and cache the machine code on disk.
 
     Numba's cache notices neither a change in another file that the function calls into nor a change of
-    NUMBA_BOUNDSCHECK. Both go into the name under which the code is kept.
+    NUMBA_BOUNDSCHECK. Both go into the name under which the code is cached.
     """
-    if config.DISABLE_JIT:  # pyright: ignore[reportAttributeAccessIssue]
-        return function
-    function.__qualname__ += f"_{_fingerprint(function.__module__.split('.')[1]):08x}"
-    loop = Loop(function, {"_nrt": True} | options)
-    loop.enable_caching()
-    return cast(Function, loop)
+    function.__qualname__ += f"_{_source_key(function.__module__.split('.')[1]):08x}"
+    # Both are always given, because a function would otherwise take them from its first caller.
+    options: dict[str, Any] = {"forceinline": forceinline} | ({"_nrt": counts_references} if _HAS_NRT_OPTION else {})
+    try:
+        dispatcher: Any = numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # nowhere to write: a read-only installation, and no home folder
+        return cast(Function, numba.njit(**options)(function))
+    with suppress(AttributeError):  # `_cache` is private. Without it, Numba's own handling of errors remains.
+        dispatcher._cache = _TolerantCache(dispatcher._cache)
+    return dispatcher
 
 
-def compiled_in_place(function: Function, **options: Any) -> Function:
-    """`compiled`, for a function that neither makes nor returns an array.
+def compiled_in_place(function: Function) -> Function:
+    """Compile a function that neither makes nor returns an array.
 
-    Numba then counts no references, which is otherwise most of the cost of a call with tuples of arrays, and much
-    of the time that compiling takes.
+    Numba then need not count references, which is otherwise most of the cost of a call with tuples of arrays.
     """
-    return compiled(function, **options, _nrt=False)
+    return compiled(function, counts_references=False)
 
 
 def inlined(function: Function) -> Function:
-    """`compiled_in_place`, for a hot function with so many arrays that passing them costs more than its work."""
-    return compiled_in_place(function, forceinline=True)
+    """Compile as `compiled_in_place` does, and into each caller: for when passing arrays costs more than the work."""
+    return compiled(function, counts_references=False, forceinline=True)
+
+
+class _TolerantCache:
+    """A wrapper of Numba's cache for one function. A full disk or a damaged file costs a compilation, not a result."""
+
+    def __init__(self, wrapped: Any) -> None:
+        self._wrapped = wrapped
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._wrapped, name)
+
+    def load_overload(self, *arguments: Any, **keywords: Any) -> Any:
+        try:
+            return self._wrapped.load_overload(*arguments, **keywords)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(Exception):
+                self._wrapped.flush()  # an empty index, so that the next save succeeds
+            return None
+
+    def save_overload(self, *arguments: Any, **keywords: Any) -> None:
+        with suppress(Exception):
+            self._wrapped.save_overload(*arguments, **keywords)
 
 
 @cache
-def _fingerprint(folder: str) -> int:
+def _source_key(folder: str) -> int:
     sources = b"".join(path.read_bytes() for path in _sources(folder))
     return zlib.crc32(sources + os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
 
 
 def _sources(folder: str) -> list[Path]:
     """The files that the compiled code of `folder` can depend on."""
-    folders = [folder, "protocols"] if folder == "kernels" else [folder]
-    root = Path(__file__).parent
-    paths = [path for one in folders for path in sorted((root / one).rglob("*.py"))]
-    return [root / "arrays.py", root / "compiling.py", root / "compiler.py", root / "world" / "hashing.py", *paths]
+    folders = FOLDERS[: FOLDERS.index(folder) + 1] if folder in FOLDERS else (*FOLDERS, folder)
+    return sorted([*ROOT.glob("*.py"), *(path for one in folders for path in (ROOT / one).rglob("*.py"))])
 
 
 def prefetch(array: np.ndarray, row: Any) -> None:
     """In compiled code, have the processor start to load a row that will soon be needed. Any `row` is harmless."""
 
 
-@type_callable(prefetch)
-def _type_prefetch(_: Any) -> Any:
-    return lambda array, row: numba.void
+@overload(prefetch)
+def _compiled_prefetch(array: Any, row: Any) -> Any:
+    def of_row(array: Any, row: Any) -> None:
+        _prefetch_address(np.intp(array.ctypes.data) + np.intp(row) * array.strides[0])  # pyright: ignore
+
+    return of_row
 
 
-@lower_builtin(prefetch, numba.types.Array, numba.types.Integer)
-def _lower_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    row = context.cast(builder, arguments[1], signature.args[1], numba.intp)
-    offset = builder.mul(row, builder.extract_value(array.strides, 0))
-    address = cgutils.pointer_add(builder, array.data, offset, cgutils.voidptr_t)
-    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
-    to_read, into_all_caches, as_data = map(cgutils.int32_t, (0, 3, 1))
-    instruction = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-    builder.call(instruction, [address, to_read, into_all_caches, as_data])
-    return context.get_dummy_value()
+@intrinsic
+def _prefetch_address(typing_context: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointer, int32 = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, int32, int32, int32])
+        instruction = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        to_read, into_all_caches, as_data = int32(0), int32(3), int32(1)
+        builder.call(instruction, [builder.inttoptr(arguments[0], pointer), to_read, into_all_caches, as_data])
+
+    return numba.void(numba.intp), generate

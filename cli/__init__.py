@@ -6,9 +6,10 @@ import io
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from ..errors import InputError
-from ..notice import when_compiling
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 COMPILING = "Compiling the loops that this needs. That takes some seconds, and they are kept for later runs."
@@ -23,7 +24,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")  # a pipe on Windows is not UTF-8
     try:
-        with when_compiling(_say_compiling):
+        with _compiling_notice():
             app(prog_name="cellcache")
     except InputError as error:
         _stop(f"error: {error}", BAD_INPUT)
@@ -41,8 +42,27 @@ def main() -> None:
         _stop(f"error: the plug-in raised {describe_failure(error)}", BAD_INPUT)
 
 
-def _say_compiling() -> None:
-    sys.stderr.write(f"{COMPILING}\n")  # in one piece: the main thread may be writing too
+@contextmanager
+def _compiling_notice() -> Iterator[None]:
+    """Print one line to explain the wait when Numba first compiles a loop of ours."""
+    if not sys.argv[1:] or {"--help", "--version"} & set(sys.argv):  # these answer without importing Numba
+        yield
+        return
+    from numba.core.event import Event, Listener, install_listener
+
+    class Notice(Listener):
+        printed = False
+
+        def on_start(self, event: Event) -> None:
+            if not self.printed and str(event.data["dispatcher"].py_func.__module__).startswith("cellcache."):
+                self.printed = True
+                print(COMPILING, file=sys.stderr)
+
+        def on_end(self, event: Event) -> None:
+            pass
+
+    with install_listener("numba:compile", Notice()):
+        yield
 
 
 def _stop(message: str, code: int) -> None:
