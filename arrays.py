@@ -14,6 +14,8 @@ Flags = NDArray[np.bool_]
 
 # Numba tests each signed index for being negative. In the hottest loops that is a third of the time.
 index = cast(Callable[[Any], int], np.uint32)
+# Numba compiles a called function anew for each constant of type `int`, but only once for all of this type.
+int64 = cast(Callable[[Any], int], np.int64)
 
 BLOCK = 1 << 15  # rows
 

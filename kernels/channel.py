@@ -1,13 +1,13 @@
 """The compiled twin of `protocols.channel.fates`. An address is role << 32 | number."""
 
-from ..arrays import first_at_least
+from ..arrays import first_at_least, int64
 from ..compiling import compiled_in_place
 from ..protocols.channel.fates import DELAY, DUPLICATE, LOSS, SECOND_DELAY
 from ..protocols.channel.network import OTHER_SIDE, SIDE, Conditions, kind_code
 from ..world.hashing import mix64, uniform64
 
 NEVER = 2**62
-ACK = kind_code("ack")
+ACK = int64(kind_code("ack"))
 NUMBER = 2**32 - 1
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, owners_of, starts_of
+from ..arrays import Flags, Floats, Ints, int64, owners_of, starts_of
 from ..compiling import compiled_in_place
 from ..protocols.best_response import View, cooling, copy_marks, cover, respond, view_of
 from ..protocols.channel.network import Network
@@ -126,7 +126,7 @@ def _sweep(
     held, shown, told, told_before, believed, told_files, told_count = state[:7]
     moves, moved_round, called_round, calls, heard_round, _ = state[7:]
     first, count = views.starts[:, 0], len(order)
-    sweep = settled_round = 0
+    sweep = settled_round = int64(0)
     called = True
     while called:
         calls[:] = NEVER
@@ -183,7 +183,7 @@ def _sweep(
 def _flood(wire: Wire, graph: Graph, known: Ints, ready: Ints, sweep: int) -> bool:
     """Spread Again from the stations that call for it in the rounds `known`, which become those in which each first
     knew. Returns whether any called."""
-    now, called = 0, False
+    now, called, one = int64(0), False, int64(1)
     while now != NEVER:
         upcoming = NEVER
         for station in range(len(known)):
@@ -193,7 +193,7 @@ def _flood(wire: Wire, graph: Graph, known: Ints, ready: Ints, sweep: int) -> bo
                 called = True
                 for edge in range(graph.starts[station], graph.starts[station + 1]):
                     other = graph.neighbour[edge]
-                    arrival = max(carry(wire, STATION + station, STATION + other, AGAIN, sweep, 1, now), ready[other])
+                    arrival = max(carry(wire, STATION + station, STATION + other, AGAIN, sweep, one, now), ready[other])
                     if arrival < known[other]:
                         known[other], upcoming = arrival, min(upcoming, arrival)
         now = upcoming

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints, index
+from ..arrays import Ints, index, int64
 from ..compiling import compiled, compiled_in_place
 from ..protocols.channel.network import Network
 from ..protocols.interface.machine import Role
@@ -200,7 +200,7 @@ def _negotiate(
     all_ready = 0
     for ready in receiving.ready:
         all_ready = max(all_ready, ready)
-    sent, pending, now, settled_round, offered_round, direct = len(proposers.quota), 0, 0, 0, 0, False
+    sent, pending, now, settled_round, offered_round, direct = len(proposers.quota), 0, int64(0), 0, 0, False
     while pending or sent:
         now, arrived = now + 1, 0
         if direct:
@@ -321,4 +321,4 @@ def _messages(choices: Ints, offers: Offers, offer: int, proposing: Speakers, re
     """An offer's proposal and its rejection."""
     proposer = np.int64(offers.owner[offer])
     one, other = proposing.address[proposer], receiving.address[choices[offer]]
-    return (one, other, PROPOSE, proposer, 1), (other, one, REJECT, proposer, 1)
+    return (one, other, PROPOSE, proposer, int64(1)), (other, one, REJECT, proposer, int64(1))

@@ -6,7 +6,7 @@ asks when each message is heard, and counts the traffic afterwards.
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Ints, int64
 from ..compiling import compiled, compiled_in_place
 from ..protocols.transports.endpoints import BYTES_PER_NUMBER, HEADER_BYTES
 from .channel import NEVER, fate
@@ -52,11 +52,11 @@ def repeat_all(wire: Wire, sender: int, receivers: Ints, kind: int, numbers: Int
     """One message for each receiver that stands for good, as the last thing in a run. Returns when each is heard."""
     arrivals, end = np.empty(len(receivers), np.int64), now
     for at in range(len(receivers)):
-        arrivals[at] = first_heard(wire, (sender, receivers[at], kind, 0, numbers[at]), now)
+        arrivals[at] = first_heard(wire, (sender, receivers[at], kind, int64(0), numbers[at]), now)
     for row in wire.tally:
         end = max(end, row[LAST_ROUND])
     for at in range(len(receivers)):
-        said = sender, receivers[at], kind, 0, numbers[at]
+        said = sender, receivers[at], kind, int64(0), numbers[at]
         converse(wire, said, now, said, NEVER, min(end, wire.limit), True)
     return arrivals
 

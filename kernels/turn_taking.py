@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Ints, int64
 from ..compiling import compiled
 from ..protocols.channel.network import Network
 from ..protocols.interface.outcome import Outcome
@@ -62,7 +62,7 @@ def _play(
     """Follow the token. Returns the table of each player, or -1, and all claims."""
     table_of, loads = np.full(len(files), -1), np.zeros(len(stations), np.int64)
     claims = [(0, 0, 0, 0)][:0]
-    sender, turn, content = SCHEDULER, 0, 0
+    sender, turn, content = int64(SCHEDULER), int64(0), 0
     while content < len(files):
         player = turn % len(files)
         address, weight, own = FILE + files[player], weights[player], table_of[player]
@@ -79,7 +79,7 @@ def _play(
             if best != own and table >= 0:
                 loads[table] += sign * weight
                 room[table] -= sign * footprint[player]
-                arrival = carry(wire, address, STATION + stations[table], CLAIM, turn, 2, now)
+                arrival = carry(wire, address, STATION + stations[table], CLAIM, turn, int64(2), now)
                 claims.append((arrival, stations[table], files[player], int(sign > 0)))
         table_of[player], sender, turn = best, address, turn + 1
     rows = np.empty((len(claims), 4), np.int64)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Ints, int64
 from ..compiling import compiled_in_place
 from ..protocols.channel.network import Conditions, Network, kind_code
 from ..protocols.discovery.listening import Report
@@ -27,9 +27,9 @@ STATION, PROVIDER, FILE, SCHEDULER = (
 )
 
 
-def rows_of(messages: Sequence[type[BuiltIn]]) -> range:
+def rows_of(messages: Sequence[type[BuiltIn]]) -> list[int]:
     """The kinds of a plan's messages, as `carry` takes them."""
-    return range(REPORT + 1, REPORT + 1 + len(messages))
+    return [int64(REPORT + 1 + place) for place in range(len(messages))]
 
 
 class Wire(NamedTuple):
@@ -74,7 +74,7 @@ def carry(wire: Wire, sender: int, receiver: int, kind: int, subject: int, numbe
     """Send a message in round `now`. Returns the round of its first arrival, or NEVER if none is within the limit."""
     size_bytes = HEADER_BYTES + BYTES_PER_NUMBER * numbers
     if wire.conditions.perfect and now + 2 <= wire.limit:
-        count_flawless(wire.tally, wire.reliable, kind, 1, size_bytes, now)
+        count_flawless(wire.tally, wire.reliable, kind, int64(1), size_bytes, now)
         return now + 1
     given, tally, limit = wire.conditions, wire.tally, wire.limit
     out, back = link_hash(given.seed, sender, receiver), link_hash(given.seed, receiver, sender)
@@ -137,4 +137,4 @@ def _carry_all(
 ) -> None:
     for at in range(len(senders)):
         if rounds[at] <= wire.limit:
-            arrivals[at] = carry(wire, senders[at], receivers[at], kind, 0, numbers[at], rounds[at])
+            arrivals[at] = carry(wire, senders[at], receivers[at], kind, int64(0), numbers[at], rounds[at])
