@@ -16,15 +16,13 @@ COMPILING = "Compiling the loops that this needs. That takes some seconds, and t
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # by default, a fifth of any import goes on looking for garbage
-    atexit.register(gc.freeze)  # nor need it look when the process ends
+    atexit.register(gc.freeze)  # looking for garbage as the process ends would be a fifth of a short command
     from .commands import app
 
-    warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")  # a pipe on Windows is not UTF-8
     try:
-        with _compiling_notice():
+        with _plain_warnings(), _compiling_notice():
             app(prog_name="cellcache")
     except InputError as error:
         _stop(f"error: {error}", BAD_INPUT)
@@ -40,6 +38,17 @@ def main() -> None:
         if not plugin_frames(error):
             raise
         _stop(f"error: the plug-in raised {describe_failure(error)}", BAD_INPUT)
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Print each warning without its file and line."""
+    before = warnings.showwarning
+    warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+    try:
+        yield
+    finally:
+        warnings.showwarning = before
 
 
 @contextmanager
