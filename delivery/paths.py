@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..compiling import compiled_in_place, prefetch
+from ..compiling import compiled_in_place
 from ..world.world import World
 
 NO_HOP = -1
-AHEAD = 16  # requests
 
 
 class Paths(NamedTuple):
@@ -64,7 +63,6 @@ def _through_cells(
 ) -> None:
     """Fill in the first two hops. A cell has a backhaul hop for each provider, and an `other` for files of none."""
     for request in range(len(users)):
-        prefetch(provider, files[min(request + AHEAD, len(files) - 1)])
         user, file, missed = users[request], files[request], hit_link[request] < 0
         radio, backhaul = on_a_miss[user], first_backhaul[user] + (provider[file] if file >= 0 else other)
         hops[request, 0] = radio if missed else hit_link[request]
