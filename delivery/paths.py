@@ -12,8 +12,11 @@ NO_HOP = -1
 
 
 class Paths(NamedTuple):
-    """A request's hops are its cell's radio, on a miss its cell's backhaul, and the network's totals if those are
-    limited. The last entry of `pool` and `rate_mbps` is for NO_HOP: the pool -1, which is no limit."""
+    """The hops of every download, and the pool and the rate of each hop.
+
+    A request's hops are its cell's radio, on a miss its cell's backhaul, and the network's totals if those are
+    limited. The last entry of `pool` and `rate_mbps` is for NO_HOP: the pool -1, which is no limit.
+    """
 
     hops: Ints  # requests × the kinds of hop
     pool: Ints  # by hop
@@ -21,8 +24,11 @@ class Paths(NamedTuple):
 
 
 def paths_of(world: World, hit_link: Ints) -> Paths:
-    """A miss goes through the user's best station. The macro station serves users out of reach, and all misses where
-    the stations are devices."""
+    """Find the hops of each request.
+
+    A miss goes through the user's best station. The macro station serves users out of reach, and all misses where
+    the stations are devices.
+    """
     links, requests, settings, macro = world.links, world.requests, world.settings, len(world.stations)
     totals = [(settings.radio.total_mbps, True), (settings.backhaul.total_mbps, False)]
     totals = [(total_mbps, of_radio) for total_mbps, of_radio in totals if total_mbps]
@@ -43,7 +49,7 @@ def paths_of(world: World, hit_link: Ints) -> Paths:
     first_backhaul = len(radio_pool) + radio_pool[on_a_miss] * sources
     hops = np.empty((len(hit_link), 2 + len(totals)), np.int32)
     by_user = on_a_miss, first_backhaul
-    _through_cells(requests.user, requests.file, hit_link, *by_user, world.library.provider, sources - 1, hops)
+    _fill_cell_hops(requests.user, requests.file, hit_link, *by_user, world.library.provider, sources - 1, hops)
     for column, (_, of_radio) in enumerate(totals, 2):
         drawing = hops[:, 0] < len(links.station) if of_radio else hit_link < 0
         hops[:, column] = np.where(drawing, len(radio_pool) + backhaul_mbps.size + column - 2, NO_HOP)
@@ -51,7 +57,7 @@ def paths_of(world: World, hit_link: Ints) -> Paths:
 
 
 @compiled_in_place
-def _through_cells(
+def _fill_cell_hops(
     users: Ints,
     files: Ints,
     hit_link: Ints,

@@ -66,7 +66,9 @@ AT_ONCE = Timing(
 
 
 class Caches(NamedTuple):
-    """A cache is a ring of slots from the oldest to the newest, anchored at the slot with the station's number.
+    """The reactive caches of all stations.
+
+    A cache is a ring of slots from the oldest to the newest, anchored at the slot with the station's number.
 
     LFU keeps the files used only once in a second ring, so that it seldom has to search.
     """
@@ -110,7 +112,7 @@ class Caches(NamedTuple):
         )
 
     def serve(self, links: Links, requests: Requests, timing: Timing = AT_ONCE) -> Routes:
-        """The links must already leave out the stations that are not working."""
+        """Route the requests and update the caches. The links must leave out the stations that are not working."""
         link, in_cluster = replay(
             self, requests.user, requests.file, links.user_starts, links.stations_best_first, timing
         )
@@ -120,7 +122,7 @@ class Caches(NamedTuple):
         return Routes(link, in_cluster, link)
 
     def suspend(self, stations: Flags, first_s: float, end_s: float) -> None:
-        """These stations fetch nothing between the two times."""
+        """Pause these stations' fetching between the two times."""
         for station in np.flatnonzero(stations & (self.busy_s[:-1] > first_s)):
             slots = self.slot_of[:, station]
             self.since_s[slots[self.since_s[slots] > first_s]] += end_s - first_s
@@ -195,7 +197,7 @@ def _replay(
 
 @inlined
 def _store(caches: Caches, station: int, file: int, size: int) -> bool:
-    """Returns whether it did."""
+    """Store a file at a station, evicting others until it fits. Returns whether it was stored."""
     slots, slot_of, room, spare, count = caches.slots, caches.slot_of, caches.room, caches.spare, len(caches.room)
     caches.draws[0] += 1
     if size > caches.capacity[station] or (caches.chance < 1 and uniform64(caches.draws[0]) >= caches.chance):
@@ -245,7 +247,7 @@ def _append(slots: Ints, slot: int, ring: int) -> None:
 
 @inlined
 def queue_fetch(busy_s: Floats, timing: Timing, station: int, file: int, now_s: float) -> None:
-    """Afterwards `busy_s[station]` is when the copy arrives."""
+    """Queue a copy's fetch over the backhaul. Afterwards `busy_s[station]` is when the copy arrives."""
     size_mbit, rate_mbps = timing.size_mbit[file], timing.backhaul_mbps[station, timing.provider[file]]
     busy_s[-1] = max(busy_s[-1], now_s) + size_mbit / timing.total_mbps
     busy_s[station] = max(max(busy_s[station], now_s) + size_mbit / rate_mbps, busy_s[-1])

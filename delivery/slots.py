@@ -59,7 +59,9 @@ def _share(
     duration: Floats,
     met: Floats,
 ) -> None:
-    """Rates only change when a request comes or goes, so the slots in between are taken in one stride.
+    """Fill in `duration` and `met`, cell by cell.
+
+    Rates only change when a request comes or goes, so the slots in between are taken in one stride.
 
     A hopelessly overloaded cell would still take time quadratic in its requests. With more than a CROWD at once, a
     stride is therefore at least CROWD_ERROR of the quickest download under way.

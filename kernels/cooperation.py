@@ -45,7 +45,7 @@ class Views(NamedTuple):
 
 
 class State(NamedTuple):
-    """That of all stations."""
+    """The state of all stations' machines."""
 
     held: Flags  # by candidate
     shown: Flags  # what was held at the end of a round
@@ -121,7 +121,7 @@ def _view(views: Views, station: int) -> View:
 def _sweep(
     wire: Wire, views: Views, graph: Graph, state: State, order: Ints, seeds: Ints, ready: Ints, sweeps: int
 ) -> int:
-    """Returns the round of the last change."""
+    """Make all the moves, sweep after sweep. Returns the round of the last change."""
     starts, neighbours, back = graph
     held, shown, told, told_before, believed, told_files, told_count = state[:7]
     moves, moved_round, called_round, calls, heard_round, _ = state[7:]

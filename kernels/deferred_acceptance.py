@@ -19,7 +19,7 @@ from ..world.placement import Placement
 from ..world.world import World
 from .channel import NEVER
 from .discovery import hear_reports, listen
-from .repeating import Said, answer_heard, converse, first_heard
+from .repeating import MessageFields, answer_heard, first_heard, repeat_until_answered
 from .wire import STATION, Wire, carry, carry_all, count_flawless, rows_of
 
 ADVERT, PROPOSE, REJECT = rows_of(Matching.messages)
@@ -27,7 +27,7 @@ PROPOSED, HELD, REJECTED, CLOSED = 1, 2, 3, 4  # an offer is CLOSED once its pro
 CALENDAR = 1024  # rounds; mail that is due later than this goes round again
 
 
-class Speakers(NamedTuple):
+class SideAgents(NamedTuple):
     """For each member of one side: its agent's address, and the round from which that agent negotiates."""
 
     address: Ints
@@ -63,10 +63,10 @@ class Mail(NamedTuple):
 
 
 def settle_market(wire: Wire, market: Market) -> Outcome:
-    def speakers(role: Role, side: Side) -> Speakers:
-        return Speakers((role << 32) + np.arange(len(side.quota)), np.ones(len(side.quota), dtype=np.int64))
+    def agents_of(role: Role, side: Side) -> SideAgents:
+        return SideAgents((role << 32) + np.arange(len(side.quota)), np.ones(len(side.quota), dtype=np.int64))
 
-    sides = speakers(Role.PROPOSER, market.proposers), speakers(Role.RECEIVER, market.receivers)
+    sides = agents_of(Role.PROPOSER, market.proposers), agents_of(Role.RECEIVER, market.receivers)
     accepted, offered, (settled_round, _) = _settle(wire, market, *sides)
     return wire.outcome(accepted, offered, np.zeros(0, dtype=np.int64), settled_round)
 
@@ -84,8 +84,8 @@ def settle_matching(network: Network, limit: int, world: World, plan: Matching) 
     adverts = listen(wire, ADVERT, arrivals, listener, len(hosts), hops=2)
     advertised = None if adverts.arrived.all() else adverts.arrived.reshape(-1, len(hosts))[:, host]
     market = plan.market(world, reports.arrived, advertised)
-    files = Speakers(addresses[host], adverts.ready[host])
-    stations = Speakers(STATION + np.arange(len(world.stations)), reports.ready)
+    files = SideAgents(addresses[host], adverts.ready[host])
+    stations = SideAgents(STATION + np.arange(len(world.stations)), reports.ready)
     ready = np.concatenate([reports.ready, adverts.ready])
     if plan.proposers != Role.STATION:
         accepted, offered, (settled_round, _) = _settle(wire, market, files, stations)
@@ -96,9 +96,9 @@ def settle_matching(network: Network, limit: int, world: World, plan: Matching) 
 
 
 def _settle(
-    wire: Wire, market: Market, proposing: Speakers, receiving: Speakers
+    wire: Wire, market: Market, proposing: SideAgents, receiving: SideAgents
 ) -> tuple[Placement, Placement, tuple[int, int]]:
-    """For each receiver, the offers that it holds and those that are open to it; and when each last changed."""
+    """Negotiate a market. Returns the offers that each receiver holds, those open to it, and when each last changed."""
     proposers, receivers = market
     count = len(proposers.choices)
     long_lists = len(proposers.quota) * len(receivers.quota) <= 2 * len(receivers.choices)
@@ -114,10 +114,10 @@ def _settle(
         held_at=np.zeros(len(receivers.choices), np.int32),
     )
     # When each offer was first made, and first rejected. For None, Numba compiles nothing of the repeat transport.
-    spoken = np.full((count, 2), NEVER) if wire.repeats else None
-    settled_rounds = _negotiate(wire, market, offers, spoken, proposing, receiving, Mail.empty(len(offers.due)))
-    if spoken is not None:
-        _count_repeats(wire, proposers.choices, offers, spoken, proposing, receiving, wire.end)
+    first_sent = np.full((count, 2), NEVER) if wire.repeats else None
+    settled_rounds = _negotiate(wire, market, offers, first_sent, proposing, receiving, Mail.empty(len(offers.due)))
+    if first_sent is not None:
+        _count_repeats(wire, proposers.choices, offers, first_sent, proposing, receiving, wire.end)
     state = offers.state
 
     def pairs(chosen: Ints) -> Placement:
@@ -130,7 +130,7 @@ def _settle(
 
 
 def _ranks_by_table(proposers: Side, receivers: Side) -> Ints:
-    """For long lists, where a table of all pairs takes no more memory than `_ranks_by_sorting`."""
+    """Find each offer's rank in a table of all pairs, which for long lists takes no more memory than sorting."""
     table = np.full((len(receivers.quota), len(proposers.quota)), -1, np.int32)
     ranks = np.empty(len(proposers.choices), np.int32)
     _look_up_ranks(proposers, receivers, table, ranks)
@@ -181,9 +181,9 @@ def _negotiate(
     wire: Wire,
     market: Market,
     offers: Offers,
-    spoken: Ints | None,
-    proposing: Speakers,
-    receiving: Speakers,
+    first_sent: Ints | None,
+    proposing: SideAgents,
+    receiving: SideAgents,
     mail: Mail,
 ) -> tuple[int, int]:
     """Run the rounds. Returns the last in which a receiver's holdings changed, and a proposer's open offers.
@@ -228,7 +228,7 @@ def _negotiate(
                 for kind, number in ((PROPOSE, proposals), (REJECT, sent - proposals)):
                     count_flawless(wire.tally, wire.reliable, kind, number, HEADER_BYTES + BYTES_PER_NUMBER, now)
             else:
-                _post(wire, proposers.choices, offers, spoken, outbox[:sent], proposing, receiving, now)
+                _send_outbox(wire, proposers.choices, offers, first_sent, outbox[:sent], proposing, receiving, now)
     for receiver, first in enumerate(receivers.starts[:-1]):
         for entry in offers.held_at[first : first + offers.cutoff[receiver]]:
             if entry:
@@ -279,28 +279,28 @@ def _answer(
 
 
 @compiled_in_place
-def _post(
+def _send_outbox(
     wire: Wire,
     choices: Ints,
     offers: Offers,
-    spoken: Ints | None,
+    first_sent: Ints | None,
     outbox: Ints,
-    proposing: Speakers,
-    receiving: Speakers,
+    proposing: SideAgents,
+    receiving: SideAgents,
     now: int,
 ) -> None:
     """Send each offer's proposal or rejection. A proposal that comes before its receiver is ready waits for it."""
     for offer in outbox:
         proposal, rejection = _messages(choices, offers, offer, proposing, receiving)
         proposes = offers.state[offer] == PROPOSED
-        if spoken is None:
+        if first_sent is None:
             sender, receiver, kind, subject, numbers = proposal if proposes else rejection
             arrival = carry(wire, sender, receiver, kind, subject, numbers, now)
         elif proposes:
-            arrival, spoken[offer, 0] = first_heard(wire, proposal, now), now
+            arrival, first_sent[offer, 0] = first_heard(wire, proposal, now), now
         else:
-            arrival, spoken[offer, 1] = (
-                answer_heard(wire, proposal, spoken[offer, 0], rejection, now),
+            arrival, first_sent[offer, 1] = (
+                answer_heard(wire, proposal, first_sent[offer, 0], rejection, now),
                 now,
             )
         offers.due[offer] = max(arrival, receiving.ready[choices[offer]])
@@ -308,16 +308,18 @@ def _post(
 
 @compiled_in_place
 def _count_repeats(
-    wire: Wire, choices: Ints, offers: Offers, spoken: Ints, proposing: Speakers, receiving: Speakers, end: int
+    wire: Wire, choices: Ints, offers: Offers, first_sent: Ints, proposing: SideAgents, receiving: SideAgents, end: int
 ) -> None:
     for offer in range(len(offers.state)):
         if offers.state[offer]:
             proposal, rejection = _messages(choices, offers, offer, proposing, receiving)
-            converse(wire, proposal, spoken[offer, 0], rejection, spoken[offer, 1], end, True)
+            repeat_until_answered(wire, proposal, first_sent[offer, 0], rejection, first_sent[offer, 1], end, True)
 
 
 @compiled_in_place
-def _messages(choices: Ints, offers: Offers, offer: int, proposing: Speakers, receiving: Speakers) -> tuple[Said, Said]:
+def _messages(
+    choices: Ints, offers: Offers, offer: int, proposing: SideAgents, receiving: SideAgents
+) -> tuple[MessageFields, MessageFields]:
     """An offer's proposal and its rejection."""
     proposer = np.int64(offers.owner[offer])
     one, other = proposing.address[proposer], receiving.address[choices[offer]]

@@ -29,7 +29,7 @@ def listen(wire: Wire, kind: int, arrivals: Ints, listener: Ints, listeners: int
 
 
 def report_numbers(world: World, lately: Demand | None = None) -> Ints:
-    """How many each user's report carries."""
+    """How many numbers each user's report carries."""
     return 3 + np.diff(world.links.user_starts) + 2 * _entries(world.demand) + (2 * _entries(lately) if lately else 0)
 
 

@@ -25,7 +25,7 @@ from ..world.world import World
 from .discovery import report_numbers
 from .neighbours import Graph
 from .pooling import Pooling
-from .post import Post
+from .round_channel import RoundChannel
 from .wire import LAST_ROUND, REPORT, STATION, Wire, rows_of
 
 POLL, HOLDS, COUNTS, SHARES = rows_of(Gossiping.messages)
@@ -33,7 +33,10 @@ SENT_ROUND, SERIAL, FIRST, END, HEARD_ROUND = range(5)  # of a neighbour's lates
 
 
 class State(NamedTuple):
-    """By station, but for `latest`, which is by edge. All files ever held lie in one array: these are places in it."""
+    """The state of all machines: by station, but for `latest`, which is by edge.
+
+    All files ever held lie in one array, and `first` and `end` are places in it.
+    """
 
     first: Ints
     end: Ints
@@ -48,26 +51,26 @@ class State(NamedTuple):
 
 
 def settle_gossip(network: Network, limit: int, world: World, plan: Gossiping) -> Outcome:
-    town = _Town(Wire.of(network, limit, plan.messages), world, plan)
+    run = _GossipRun(Wire.of(network, limit, plan.messages), world, plan)
     agents = [Address(Role.STATION, one) for one in range(len(world.stations))]
-    outages = Outages(network.outages, {*agents, *(Address(Role.PROVIDER, one) for one in town.pooling.providers)})
+    outages = Outages(network.outages, {*agents, *(Address(Role.PROVIDER, one) for one in run.pooling.providers)})
     for now in range(1, limit + 1):
         for agent, kind in outages.returning(now):
             if kind == "restart":
-                town.boot(agent, now)
+                run.boot(agent, now)
         for agent, kind in outages.failing(now):
             if agent.role == Role.STATION and (kind != "pause" or now == 1):
-                town.show(agent.number, now, blank=kind != "pause")
-        town.step(now, np.array([role << 32 | number for role, number in outages.kind_of], dtype=np.int64))
-    town.wire.tally[REPORT, LAST_ROUND] = plan.last_round(network)
+                run.show(agent.number, now, blank=kind != "pause")
+        run.step(now, np.array([role << 32 | number for role, number in outages.kind_of], dtype=np.int64))
+    run.wire.tally[REPORT, LAST_ROUND] = plan.last_round(network)
     blank = np.isin(np.arange(len(agents)), [one.number for one in outages.blank if one.role == Role.STATION])
-    outcome = town.wire.outcome(
-        Placement.from_lists(town.shown), town.believed(~blank), np.zeros(0, np.int64), town.settled_round
+    outcome = run.wire.outcome(
+        Placement.from_lists(run.shown), run.believed(~blank), np.zeros(0, np.int64), run.settled_round
     )
     return replace(outcome, down=outages.blank, last_outage_round=outages.last_round)
 
 
-class _Town:
+class _GossipRun:
     def __init__(self, wire: Wire, world: World, plan: Gossiping) -> None:
         links, count = world.links, len(world.stations)
         self.wire, self.world, self.lately = wire, world, plan.lately
@@ -75,16 +78,16 @@ class _Town:
         self.graph = graph = Graph.of(links)
         self.owner = owners_of(graph.starts)
         self.state = State._make([*np.zeros((9, count), np.int64), np.zeros((len(graph.back), 5), np.int64)])
-        self.reports = Post(wire, REPORT, links.user, STATION + links.station)
-        self.polls = Post(wire, POLL, STATION + links.station, links.user)
-        self.holds = Post(wire, HOLDS, STATION + self.owner, STATION + graph.neighbour)
+        self.reports = RoundChannel(wire, REPORT, links.user, STATION + links.station)
+        self.polls = RoundChannel(wire, POLL, STATION + links.station, links.user)
+        self.holds = RoundChannel(wire, HOLDS, STATION + self.owner, STATION + graph.neighbour)
         self.pooling = Pooling(wire, (COUNTS, SHARES), world, plan.files_by_provider(world))
         self.report_numbers = report_numbers(world, plan.lately)[links.user]
         self.reported = np.zeros(len(links), dtype=bool)
         self.informed, self.unsurveyed = np.zeros((2, count), dtype=bool)  # it has any report; one that is new to it
         self.files, self.filled = np.empty(count, np.int64), 0
         self.shown, self.settled_round = [self.files[:0]] * count, 0
-        self.choosers = [self._born(station) for station in range(count)]
+        self.choosers = [self._new_chooser(station) for station in range(count)]
 
     def boot(self, agent: Address, now: int) -> None:
         if agent.role == Role.PROVIDER:
@@ -97,11 +100,11 @@ class _Town:
         self.reported[links.by_station[links.station_starts[station] : links.station_starts[station + 1]]] = False
         self.informed[station] = self.unsurveyed[station] = False
         self.pooling.forget_at_station(station)
-        self.choosers[station] = self._born(station)
+        self.choosers[station] = self._new_chooser(station)
         self.show(station, now)
 
     def show(self, station: int, now: int, blank: bool = False) -> None:
-        """What the observer sees of its cache."""
+        """Update what the observer sees of a station's cache."""
         files = self.files[:0] if blank else self.choosers[station].files
         if not np.array_equal(files, self.shown[station]):
             self.shown[station], self.settled_round = files, now
@@ -113,17 +116,17 @@ class _Town:
         for station in np.flatnonzero(up & (state.last_round == 0)).tolist():
             self.show(station, now)
         self._hear_users(now, down, up)
-        _wake(state, graph, up, now)
+        _note_returns(state, graph, up, now)
         for sent_round, edges, told in self.holds.arriving(now, down):
-            _hear(state, graph, edges, self.owner, told, sent_round, now)
+            _receive_holds(state, graph, edges, self.owner, told, sent_round, now)
         self.pooling.step(now, down, self.rules.pools(now), up & self.informed, self._chooser)
         for station in _movers(state, up & self.informed, now).tolist():
             chooser = self._chooser(station)
-            if chooser.move(now, self.files, *_heard(state, graph, station, self.rules.hop_rounds)):
-                self._keep(station, chooser.files)
+            if chooser.move(now, self.files, *_neighbours_files(state, graph, station, self.rules.hop_rounds)):
+                self._store_files(station, chooser.files)
                 state.changed_round[station] = self.settled_round = now
                 self.shown[station] = chooser.files
-        edges, numbers = _tell(state, graph, up, now)
+        edges, numbers = _outgoing_holds(state, graph, up, now)
         self.holds.send(now, edges, numbers, np.array([state.serial, state.first, state.end]))
 
     def believed(self, living: Flags) -> Placement:
@@ -144,14 +147,14 @@ class _Town:
             self.polls.send(now, links, len(links))
 
     def _chooser(self, station: int) -> Chooser:
-        """With all the reports that have come."""
+        """A station's chooser, brought up to date with the reports that have come."""
         chooser = self.choosers[station]
         if self.unsurveyed[station]:
             self.unsurveyed[station] = False
             chooser.hear_users(survey_links(self.world, chooser.site, self.reported, lately=self.lately))
         return chooser
 
-    def _born(self, station: int) -> Chooser:
+    def _new_chooser(self, station: int) -> Chooser:
         neighbours = self.graph.neighbour[self.graph.starts[station] : self.graph.starts[station + 1]]
         chooser = Chooser(Sites.of(self.world, np.array([station]), spectrum=False), neighbours, self.rules)
         self.state.seed[station], self.state.changed_round[station] = (
@@ -159,10 +162,10 @@ class _Town:
             1 if len(chooser.files) else -ROUTINE_ROUNDS,
         )
         self.state.moves_from[station] = self.rules.first_move
-        self._keep(station, chooser.files)
+        self._store_files(station, chooser.files)
         return chooser
 
-    def _keep(self, station: int, files: Ints) -> None:
+    def _store_files(self, station: int, files: Ints) -> None:
         first, self.filled = self.filled, self.filled + len(files)
         if self.filled > len(self.files):
             self.files = np.resize(self.files, 2 * self.filled)
@@ -171,7 +174,7 @@ class _Town:
 
 
 @compiled
-def _wake(state: State, graph: Graph, up: Flags, now: int) -> None:
+def _note_returns(state: State, graph: Graph, up: Flags, now: int) -> None:
     for station in np.flatnonzero(up):
         if now > state.last_round[station] + 1:
             state.latest[graph.starts[station] : graph.starts[station + 1], HEARD_ROUND] = now
@@ -180,8 +183,8 @@ def _wake(state: State, graph: Graph, up: Flags, now: int) -> None:
 
 
 @compiled
-def _hear(state: State, graph: Graph, edges: Ints, owner: Ints, told: Ints, sent_round: int, now: int) -> None:
-    """`told` has rows for the serial number and the place of the files, by sender."""
+def _receive_holds(state: State, graph: Graph, edges: Ints, owner: Ints, told: Ints, sent_round: int, now: int) -> None:
+    """Take in the Holds on `edges`. `told` has rows for the serial number and the place of the files, by sender."""
     latest, back, neighbour = state.latest, graph.back, graph.neighbour
     for edge in edges:
         own, sender, receiver = back[edge], owner[edge], neighbour[edge]
@@ -204,7 +207,7 @@ def _movers(state: State, able: Flags, now: int) -> Ints:
 
 
 @compiled
-def _heard(state: State, graph: Graph, station: int, hop_rounds: int) -> tuple[Ints, Ints]:
+def _neighbours_files(state: State, graph: Graph, station: int, hop_rounds: int) -> tuple[Ints, Ints]:
     """Where each neighbour's files begin and end. A silent one has none."""
     own = state.latest[graph.starts[station] : graph.starts[station + 1]]
     since = state.last_round[station] - silence_rounds(
@@ -217,7 +220,7 @@ def _heard(state: State, graph: Graph, station: int, hop_rounds: int) -> tuple[I
 
 
 @compiled
-def _tell(state: State, graph: Graph, up: Flags, now: int) -> tuple[Ints, int]:
+def _outgoing_holds(state: State, graph: Graph, up: Flags, now: int) -> tuple[Ints, int]:
     """The edges on which Holds are sent, and how many numbers they carry."""
     edges, count, numbers = np.empty(len(graph.back), np.int64), 0, 0
     for station in np.flatnonzero(up):
@@ -231,10 +234,10 @@ def _tell(state: State, graph: Graph, up: Flags, now: int) -> tuple[Ints, int]:
 
 @compiled
 def _believed(state: State, graph: Graph, living: Flags, files: Ints, hop_rounds: int) -> Ints:
-    """Each as station << 32 | file, perhaps more than once."""
+    """The copies that living neighbours believe in, each as station << 32 | file, perhaps more than once."""
     holder = np.full(len(files), -1)
     for station in np.flatnonzero(living):
-        firsts, ends = _heard(state, graph, station, hop_rounds)
+        firsts, ends = _neighbours_files(state, graph, station, hop_rounds)
         for at in range(len(firsts)):
             for place in range(firsts[at], ends[at]):
                 holder[place] = graph.neighbour[graph.starts[station] + at]

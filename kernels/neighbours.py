@@ -9,7 +9,7 @@ from ..world.space.links import Links
 
 
 class Graph(NamedTuple):
-    """An edge leads from a station to each neighbour. `back` is the edge in the other direction."""
+    """The edges from each station to its neighbours. `back` is the edge in the other direction."""
 
     starts: Ints
     neighbour: Ints

@@ -8,7 +8,7 @@ from ..arrays import Flags, Ints
 from ..protocols.gossip.choosing import Chooser
 from ..protocols.gossip.forecast import Counted, pool
 from ..world.world import World
-from .post import Post
+from .round_channel import RoundChannel
 from .wire import PROVIDER, STATION, Wire
 
 
@@ -18,7 +18,7 @@ class Pooling:
         self.library, shape = world.library, (len(world.stations), len(files_of))
         station, place = np.indices(shape).reshape(2, -1)
         ends = STATION + station, PROVIDER + np.array(self.providers, dtype=np.int64)[place]
-        self.counts, self.shares = Post(wire, kinds[0], *ends), Post(wire, kinds[1], *ends[::-1])
+        self.counts, self.shares = RoundChannel(wire, kinds[0], *ends), RoundChannel(wire, kinds[1], *ends[::-1])
         self.counts_round, self.shares_round = np.zeros((2, *shape), np.int64)
         self.latest: list[dict[int, Counted]] = [{} for _ in files_of]
 
@@ -35,7 +35,7 @@ class Pooling:
         if not self.providers:
             return
         for sent_round, routes, shares in self.shares.arriving(now, down):
-            for station, place in self._news(routes, self.shares_round, sent_round):
+            for station, place in self._newest(routes, self.shares_round, sent_round):
                 chooser(station).hear_provider(self.providers[place], shares[place])
         self._answer(now, down)
         if due[0]:
@@ -52,7 +52,7 @@ class Pooling:
         if not (mail := self.counts.arriving(now, down)):
             return
         for sent_round, routes, counted in mail:
-            for station, place in self._news(routes, self.counts_round, sent_round):
+            for station, place in self._newest(routes, self.counts_round, sent_round):
                 self.latest[place][station] = counted[station]
         asking = np.unique(np.concatenate([routes for _, routes, _ in mail]))
         places = (asking % len(self.providers)).tolist()
@@ -62,7 +62,7 @@ class Pooling:
         }
         self.shares.send(now, asking, sum(4 + len(self.files[place]) for place in places), shares)
 
-    def _news(self, routes: Ints, heard_round: Ints, sent_round: int) -> list[list[int]]:
+    def _newest(self, routes: Ints, heard_round: Ints, sent_round: int) -> list[list[int]]:
         """The station and the place of each route on which this is the newest message yet."""
         routes = routes[heard_round.flat[routes] < sent_round]
         heard_round.flat[routes] = sent_round

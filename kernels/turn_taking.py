@@ -25,7 +25,7 @@ def settle_turns(network: Network, limit: int, world: World, plan: TurnTaking) -
     token = first_token(rows, world.capacity[stations], stations, np.arange(len(world.library)))
     files, weights, subcarriers = map(np.array, (token.game.files, token.game.weights, token.game.subcarriers))
     players = files, weights, world.footprint[files]
-    table, claims = _play(wire, *players, stations, subcarriers, np.array(token.room), token.numbers, now)
+    table, claims = _follow_token(wire, *players, stations, subcarriers, np.array(token.room), token.numbers, now)
     believed = Placement.from_pairs(stations[table[table >= 0]], files[table >= 0], len(world.stations))
     held = _held(claims, world, wire.limit)
     rounds = np.unique(claims[claims[:, 0] != NEVER, 0])[::-1].tolist()
@@ -48,7 +48,7 @@ def _held(claims: Ints, world: World, now: int) -> Placement:
 
 
 @compiled
-def _play(
+def _follow_token(
     wire: Wire,
     files: Ints,
     weights: Ints,

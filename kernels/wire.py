@@ -33,7 +33,10 @@ def rows_of(messages: Sequence[type[BuiltIn]]) -> list[int]:
 
 
 class Wire(NamedTuple):
-    """`codes` and `tally` have a row for each kind. A last round beyond `limit` means that work was left undone."""
+    """A negotiation's channel and transport, with the count of its traffic.
+
+    `codes` and `tally` have a row for each kind. A last round beyond `limit` means that work was left undone.
+    """
 
     conditions: Conditions
     reliable: bool
@@ -60,7 +63,7 @@ class Wire(NamedTuple):
         return min(int(self.tally[:, LAST_ROUND].max(initial=1)), self.limit)
 
     def outcome(self, held: Placement, believed: Placement, ready: Ints, settled_round: int) -> Outcome:
-        """`ready` is the round in which each listener finished discovery."""
+        """The negotiation's result. `ready` is the round in which each listener finished discovery."""
         rounds, converged = self.end, bool(self.tally[:, LAST_ROUND].max() <= self.limit)
         kind_of = {kind_code(kind): kind for kind in BUILT_IN}
         rows = zip(self.codes.tolist(), self.tally.tolist(), strict=True)

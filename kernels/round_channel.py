@@ -12,8 +12,11 @@ from .channel import NEVER, fate
 from .wire import BYTES, LOST, SENT, Wire
 
 
-class Post:
-    """Messages of one kind. Each travels on a numbered route, and its subject is the round in which it is sent."""
+class RoundChannel:
+    """The messages of one kind that are under way.
+
+    Each travels on a numbered route, and its subject is the round in which it is sent.
+    """
 
     def __init__(self, wire: Wire, kind: int, senders: Ints, receivers: Ints) -> None:
         self.wire = wire
@@ -22,7 +25,7 @@ class Post:
         self._calendar: defaultdict[int, list[tuple[int, Ints, Any]]] = defaultdict(list)
 
     def send(self, now: int, routes: Ints, numbers: int, content: Any = None) -> None:
-        """`numbers` is how many all of them carry together. `content` is handed over with each arrival."""
+        """Send a message on each route. Together they carry `numbers`, and `content` comes with each arrival."""
         if not len(routes):
             return
         tally = self.wire.tally[self.kind]
