@@ -8,6 +8,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any, cast
 
 from ..errors import InputError
 
@@ -63,7 +64,8 @@ def _compiling_notice() -> Iterator[None]:
         printed = False
 
         def on_start(self, event: Event) -> None:
-            if not self.printed and str(event.data["dispatcher"].py_func.__module__).startswith("cellcache."):
+            function = cast(dict[str, Any], event.data)["dispatcher"].py_func
+            if not self.printed and str(function.__module__).startswith("cellcache."):
                 self.printed = True
                 print(COMPILING, file=sys.stderr)
 
