@@ -13,7 +13,7 @@ setup: .venv/.tools
 .venv/.product: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(INSTALL) --editable .
-	@echo "Compiling the fast engine: about half a minute, once."
+	@echo "Compiling the fast engine: under a minute, once."
 	$(BIN)/cellcache run helpers --set bound=true --set bound_method=lagrangian \
 	    --policy ufc,restaurant-game,cooperative,gossip,lru,random,round-robin > /dev/null
 	touch $@

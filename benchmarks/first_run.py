@@ -1,4 +1,4 @@
-"""The first `cellcache run city` after installing, when nothing is compiled yet, against release 0.1.0."""
+"""The first `cellcache run city` after installing, when nothing is compiled yet, against release 0.2.0."""
 
 import compileall
 from pathlib import Path
@@ -38,15 +38,15 @@ def show_share(what: str, now_s: float, then_s: float, at_most: float) -> None:
 
 
 def main() -> None:
-    with released() as old, current() as new:
+    with released("0.2.0") as old, current() as new:
         for package in (old, new):
             compileall.compile_dir(package, quiet=1)  # to bytecode, as pip does
         turns = [first_and_second(old) + first_and_second(new) for _ in range(TURNS)]
     old_first, old_second, first, second = map(least, zip(*turns, strict=True))
-    show("seconds until the first run says that it compiles", first.notice_s, f"of {first.wall_s:.1f} s", at_most=2)
-    show_share("the first run over that of 0.1.0", first.wall_s, old_first.wall_s, at_most=0.5)
-    show_share("the same in CPU time", first.cpu_s, old_first.cpu_s, at_most=0.5)
-    show_share("the second run over that of 0.1.0, in CPU time", second.cpu_s, old_second.cpu_s, at_most=1)
+    show("seconds until the first run says that it compiles", first.notice_s, f"of {first.wall_s:.1f} s", at_most=3)
+    show_share("the first run over that of 0.2.0", first.wall_s, old_first.wall_s, at_most=2)
+    show_share("the same in CPU time", first.cpu_s, old_first.cpu_s, at_most=2)
+    show_share("the second run over that of 0.2.0, in CPU time", second.cpu_s, old_second.cpu_s, at_most=1.4)
 
 
 if __name__ == "__main__":

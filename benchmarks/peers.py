@@ -71,7 +71,7 @@ def by_replay(trace: Path) -> int:
 
 
 def by_run(trace: Path, **room: float) -> int:
-    """The whole product: it also builds a world, and times every download."""
+    """Count the hits through `cellcache.run`, which also builds a world and times every download."""
     keys = {"stations": {"count": 1, "range_m": 1e9, **room}, "users": {"count": 1}}
     return cellcache.run(keys | {"demand": {"file": trace, "train_fraction": 0}}, policies="lru")["lru"].hits
 

@@ -1,4 +1,4 @@
-"""Release 0.1.0 and today's code, each as a fresh folder, and Python started on one of them."""
+"""An earlier release and today's code, each as a fresh folder, and Python started on one of them."""
 
 import os
 import resource
@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-RELEASED_COMMIT = "5b4b505"
+COMMITS = {"0.1.0": "5b4b505", "0.2.0": "3bc3745"}
 ROOT = Path(__file__).parents[1]
 
 
@@ -23,7 +23,7 @@ class Ran(NamedTuple):
 
 
 def python(package: Path, *arguments: str, **variables: str) -> Ran:
-    """From the interpreter's start to its end. It keeps bytecode, as an installation does."""
+    """Run Python on a package, and time it from start to end. It keeps bytecode, as an installation does."""
     inherited = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     environment = inherited | variables | {"PYTHONPATH": str(package)}
     started, cpu_before_s = time.perf_counter(), _children_cpu_s()
@@ -38,10 +38,10 @@ def python(package: Path, *arguments: str, **variables: str) -> Ran:
 
 
 @contextmanager
-def released() -> Iterator[Path]:
-    """A temporary folder whose `cellcache` is the released commit."""
+def released(version: str = "0.1.0") -> Iterator[Path]:
+    """A temporary folder whose `cellcache` is that release."""
     with TemporaryDirectory() as folder:
-        archive = _git("archive", "--prefix=cellcache/", RELEASED_COMMIT)
+        archive = _git("archive", "--prefix=cellcache/", COMMITS[version])
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         yield Path(folder)
 

@@ -8,6 +8,7 @@ BENCHMARKS = (
     "engines",
     "agents_engine",
     "first_run",
+    "optimisations",
     "peers",
     "reading",
     "workers",
