@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from typing import Any, cast
 
 from ..errors import InputError
+from .exit_codes import BAD_INPUT, FAILED
 
-BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 COMPILING = "Compiling the loops that this needs. That takes some seconds, and they are kept for later runs."
 
 

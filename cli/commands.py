@@ -10,7 +10,7 @@ from typer import Argument, Exit, Option, Typer
 
 from .. import __version__
 from ..errors import InputError, unknown
-from . import FAILED
+from .exit_codes import FAILED
 from .options import (
     Engine,
     Json,

@@ -17,7 +17,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
-from . import INTERRUPTED
+from .exit_codes import INTERRUPTED
 
 Column = tuple[str, Sequence[str]]
 GAP = 2  # between the columns of a table
@@ -112,14 +112,16 @@ def round_counter() -> Iterator[Callable[[int], None]]:
 def resumable(folder: Path) -> Iterator[None]:
     """On Ctrl-C, SIGTERM or a failed write, say that nothing is lost and how to go on."""
     advice = f"What was finished is kept in {folder}. Run the same command again to go on."
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield
-    except (KeyboardInterrupt, SystemExit):  # Ray turns SIGTERM into SystemExit
+    except (KeyboardInterrupt, SystemExit):  # while it starts, Ray turns SIGTERM into SystemExit
         print(f"Stopped. {advice}", file=sys.stderr)
         sys.exit(INTERRUPTED)
     except OSError as error:
         raise OSError(error.errno, f"{error.strerror}. {advice}", error.filename) from error
+    finally:
+        signal.signal(signal.SIGTERM, handler)
 
 
 @contextmanager

@@ -10,11 +10,10 @@ import numpy as np
 from ..arrays import Ints, index, int64
 from ..compiling import compiled, compiled_in_place
 from ..protocols.channel.network import Network
-from ..protocols.interface.machine import Role
+from ..protocols.interface.machine import BYTES_PER_NUMBER, HEADER_BYTES, Role
 from ..protocols.interface.market import Market, Side
 from ..protocols.interface.outcome import Outcome
 from ..protocols.matching import Matching
-from ..protocols.transports.endpoints import BYTES_PER_NUMBER, HEADER_BYTES
 from ..world.placement import Placement
 from ..world.world import World
 from .channel import NEVER

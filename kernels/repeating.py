@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Ints, int64
 from ..compiling import compiled, compiled_in_place
-from ..protocols.transports.endpoints import BYTES_PER_NUMBER, HEADER_BYTES
+from ..protocols.interface.machine import BYTES_PER_NUMBER, HEADER_BYTES
 from .channel import NEVER, fate
 from .wire import BYTES, LAST_ROUND, LOST, RETRANSMITTED, SENT, Wire
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Ints
 from ..compiling import compiled
-from ..protocols.transports.endpoints import BYTES_PER_NUMBER, HEADER_BYTES
+from ..protocols.interface.machine import BYTES_PER_NUMBER, HEADER_BYTES
 from .channel import NEVER, fate
 from .wire import BYTES, LOST, SENT, Wire
 

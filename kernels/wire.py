@@ -14,9 +14,8 @@ from ..arrays import Ints, int64
 from ..compiling import compiled_in_place
 from ..protocols.channel.network import Conditions, Network, kind_code
 from ..protocols.discovery.listening import Report
-from ..protocols.interface.machine import BUILT_IN, BuiltIn, Role
+from ..protocols.interface.machine import BUILT_IN, BYTES_PER_NUMBER, HEADER_BYTES, BuiltIn, Role
 from ..protocols.interface.outcome import Outcome, Tally, Traffic
-from ..protocols.transports.endpoints import BYTES_PER_NUMBER, HEADER_BYTES
 from ..world.placement import Placement
 from .channel import ACK, NEVER, copies, in_burst, is_cut, link_hash, passing_chance
 

@@ -12,7 +12,7 @@ os.environ |= {"OPENBLAS_NUM_THREADS": "1", "RAY_worker_niceness": "0"}
 from cellcache.policies.registry import POLICIES
 from cellcache.simulator.measures.own import OWN_MEASURES
 
-gc.set_threshold(50_000)  # as the command does
+gc.set_threshold(50_000)  # a fifth of any import would go on looking for garbage
 
 # These start first, so that no process is left alone with one of them at the end.
 LONGEST = [

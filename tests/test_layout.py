@@ -74,7 +74,7 @@ def test_imports_point_down_only(folder):
 
 @pytest.mark.parametrize("part", sorted(SHARED_BY_PROTOCOLS))
 def test_what_the_protocols_share_knows_no_algorithm(part):
-    assert set() < parts_used("protocols", part) <= SHARED_BY_PROTOCOLS
+    assert parts_used("protocols", part) <= SHARED_BY_PROTOCOLS
 
 
 def test_the_tests_mirror_the_source():

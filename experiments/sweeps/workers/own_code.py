@@ -13,7 +13,7 @@ MOST_PRINTED = 100_000  # characters of a batch, on each stream
 
 
 def folders_of(points: Sequence[Point]) -> set[Path]:
-    """Where they were written. Empty if only built-in code runs."""
+    """The folders of the user's policies and measures. Empty if only built-in code runs."""
     functions = {
         id(one.function): one.function for point in points for one in point.scenario.policies if not one.built_in
     }
