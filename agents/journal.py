@@ -11,7 +11,7 @@ from ..arrays import Flags, Ints
 from ..protocols.discovery.listening import is_listening
 from ..protocols.interface.machine import Address, Role
 from ..protocols.transports.endpoints import Packet
-from ..protocols.transports.membership import WatchfulNode
+from ..protocols.transports.membership import HeartbeatNode
 from .members import Member
 
 _EVENTS = {"crash": "crashes", "restart": "restarts", "pause": "pauses", "back": "returns"}
@@ -87,7 +87,7 @@ class Journal:
         if event:
             self.last_change["outage"] = now
             self._log(Change(now, agent, _EVENTS[event]))
-        if isinstance(node, WatchfulNode) and state.epoch < node.epoch:
+        if isinstance(node, HeartbeatNode) and state.epoch < node.epoch:
             state.epoch, state.ranked = node.epoch, False
             self._log(Change(now, agent, "starts afresh"))
         if agent.role == self.holders and (holdings := frozenset(node.holdings())) != state.holdings:
@@ -96,7 +96,7 @@ class Journal:
         if (beliefs := frozenset(machine.beliefs())) != state.beliefs:
             self._believes(now, agent, state.beliefs, beliefs)
             state.beliefs = beliefs
-        if (suspects := frozenset(node.suspects if isinstance(node, WatchfulNode) else ())) != state.suspects:
+        if (suspects := frozenset(node.suspects if isinstance(node, HeartbeatNode) else ())) != state.suspects:
             for peer in () if event else sorted(state.suspects - suspects):
                 self._log(Change(now, agent, "trusts", peer=peer))
             for peer in sorted(suspects - state.suspects):

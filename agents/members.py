@@ -11,7 +11,7 @@ import mesa
 from ..protocols.channel.roster import Roster
 from ..protocols.interface.machine import Address, Role
 from ..protocols.transports.endpoints import Packet
-from ..protocols.transports.membership import WatchfulNode
+from ..protocols.transports.membership import HeartbeatNode
 from ..protocols.transports.node import Node
 
 
@@ -20,7 +20,7 @@ class Member(mesa.Agent):
 
     other_side = Role.STATION  # whom it ranks, and has offers with
 
-    def __init__(self, model: mesa.Model, address: Address, node: Node | WatchfulNode, roster: Roster) -> None:
+    def __init__(self, model: mesa.Model, address: Address, node: Node | HeartbeatNode, roster: Roster) -> None:
         super().__init__(model)
         self.address = address
         self.node = node

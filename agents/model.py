@@ -8,7 +8,7 @@ from typing import Protocol
 import mesa
 
 from ..errors import InputError
-from ..protocols.channel.fates import Channel
+from ..protocols.channel.link_faults import Channel
 from ..protocols.channel.network import Network
 from ..protocols.channel.outages import Outages
 from ..protocols.discovery.listening import is_listening
@@ -16,13 +16,13 @@ from ..protocols.interface.machine import Address, Machine, Role
 from ..protocols.interface.outcome import Outcome, Tally, Traffic
 from ..protocols.interface.specs import AgentSpec, AgentSpecs
 from ..protocols.transports.endpoints import Packet
-from ..protocols.transports.membership import WatchfulNode
+from ..protocols.transports.membership import HeartbeatNode
 from ..protocols.transports.node import Node
 from ..protocols.transports.termination import DetectingNode
 from ..world.placement import Placement
 from .gc_tuning import rare_collections
 from .members import MEMBERS, Member
-from .quiet import only_heartbeats, only_old_news
+from .quiescence import only_duplicates, only_heartbeats
 
 
 class Observer(Protocol):
@@ -47,7 +47,7 @@ class Negotiation(mesa.Model):
         self.channel = Channel(network.conditions)
         self.outages = Outages(network.outages, specs.by_address)
         self.observer: Observer | None = None
-        self.watchful = network.reliable and bool(network.faults.crashes)
+        self.heartbeats = network.reliable and bool(network.faults.crashes)
         self.members = {one: MEMBERS[one.role](self, one, self._boot(one), network.roster) for one in specs.by_address}
         getattr(mesa.Agent, "_ids", {}).pop(self, None)  # before Mesa 3.4.2 this keeps every model alive
         self.held = {address: frozenset[int]() for address in specs.by_address if address.role == specs.holders}
@@ -113,15 +113,17 @@ class Negotiation(mesa.Model):
             return self.round >= self.specs.last_round
         if self.outages.pending:
             return False
-        if self.watchful:
+        if self.heartbeats:
             return self.round >= self.network.healed_round and only_heartbeats(self.members, self._mail.values())
-        return only_old_news(self.members) if self.network.repeats else not (self._mail or self._alarms)
+        return only_duplicates(self.members) if self.network.repeats else not (self._mail or self._alarms)
 
-    def _boot(self, address: Address) -> Node | WatchfulNode:
+    def _boot(self, address: Address) -> Node | HeartbeatNode:
         network, spec = self.network, self.specs.by_address[address]
         detecting = network.settings.termination == "detected" and address.role != Role.USER
         make = partial(_node, address, spec, network.settings.transport, detecting, network.hop_rounds)
-        return WatchfulNode(address, spec.peers, make, network.patience_rounds) if self.watchful else make(spec.peers)
+        return (
+            HeartbeatNode(address, spec.peers, make, network.patience_rounds) if self.heartbeats else make(spec.peers)
+        )
 
     def _apply_outages(self, mail: list[Packet]) -> set[Address]:
         """Fail and bring back this round's agents, and return those that are back."""

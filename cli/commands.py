@@ -22,7 +22,7 @@ from .options import (
     Seed,
     Workers,
     measures_to_show,
-    pairs,
+    parse_pairs,
     scenario_options,
 )
 
@@ -63,11 +63,11 @@ def run(
     """Run a scenario's policies once, on one world."""
     from ..simulator.run import draft_of, prepare, run
     from .run_tables import ALL, SHOWABLE, print_run
-    from .terminal import output_diverted, progress_bar
+    from .terminal import progress_bar, stdout_to_stderr
 
     measures = measures_to_show(show, [*SHOWABLE, ALL], plugin)
     options = scenario_options(policy, overrides, seed, engine, plugin)
-    with output_diverted():
+    with stdout_to_stderr():
         if live:
             from .live import run_live
 
@@ -114,14 +114,14 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Run many replications over a grid. The same command again does only what is missing."""
-    from .terminal import output_diverted, progress_bar, resumable
+    from .terminal import progress_bar, resumable, stdout_to_stderr
 
     if csv and csv.is_dir():
         raise InputError(f"--csv: {csv} is a folder, not a file name")
-    widths = pairs("--until-ci", [text if "=" in text else f"hit_ratio={text}" for text in until_ci or ()])
+    widths = parse_pairs("--until-ci", [text if "=" in text else f"hit_ratio={text}" for text in until_ci or ()])
     options = {"reps": reps, "workers": workers, "address": address, "until_ci": widths or None, "baseline": baseline}
-    options["vary"] = pairs("--vary", vary, once=True)
-    with resumable(out), output_diverted():
+    options["vary"] = parse_pairs("--vary", vary, once=True)
+    with resumable(out), stdout_to_stderr():
         from ..experiments.sweeps.summary import NUMERIC
         from ..experiments.sweeps.sweep import sweep
         from .sweep_tables import print_sweep, print_sweep_json
@@ -165,12 +165,12 @@ def watch(
 ) -> None:
     """Write a page that replays a run, or a recording, message by message."""
     from ..viewer.watching.watch import watch
-    from .terminal import output_diverted, round_counter
+    from .terminal import round_counter, stdout_to_stderr
 
     options = scenario_options(policy, overrides, seed, _agents(engine), plugin)
     del options["engine"]
     options["periods"] = period or ()
-    with output_diverted(), round_counter() as progress:
+    with stdout_to_stderr(), round_counter() as progress:
         recordings = watch(scenario, out=out, compare=compare, replication=replication, progress=progress, **options)
     if record:
         if not recordings:
@@ -205,7 +205,9 @@ def report(
     from ..viewer.report_page import report
 
     measures = [name for text in measure or () for name in text.split(",")]
-    page = report(folder, baseline, measures=measures, labels=pairs("--label", label), width=width, title=not no_title)
+    page = report(
+        folder, baseline, measures=measures, labels=parse_pairs("--label", label), width=width, title=not no_title
+    )
     print(f"Wrote {page}")
     if csv:
         Sweep(folder).to_csv(csv)
@@ -250,9 +252,9 @@ def inspect(
     """Show how a data file is understood."""
     from ..simulator.scenarios.inspection import inspect_file
     from .run_tables import print_reading
-    from .terminal import say
+    from .terminal import print_line
 
-    options = {"file": file, "columns": pairs("--column", column), "format": file_format, "encoding": encoding}
+    options = {"file": file, "columns": parse_pairs("--column", column), "format": file_format, "encoding": encoding}
     options["merge_within_m"] = merge_within_m
     box = bounding_box and bounding_box.strip("[]").split(",")
     found = inspect_file(kind, options | {"separator": separator, "date_order": date_order, "bounding_box": box})
@@ -263,7 +265,7 @@ def inspect(
     for name, value in found.items():
         if name not in ("path", "format", "columns", "warnings", "counts") and value not in (None, [], ()):
             shown = ", ".join(map(str, value)) if isinstance(value, list | tuple) else value
-            say(f"  {name.replace('_', ' ')}: {shown}")
+            print_line(f"  {name.replace('_', ' ')}: {shown}")
 
 
 @app.command("list")

@@ -27,7 +27,7 @@ Workers = Annotated[
 Json = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
 
 
-def pairs(option: str, given: list[str] | None, once: bool = False) -> dict[str, str]:
+def parse_pairs(option: str, given: list[str] | None, once: bool = False) -> dict[str, str]:
     """Parse repeated KEY=VALUE arguments. The last for a key wins, unless each may come only `once`."""
     found = {}
     for text in given or ():
@@ -44,11 +44,11 @@ def measures_to_show(given: list[str] | None, built_in: Sequence[str], plugins: 
     """The measures that `--show` names, checked before anything runs."""
     from ..simulator.measures.own import OWN_MEASURES
     from ..simulator.scenarios.plugins import load_plugin
-    from .terminal import output_diverted
+    from .terminal import stdout_to_stderr
 
     measures = list(dict.fromkeys(name for text in given or () for name in text.split(",")))
     if set(measures) - set(built_in):
-        with output_diverted():
+        with stdout_to_stderr():
             for file in plugins or ():
                 load_plugin(file)
         for name in sorted(set(measures) - {*built_in, *OWN_MEASURES}):
@@ -66,7 +66,7 @@ def scenario_options(
     """Turn the shared options into the keyword arguments of `cellcache.run`."""
     from ..simulator.scenarios.values import parse_value
 
-    texts = pairs("--set", overrides)
+    texts = parse_pairs("--set", overrides)
     values = {key: parse_value(text) for key, text in texts.items()}
     values |= {key: texts[key] for key in texts if key.endswith(".file") and not isinstance(values[key], str | None)}
     return {

@@ -9,7 +9,7 @@ from ..simulator.measures.formatting import counted, duration, label, number, re
 from ..simulator.measures.own import OWN_MEASURES
 from ..simulator.measures.result import BY_KIND, MEASURES, OF_A_PERIOD, Result, shown_in
 from ..simulator.measures.whole_run import Run
-from .terminal import Column, explain, print_table, print_table_or_turned, say, width_of
+from .terminal import Column, print_line, print_paragraph, print_table, print_table_or_transposed, width_of
 
 Row = Mapping[str, Any]
 
@@ -35,27 +35,29 @@ def print_run(run: Run, periods: bool = False, show: Sequence[str] = ()) -> None
     requests = counted(first.requests, "request")
     count = len(run.period_rows) // len(run.results)
     over = f" in {count:,} periods over {duration(first.duration_s)}" * (count > 1)
-    explain(f"{stations}, {users} ({world['covered_users']:,} in reach), {links}, {files}, {requests}{over}", "bold")
+    print_paragraph(
+        f"{stations}, {users} ({world['covered_users']:,} in reach), {links}, {files}, {requests}{over}", "bold"
+    )
     for name, reading in run.inputs.items():
         print_reading(name, reading)
     silent = {result.policy for result in run.results if not result.termination}
     _print_results(run.results, silent, show)
     if periods:
         _print_periods([_applicable(row, silent) for row in run.period_rows], show)
-    say()
+    print_line()
     _print_remarks(run.results)
     if not show:
-        explain("More measures: add --show all", "dim")
+        print_paragraph("More measures: add --show all", "dim")
 
 
 def print_reading(name: str, reading: Mapping[str, Any]) -> None:
     columns = ", ".join(f"{role} = {column}" for role, column in reading.get("columns", {}).items())
     if "path" in reading:
-        say(f"{name}: {reading['path']} ({reading['format']}{'; ' + columns if columns else ''})")
+        print_line(f"{name}: {reading['path']} ({reading['format']}{'; ' + columns if columns else ''})")
     if counts := [f"{what}: {count:,}" for what, count in reading["counts"].items() if count]:
-        say("  " + "; ".join(counts))
+        print_line("  " + "; ".join(counts))
     for warning in reading.get("warnings", ()):
-        say(f"  warning: {warning}", "yellow")
+        print_line(f"  warning: {warning}", "yellow")
 
 
 def heading(text: str) -> str:
@@ -78,7 +80,7 @@ def _print_results(results: Sequence[Result], silent: Collection[str], show: Seq
         further = _columns(rows, own) + _parts(results)
         if_room = IF_ROOM if results[0].saved_mbit_per_day is None else IF_ROOM_OVER_TIME
         columns = _compact(rows, usual, if_room, [policies, *further]) + further
-    print_table_or_turned(policies, columns)
+    print_table_or_transposed(policies, columns)
 
 
 def _print_periods(rows: Sequence[Row], show: Sequence[str]) -> None:
@@ -95,15 +97,15 @@ def _print_periods(rows: Sequence[Row], show: Sequence[str]) -> None:
 def _print_remarks(results: Sequence[Result]) -> None:
     if (first := results[0]).upper_bound is not None:
         bound = f"{first.upper_bound:.4f} ({first.bound_method} bound)"
-        explain(f"No placement can exceed an expected hit ratio of {bound}.")
+        print_paragraph(f"No placement can exceed an expected hit ratio of {bound}.")
     flawed = {result.policy: flaws for result in results if result.converged and (flaws := _flaws(result))}
     for policy, flaws in flawed.items():
-        explain(f"{policy} converged, but with {' and '.join(flaws)}.", "yellow")
+        print_paragraph(f"{policy} converged, but with {' and '.join(flaws)}.", "yellow")
     if flawed:
-        explain("Converged means only that the agents fell quiet.", "dim")
+        print_paragraph("Converged means only that the agents fell quiet.", "dim")
     for result in results:
         if result.notes:
-            explain(f"{result.policy}: {result.notes}", "yellow")
+            print_paragraph(f"{result.policy}: {result.notes}", "yellow")
 
 
 def _flaws(result: Result) -> list[str]:

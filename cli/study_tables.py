@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..experiments.studies.formats.rows import UNJUDGED, VERDICTS, tally
-from .terminal import print_table, say
+from .terminal import print_line, print_table
 
 
 def print_verdicts(claims: Sequence[Mapping[str, Any]], folder: Path, quick: bool) -> None:
@@ -16,12 +16,12 @@ def print_verdicts(claims: Sequence[Mapping[str, Any]], folder: Path, quick: boo
     columns = [(verdict, [one[verdict] for one in tallies]) for verdict in VERDICTS]
     columns += [(key, [_count(rows, key) for rows in studies.values()]) for key in ("independent", "robust")]
     print_table([("study", list(studies))], columns)
-    say("\nUnder each verdict: the claims that are both independent and robust, of all.")
+    print_line("\nUnder each verdict: the claims that are both independent and robust, of all.")
     if any(claim["caveat"] == UNJUDGED for claim in claims):
-        say(f"?: {UNJUDGED}")
+        print_line(f"?: {UNJUDGED}")
     if quick:
-        say("A quick run has too few replications for its verdicts to be trusted.", "yellow")
-    say(f"\nFigures and reasons: {folder / 'report.html'}. The same as data: {folder / 'claims.json'}")
+        print_line("A quick run has too few replications for its verdicts to be trusted.", "yellow")
+    print_line(f"\nFigures and reasons: {folder / 'report.html'}. The same as data: {folder / 'claims.json'}")
 
 
 def _count(rows: Sequence[Mapping[str, Any]], key: str) -> str:

@@ -13,7 +13,7 @@ from ..experiments.sweeps.summary import Sweep
 from ..simulator.measures.formatting import axis_value, counted
 from ..simulator.measures.result import shown_in
 from .run_tables import heading
-from .terminal import Column, print_table, say
+from .terminal import Column, print_line, print_table
 
 LISTED_FAILURES = 5
 
@@ -25,30 +25,32 @@ def print_sweep(sweep: Sweep, measures: Sequence[str] | None, medians: bool = Fa
     counts = ["replications"] * (len(set(summary["replications"])) > 1)
     counts += [name for name in ("unconverged", "failed") if sweep.total(name)]
     each = "" if "replications" in counts else f" over {counted(int(summary['replications'].iloc[0]), 'replication')}"
-    say(f"Means{each}, ± the half-width of their 95% intervals", "bold")
+    print_line(f"Means{each}, ± the half-width of their 95% intervals", "bold")
     extra = [(name, [f"{count:,}" for count in summary[name]]) for name in counts]
     print_table(_keys(summary, sweep), extra + _estimates(summary, shown))
     footnotes = notes(summary, shown)
     if "unconverged" in counts:
-        say("Runs that stopped at the round limit or at a deadline count in every mean.", "yellow")
+        print_line("Runs that stopped at the round limit or at a deadline count in every mean.", "yellow")
     if manifest.baseline and len(paired := sweep.paired(manifest.baseline)):
-        say(f"\nDifferences from {manifest.baseline} on the same worlds and requests", "bold")
+        print_line(f"\nDifferences from {manifest.baseline} on the same worlds and requests", "bold")
         print_table(
             _keys(paired, sweep), _estimates(paired, [name for name in shown if bool(paired[name].notna().any())])
         )
         footnotes |= notes(paired, shown)
     _print_notes(footnotes, medians)
     for warning in sweep.warnings():
-        say(f"warning: {warning}", "yellow")
+        print_line(f"warning: {warning}", "yellow")
     if medians:
         _print_medians(sweep, shown, None, "Medians, with their 95% intervals")
         if manifest.baseline:
             _print_medians(sweep, shown, manifest.baseline, f"Median differences from {manifest.baseline}")
     if failed := sweep.total("failed"):
-        say(f"\n{counted(failed, 'run')} failed. The column `error` has every cause.", "bold red")
+        print_line(f"\n{counted(failed, 'run')} failed. The column `error` has every cause.", "bold red")
         for failure in islice(sweep.failures(), LISTED_FAILURES):
-            say(f"{failure.policy}, replication {failure.replication}: {failure.cause}\n  replay: {failure.command}")
-    say(f"\nFigures: {command_line('report', str(sweep.folder))}", "dim")
+            print_line(
+                f"{failure.policy}, replication {failure.replication}: {failure.cause}\n  replay: {failure.command}"
+            )
+    print_line(f"\nFigures: {command_line('report', str(sweep.folder))}", "dim")
 
 
 def print_sweep_json(sweep: Sweep, medians: bool = False) -> None:
@@ -66,16 +68,16 @@ def print_sweep_json(sweep: Sweep, medians: bool = False) -> None:
 
 def _print_notes(footnotes: dict[str, str], medians: bool) -> None:
     if footnotes:
-        say("")
+        print_line("")
     for doubt, note in footnotes.items():
-        say(note, "yellow" if doubt == SKEWED else "dim")
+        print_line(note, "yellow" if doubt == SKEWED else "dim")
         if doubt == SKEWED and not medians:
-            say("  Raise --reps, or add --medians.", "yellow")
+            print_line("  Raise --reps, or add --medians.", "yellow")
 
 
 def _print_medians(sweep: Sweep, measures: Sequence[str], baseline: str | None, title: str) -> None:
     if len(frame := sweep.medians(measures, baseline)):
-        say(f"\n{title}", "bold")
+        print_line(f"\n{title}", "bold")
         print_table(
             _keys(frame, sweep), _estimates(frame, [name for name in measures if bool(frame[name].notna().any())])
         )

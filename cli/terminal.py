@@ -32,12 +32,12 @@ def printable(text: str) -> str:
     return "".join(one if one.isprintable() or one == "\n" else repr(one)[1:-1] for one in text)
 
 
-def say(text: str = "", style: str = "") -> None:
+def print_line(text: str = "", style: str = "") -> None:
     console().print(Text(printable(text), style), soft_wrap=True)
 
 
-def explain(text: str, style: str = "") -> None:
-    """Print prose, which a terminal wraps between words. `say` prints a line unbroken."""
+def print_paragraph(text: str, style: str = "") -> None:
+    """Print prose, which a terminal wraps between words. `print_line` prints a line unbroken."""
     console().print(Text(printable(text), style), soft_wrap=not sys.stdout.isatty())
 
 
@@ -63,7 +63,7 @@ def print_table(keys: Sequence[Column], values: Sequence[Column] = ()) -> None:
         out.print(table_of(keys, group))
 
 
-def print_table_or_turned(key: Column, values: Sequence[Column]) -> None:
+def print_table_or_transposed(key: Column, values: Sequence[Column]) -> None:
     """Print a table, transposed if it then has to be split into fewer pieces."""
     labels = ("", [heading.replace("\n", " ") for heading, _ in values])
     transposed = [(name, [cells[row] for _, cells in values]) for row, name in enumerate(key[1])]
@@ -125,7 +125,7 @@ def resumable(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def output_diverted() -> Iterator[None]:
+def stdout_to_stderr() -> Iterator[None]:
     """Redirect standard output to standard error, to keep what a plug-in or a solver prints out of the results."""
     sys.stdout.flush()
     original = os.dup(1)

@@ -17,7 +17,7 @@ def size_mbit(world: World, placement: Placement) -> Floats:
     return world.library.size_mb[placement.files] * MBIT_PER_MB
 
 
-class Stock:
+class CacheFill:
     """The placement that stations have committed to, and how much of each copy they have still to fetch.
 
     The `first` placement is there at once.

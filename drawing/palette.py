@@ -39,14 +39,14 @@ LOOKS = {
 Choice = TypeVar("Choice")
 
 
-class Look(NamedTuple):
+class CurveStyle(NamedTuple):
     colour: str
     marker: str
     hollow: bool
     dashes: Any
 
 
-def looks_of(policies: Sequence[str | None], taken: Sequence[Look] = ()) -> list[Look]:
+def curve_styles(policies: Sequence[str | None], taken: Sequence[CurveStyle] = ()) -> list[CurveStyle]:
     """Choose a style for each curve of a figure by its policy, avoiding the styles already `taken`.
 
     Nothing is used twice until all its alternatives are used: colours after 10 curves, and markers after 22.
@@ -58,7 +58,7 @@ def looks_of(policies: Sequence[str | None], taken: Sequence[Look] = ()) -> list
         [one and (one[1], False) for one in usual], shapes, ((look.marker, look.hollow) for look in taken)
     )
     return [
-        Look(colour, marker, hollow, DASHES[place % len(DASHES)])
+        CurveStyle(colour, marker, hollow, DASHES[place % len(DASHES)])
         for place, (colour, (marker, hollow)) in enumerate(zip(colours, markers, strict=True), len(taken))
     ]
 

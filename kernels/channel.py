@@ -1,9 +1,9 @@
-"""The compiled twin of `protocols.channel.fates`. An address is role << 32 | number."""
+"""The compiled twin of `protocols.channel.link_faults`. An address is role << 32 | number."""
 
 from ..arrays import first_at_least, int64
 from ..compiling import compiled_in_place
-from ..protocols.channel.fates import DELAY, DUPLICATE, LOSS, SECOND_DELAY
-from ..protocols.channel.network import OTHER_SIDE, SIDE, Conditions, kind_code
+from ..protocols.channel.link_faults import DELAY, DUPLICATE, LOSS, SECOND_DELAY
+from ..protocols.channel.network import OTHER_SIDE, SIDE, LinkFaults, kind_code
 from ..world.hashing import mix64, uniform64
 
 NEVER = 2**62
@@ -12,7 +12,7 @@ NUMBER = 2**32 - 1
 
 
 @compiled_in_place
-def passing_chance(given: Conditions, sender: int, receiver: int, kind: int) -> float:
+def passing_chance(given: LinkFaults, sender: int, receiver: int, kind: int) -> float:
     kind_loss = 0.0
     for entry in range(len(given.lossy_kinds)):
         if given.lossy_kinds[entry] == kind:
@@ -34,7 +34,7 @@ def link_hash(seed: int, sender: int, receiver: int) -> int:
 
 
 @compiled_in_place
-def is_cut(given: Conditions, sender: int, receiver: int, now: int) -> bool:
+def is_cut(given: LinkFaults, sender: int, receiver: int, now: int) -> bool:
     for cut in range(len(given.cuts)):
         if given.cuts[cut, 0] <= now < given.cuts[cut, 1]:
             source = given.cut_sides[cut, sender >> 32, sender & NUMBER]
@@ -75,7 +75,7 @@ def copies(
 
 
 @compiled_in_place
-def fate(given: Conditions, sender: int, receiver: int, kind: int, subject: int, now: int) -> tuple[int, int]:
+def fate(given: LinkFaults, sender: int, receiver: int, kind: int, subject: int, now: int) -> tuple[int, int]:
     """`copies` of a message on any link. `kind` is its code."""
     link = link_hash(given.seed, sender, receiver)
     if is_cut(given, sender, receiver, now) or in_burst(

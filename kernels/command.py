@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..protocols.channel.network import Network
-from ..protocols.command import Commanding
+from ..protocols.command import CommandPlan
 from ..protocols.interface.outcome import Outcome
 from ..world.placement import Placement
 from ..world.world import World
@@ -12,10 +12,10 @@ from .discovery import hear_summaries
 from .repeating import repeat_all
 from .wire import SCHEDULER, STATION, Wire, carry_all, rows_of
 
-SUMMARY, COMMAND = rows_of(Commanding.messages)
+SUMMARY, COMMAND = rows_of(CommandPlan.messages)
 
 
-def settle_commands(network: Network, limit: int, world: World, plan: Commanding) -> Outcome:
+def settle_commands(network: Network, limit: int, world: World, plan: CommandPlan) -> Outcome:
     wire = Wire.of(network, limit, plan.messages)
     rows, stations, now, all_ready = hear_summaries(wire, SUMMARY, world, plan.summarize, plan.gamma, spectrum=False)
     decided = Placement.from_lists(

@@ -16,7 +16,7 @@ from ..arrays import Flags, Floats, Ints, int64, owners_of, starts_of
 from ..compiling import compiled_in_place
 from ..protocols.best_response import View, cooling, copy_marks, cover, respond, view_of
 from ..protocols.channel.network import Network
-from ..protocols.cooperation import Cooperating, precedence
+from ..protocols.cooperation import CooperationPlan, precedence
 from ..protocols.discovery.survey import survey_world
 from ..protocols.interface.outcome import Outcome
 from ..world.placement import Placement
@@ -26,7 +26,7 @@ from .discovery import hear_reports
 from .neighbours import Graph
 from .wire import STATION, Wire, carry, rows_of
 
-CONTENTS, AGAIN = rows_of(Cooperating.messages)
+CONTENTS, AGAIN = rows_of(CooperationPlan.messages)
 
 
 class Views(NamedTuple):
@@ -70,7 +70,7 @@ class State(NamedTuple):
         return cls._make([*marks, told_files, *by_station, np.zeros(len(graph.neighbour), np.int64), covered])
 
 
-def settle_cooperation(network: Network, limit: int, world: World, plan: Cooperating) -> Outcome:
+def settle_cooperation(network: Network, limit: int, world: World, plan: CooperationPlan) -> Outcome:
     wire = Wire.of(network, limit, plan.messages)
     reported, ready = hear_reports(wire, world, plan.gamma)
     starts, neighbour, _ = graph = Graph.of(world.links)

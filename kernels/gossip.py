@@ -17,7 +17,7 @@ from ..protocols.channel.network import Network
 from ..protocols.channel.outages import Outages
 from ..protocols.discovery.survey import Sites, survey_links
 from ..protocols.gossip.choosing import ROUTINE_ROUNDS, Chooser, is_turn, loss_seen, silence_rounds, tells
-from ..protocols.gossip.plan import Gossiping
+from ..protocols.gossip.plan import GossipPlan
 from ..protocols.interface.machine import Address, Role
 from ..protocols.interface.outcome import Outcome
 from ..world.placement import Placement
@@ -28,7 +28,7 @@ from .pooling import Pooling
 from .round_channel import RoundChannel
 from .wire import LAST_ROUND, REPORT, STATION, Wire, rows_of
 
-POLL, HOLDS, COUNTS, SHARES = rows_of(Gossiping.messages)
+POLL, HOLDS, COUNTS, SHARES = rows_of(GossipPlan.messages)
 SENT_ROUND, SERIAL, FIRST, END, HEARD_ROUND = range(5)  # of a neighbour's latest Holds
 
 
@@ -50,7 +50,7 @@ class State(NamedTuple):
     latest: Ints
 
 
-def settle_gossip(network: Network, limit: int, world: World, plan: Gossiping) -> Outcome:
+def settle_gossip(network: Network, limit: int, world: World, plan: GossipPlan) -> Outcome:
     run = _GossipRun(Wire.of(network, limit, plan.messages), world, plan)
     agents = [Address(Role.STATION, one) for one in range(len(world.stations))]
     outages = Outages(network.outages, {*agents, *(Address(Role.PROVIDER, one) for one in run.pooling.providers)})
@@ -71,7 +71,7 @@ def settle_gossip(network: Network, limit: int, world: World, plan: Gossiping) -
 
 
 class _GossipRun:
-    def __init__(self, wire: Wire, world: World, plan: Gossiping) -> None:
+    def __init__(self, wire: Wire, world: World, plan: GossipPlan) -> None:
         links, count = world.links, len(world.stations)
         self.wire, self.world, self.lately = wire, world, plan.lately
         self.rules = plan.rules(1 + wire.conditions.max_delay_rounds)

@@ -6,7 +6,7 @@ from ..arrays import Ints, int64
 from ..compiling import compiled
 from ..protocols.channel.network import Network
 from ..protocols.interface.outcome import Outcome
-from ..protocols.turn_taking import TurnTaking, first_token, seated, summarize
+from ..protocols.turn_taking import TurnTaking, first_token, fitting_claims, summarize
 from ..world.placement import Placement
 from ..world.world import World
 from .channel import NEVER
@@ -43,7 +43,7 @@ def _held(claims: Ints, world: World, now: int) -> Placement:
         return claimed
     footprint, rooms = world.footprint.tolist(), world.capacity.tolist()
     return Placement.from_lists(
-        [seated(files, footprint, room) for files, room in zip(claimed.lists(), rooms, strict=True)]
+        [fitting_claims(files, footprint, room) for files, room in zip(claimed.lists(), rooms, strict=True)]
     )
 
 

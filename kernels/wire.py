@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Ints, int64
 from ..compiling import compiled_in_place
-from ..protocols.channel.network import Conditions, Network, kind_code
+from ..protocols.channel.network import LinkFaults, Network, kind_code
 from ..protocols.discovery.listening import Report
 from ..protocols.interface.machine import BUILT_IN, BYTES_PER_NUMBER, HEADER_BYTES, BuiltIn, Role
 from ..protocols.interface.outcome import Outcome, Tally, Traffic
@@ -37,7 +37,7 @@ class Wire(NamedTuple):
     `codes` and `tally` have a row for each kind. A last round beyond `limit` means that work was left undone.
     """
 
-    conditions: Conditions
+    conditions: LinkFaults
     reliable: bool
     repeats: bool
     limit: int

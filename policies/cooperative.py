@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from ..protocols.cooperation import Cooperating
+from ..protocols.cooperation import CooperationPlan
 from ..section import Section
 from ..world.world import World
 from .memory import Extent, Needs, for_coverage
@@ -20,7 +20,7 @@ def _memory(extent: Extent, settings: Settings) -> Needs:
     return for_coverage(extent, each_bytes=16) | {"cooperative.sweeps, or use the fast engine": 400.0 * messages}
 
 
-@built_in("cooperative", Settings, plans=(Cooperating,), memory=_memory)
-def cooperative(world: World, settings: Settings) -> Cooperating:
+@built_in("cooperative", Settings, plans=(CooperationPlan,), memory=_memory)
+def cooperative(world: World, settings: Settings) -> CooperationPlan:
     """Stations that share users take, in turn, the files of greatest marginal gain."""
-    return Cooperating(sweeps=settings.sweeps, seed=world.streams.key("policy cooperative"))
+    return CooperationPlan(sweeps=settings.sweeps, seed=world.streams.key("policy cooperative"))

@@ -5,7 +5,7 @@ import math
 from pydantic import Field
 
 from ..protocols.gossip.forecast import LATELY
-from ..protocols.gossip.plan import Gossiping
+from ..protocols.gossip.plan import GossipPlan
 from ..section import Section
 from ..world.history import request_rate, warm_up_s
 from ..world.learning import latest_part
@@ -29,14 +29,14 @@ def _memory(extent: Extent, settings: Settings) -> Needs:
     return for_coverage(extent, each_bytes=10)
 
 
-@built_in("gossip", Settings, plans=(Gossiping,), memory=_memory)
-def gossip(world: World, settings: Settings) -> Gossiping:
+@built_in("gossip", Settings, plans=(GossipPlan,), memory=_memory)
+def gossip(world: World, settings: Settings) -> GossipPlan:
     """Stations tell neighbours what they hold, and best-respond at random moments to the last that they heard."""
     time, lately = world.settings.time, None
     if settings.pooling and world.counts_requests:
         shape = len(world.users), len(world.library)
         lately = latest_part(world.earlier_requests(), shape, world.now_s, time and time.half_life_s, LATELY)
-    return Gossiping(
+    return GossipPlan(
         rounds=min(settings.rounds, time.deadline_rounds) if time else settings.rounds,
         seed=world.streams.key("policy gossip"),
         price=settings.fetch_cost * _demand_of_a_request(world) if world.now_s else 0.0,

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..world.learning import Memory
+from ..world.learning import DemandCounter
 from ..world.placement import Placement
 from ..world.world import World
 from .decisions import Foresight
@@ -18,5 +18,5 @@ def hindsight(world: World) -> Foresight:
 
 
 def _greedy_for_the_requests(world: World) -> Placement:
-    demand = Memory(len(world.users), len(world.library), None).demand_after(world.requests, 0)
+    demand = DemandCounter(len(world.users), len(world.library), None).demand_after(world.requests, 0)
     return greedy(replace(world, demand=demand))

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..protocols.command import Commanding
+from ..protocols.command import CommandPlan
 from ..protocols.discovery.survey import Survey
 from ..section import Section
 from ..world.placement import fitting_prefix
@@ -20,11 +20,11 @@ class Settings(Section):
     """Rank a cell's files by the demand of the users it reaches, or by that of all cells' users."""
 
 
-@built_in("propcaching", Settings, plans=(Commanding,), memory=for_each_pair(30, 30))
-def propcaching(world: World, settings: Settings) -> Commanding:
+@built_in("propcaching", Settings, plans=(CommandPlan,), memory=for_each_pair(30, 30))
+def propcaching(world: World, settings: Settings) -> CommandPlan:
     """A scheduler gives each station its locally most popular files."""
     network = settings.popularity == "network"
-    return Commanding(summarize=partial(summarize, network=network), decide=partial(decide, network=network))
+    return CommandPlan(summarize=partial(summarize, network=network), decide=partial(decide, network=network))
 
 
 def summarize(survey: Survey, network: bool) -> tuple[Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from ..arrays import Floats, Ints
-from ..protocols.command import Commanding
+from ..protocols.command import CommandPlan
 from ..protocols.discovery.survey import Scores, Survey
 from ..protocols.interface.machine import Role
 from ..protocols.matching import Matching
@@ -24,11 +24,11 @@ class Settings(Section):
     """Nodes propose, as the paper's text says, or files choose in turn: Algorithm 1's order, as one central command."""
 
 
-@built_in("ufc", Settings, plans=(Matching, Commanding), memory=for_each_pair(110, 1500))
-def ufc(world: World, settings: Settings) -> Matching | Commanding:
+@built_in("ufc", Settings, plans=(Matching, CommandPlan), memory=for_each_pair(110, 1500))
+def ufc(world: World, settings: Settings) -> Matching | CommandPlan:
     """Nodes propose to the files that their friends want; a file keeps the Q with the least delay."""
     if settings.order == "popularity":
-        return Commanding(summarize=summarize, decide=partial(choose_in_turn, quota=settings.quota))
+        return CommandPlan(summarize=summarize, decide=partial(choose_in_turn, quota=settings.quota))
     return Matching(score=score, copies=settings.quota, proposers=Role.STATION)
 
 

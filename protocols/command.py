@@ -66,7 +66,7 @@ def stack_summaries(summaries: Mapping[int, Summary]) -> tuple[tuple[Floats, ...
 
 
 @dataclass(frozen=True, kw_only=True)
-class Commanding(Plan):
+class CommandPlan(Plan):
     """The plan of report and command: stations send the scheduler their rows of `summarize`, and hold what it decides.
 
     `decide` gets the rows and capacities of the stations that it heard, and the files' footprints.

@@ -71,7 +71,7 @@ def precedence(station: int, seed: int) -> int:
 class Cooperator(Machine):
     """A station's machine: it moves when its neighbours' Contents have come, and then sends its own."""
 
-    def __init__(self, number: int, neighbours: tuple[int, ...], view: View, plan: "Cooperating") -> None:
+    def __init__(self, number: int, neighbours: tuple[int, ...], view: View, plan: "CooperationPlan") -> None:
         self.view = view
         self.sweeps = plan.sweeps
         self.seed = precedence(number, plan.seed)
@@ -143,7 +143,7 @@ def _copies(station: int, files: tuple[int, ...]) -> frozenset[tuple[int, int]]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cooperating(Plan):
+class CooperationPlan(Plan):
     """The plan in which neighbouring stations best-respond to one another, with noise for the first `sweeps` moves."""
 
     messages = (Contents, Again)

@@ -139,10 +139,12 @@ class Table(Machine):
         return []
 
     def holdings(self) -> Collection[int]:
-        return seated((file for file, (_, wanted) in self.latest.items() if wanted), self.footprint, self.capacity)
+        return fitting_claims(
+            (file for file, (_, wanted) in self.latest.items() if wanted), self.footprint, self.capacity
+        )
 
 
-def seated(claimants: Iterable[int], footprint: Sequence[int], room: int) -> list[int]:
+def fitting_claims(claimants: Iterable[int], footprint: Sequence[int], room: int) -> list[int]:
     """The claiming files that fit a station, in order of id.
 
     All do, unless the news that one has left is late or lost.

@@ -54,7 +54,7 @@ class NumericIds(Sequence[str]):
         return NumericIds, (self.numbers,)
 
 
-def picked(ids: Sequence[str], places: np.ndarray) -> list[str]:
+def ids_at(ids: Sequence[str], places: np.ndarray) -> list[str]:
     """The ids at these indices, without converting the others to text."""
     if isinstance(ids, NumericIds):
         return [str(number) for number in ids.numbers[places].tolist()]

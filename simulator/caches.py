@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..delivery import cautions
+from ..delivery import validity
 from ..delivery.downloads import able_to_send
-from ..delivery.filling import Stock, size_mbit
+from ..delivery.filling import CacheFill, size_mbit
 from ..delivery.online import Online, OwnCaches
 from ..delivery.reactive import AT_ONCE, Caches, Reactive, Timing
 from ..delivery.routing import Routes, route
@@ -38,18 +38,18 @@ class _FilledCaches:
     def __init__(self, timeline: Timeline, first: Placement) -> None:
         self.timeline = timeline
         self.able = able_to_send(timeline.served, timeline.settings.delivery)
-        self.stock = Stock(timeline.world, first)
+        self.fill = CacheFill(timeline.world, first)
         self.first_fill_mbit = float(size_mbit(timeline.world, first).sum())
 
     def held(self) -> Placement:
-        return self.stock.arrived
+        return self.fill.arrived
 
     def _serve(self, first_s: float, end_s: float) -> Iterator[tuple[Routes, float]]:
         """The routes of each span's requests, and the megabits fetched in it."""
-        world, placement = self.timeline.served, self.stock.placement
+        world, placement = self.timeline.served, self.fill.placement
         able = self.able[placement.stations]
         for span in self.timeline.spans(first_s, end_s):
-            since_s, fetched_mbit = self.stock.fetch(span.first_s, span.end_s, span.working)
+            since_s, fetched_mbit = self.fill.fetch(span.first_s, span.end_s, span.working)
             routes = sending = route(world, placement, since_s, span.requests)
             if not able.all():
                 sending = route(world, placement, np.where(able, since_s, np.inf), span.requests)
@@ -61,7 +61,7 @@ class ProactiveCaches(_FilledCaches):
 
     @property
     def warnings(self) -> list[str]:
-        return list(cautions.of_learning(self.timeline.first.world))
+        return list(validity.learning_warnings(self.timeline.first.world))
 
     def serve(self, period: Period, placed: Placed) -> Served:
         """The old files serve while a later period's negotiation lasts."""
@@ -71,8 +71,8 @@ class ProactiveCaches(_FilledCaches):
             if placed.negotiated:
                 commit_s = min(first_s + (time.deadline_s or placed.measures["rounds"] * time.round_s), end_s)
             parts += self._serve(first_s, commit_s)
-            placement = placed.placement.except_at(~period.alive, self.stock.placement)
-            self.stock.commit(placement, period.world.demand.total)
+            placement = placed.placement.except_at(~period.alive, self.fill.placement)
+            self.fill.commit(placement, period.world.demand.total)
         parts += self._serve(commit_s, end_s)
         return Served(placed.measures, Routes.joined([routes for routes, _ in parts]), sum(mbit for _, mbit in parts))
 
@@ -104,7 +104,7 @@ class ReactiveCaches:
             self.caches = Caches.empty(rule, world.footprint, world.capacity)
         cold = warm_up(self.caches, world, rule.warm_up_requests)
         self.first_fill_mbit = float(size_mbit(timeline.world, self.held()).sum())
-        self.warnings = [cautions.of_cold_caches(timeline.world, name)] * cold
+        self.warnings = [validity.cold_cache_warning(timeline.world, name)] * cold
 
     def held(self) -> Placement:
         return self.caches.contents()

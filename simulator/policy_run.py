@@ -11,7 +11,7 @@ and may look at each period, or give `advance` a decision of their own.
 from typing import Any, NamedTuple
 
 from ..arrays import sum_where
-from ..delivery import cautions
+from ..delivery import validity
 from ..delivery.measures import measure_delivery, measure_parts
 from ..delivery.routing import Routes
 from ..errors import InputError
@@ -83,7 +83,9 @@ class PolicyRun:
         world, served, settings = timeline.world, timeline.served, timeline.settings
         refill_mbit = sum(row["refill_mbit"] for row in self._rows)
         measures, downloads = measure_delivery(served, routes, settings.delivery, caches.first_fill_mbit, refill_mbit)
-        warnings = "\n".join([*cautions.of_world(timeline.in_reach), *caches.warnings, *downloads.warnings]) or None
+        warnings = (
+            "\n".join([*validity.world_warnings(timeline.in_reach), *caches.warnings, *downloads.warnings]) or None
+        )
         engine = "agents" if settings.engine == "agents" else "fast"
         named = {"policy": self.name, "engine": engine, "warnings": warnings}
         ids = world.users.ids, world.library.names, world.stations.ids

@@ -15,7 +15,7 @@ import numpy as np
 from ..errors import InputError, exit_as_error
 from ..policies.own.guards import private_copy
 from ..policies.registry import Policy
-from ..readers.ids import picked
+from ..readers.ids import ids_at
 from ..world.changes.movement import with_window_of_tracks
 from ..world.inputs import Inputs
 from ..world.placement import Placement
@@ -83,7 +83,7 @@ class Replication:
         return Run(sizes_of(world), results, inputs, periods, outcomes)
 
     def by_id(self, placement: Placement) -> dict[str, list[str]]:
-        files, ends = picked(self.world.library.names, placement.files), pairwise(placement.starts.tolist())
+        files, ends = ids_at(self.world.library.names, placement.files), pairwise(placement.starts.tolist())
         return {station: files[first:end] for station, (first, end) in zip(self.world.stations.ids, ends, strict=True)}
 
     def result(self, ended: PolicyResult, with_placement: bool = True) -> Result:

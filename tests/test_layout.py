@@ -33,7 +33,7 @@ LAYERS = {
         "stepping",
     ],
     "experiments": ["figures quoting", "sweeps learning", "studies"],
-    "readers": ["ids frame", "source records", "containers", "tables", "columns", "meanings"],
+    "readers": ["ids frame", "source records", "containers", "tables", "columns", "datasets"],
 }
 FOLDERS = " ".join(LAYERS[""]).split()
 SHARED_BY_PROTOCOLS = {"interface", "discovery", "transports", "channel"}

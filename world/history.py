@@ -27,11 +27,11 @@ from .demand import (
     generate_demand,
 )
 from .inputs import Inputs
-from .learning import Memory, earlier_rows, split_log
+from .learning import DemandCounter, earlier_rows, split_log
 from .library import GENERATED_FILES, Library, assign_evenly, build_library, known_without_requests
 from .newcomers import newcomers
 from .people import People
-from .settings.whole import WorldSettings
+from .settings.world import WorldSettings
 from .space.geometry import Deployment
 from .streams import Streams
 
@@ -94,7 +94,7 @@ def generate_history(
         raise InputError(f"not one request came while measuring. Raise demand.requests{away}")
     if earlier is None or settings.demand.stationary:
         return history._replace(earlier=earlier, later=later)
-    learned = Memory(len(deployment.users), len(history.library), None).demand_after(earlier, 0)
+    learned = DemandCounter(len(deployment.users), len(history.library), None).demand_after(earlier, 0)
     return history._replace(known=history.known | (learned.total > 0), demand=learned, earlier=earlier, later=later)
 
 

@@ -25,7 +25,7 @@ from ..readers.ids import id_order
 from .settings.clock import MobilitySettings
 from .settings.content import DemandSettings
 from .settings.files import FileSettings, PositionSettings
-from .settings.whole import WorldSettings
+from .settings.world import WorldSettings
 
 
 @dataclass(frozen=True)

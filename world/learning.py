@@ -12,7 +12,7 @@ from ..readers import RequestLog
 from .demand import EARLIER_WINDOWS, WINDOW_S, Demand, Requests, draw_earlier, draw_requests
 from .library import Library
 from .settings.content import DemandSettings
-from .settings.whole import WorldSettings
+from .settings.world import WorldSettings
 from .streams import Streams
 
 
@@ -119,7 +119,7 @@ def _split_plays(
     return counts, draw_earlier(settings.demand, Demand.from_matrix(counts), size_mb, rng, count, span_s), later
 
 
-class Memory:
+class DemandCounter:
     """A running count of each user's requests, by file.
 
     A request's weight halves in each `half_life_s`, if that is given.
@@ -147,4 +147,4 @@ def latest_part(
     """What the latest requests add to the demand: those that make up this share of all its weight."""
     weight = np.exp2((earlier.time_s - now_s) / (half_life_s or np.inf))
     first = int(np.searchsorted(np.cumsum(weight), (1 - share) * weight.sum()))
-    return Memory(*shape, half_life_s).demand_after(earlier.only(slice(first, None)), now_s)
+    return DemandCounter(*shape, half_life_s).demand_after(earlier.only(slice(first, None)), now_s)

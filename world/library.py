@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from ..readers.ids import NumericIds, id_order, picked
+from ..readers.ids import NumericIds, id_order, ids_at
 from .inputs import Inputs
 from .settings.content import LibrarySettings
 from .streams import Streams
@@ -52,7 +52,7 @@ class Library:
         return f"<Library of {len(self):,} files, with ids, size_mb, category and provider>"
 
     def only(self, files: Ints) -> "Library":
-        ids = tuple(picked(self.names, files))
+        ids = tuple(ids_at(self.names, files))
         return Library(ids, self.size_mb[files], self.category[files], self.provider[files], self.provider_count)
 
 

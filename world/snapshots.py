@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from .changes.movement import whereabouts
+from .changes.movement import all_positions
 from .demand import Requests
-from .learning import Memory
+from .learning import DemandCounter
 from .linking import links_of_users
 from .space.geometry import Places
 from .world import World, linker_of
@@ -21,13 +21,13 @@ def snapshots(world: World, moments_s: Floats) -> Iterator[World]:
     """
     time, earlier = world.settings.time, world.logged_earlier
     positions_at = world.movement and world.movement.follow()
-    memory = time and Memory(len(world.users), len(world.library), time.half_life_s)
+    memory = time and DemandCounter(len(world.users), len(world.library), time.half_life_s)
     history = Requests.joined([earlier, world.requests]) if time and earlier is not None else None
     known, seen = world.known, 0
     for now_s in moments_s.tolist():
         now = world
         if positions_at:
-            points_m, there = whereabouts(positions_at, len(world.users), now_s)
+            points_m, there = all_positions(positions_at, len(world.users), now_s)
             now = _moved(world, points_m)
             devices_there = there[world.owners][now.links.station] if world.owners is not None else True
             now = replace(now, links=now.links.only(there[now.links.user] & devices_there))

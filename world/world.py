@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from .changes.movement import Movement, build_movement, whereabouts, with_window_of_tracks
+from .changes.movement import Movement, all_positions, build_movement, with_window_of_tracks
 from .demand import EARLIER_WINDOWS, Demand, Requests, draw_requests
 from .history import TrueDemand, generate_history, history_from_log
 from .inputs import Inputs
@@ -19,11 +19,11 @@ from .linking import Linker
 from .maps.data import MapData
 from .people import People, assign_positions
 from .placement import Placement
-from .settings.whole import WorldSettings
+from .settings.world import WorldSettings
 from .social import SocialLayer, build_graph, build_histories
 from .space.devices import choose_devices
 from .space.equipment import Equipment, cache_space, equip
-from .space.geometry import Places, lay_out
+from .space.geometry import Places, deploy
 from .space.links import Links
 from .space.radio import RadioModel, draw_rsrp_dbm, macro_rates_mbps
 from .streams import Streams
@@ -175,10 +175,10 @@ def sizes_of(world: World) -> dict[str, int]:
 def build_world(settings: WorldSettings, inputs: Inputs, streams: Streams) -> World:
     """Build the world as it is when measuring starts, with even those users in it who are away then."""
     settings = with_window_of_tracks(settings, inputs)
-    deployment = lay_out(settings, inputs, streams)
+    deployment = deploy(settings, inputs, streams)
     stations, users, region = deployment.stations, deployment.users, deployment.region
     if movement := build_movement(settings, inputs, deployment, streams):
-        users = Places(users.ids, whereabouts(movement.follow(), len(users), 0.0)[0])
+        users = Places(users.ids, all_positions(movement.follow(), len(users), 0.0)[0])
     people = assign_positions(users, inputs, settings.demand, streams)
     friendships = cache(partial(build_graph, users.points_m, region, people, inputs, settings.social, streams))
     owners = choose_devices(friendships(), users, region, settings, streams) if settings.stations.devices else None

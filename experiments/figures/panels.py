@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, MaxNLocator, NullLocator
 
 from ...drawing.canvas import drawable
-from ...drawing.palette import Look, looks_of
+from ...drawing.palette import CurveStyle, curve_styles
 from ...simulator.measures.declaration import COUNT, SHARE, Unit
 from ...simulator.measures.formatting import axis_value, half_width, lopsided, number
 from .charts import Panel, Series
@@ -23,17 +23,19 @@ MARKER_PT = 4.5
 RING_PT, MAX_RINGS_PT = 4, 11  # by how much a marker is larger than one that would hide it, and than all such
 GRID = "#e3e3e3"
 
-Looks = Mapping[str, Look]  # by the label of a series
+Looks = Mapping[str, CurveStyle]  # by the label of a series
 
 
 def curve_looks(panels: Sequence[Panel], beside: Axes | None = None) -> Looks:
     """One look for each entry of the legend, unlike those of the curves that the axes have already."""
     policies = {one.label: one.policy for panel in panels for one in panel.series}
     taken = [
-        Look(to_hex(line.get_color()).upper(), str(line.get_marker()), line.get_markerfacecolor() == "white", None)
+        CurveStyle(
+            to_hex(line.get_color()).upper(), str(line.get_marker()), line.get_markerfacecolor() == "white", None
+        )
         for line in curves_of([beside] if beside else []).values()
     ]
-    return dict(zip(policies, looks_of(list(policies.values()), taken), strict=True))
+    return dict(zip(policies, curve_styles(list(policies.values()), taken), strict=True))
 
 
 def curves_of(drawn: Iterable[Axes]) -> dict[str, Line2D]:
@@ -63,7 +65,7 @@ def draw_panel(axes: Axes, panel: Panel, all_panels: Sequence[Panel], looks: Loo
         _heat(axes, panel, np.array([one.mean for other in all_panels for one in other.series]))
 
 
-def _curve(axes: Axes, series: Series, x: Sequence[Any], look: Look, log_y: bool, ring_pt: float) -> None:
+def _curve(axes: Axes, series: Series, x: Sequence[Any], look: CurveStyle, log_y: bool, ring_pt: float) -> None:
     """Draw one series as a line with markers and intervals.
 
     The caps of its intervals are wider than its markers, so that even the shortest interval shows. If others will hide

@@ -13,7 +13,7 @@ from ...simulator.replication import Replication
 from ...simulator.scenarios.plugins import describe_failure
 from ...simulator.scenarios.schema import Scenario
 from ...world.inputs import Inputs
-from .folder.provenance import Provenance, this_provenance
+from .folder.provenance import Provenance, current_provenance
 
 _ARROW = {str: pa.string(), float: pa.float64(), int: pa.int64(), bool: pa.bool_()}
 PERIODS = "periods"  # on request, a column with a list of rows
@@ -70,12 +70,12 @@ def run_batch(point: Point, batch: Batch) -> Finished:
     rows = [
         row for number in range(batch.first, batch.end) for row in _replicate(point, number, _policies(point, batch))
     ]
-    return Finished(batch, _columns(point, batch, rows), time.perf_counter() - started, this_provenance())
+    return Finished(batch, _columns(point, batch, rows), time.perf_counter() - started, current_provenance())
 
 
 def failed_batch(point: Point, batch: Batch, cause: str) -> Finished:
     rows = [row for number in range(batch.first, batch.end) for row in _failed(_policies(point, batch), number, cause)]
-    return Finished(batch, _columns(point, batch, rows), 1.0, this_provenance())
+    return Finished(batch, _columns(point, batch, rows), 1.0, current_provenance())
 
 
 def _policies(point: Point, batch: Batch) -> tuple[str, ...]:

@@ -31,7 +31,7 @@ def read_axes(vary: Mapping[str, Any]) -> Axes:
         if not values:
             raise InputError(f"{key}: there are no values to vary it over")
         values = axes[key] = [with_frame_copied(key, value, number) for number, value in enumerate(values, 1)]
-        texts = [identity_of(value) for value in values]
+        texts = [value_key(value) for value in values]
         if len(set(texts)) < len(texts):
             twice = next(value for place, value in enumerate(values) if texts[place] in texts[:place])
             raise InputError(f"{key}: {format_value(twice)} stands twice among its values")
@@ -40,7 +40,7 @@ def read_axes(vary: Mapping[str, Any]) -> Axes:
     return axes
 
 
-def identity_of(value: Any) -> str:
+def value_key(value: Any) -> str:
     """A text by which to compare the values of an axis. It is the same for 1 and 1.0."""
     return format_value(float(value) if type(value) is int and abs(value) < 2**53 else value)
 

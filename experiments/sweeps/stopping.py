@@ -11,7 +11,7 @@ from ...simulator.measures.intervals import Moments, wilson
 from ...simulator.measures.result import unit_of
 from .doubts import EQUAL, FEW, SKEWED, Doubts, doubts_of
 
-RULE = 2  # a folder records it. Rule 1 asked only for narrow intervals, and what it stopped stays finished.
+STOPPING_RULE = 2  # a folder records it. Rule 1 asked only for narrow intervals, and what it stopped stays finished.
 FIRST_CHECKPOINT = 10
 BLOCK = 4096
 MIN_EQUAL, MIN_EQUAL_UNBOUNDED = 30, 300  # they rule out an outcome of 1 run in 10, and of 1 in 100
@@ -32,7 +32,7 @@ def checkpoints(reps: int) -> Iterator[int]:
 class StoppingRule:
     """Decides whether one point may stop. It must be asked once at each checkpoint, in order."""
 
-    def __init__(self, widths: Mapping[str, float], rule: int = RULE) -> None:
+    def __init__(self, widths: Mapping[str, float], rule: int = STOPPING_RULE) -> None:
         self.widths = widths
         self.rule = rule
         self.doubted_before = False

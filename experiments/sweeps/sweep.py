@@ -28,7 +28,7 @@ from .grid import Axes, labels_of, points_of, read_axes
 from .resuming.resume import open_for_sweep
 from .summary import NUMERIC, Sweep
 from .workers.choosing import possible_workers, run_batches
-from .workers.watchdog import watched
+from .workers.watchdog import warn_if_stuck
 
 Progress = Callable[[int, int], None]
 
@@ -136,7 +136,7 @@ def sweep(
     with open_for_sweep(out, manifest, draft.as_toml(), points) as schedule:
         report = progress or (lambda done, planned: None)
         report(schedule.done, schedule.done + schedule.remaining)
-        with watched(schedule), closing(run_batches(points, schedule, workers, address)) as batches:
+        with warn_if_stuck(schedule), closing(run_batches(points, schedule, workers, address)) as batches:
             for finished in batches:
                 schedule.finish(finished)
                 report(schedule.done, schedule.done + schedule.remaining)

@@ -24,7 +24,7 @@ FALSE_SUSPICION = 1e-7  # the chance that loss alone silences a link for the def
 SIDE, OTHER_SIDE = 1, 2
 
 
-class Conditions(NamedTuple):
+class LinkFaults(NamedTuple):
     """The link faults, in a form that compiled code can read."""
 
     seed: int
@@ -52,7 +52,7 @@ class Network:
     faults: Faults
     settings: ProtocolSettings
     roster: Roster
-    conditions: Conditions
+    conditions: LinkFaults
     outages: tuple[Outage, ...]
     deadline_rounds: int = 2**60
 
@@ -156,7 +156,7 @@ def build_network(
     chances = faults.loss, faults.duplicate, faults.radio_loss, faults.backhaul_loss, faults.bursts.loss
     others = faults.max_delay_rounds, faults.loss_by_kind, faults.partitions, len(fading_loss)
     cuts = [(cut.start_round, cut.end_round, cut.one_way) for cut in faults.partitions]
-    conditions = Conditions(
+    conditions = LinkFaults(
         seed=seed,
         perfect=not any(chances + others),
         loss=faults.loss,

@@ -21,7 +21,7 @@ REPAIR_ROUNDS = 50
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gossiping(Plan):
+class GossipPlan(Plan):
     """The plan in which stations gossip for `rounds` rounds.
 
     With `lately`, the users' latest requests, counts are pooled.

@@ -32,7 +32,7 @@ class Heartbeat(BuiltIn):
 _BEAT = MessageKey(Heartbeat.kind, 0), Heartbeat()
 
 
-class WatchfulNode:
+class HeartbeatNode:
     """A node with a heartbeat failure detector. It starts its machine afresh in each epoch."""
 
     def __init__(

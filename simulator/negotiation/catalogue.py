@@ -11,9 +11,9 @@ from ...kernels.turn_taking import settle_turns
 from ...protocols.channel.network import Network
 from ...protocols.checkers.equilibrium import CoverageChecker, GameChecker
 from ...protocols.checkers.stability import StabilityChecker
-from ...protocols.command import Commanding
-from ...protocols.cooperation import Cooperating
-from ...protocols.gossip.plan import Gossiping
+from ...protocols.command import CommandPlan
+from ...protocols.cooperation import CooperationPlan
+from ...protocols.gossip.plan import GossipPlan
 from ...protocols.interface.outcome import Outcome
 from ...protocols.matching import Matching
 from ...protocols.own import OwnProtocol
@@ -37,10 +37,10 @@ class Protocol(NamedTuple):
 
 PROTOCOLS: dict[type[Plan], Protocol] = {
     Matching: Protocol("deferred acceptance", StabilityChecker, settle_matching),
-    Commanding: Protocol("report and command", None, settle_commands),
+    CommandPlan: Protocol("report and command", None, settle_commands),
     TurnTaking: Protocol("turn-taking choice", GameChecker, settle_turns),
-    Cooperating: Protocol("neighbourhood best response", CoverageChecker, settle_cooperation),
-    Gossiping: Protocol("gossip", CoverageChecker, settle_gossip),
+    CooperationPlan: Protocol("neighbourhood best response", CoverageChecker, settle_cooperation),
+    GossipPlan: Protocol("gossip", CoverageChecker, settle_gossip),
     OwnProtocol: Protocol("own protocol"),
 }
 

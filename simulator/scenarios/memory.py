@@ -15,7 +15,7 @@ from ...world.history import request_rate, warm_up_s
 from ...world.inputs import Inputs
 from ...world.library import GENERATED_FILES
 from ...world.space.equipment import equip
-from ...world.space.geometry import expected_stations, lay_out, region_of
+from ...world.space.geometry import deploy, expected_stations, region_of
 from ...world.streams import Streams
 from ..negotiation.engines import why_not_fast
 from ..resource_limits import memory_bytes
@@ -68,7 +68,7 @@ def _reach(scenario: Scenario, inputs: Inputs, extent: Extent) -> float:
         or extent.stations * extent.users < 10**5
     ):
         return 0.0
-    sites, people, _, region, _, tiers = lay_out(settings, inputs, Streams(settings.seed))
+    sites, people, _, region, _, tiers = deploy(settings, inputs, Streams(settings.seed))
     sample = people.points_m[:: max(extent.users // SAMPLED_USERS, 1)]
     range_m = equip(settings, inputs, len(sites), tiers).range_m
     counts = region.tree(sample).query_ball_point(region.flattened(sites.points_m), range_m, return_length=True)

@@ -14,7 +14,7 @@ from ...errors import InputError, unknown
 from ...policies.registry import POLICIES, Policy, find_policy
 from ...protocols.channel.settings import Faults, ProtocolSettings
 from ...section import Section, describe_value
-from ...world.settings.whole import WorldSettings
+from ...world.settings.world import WorldSettings
 from ..measures.own import OWN_MEASURES, OwnMeasure
 from ..negotiation.engines import Engine
 from .typed_units import plain_number_advice

@@ -3,7 +3,7 @@ from itertools import combinations
 import numpy as np
 from matplotlib.colors import to_rgb
 
-from cellcache.drawing.palette import COLOURS, LOOKS, looks_of
+from cellcache.drawing.palette import COLOURS, LOOKS, curve_styles
 from cellcache.policies.registry import POLICIES
 
 
@@ -22,11 +22,11 @@ def test_no_colour_is_pale():
 
 def test_no_two_curves_look_alike():
     for policies in [*combinations(POLICIES, 2), ("ufc", "ufc", "ufc", "random", "mine", "yours", None)]:
-        looks = looks_of(policies)
+        looks = curve_styles(policies)
         for part in ("colour", "marker", "dashes"):
             assert len({getattr(look, part) for look in looks}) == len(policies)
-    assert len({(look.marker, look.hollow) for look in looks_of(list(POLICIES))}) == len(POLICIES)
+    assert len({(look.marker, look.hollow) for look in curve_styles(list(POLICIES))}) == len(POLICIES)
 
 
 def test_a_policy_keeps_its_look_among_strangers():
-    assert looks_of(["mine", "greedy"])[1][:2] == looks_of(["greedy"])[0][:2]
+    assert curve_styles(["mine", "greedy"])[1][:2] == curve_styles(["greedy"])[0][:2]

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import cellcache
-from cellcache.readers.ids import NumericIds, picked
+from cellcache.readers.ids import NumericIds, ids_at
 
 FILES = [7, 2**64 - 1, 0, 10, 7, 2**64 - 1]
 IDS = ("0", "7", "10", "18446744073709551615")
@@ -24,7 +24,7 @@ def test_they_read_as_a_tuple_of_text():
     assert (len(ids), ids[-1], ids[1:3], ids.index("10"), "8" in ids) == (4, IDS[-1], IDS[1:3], 2, False)
     assert ids == IDS == pickle.loads(pickle.dumps(ids))
     assert ids != IDS[::-1]
-    assert picked(ids, np.array([3, 0])) == picked(IDS, np.array([3, 0])) == [IDS[3], "0"]
+    assert ids_at(ids, np.array([3, 0])) == ids_at(IDS, np.array([3, 0])) == [IDS[3], "0"]
 
 
 def test_a_world_and_the_outcomes_have_text():

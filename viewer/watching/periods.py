@@ -9,7 +9,7 @@ from ...arrays import Flags, Floats, Ints
 from ...simulator.measures.result import OF_A_PERIOD
 from ...simulator.recordings.world_tables import torus_of
 from ...simulator.timeline import Timeline
-from ...world.changes.movement import whereabouts
+from ...world.changes.movement import all_positions
 from ...world.library import MBIT_PER_MB
 from ...world.world import World
 from .rounds import faults_of, sample_of
@@ -86,7 +86,7 @@ def _positions(world: World, users: Ints, moments_s: Floats) -> dict[str, list[l
     """The users' coordinates: a row for each frame, or a single one if nobody moves. Whoever is away has None."""
     if world.movement:
         following = world.movement.follow()
-        found = [whereabouts(following, len(world.users), now_s) for now_s in moments_s.tolist()]
+        found = [all_positions(following, len(world.users), now_s) for now_s in moments_s.tolist()]
     else:
         found = [(world.users.points_m, np.ones(len(world.users), dtype=bool))]
     return {

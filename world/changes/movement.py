@@ -11,7 +11,7 @@ from ...readers import Tracks
 from ..demand import WINDOW_S
 from ..inputs import Inputs
 from ..learning import log_clock
-from ..settings.whole import WorldSettings
+from ..settings.world import WorldSettings
 from ..space.equipment import equip
 from ..space.geometry import Deployment
 from ..streams import Streams
@@ -25,7 +25,7 @@ PositionsAt = Callable[
 MOST_LEGS = 1e9
 
 
-def whereabouts(positions_at: PositionsAt, users: int, now_s: float) -> tuple[Floats, Flags]:
+def all_positions(positions_at: PositionsAt, users: int, now_s: float) -> tuple[Floats, Flags]:
     """Every user's position, and whether it is present, as a decision at `now_s` sees them.
 
     A request of that very moment is still to come, and so is its position.

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import owners_of, starts_of
 from ..demand import Requests
-from ..settings.whole import WorldSettings
+from ..settings.world import WorldSettings
 
 
 def spread(

@@ -5,7 +5,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...errors import InputError
-from ..settings.whole import WorldSettings
+from ..settings.world import WorldSettings
 from ..streams import Streams
 from .geometry import Places
 from .radio import RadioModel, milliwatts, received_mw, shannon

@@ -10,7 +10,7 @@ from ...errors import InputError, unknown
 from ..inputs import Inputs
 from ..library import BYTES_PER_MB, Library
 from ..settings.places import CAPACITY_KEYS
-from ..settings.whole import WorldSettings
+from ..settings.world import WorldSettings
 
 
 class Equipment(NamedTuple):

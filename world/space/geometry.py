@@ -16,7 +16,7 @@ from ...readers import Positions, Tracks
 from ...readers.ids import numbered
 from ..inputs import Inputs
 from ..settings.places import AreaSettings, StationSettings
-from ..settings.whole import WorldSettings
+from ..settings.world import WorldSettings
 from ..streams import Streams
 from .regions import EARTH_RADIUS_M, Region
 
@@ -46,7 +46,7 @@ class Deployment(NamedTuple):
     tiers: tuple[str, ...] | None  # of each station, by name
 
 
-def lay_out(settings: WorldSettings, inputs: Inputs, streams: Streams) -> Deployment:
+def deploy(settings: WorldSettings, inputs: Inputs, streams: Streams) -> Deployment:
     tracks, given, region = inputs.mobility, _given(inputs), region_of(settings, inputs)
 
     def place(positions: Positions, prefix: str) -> Places:

@@ -13,9 +13,9 @@ from ....simulator.scenarios.plugins import HELPER_HASHES
 from ....simulator.scenarios.values import format_value
 from ..batches import Point, column_of
 from ..grid import Axes, points_of
-from ..stopping import RULE
+from ..stopping import STOPPING_RULE
 from .fingerprints import hash_code, hash_input
-from .provenance import SOURCE, versions
+from .provenance import SOURCE_HASH, versions
 
 FORMAT_VERSION = 2
 
@@ -45,7 +45,7 @@ class Manifest(BaseModel):
     from_python: list[str] = []  # what was given as objects, so that no command line can name it
     reps: int
     until_ci: dict[str, float] = {}
-    stopping_rule: int = RULE
+    stopping_rule: int = STOPPING_RULE
     baseline: str | None = None
 
     @property
@@ -71,7 +71,7 @@ def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: l
     framed = [key for key, values in given.items() if any(isinstance(value, Frame) for value in values)]
     return Manifest(
         versions=versions(),
-        source=SOURCE,
+        source=SOURCE_HASH,
         seed=points[0].scenario.settings.seed,
         scenario=scenario_of(points),
         given={key: format_value(value) for key, value in draft.values.items()},

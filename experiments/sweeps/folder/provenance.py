@@ -36,7 +36,7 @@ def _modules(package: Path) -> Iterator[Path]:
         yield from _modules(marker.parent)
 
 
-SOURCE = hash_source(PACKAGE)  # at import: an edit after that does not change what runs
+SOURCE_HASH = hash_source(PACKAGE)  # at import: an edit after that does not change what runs
 
 
 @cache
@@ -44,5 +44,5 @@ def versions() -> dict[str, str]:
     return {"cellcache": __version__, "python": platform.python_version()} | {one: version(one) for one in LIBRARIES}
 
 
-def this_provenance() -> Provenance:
-    return versions() | {"source": SOURCE}
+def current_provenance() -> Provenance:
+    return versions() | {"source": SOURCE_HASH}

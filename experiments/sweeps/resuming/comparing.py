@@ -11,7 +11,7 @@ from ....simulator.scenarios.values import flattened, format_value, parse_value
 from ..batches import Point
 from ..folder.fingerprints import hash_code
 from ..folder.manifest import Manifest, scenario_of
-from ..grid import identity_of, points_of
+from ..grid import points_of, value_key
 
 
 class Comparison:
@@ -133,7 +133,7 @@ class Comparison:
 
 
 def _identity(text: str) -> str:
-    return identity_of(parse_value(text))
+    return value_key(parse_value(text))
 
 
 def _grid(manifest: Manifest) -> str:

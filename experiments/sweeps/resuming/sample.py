@@ -10,7 +10,7 @@ from typing import Any
 from ....simulator.scenarios.values import format_value
 from ..batches import Batch, Point, run_batch
 from ..folder.parts import Part
-from ..folder.provenance import Provenance, this_provenance
+from ..folder.provenance import Provenance, current_provenance
 from ..folder.slices import PartSlice
 from ..store import KINDS, Store
 
@@ -23,7 +23,7 @@ def mismatch(store: Store, points: Sequence[Point], provenances: Mapping[Part, P
     foreign: dict[tuple[str, int], dict[int, list[PartSlice]]] = {}
     for batch in store.batches(whole=False):
         for part_slice in store.slices(batch):
-            if (provenance := provenances[part_slice.part]) != this_provenance():
+            if (provenance := provenances[part_slice.part]) != current_provenance():
                 key = _described(provenance or store.manifest().versions), part_slice.part.group
                 foreign.setdefault(key, {}).setdefault(batch.point, []).append(part_slice)
     for (provenance, _), slices in foreign.items():
@@ -35,7 +35,7 @@ def mismatch(store: Store, points: Sequence[Point], provenances: Mapping[Part, P
 
 
 def _described(provenance: Provenance) -> str:
-    now = this_provenance()
+    now = current_provenance()
     others = [f"{name} {its}" for name, its in provenance.items() if name != "cellcache" and its != now.get(name)]
     return f"cellcache {provenance.get('cellcache')}" + f" ({', '.join(others)})" * bool(others)
 

@@ -41,7 +41,7 @@ def checked_task() -> Callable[..., Any]:
     Without a call, it only loads what a call needs. It is local and uses nothing of this module, so that it travels by
     value and runs where cellcache is missing.
     """
-    version, source = __version__, provenance.SOURCE
+    version, source = __version__, provenance.SOURCE_HASH
     provenance_module, task_module = provenance.__name__, f"{__package__}.task"
     # Ray puts the driver's working directory first on the workers' path, where a `cellcache/` would shadow ours.
     shadowing = None if Path.cwd() == provenance.PACKAGE.resolve().parent else os.getcwd()
@@ -51,7 +51,7 @@ def checked_task() -> Callable[..., Any]:
         sys.path[:] = [folder for folder in path if folder != shadowing]
         try:
             found = importlib.import_module("cellcache").__version__
-            return found, importlib.import_module(provenance_module).SOURCE
+            return found, importlib.import_module(provenance_module).SOURCE_HASH
         except (ImportError, AttributeError):
             return found, None
         finally:

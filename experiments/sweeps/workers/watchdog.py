@@ -14,7 +14,7 @@ SLOWER = 10  # than a batch is expected to be
 
 
 @contextmanager
-def watched(schedule: Schedule) -> Iterator[None]:
+def warn_if_stuck(schedule: Schedule) -> Iterator[None]:
     """Warn, from a background thread, about a batch that runs for too long."""
     ended = Event()
     thread = Thread(target=_watch, args=(schedule, ended), daemon=True)

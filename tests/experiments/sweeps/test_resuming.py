@@ -49,7 +49,7 @@ def played(monkeypatch):
 
 def change_the_code(monkeypatch):
     for module in (provenance, manifest):
-        monkeypatch.setattr(module, "SOURCE", "changed")
+        monkeypatch.setattr(module, "SOURCE_HASH", "changed")
 
 
 def rewrite_parts(folder, change):
@@ -152,7 +152,7 @@ def test_another_column_of_files_is_another_sweep(tmp_path):
 
 
 def test_changed_code_goes_on_if_it_gives_the_same_rows(tmp_path, monkeypatch):
-    fresh, source = sweep(tmp_path / "b", 5).results(), provenance.SOURCE
+    fresh, source = sweep(tmp_path / "b", 5).results(), provenance.SOURCE_HASH
     sweep(tmp_path / "a")
     rewrite_parts(tmp_path / "a", lambda table: table.drop_columns("hits"))  # made before that measure existed
     change_the_code(monkeypatch)

@@ -8,7 +8,7 @@ which order, and `kernels.channel` comes to the same fate without sending anythi
 from ...world.hashing import mix, uniform
 from ..interface.machine import Address, Role
 from ..transports.endpoints import Packet
-from .network import OTHER_SIDE, SIDE, Conditions, kind_code
+from .network import OTHER_SIDE, SIDE, LinkFaults, kind_code
 
 LOSS, DUPLICATE, DELAY, SECOND_DELAY = range(4)
 
@@ -16,7 +16,7 @@ LOSS, DUPLICATE, DELAY, SECOND_DELAY = range(4)
 class Channel:
     """Decides whether each packet arrives, when, and how often."""
 
-    def __init__(self, conditions: Conditions) -> None:
+    def __init__(self, conditions: LinkFaults) -> None:
         self.conditions = conditions
         self._kind_loss = dict(zip(conditions.lossy_kinds.tolist(), conditions.kind_loss.tolist(), strict=True))
         self._fading = dict(zip(conditions.fading_links.tolist(), conditions.fading_loss.tolist(), strict=True))

@@ -7,7 +7,7 @@ import numpy as np
 from ..world.world import World
 
 
-def of_world(world: World) -> Iterator[str]:
+def world_warnings(world: World) -> Iterator[str]:
     """Warn of a world without stations, with most users out of reach, or in which no file fits a cache.
 
     Where users move, `world` is the one in which each request is a user.
@@ -34,7 +34,7 @@ def of_world(world: World) -> Iterator[str]:
         yield f"no file fits any cache, so nothing is cached. Raise {_key(world, key)}"
 
 
-def of_learning(world: World) -> Iterator[str]:
+def learning_warnings(world: World) -> Iterator[str]:
     """Warn if no demand was learned before measuring starts."""
     time = world.settings.time
     if not world.demand.total.any():
@@ -44,7 +44,7 @@ def of_learning(world: World) -> Iterator[str]:
         )
 
 
-def of_cold_caches(world: World, policy: str) -> str:
+def cold_cache_warning(world: World, policy: str) -> str:
     """The warning that a reactive policy's warm-up was too short."""
     remedy = (
         f"Set {policy}.warm_up_requests"

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from ..protocols.interface.machine import Address
 from ..protocols.transports.endpoints import Packet, Repeating
-from ..protocols.transports.membership import Heartbeat, WatchfulNode
+from ..protocols.transports.membership import Heartbeat, HeartbeatNode
 from ..protocols.transports.node import Node
 from .members import Member
 
@@ -16,7 +16,7 @@ def only_heartbeats(members: Mapping[Address, Member], mail: Iterable[list[Packe
     """
     if any(packet.kind != Heartbeat.kind for packets in mail for packet in packets):
         return False
-    living = {one: member.node for one, member in members.items() if isinstance(member.node, WatchfulNode)}
+    living = {one: member.node for one, member in members.items() if isinstance(member.node, HeartbeatNode)}
     return all(
         not (node.awaited() or node.node.has_timers)
         and node.suspects == node.last_heard.keys() - living.keys()
@@ -25,7 +25,7 @@ def only_heartbeats(members: Mapping[Address, Member], mail: Iterable[list[Packe
     ) and all(packet.sender in living for packets in mail for packet in packets)
 
 
-def only_old_news(members: Mapping[Address, Member]) -> bool:
+def only_duplicates(members: Mapping[Address, Member]) -> bool:
     """Whether discovery is over, and every message that is still repeated has been heard and calls for no answer."""
     ends = {one: member.node.transport for one, member in members.items() if isinstance(member.node, Node)}
     living = {one: end for one, end in ends.items() if isinstance(end, Repeating)}

@@ -5,7 +5,7 @@ import pytest
 from building import SMALL, network_of, replication_of
 
 import cellcache
-from cellcache.protocols.channel.fates import Channel
+from cellcache.protocols.channel.link_faults import Channel
 from cellcache.protocols.deferred_acceptance import Propose
 from cellcache.protocols.interface.machine import Address, Role
 from cellcache.protocols.transports.endpoints import MessageKey, Packet
