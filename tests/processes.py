@@ -61,7 +61,7 @@ def reset_sigint():
 def assert_calling_program_passes(*arguments, **options):
     with started([*CALLING_PROGRAM, *arguments], stdout=subprocess.PIPE, preexec_fn=reset_sigint, **options) as program:
         output = program.communicate(timeout=300)[0]
-    assert (output, program.returncode) == ("All is as it was.\n", -signal.SIGTERM)
+    assert (output, program.returncode) == ("All is as it was.\n", -signal.SIGTERM), (output, program.returncode)
 
 
 def with_token():
