@@ -6,11 +6,13 @@ from pathlib import Path
 
 from ..drawing.canvas import Size
 from ..errors import InputError
-from ..experiments.studies.folder import INDEX
+from ..experiments.figures.own_files import short_hash
+from ..experiments.studies.folder import INDEX, figure_names
 from ..experiments.sweeps.summary import Sweep
+from ..simulator.outputs import CLAIMS, PAGE, check_folder, check_outputs
 from .figure_writer import FigureWriter
 from .pages import write_page
-from .studies_page import studies_page
+from .studies_page import finished_studies, studies_page
 from .sweep_page import sweep_page
 
 
@@ -24,6 +26,8 @@ def report(
     title: bool = True,
 ) -> Path:
     """Write `report.html` and `figures/` into the folder of a sweep or of `reproduce`.
+
+    Earlier figures of other data are deleted. Your own files in `figures/` are left alone.
 
     Parameters
     ----------
@@ -52,14 +56,26 @@ def report(
     'few/report.html'
     """
     folder = Path(folder).expanduser()
-    writer, chosen = (
-        FigureWriter(folder, Size.of(width), title),
-        [measures] if isinstance(measures, str) else [*measures],
-    )
+    size, chosen = Size.of(width), [measures] if isinstance(measures, str) else [*measures]
     if not (folder / INDEX).is_file():
-        write_page(folder / "report.html", "sweep.html", **sweep_page(Sweep(folder), baseline, chosen, labels, writer))
+        sweep = Sweep(folder)
+        check_report_outputs(folder, of_studies=False)
+        names = [measure.replace("_", "-") + end for measure in sweep.measures for end in ("", "-map", "-over-time")]
+        writer = FigureWriter(folder, size, title, short_hash(sweep.summary().to_csv()), names)
+        write_page(folder / "report.html", "sweep.html", **sweep_page(sweep, baseline, chosen, labels, writer))
     elif chosen:
         raise InputError(f"{folder} holds studies, whose figures have their own measures. Choose measures for a sweep")
     else:
-        write_page(folder / "report.html", "studies.html", **studies_page(folder, labels, writer))
+        check_report_outputs(folder, of_studies=True)
+        found = finished_studies(folder)
+        names = [name for study, findings in found.items() for name in figure_names(study, findings)]
+        writer = FigureWriter(folder, size, title, names=names)
+        write_page(folder / "report.html", "studies.html", **studies_page(folder, found, labels, writer))
+    writer.remove_outdated()
     return folder / "report.html"
+
+
+def check_report_outputs(folder: Path, of_studies: bool) -> None:
+    """Raise `InputError` if a report on this folder would replace a file that is not ours."""
+    check_folder(folder / "figures")
+    check_outputs((folder / "report.html", PAGE), (folder / "claims.json" if of_studies else None, CLAIMS))

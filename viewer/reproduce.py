@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..experiments.studies.running import run_studies
-from .report_page import report
+from .report_page import check_report_outputs, report
 
 
 def reproduce(
@@ -44,6 +44,7 @@ def reproduce(
     {'d2d'}
     """
     folder = Path(out).expanduser()
+    check_report_outputs(folder, of_studies=True)
     run_studies([studies] if isinstance(studies, str) else studies, folder, quick, workers, progress)
     report(folder)
     return json.loads((folder / "claims.json").read_bytes())

@@ -10,8 +10,9 @@ from ..errors import InputError
 from ..experiments.figures.labels import Labels, texts_of
 from ..experiments.quoting import command_line
 from ..experiments.studies import STUDIES
-from ..experiments.studies.folder import earlier_folders, read_findings, read_index
+from ..experiments.studies.folder import earlier_folders, figure_names, read_findings, read_index
 from ..experiments.studies.formats.rows import UNJUDGED
+from ..experiments.studies.formats.version_2 import StoredFindings
 from ..simulator.measures.formatting import counted
 from ..simulator.safe_writing import write_text
 from .figure_writer import FigureWriter
@@ -19,13 +20,19 @@ from .figure_writer import FigureWriter
 CLAIMS_PER_CARD = 4  # claims on a study's card: so many that all cards fit one screen
 
 
-def studies_page(folder: Path, custom_labels: Mapping[str, str] | None, writer: FigureWriter) -> dict[str, Any]:
-    """The values for the template `studies.html`. It also writes the figures and `claims.json`."""
-    index, studies, claims = read_index(folder), [], []
-    if not index:
+def finished_studies(folder: Path) -> dict[str, StoredFindings]:
+    """The findings of each finished study, in the page's order."""
+    if not (index := read_index(folder)):
         raise InputError(f"no study in {folder} is finished: run `cellcache reproduce` again to go on")
     names = dict.fromkeys([*filter(index.__contains__, STUDIES), *index])
-    found = {name: read_findings(folder, name) for name in names}
+    return {name: read_findings(folder, name) for name in names}
+
+
+def studies_page(
+    folder: Path, found: Mapping[str, StoredFindings], custom_labels: Mapping[str, str] | None, writer: FigureWriter
+) -> dict[str, Any]:
+    """The values for the template `studies.html`. It also writes the figures and `claims.json`."""
+    index, studies, claims = read_index(folder), [], []
     labels = Labels.for_texts(custom_labels, texts_of(one for findings in found.values() for one in findings.figures))
     for name, findings in found.items():
         claims += findings.claims
@@ -34,8 +41,8 @@ def studies_page(folder: Path, custom_labels: Mapping[str, str] | None, writer: 
             for place, row in enumerate(findings.claims, 1)
         ]
         figures = writer.add(
-            replace(labels.apply_to(one), name=f"{name}-{one.name}", title=f"{name} · {one.title}")
-            for one in findings.figures
+            replace(labels.apply_to(one), name=file_name, title=f"{name} · {one.title}")
+            for one, file_name in zip(findings.figures, figure_names(name, findings), strict=True)
         )
         studies.append(
             {

@@ -31,14 +31,14 @@ COINCIDING_NOTE = "Markers inside one another: those curves coincide."
 SKEW_NOTE = "† Too skewed for this many replications: the interval may be far too narrow."
 
 
-def save_figure(content: Chart | TableFigure, stem: Path, size: Size, titled: bool) -> Path:
-    """Write `stem`.png and `stem`.pdf, and return the first."""
+def save_figure(content: Chart | TableFigure, stem: Path, size: Size, titled: bool, mark: str) -> Path:
+    """Write `stem`.pdf and `stem`.png with `mark` in their metadata, and return the second."""
     with matplotlib.rc_context(size.style):
         figure = (
             _table_figure(content, titled) if isinstance(content, TableFigure) else chart_figure(content, size, titled)
         )
         embedding_truetype(figure)
-        for suffix, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
+        for suffix, metadata in (("pdf", {"Creator": mark, "CreationDate": None}), ("png", {"Software": mark})):
             with replacing(stem.with_name(f"{stem.name}.{suffix}")) as file:
                 figure.savefig(file, format=suffix, metadata=metadata, dpi=300 if size.width_in else 130)
     return stem.with_name(f"{stem.name}.png")

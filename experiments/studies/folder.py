@@ -16,6 +16,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...simulator.safe_writing import write_text
+from ..figures.own_files import is_free, own_figures
 from .formats import version_1, version_2
 from .formats.sweeps import sweeps_of
 from .formats.version_2 import NAME, StoredFindings
@@ -43,7 +44,9 @@ class Index:
                     raise ValueError(index)
                 return index
         except (ValueError, KeyError, TypeError):
-            raise InputError(f"{folder / INDEX} is damaged: delete it and run the studies again") from None
+            raise InputError(
+                f"{folder / INDEX} is damaged, or not cellcache's: move it and run the studies again"
+            ) from None
         raise InputError(f"{folder} has format version {content['format_version']}: upgrade cellcache to open it")
 
     def write(self, folder: Path) -> None:
@@ -60,6 +63,11 @@ def read_findings(folder: Path, name: str) -> StoredFindings:
     if name in index.findings:
         return version_2.load(_findings_path(folder, index.findings[name]))
     return version_1.load(folder, name, index.quick[name])
+
+
+def figure_names(name: str, findings: StoredFindings) -> list[str]:
+    """The names in `figures/` of a study's figures."""
+    return [f"{name}-{figure.name}" for figure in findings.figures]
 
 
 def earlier_folders(folder: Path) -> list[Path]:
@@ -108,9 +116,12 @@ def _archive_findings(folder: Path, name: str, index: Index) -> None:
     earlier = folder / "earlier" / label
     _write_findings(earlier, name, label, quick, findings)
     (earlier / "figures").mkdir(exist_ok=True)
-    for figure in findings.figures:
-        for picture in (folder / "figures").glob(f"{name}-{figure.name}.*"):
-            picture.replace(earlier / "figures" / picture.name)
+    names = figure_names(name, findings)
+    archived = own_figures(earlier, names)
+    for picture in own_figures(folder, names):
+        target = earlier / "figures" / picture.name
+        if picture.stem in names and (target in archived or is_free(target)):
+            picture.replace(target)
 
 
 def _label(run: str, quick: bool) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ... import __version__
 from ...errors import InputError, unknown
+from ...simulator.outputs import check_folder
 from ...simulator.run import draft_of
 from ...simulator.scenarios.schema import check_section
 from ..sweeps.sweep import Options, sweep
@@ -33,8 +34,8 @@ def run_studies(
         workers = 1  # starting Ray would cost more than it saves
     check_section(Options, {"reps": 1, "workers": workers})
     workers = possible_workers(workers)
-    if folder.is_file():
-        raise InputError(f"{folder} is a file, not a folder for the results")
+    for part in (folder / "findings", folder / "earlier", sweeps_of(folder, "", quick)):
+        check_folder(part)
     index = Index.of(folder)
     if not (folder / INDEX).exists():
         index.write(folder)
