@@ -3,6 +3,7 @@
 import json
 import sys
 import webbrowser
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -25,6 +26,8 @@ from .options import (
     parse_pairs,
     scenario_options,
 )
+
+STDOUT = 1  # its file descriptor
 
 app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -116,27 +119,31 @@ def sweep(
     """Run many replications over a grid. The same command again does only what is missing."""
     from .terminal import progress_bar, resumable, stdout_to_stderr
 
-    if csv and csv.is_dir():
-        raise InputError(f"--csv: {csv} is a folder, not a file name")
     widths = parse_pairs("--until-ci", [text if "=" in text else f"hit_ratio={text}" for text in until_ci or ()])
     options = {"reps": reps, "workers": workers, "address": address, "until_ci": widths or None, "baseline": baseline}
     options["vary"] = parse_pairs("--vary", vary, once=True)
     with resumable(out), stdout_to_stderr():
+        from ..experiments.csv_export import check_csv
         from ..experiments.sweeps.summary import NUMERIC
         from ..experiments.sweeps.sweep import sweep
+        from ..simulator.scenarios.layers import load_draft
         from .sweep_tables import print_sweep, print_sweep_json
 
         measures = measures_to_show(show, NUMERIC, plugin)
         options |= scenario_options(policy, overrides, seed, engine, plugin)
         options["set"] |= {"time.keep_periods": True} if periods else {}
+        if csv:
+            draft = load_draft(scenario).updated(options["set"]).updated({"sweep": options["vary"]})
+            check_csv(csv, out.expanduser(), [*draft.input_files(), *(plugin or ())])
         with progress_bar() as progress:
             done = sweep(scenario, out=out, progress=progress, **options)
     if csv:
         done.to_csv(csv)
-    if as_json:
-        print_sweep_json(done, medians)
-    else:
-        print_sweep(done, measures, medians)
+    with _printing_beside(csv):
+        if as_json:
+            print_sweep_json(done, medians)
+        else:
+            print_sweep(done, measures, medians)
     if done.total("failed"):
         raise Exit(FAILED)
 
@@ -164,20 +171,23 @@ def watch(
     as_json: Json = False,
 ) -> None:
     """Write a page that replays a run, or a recording, message by message."""
-    from ..viewer.watching.watch import watch
+    from ..simulator.safe_writing import descriptor_of, is_stream
+    from ..viewer.watching.watch import check_watch_outputs, watch
     from .terminal import round_counter, stdout_to_stderr
 
     options = scenario_options(policy, overrides, seed, _agents(engine), plugin)
     del options["engine"]
     options["periods"] = period or ()
-    with stdout_to_stderr(), round_counter() as progress:
+    check_watch_outputs(scenario, options["set"], options["plugins"], out, record)
+    with nullcontext() if descriptor_of(out) == STDOUT else stdout_to_stderr(), round_counter() as progress:
         recordings = watch(scenario, out=out, compare=compare, replication=replication, progress=progress, **options)
     if record:
         if not recordings:
             raise InputError(f"wrote {out}, but none of its policies negotiates, so there is nothing to record")
         recordings[2 if compare else -1].save(record)
-    print(json.dumps({"results": [one.about["result"] for one in recordings]}) if as_json else f"Wrote {out}")
-    if not no_open and sys.stdout.isatty():
+    with _printing_beside(out, record):
+        print(json.dumps({"results": [one.about["result"] for one in recordings]}) if as_json else f"Wrote {out}")
+    if not no_open and sys.stdout.isatty() and not is_stream(out):
         webbrowser.open(out.resolve().as_uri())
 
 
@@ -201,14 +211,19 @@ def report(
     no_title: Annotated[bool, Option("--no-title", help="Leave titles and notes out of the figures.")] = False,
 ) -> None:
     """Write a page of a sweep's curves, intervals and comparisons, and its figures as PDF and PNG."""
+    from ..experiments.csv_export import check_csv, stored_inputs
     from ..experiments.sweeps.summary import Sweep
     from ..viewer.report_page import report
 
+    if csv:
+        manifest = Sweep(folder).manifest
+        check_csv(csv, folder.expanduser(), stored_inputs(manifest.given, manifest.axes, manifest.plugins))
     measures = [name for text in measure or () for name in text.split(",")]
     page = report(
         folder, baseline, measures=measures, labels=parse_pairs("--label", label), width=width, title=not no_title
     )
-    print(f"Wrote {page}")
+    with _printing_beside(csv):
+        print(f"Wrote {page}")
     if csv:
         Sweep(folder).to_csv(csv)
 
@@ -293,17 +308,28 @@ def init(
     out: Annotated[Path | None, Option(metavar="FILE", help="Write this new file, instead of printing.")] = None,
 ) -> None:
     """Print a scenario file to edit: cellcache init social > mine.toml"""
+    from ..simulator.outputs import NEW_FILE, check_outputs
+    from ..simulator.safe_writing import replacing
     from ..simulator.scenarios.presets import PRESETS
 
     if preset not in PRESETS:
         raise InputError(unknown("preset", preset, PRESETS))
     if out is None:
         sys.stdout.buffer.write(PRESETS[preset].read_bytes())
-    elif out.exists():
-        raise InputError(f"{out} exists already: choose another name")
-    else:
-        out.write_bytes(PRESETS[preset].read_bytes())
+        return
+    check_outputs((out, NEW_FILE))
+    with replacing(out) as file:
+        file.write(PRESETS[preset].read_bytes())
+    with _printing_beside(out):
         print(f"Wrote {out}. Next: cellcache run {out}")
+
+
+def _printing_beside(*outputs: Path | None) -> AbstractContextManager[None]:
+    """Print to standard error if one of these files is standard output, so that the file stands alone there."""
+    from ..simulator.safe_writing import descriptor_of
+    from .terminal import stdout_to_stderr
+
+    return stdout_to_stderr() if STDOUT in map(descriptor_of, outputs) else nullcontext()
 
 
 def _agents(engine: str | None) -> str:

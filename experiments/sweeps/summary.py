@@ -20,6 +20,7 @@ from ...simulator.measures.intervals import Moments, wilson
 from ...simulator.measures.line_counts import distinct_warnings
 from ...simulator.measures.result import shown_in, unit_of
 from ...simulator.safe_writing import write_csv
+from ..csv_export import check_csv, stored_inputs
 from ..quoting import command_line
 from .batches import COLUMNS, Batch
 from .charting import sweep_labels, sweep_panel
@@ -175,6 +176,9 @@ class Sweep:
         return f"This sweep is not finished: at least {remaining:,} replications are missing." if remaining else None
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write every row as CSV. It replaces only an earlier export, or an empty file."""
+        manifest = self.manifest
+        check_csv(Path(path), self.folder, stored_inputs(manifest.given, manifest.axes, manifest.plugins))
         write_csv(Path(path), (table.to_pandas() for table in self._store.tables()))
 
     @cached_property

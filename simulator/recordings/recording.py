@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from ...errors import InputError
+from ..outputs import RECORDING, check_outputs
 from ..safe_writing import replacing
 
 FORMAT_VERSION = 2  # adds the table `blocking`, where a protocol has such pairs, and bare markets
@@ -34,6 +35,8 @@ class Recording:
         return "<Recording of {policy}: {rounds:,} rounds, {messages:,} messages>".format(**self.about["result"])
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the recording as a zip file. It replaces only an earlier recording, or an empty file."""
+        check_outputs((Path(path), RECORDING))
         with replacing(Path(path)) as file, zipfile.ZipFile(file, "w") as archive:
             archive.writestr("recording.json", json.dumps({"format_version": FORMAT_VERSION} | self.about))
             for name in TABLES:

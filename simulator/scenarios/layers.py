@@ -3,7 +3,7 @@
 import os
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -35,12 +35,13 @@ ALTERNATIVES = (
 class Draft:
     """A scenario that is not checked yet: values by dotted key, and the file or preset that each came from.
 
-    `sweep` is the `[sweep]` table.
+    `sweep` is the `[sweep]` table, and `files` are the scenario file and its bases.
     """
 
     values: dict[str, Any] = field(default_factory=dict)
     origins: dict[str, str] = field(default_factory=dict)
     sweep: dict[str, Any] = field(default_factory=dict)
+    files: tuple[Path, ...] = ()
 
     def updated(self, layer: Mapping[str, Any], origin: str = "", folder: Path | None = None) -> "Draft":
         """A copy with the values of `layer` on top. None puts a key back to its default."""
@@ -57,7 +58,12 @@ class Draft:
             key: _located(key, new[key], folder) for key in new if key in given
         }
         origins = {key: self.origins[key] for key in kept} | dict.fromkeys(given, origin)
-        return Draft(values, origins, self.sweep | sweep)
+        return Draft(values, origins, self.sweep | sweep, self.files)
+
+    def input_files(self) -> list[Path]:
+        """The scenario file, its bases, and the data files that it names, also along the axes of a sweep."""
+        varied = [(key, one) for key, values in self.sweep.items() if isinstance(values, list) for one in values]
+        return [*self.files, *data_files([*self.values.items(), *varied])]
 
     def outdated_by(self, keys: Iterable[str]) -> set[str]:
         """The keys that new ones make obsolete: a preset's library says nothing about the user's."""
@@ -88,7 +94,17 @@ def load_draft(source: Source, folder: Path | None = None, within: tuple[Path, .
             raise InputError(f"{origin}: its base leads back to itself")
         tables, folder, within = _read_toml(path), path.parent, (*within, path.resolve())
     base = tables.pop("base", None)
-    return (Draft() if base is None else load_draft(base, folder, within)).updated(tables, origin, folder)
+    below = Draft() if base is None else load_draft(base, folder, within)
+    return replace(below.updated(tables, origin, folder), files=below.files or within)
+
+
+def data_files(values: Iterable[tuple[str, Any]]) -> list[Path]:
+    """The data files among these keys and values of a scenario."""
+    return [
+        Path(value)
+        for key, value in values
+        if key.endswith(".file") and isinstance(value, str | os.PathLike) and os.path.isfile(value)
+    ]
 
 
 def _alternatives(given: set[str]) -> Iterator[set[str]]:

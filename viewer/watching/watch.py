@@ -16,11 +16,12 @@ import networkx as nx
 from ...errors import InputError
 from ...simulator.measures.formatting import counted
 from ...simulator.negotiation.engines import CannotRepeat
+from ...simulator.outputs import PAGE, RECORDING, check_outputs
 from ...simulator.recordings.recording import Recording, load_recording
 from ...simulator.replication import Replication
 from ...simulator.run import draft_of, prepare
-from ...simulator.scenarios.layers import Draft, Source
-from ...simulator.scenarios.plugins import Plugins
+from ...simulator.scenarios.layers import Draft, Source, load_draft
+from ...simulator.scenarios.plugins import Plugins, plugin_paths
 from ...simulator.stepping import first_plans, nothing_to_watch
 from ..pages import write_page
 from .periods import time_data
@@ -52,7 +53,7 @@ def watch(
     scenario
         As in `run`, or a recording, or the file of one.
     out
-        The HTML file to write.
+        The HTML file to write. It replaces only an earlier page, or an empty file.
     compare
         Show the first negotiated policy four times: fault-free, and on the plain, the reliable and, if it can, the
         repeat transport.
@@ -77,7 +78,7 @@ def watch(
     ['reliable', 'plain', 'reliable', 'repeat']
     """
     path, periods = Path(out), list(periods)
-    _refuse_to_overwrite(path)
+    check_watch_outputs(scenario, set, plugins, path)
     title = Path(scenario).stem if isinstance(scenario, str | os.PathLike) else "scenario"
     if recording := _as_recording(scenario):
         if compare or periods or policies or set or replication or seed is not None:
@@ -104,20 +105,31 @@ def watch(
     return [one.recordings[0] for one in watched if 0 in one.recordings]
 
 
+def check_watch_outputs(
+    scenario: Source | Recording,
+    overrides: Mapping[str, Any] | None,
+    plugins: Plugins,
+    page: Path,
+    record: Path | None = None,
+) -> None:
+    """Raise `InputError` unless the page and the recording of this run can be written without loss."""
+    if isinstance(scenario, Recording):
+        inputs = []
+    elif isinstance(scenario, str | os.PathLike) and _is_zip(scenario):
+        inputs = [Path(scenario)]
+    else:
+        inputs = load_draft(scenario).updated(overrides or {}).input_files()
+    check_outputs((page, PAGE), (record, RECORDING), inputs=[*inputs, *plugin_paths(plugins)])
+
+
 def _as_recording(given: Source | Recording) -> Recording | None:
-    if isinstance(given, str | os.PathLike) and (Path(given).suffix == ".zip" or zipfile.is_zipfile(given)):
+    if isinstance(given, str | os.PathLike) and _is_zip(given):
         return load_recording(given)
     return given if isinstance(given, Recording) else None
 
 
-def _refuse_to_overwrite(path: Path) -> None:
-    if path.is_dir():
-        raise InputError(f"{path} is a folder: give the page a file name, such as replay.html")
-    if path.is_file():
-        with path.open("rb") as file:
-            top = file.read(4096)
-        if top and " · cellcache</title>".encode() not in top:
-            raise InputError(f"{path} exists, and is not a page of cellcache: choose another name, or delete it")
+def _is_zip(path: str | os.PathLike[str]) -> bool:
+    return Path(path).suffix == ".zip" or zipfile.is_zipfile(path)
 
 
 def _variants(draft: Draft, whole: Replication, compare: bool, chosen: bool) -> Iterator[tuple[str, Draft]]:
