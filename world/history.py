@@ -128,7 +128,8 @@ def _stationary(settings: WorldSettings, inputs: Inputs, deployment: Deployment,
         span_s, rng = warm_up_s(settings), streams.rng("earlier requests")
         count = round(len(later) * span_s / (settings.demand.window_s or WINDOW_S))
         earlier = draw_earlier(settings.demand, demand, library.size_mb, rng, count, span_s)
-    return History(library, np.ones(len(library), dtype=bool), demand, earlier, later, lambda now_s: demand, group)
+    known = np.ones(len(library), dtype=bool)
+    return History(library, known, demand, earlier, later, partial(_constant_demand, demand), group)
 
 
 def _drifting(settings: WorldSettings, inputs: Inputs, deployment: Deployment, streams: Streams) -> History:
@@ -143,6 +144,10 @@ def _drifting(settings: WorldSettings, inputs: Inputs, deployment: Deployment, s
     truth, cut = partial(_true_demand, lifetimes, activity), requests.before(0)
     unknown = np.zeros(len(library), dtype=bool)
     return History(library, unknown, truth(0), requests.only(slice(cut)), requests.only(slice(cut, None)), truth)
+
+
+def _constant_demand(demand: Demand, now_s: float) -> Demand:
+    return demand
 
 
 def _true_demand(lifetimes: FileLifetimes, activity: Floats, now_s: float) -> Demand:

@@ -1,7 +1,9 @@
 """The social layer: friendships, and what each user has viewed and shared."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Self
 
 import networkx as nx
 import numpy as np
@@ -56,6 +58,23 @@ class SocialLayer:
         social, interests = influence @ self.shared, as_matrix(sharers.data * by_category(self.viewed))
         appeal = as_matrix(by_category(self.shared)).multiply(gamma * social + (1 - gamma) * interests)
         return Demand.from_matrix(csr_array(appeal))
+
+
+class LazyGraph:
+    """A function that builds a graph on its first call, and keeps it. Unlike `functools.cache`, it can be pickled."""
+
+    def __init__(self, build: Callable[[], nx.Graph]) -> None:
+        self._build = build
+        self._graph: nx.Graph | None = None
+
+    def __call__(self) -> nx.Graph:
+        if self._graph is None:
+            self._graph = self._build()
+        return self._graph
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        """Copies of a world share the graph, so that it is built once. `World.social` hands out a copy of it."""
+        return self
 
 
 def build_graph(

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
@@ -20,7 +20,7 @@ from .maps.data import MapData
 from .people import People, assign_positions
 from .placement import Placement
 from .settings.world import WorldSettings
-from .social import SocialLayer, build_graph, build_histories
+from .social import LazyGraph, SocialLayer, build_graph, build_histories
 from .space.devices import choose_devices
 from .space.equipment import Equipment, cache_space, equip
 from .space.geometry import Places, deploy
@@ -180,7 +180,7 @@ def build_world(settings: WorldSettings, inputs: Inputs, streams: Streams) -> Wo
     if movement := build_movement(settings, inputs, deployment, streams):
         users = Places(users.ids, all_positions(movement.follow(), len(users), 0.0)[0])
     people = assign_positions(users, inputs, settings.demand, streams)
-    friendships = cache(partial(build_graph, users.points_m, region, people, inputs, settings.social, streams))
+    friendships = LazyGraph(partial(build_graph, users.points_m, region, people, inputs, settings.social, streams))
     owners = choose_devices(friendships(), users, region, settings, streams) if settings.stations.devices else None
     if owners is not None:
         stations = Places(tuple(users.ids[owner] for owner in owners), users.points_m[owners])
