@@ -21,6 +21,8 @@ def env(
     reward: Literal["own", "network"] = "own",
     fill_cost: float = 1.0,
     candidates: int = CANDIDATES,
+    pad_agents: bool = False,
+    numeric_infos: bool = False,
     policies: Iterable[str] | str | None = None,
     set: Mapping[str, Any] | None = None,
     seed: int | None = None,
@@ -39,6 +41,12 @@ def env(
         What each copy that it or the network newly takes costs, in hits.
     candidates
         How many files a station observes at most.
+    pad_agents
+        Whether every episode has all `possible_agents`, as SuperSuit and TorchRL need where the number of stations is
+        drawn. An agent without a station observes zeros, and its action is ignored.
+    numeric_infos
+        Whether infos have only numbers, under the same keys from `reset` on, as TorchRL needs. They then lack the ids
+        `station` and `files`.
     scenario, policies, set, seed, engine, replication, plugins, graph
         As in `run`, but no policy runs.
 
@@ -46,7 +54,7 @@ def env(
     -------
     CachingEnv
         An observation has a row of `features` for each candidate, and an action a priority for each row. Once an
-        episode has ended, `result()` has every measure.
+        episode has ended, `result()` has every measure. It can be pickled and copied at any time.
 
     Examples
     --------
@@ -62,4 +70,4 @@ def env(
     from .environment import CachingEnv
 
     draft = draft_of(scenario, policies or "none", set, seed, engine, plugins)
-    return CachingEnv(prepare(draft, replication, graph), reward, fill_cost, candidates)
+    return CachingEnv(prepare(draft, replication, graph), reward, fill_cost, candidates, pad_agents, numeric_infos)

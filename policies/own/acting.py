@@ -4,7 +4,7 @@ The environment for learning and the policy that runs what was learned both go t
 """
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -73,11 +73,14 @@ class Observations:
         for station, agent in enumerate(agent_names(len(world.stations))):
             self.files[agent], self.observations[agent] = self._observe(station)
 
-    def placement(self, actions: Mapping[str, Any]) -> Placement:
-        """Turn actions into a placement: candidates of positive priority, the highest first, as far as they fit."""
+    def placement(self, actions: Mapping[str, Any], ignored: Iterable[str] = ()) -> Placement:
+        """Turn actions into a placement: candidates of positive priority, the highest first, as far as they fit.
+
+        `ignored` are agents without a station, which may have an action too.
+        """
         if not isinstance(actions, Mapping):
             raise InputError(f"actions must be a dict from agents to arrays, not a {type(actions).__name__}")
-        for agent in actions.keys() - self.files.keys():
+        for agent in actions.keys() - self.files.keys() - set(ignored):
             raise InputError(unknown("agent", str(agent), self.files))
         held = []
         for (agent, files), room in zip(self.files.items(), self.world.capacity.tolist(), strict=True):

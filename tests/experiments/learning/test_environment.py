@@ -1,11 +1,13 @@
 import runpy
 import sys
 from dataclasses import asdict, replace
+from functools import partial
 
 import numpy as np
 import pytest
 from building import ROOT, SMALL, write_log
-from pettingzoo.test import parallel_api_test, parallel_seed_test
+from pettingzoo.test import parallel_api_test, parallel_seed_test, state_test
+from pettingzoo.utils import parallel_to_aec
 
 import cellcache
 
@@ -18,12 +20,13 @@ MOVING = TIMED | {
     "faults.outages": [{"agents": ["s1"], "start_s": 800, "end_s": 1900}],
     "faults.crashes": [{"agents": ["s2"]}],
 }
+POISSON = TIMED | {"stations.layout": "poisson"}
 CASES = [
     ("helpers", {}),
     ("helpers", {"time.period_s": 3600}),
     ("d2d", TIMED),
     (SMALL, MOVING),
-    (SMALL, TIMED | {"stations.layout": "poisson"}),
+    (SMALL, POISSON),
 ]
 
 
@@ -32,6 +35,15 @@ CASES = [
 def test_pettingzoos_own_tests(scenario, keys):
     parallel_api_test(cellcache.env(scenario, set=keys))
     parallel_seed_test(lambda: cellcache.env(scenario, set=keys))
+    state_test(parallel_to_aec(cellcache.env(scenario, set=keys)), cellcache.env(scenario, set=keys))
+
+
+@pytest.mark.filterwarnings("error:.*(agent|Agent)")
+def test_pettingzoos_own_tests_with_padded_agents_and_numeric_infos():
+    make = partial(cellcache.env, SMALL, set=POISSON, pad_agents=True, numeric_infos=True)
+    parallel_api_test(make())
+    parallel_seed_test(make)
+    state_test(parallel_to_aec(make()), make())
 
 
 @pytest.mark.parametrize(("scenario", "keys"), CASES)
@@ -124,6 +136,60 @@ def test_an_episode_without_stations_is_over_at_once_and_has_a_result():
     assert (env.agents, env.result().hits, env.result().requests) == ([], 0, 400)
 
 
+@pytest.mark.parametrize("reward", ["own", "network"])
+def test_padding_adds_idle_agents_and_changes_nothing_for_the_stations(reward):
+    plain, padded = (cellcache.env(SMALL, set=POISSON, reward=reward, pad_agents=pad) for pad in (False, True))
+    plain.reset(seed=2)
+    padded.reset(seed=2)
+    stations, spare = plain.agents, padded.agents[len(plain.agents) :]
+    assert len(stations) == len(plain.world.stations) > 0
+    assert spare
+    while plain.agents:
+        assert padded.agents == padded.possible_agents
+        actions = dict.fromkeys(stations, np.ones(100))
+        with pytest.raises(cellcache.InputError, match="station_999"):
+            padded.step(actions | {"station_999": np.ones(100)})
+        observations, rewards, _, truncated, infos = plain.step(actions)
+        idle = {"station": None, "files": [], "present": False, "hits": 0, "fills": 0}
+        expected = (
+            observations | dict.fromkeys(spare, np.zeros((100, 5))),
+            rewards | dict.fromkeys(spare, rewards["station_0"] if reward == "network" else 0),
+            dict.fromkeys(stations + spare, False),
+            dict.fromkeys(stations + spare, truncated["station_0"]),
+            {agent: info | {"present": True} for agent, info in infos.items()} | dict.fromkeys(spare, idle),
+        )
+        np.testing.assert_equal(padded.step(actions | {spare[0]: np.ones(100)}), expected)
+        for env in (plain, padded):
+            assert np.array_equal(env.state(), list(expected[0].values()))
+    assert padded.result() == plain.result()
+
+
+def test_a_padded_episode_without_stations_takes_its_steps():
+    env = cellcache.env(SMALL, set=POISSON | {"stations.density_per_km2": 0}, pad_agents=True)
+    env.reset()
+    rewards = [env.step(dict.fromkeys(env.agents, np.ones(100)))[1]["station_0"] for _ in iter(lambda: env.agents, [])]
+    assert (rewards, env.result().requests) == (
+        [0] * len(cellcache.run(SMALL, set=TIMED, policies="none").periods),
+        400,
+    )
+
+
+def test_numeric_infos_have_the_same_numbers_from_the_reset_on(street):
+    """TorchRL makes a tensor of each value that `reset` gives, and refuses any other key later."""
+    env = cellcache.env(street(LATER), candidates=3, numeric_infos=True)
+    assert env.reset()[1] == {agent: {"hits": 0, "fills": 0} for agent in ("station_0", "station_1")}
+    infos = env.step({"station_0": np.ones(3), "station_1": np.zeros(3)})[-1]
+    assert infos == {"station_0": {"hits": 3, "fills": 2}, "station_1": {"hits": 0, "fills": 0}}
+
+
+def test_changing_an_observation_leaves_the_state_alone():
+    env = cellcache.env(SMALL)
+    observation = env.reset()[0]["station_0"]
+    before = observation.copy()
+    observation += 5
+    assert np.array_equal(env.state()[0], before)
+
+
 def test_without_a_seed_episodes_are_the_replications_of_a_sweep():
     env = cellcache.env(SMALL, seed=3)
     for replication in range(2):
@@ -157,7 +223,9 @@ def test_a_bad_action_names_its_agent_and_costs_nothing(action, message):
         cellcache.run(SMALL, policies="own")
 
 
-@pytest.mark.parametrize("option", [{"reward": "mine"}, {"fill_cost": -1}, {"candidates": 0}])
+@pytest.mark.parametrize(
+    "option", [{"reward": "mine"}, {"fill_cost": -1}, {"candidates": 0}, {"pad_agents": "no"}, {"numeric_infos": None}]
+)
 def test_a_bad_option_is_named(option):
     with pytest.raises(cellcache.InputError, match=next(iter(option))):
         cellcache.env(SMALL, **option)

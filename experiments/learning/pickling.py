@@ -1,0 +1,45 @@
+"""The parts of an environment that plain pickle would refuse."""
+
+import pickle
+import sys
+from itertools import islice
+from typing import Any
+
+import cloudpickle
+
+from ...simulator.measures.own import OwnMeasure
+from ...simulator.policy_run import PolicyRun
+from ...simulator.scenarios.plugins import PREFIX
+
+
+class PicklableRun(PolicyRun):
+    """A run that is pickled without its generator of snapshots. The copy makes a new one, and skips those used."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_snapshots": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._snapshots = islice(self.timeline.later_snapshots(), len(self.routes), None)
+
+
+class PicklableMeasure(OwnMeasure):
+    """A user's measure that is pickled with its code if it has no name to import: a lambda, or a plug-in's."""
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "PicklableMeasure":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        plugins = {name for name in sys.modules if name.startswith(PREFIX)}
+        modules = [sys.modules[name] for name in plugins - cloudpickle.list_registry_pickle_by_value()]
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+        try:
+            return _measure_from, (cloudpickle.dumps(tuple(self)),)
+        finally:
+            for module in modules:
+                cloudpickle.unregister_pickle_by_value(module)
+
+
+def _measure_from(pickled: bytes) -> PicklableMeasure:
+    return PicklableMeasure(*pickle.loads(pickled))
