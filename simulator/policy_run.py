@@ -84,7 +84,10 @@ class PolicyRun:
         refill_mbit = sum(row["refill_mbit"] for row in self._rows)
         measures, downloads = measure_delivery(served, routes, settings.delivery, caches.first_fill_mbit, refill_mbit)
         warnings = (
-            "\n".join([*validity.world_warnings(timeline.in_reach), *caches.warnings, *downloads.warnings]) or None
+            "\n".join(
+                [*validity.world_warnings(timeline.in_reach), *timeline.warnings, *caches.warnings, *downloads.warnings]
+            )
+            or None
         )
         engine = "agents" if settings.engine == "agents" else "fast"
         named = {"policy": self.name, "engine": engine, "warnings": warnings}

@@ -15,6 +15,8 @@ from ..arrays import Flags
 from ..errors import InputError
 from ..protocols.channel.downtimes import Downtimes
 from ..protocols.channel.roster import Roster
+from ..protocols.channel.settings import TOKEN_HOLDER
+from ..protocols.interface.machine import Role
 from ..world.placement import Placement
 from ..world.snapshots import by_request, snapshots
 from ..world.views import surviving
@@ -54,6 +56,25 @@ class Timeline:
 
     def __len__(self) -> int:
         return len(self.edges_s) - 1
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """A warning for each kind of fault that names agents which this world was drawn without."""
+        faults = self.settings.faults
+        crashing = [name for crash in faults.crashes for name in crash.agents if name != TOKEN_HOLDER]
+        cut_off = [name for cut in faults.partitions for name in (*cut.side, *(cut.other_side or ()))]
+        down = [name for outage in faults.outages for name in outage.agents]
+        warnings = []
+        for key, names in {"faults.crashes": crashing, "faults.partitions": cut_off, "faults.outages": down}.items():
+            if not names:
+                continue
+            roster = Roster.of(self.world).only(Role.STATION) if names is down else Roster.of(self.first.view.world)
+            if absent := roster.absent(names, key):
+                warnings.append(
+                    f"{key} names {', '.join(absent)}, which this world lacks at its start, "
+                    "so the fault applies only to those that it has"
+                )
+        return warnings
 
     def times_s(self, period: Period) -> tuple[float, float]:
         """When a period starts and ends."""

@@ -14,14 +14,7 @@ class Downtimes:
         self.spans: list[tuple[float, float, Flags]] = []
         for outage in faults.outages:
             down = np.zeros(self.stations, dtype=bool)
-            down[
-                [
-                    one.number
-                    for one in Roster({Role.STATION: roster.ids[Role.STATION]}).find(
-                        outage.agents, "faults.outages.agents"
-                    )
-                ]
-            ] = True
+            down[[one.number for one in roster.only(Role.STATION).find(outage.agents, "faults.outages.agents")]] = True
             self.spans.append((outage.start_s, outage.end_s, down))
 
     def up_at(self, now_s: float) -> Flags:

@@ -24,7 +24,10 @@ def schedule_outages(faults: Faults, roster: Roster, seed: int) -> tuple[Outage,
     for index, crash in enumerate(faults.crashes):
         agents = roster.find([name for name in crash.agents if name != TOKEN_HOLDER], "faults.crashes.agents")
         if any(agent.role == Role.USER for agent in agents):
-            raise InputError("faults.crashes.agents: users do not fail. Cut them off with a partition instead")
+            raise InputError(
+                "faults.crashes.agents: users do not fail. Cut them off with a partition instead, "
+                "or name a user's device as station:ID"
+            )
         rng = np.random.default_rng([seed, index])
         for agent in [*dict.fromkeys(agents), *[None] * (TOKEN_HOLDER in crash.agents)]:
             if crash.rate is None:
