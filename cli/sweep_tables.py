@@ -1,6 +1,7 @@
 """Prints a sweep's summary as tables or as JSON."""
 
 import json
+import sys
 from collections.abc import Sequence
 from itertools import islice
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from ..experiments.quoting import command_line
 from ..experiments.sweeps.doubts import SKEWED
-from ..experiments.sweeps.formatting import format_estimate, in_readable_units, notes
+from ..experiments.sweeps.formatting import failure_warning, format_estimate, in_readable_units, notes, sample_columns
 from ..experiments.sweeps.summary import Sweep
 from ..simulator.measures.formatting import axis_value, counted
 from ..simulator.measures.result import shown_in
@@ -22,20 +23,19 @@ def print_sweep(sweep: Sweep, measures: Sequence[str] | None, medians: bool = Fa
     summary, manifest = sweep.summary(), sweep.manifest
     wanted = list(dict.fromkeys([*(measures or [*shown_in("sweep"), *manifest.measures]), *manifest.until_ci]))
     shown = [name for name in wanted if name in summary and (measures or bool(summary[name].notna().any()))]
-    counts = ["replications"] * (len(set(summary["replications"])) > 1)
-    counts += [name for name in ("unconverged", "failed") if sweep.total(name)]
-    each = "" if "replications" in counts else f" over {counted(int(summary['replications'].iloc[0]), 'replication')}"
+    counts = _counts(summary)
+    each = "" if counts else f" over {counted(int(summary['replications'].iloc[0]), 'replication')}"
+    each += " over the n replications that did not fail" * bool(sweep.total("failed"))
     print_line(f"Means{each}, ± the half-width of their 95% intervals", "bold")
-    extra = [(name, [f"{count:,}" for count in summary[name]]) for name in counts]
-    print_table(_keys(summary, sweep), extra + _estimates(summary, shown))
+    if unconverged := sweep.total("unconverged"):
+        counts.append(("unconverged", [f"{count:,}" for count in summary["unconverged"]]))
+    print_table(_keys(summary, sweep), counts + _estimates(summary, shown))
     footnotes = notes(summary, shown)
-    if "unconverged" in counts:
+    if unconverged:
         print_line("Runs that stopped at the round limit or at a deadline count in every mean.", "yellow")
     if manifest.baseline and len(paired := sweep.paired(manifest.baseline)):
         print_line(f"\nDifferences from {manifest.baseline} on the same worlds and requests", "bold")
-        print_table(
-            _keys(paired, sweep), _estimates(paired, [name for name in shown if bool(paired[name].notna().any())])
-        )
+        _print_estimates(paired, sweep, shown)
         footnotes |= notes(paired, shown)
     _print_notes(footnotes, medians)
     for warning in sweep.warnings():
@@ -56,6 +56,8 @@ def print_sweep(sweep: Sweep, measures: Sequence[str] | None, medians: bool = Fa
 def print_sweep_json(sweep: Sweep, medians: bool = False) -> None:
     baseline = sweep.manifest.baseline
     frames = {"summary": sweep.summary(), "paired": sweep.paired(baseline) if baseline else pd.DataFrame()}
+    if warning := failure_warning(frames["summary"]):
+        print(f"warning: {warning}", file=sys.stderr)
     if medians:
         frames["medians"] = sweep.medians()
         frames["paired_medians"] = sweep.medians(baseline=baseline) if baseline else pd.DataFrame()
@@ -78,9 +80,20 @@ def _print_notes(footnotes: dict[str, str], medians: bool) -> None:
 def _print_medians(sweep: Sweep, measures: Sequence[str], baseline: str | None, title: str) -> None:
     if len(frame := sweep.medians(measures, baseline)):
         print_line(f"\n{title}", "bold")
-        print_table(
-            _keys(frame, sweep), _estimates(frame, [name for name in measures if bool(frame[name].notna().any())])
-        )
+        _print_estimates(frame, sweep, measures)
+
+
+def _print_estimates(frame: pd.DataFrame, sweep: Sweep, measures: Sequence[str]) -> None:
+    present = [name for name in measures if bool(frame[name].notna().any())]
+    print_table(_keys(frame, sweep), _counts(frame, always=bool(sweep.total("failed"))) + _estimates(frame, present))
+
+
+def _counts(frame: pd.DataFrame, always: bool = False) -> list[Column]:
+    """The size of each row's sample. Unless `always`, nothing if no run failed and all are equal."""
+    columns = sample_columns(frame)
+    if not always and len(set(columns.get("replications", ()))) == 1:
+        return []
+    return [(name, [f"{count:,}" for count in counts]) for name, counts in columns.items()]
 
 
 def _keys(frame: pd.DataFrame, sweep: Sweep) -> list[Column]:

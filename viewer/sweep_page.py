@@ -9,7 +9,13 @@ import pandas as pd
 from ..errors import InputError
 from ..experiments.sweeps.charting import OVER_TIME, charted_measures, period_charts, sweep_charts, sweep_labels
 from ..experiments.sweeps.doubts import SKEWED
-from ..experiments.sweeps.formatting import format_estimate, in_readable_units, measures_with_doubt, notes
+from ..experiments.sweeps.formatting import (
+    format_estimate,
+    in_readable_units,
+    measures_with_doubt,
+    notes,
+    sample_columns,
+)
 from ..experiments.sweeps.summary import Sweep
 from ..simulator.measures.formatting import axis_value, counted
 from ..simulator.measures.result import MEASURES
@@ -43,7 +49,7 @@ def sweep_page(
     runs, failed, unconverged = map(sweep.total, ("replications", "failed", "unconverged"))
     periods = sweep.period_means(OVER_TIME)
     charts = [
-        *period_charts(periods, manifest.columns, chosen, labels),
+        *period_charts(periods, summary, manifest.columns, chosen, labels),
         *sweep_charts(summary, manifest.columns, chosen, labels),
     ]
     return {
@@ -54,11 +60,11 @@ def sweep_page(
         "cautions": sweep.warnings(),
         "figures": writer.add(charts),
         "lacks_periods": manifest.scenario.get("time") and periods.empty,
-        "means": _table(summary, keys, ["replications"], measures),
-        "medians": _table(sweep.medians(skewed), keys, ["replications"], skewed) if skewed else None,
+        "means": _table(summary, keys, measures),
+        "medians": _table(sweep.medians(skewed), keys, skewed) if skewed else None,
         "baseline": baseline,
-        "paired": _table(paired, keys, [], measures if chosen else compared) if len(paired) else None,
-        "problems": _table(problems, keys, ["replications", "failed", "unconverged"], ["converged"])
+        "paired": _table(paired, keys, measures if chosen else compared) if len(paired) else None,
+        "problems": _table(problems, keys, ["converged"], ["replications", "failed", "unconverged"])
         if len(problems)
         else None,
         "failures": list(islice(sweep.failures(), LISTED_FAILURES)),
@@ -67,18 +73,22 @@ def sweep_page(
     }
 
 
-def _table(frame: pd.DataFrame, keys: Sequence[str], counts: Sequence[str], measures: Sequence[str]) -> dict[str, Any]:
+def _table(
+    frame: pd.DataFrame, keys: Sequence[str], measures: Sequence[str], counts: Sequence[str] = ()
+) -> dict[str, Any]:
+    """A table of estimates, after the columns `counts`, or else the size of each row's sample."""
     frame, label = in_readable_units(frame)
+    columns = {name: frame[name].tolist() for name in counts} or sample_columns(frame)
     rows = [
         [
             *(axis_value(row[key]) for key in keys),
-            *(f"{row[name]:,}" for name in counts),
+            *(f"{column[place]:,}" for column in columns.values()),
             *(format_estimate(row, name) for name in measures),
         ]
-        for row in frame.head(MAX_ROWS).to_dict("records")
+        for place, row in enumerate(frame.head(MAX_ROWS).to_dict("records"))
     ]
     return {
-        "header": [*keys, *counts, *map(label, measures)],
+        "header": [*keys, *columns, *map(label, measures)],
         "rows": rows,
         "keys": len(keys),
         "notes": list(notes(frame.head(MAX_ROWS), measures).values()),

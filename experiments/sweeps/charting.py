@@ -14,7 +14,7 @@ from ...simulator.measures.result import shown_in
 from ..figures.charts import Chart, Panel, Series
 from ..figures.labels import Labels
 from .doubts import FEW, MIN_COUNT, SKEWED
-from .formatting import in_readable_units, measures_with_doubt, own_measures
+from .formatting import failure_warning, in_readable_units, measures_with_doubt, own_measures
 
 MAX_PANELS = 12
 FEW_NOTE = "So few replications can hide a long tail."
@@ -54,7 +54,7 @@ def sweep_charts(
         title = title[:1].upper() + title[1:]
         if rows.empty:
             continue
-        caution = FEW_NOTE if measures_with_doubt(summary, [measure], FEW) else ""
+        caution = _caution(summary, few=bool(measures_with_doubt(summary, [measure], FEW)))
         if not axes:
             yield Chart(name, title, [_bars(rows, measure, named)], caution=caution)
             continue
@@ -89,7 +89,9 @@ def sweep_panel(
     return _curves("", rows, along, measure, named, [axis for axis in others if axis != along])
 
 
-def period_charts(means: pd.DataFrame, axes: Sequence[str], measures: Sequence[str], labels: Labels) -> Iterator[Chart]:
+def period_charts(
+    means: pd.DataFrame, summary: pd.DataFrame, axes: Sequence[str], measures: Sequence[str], labels: Labels
+) -> Iterator[Chart]:
     """A chart of each measure over time, with a panel for each point."""
     if means.empty:
         return
@@ -101,7 +103,15 @@ def period_charts(means: pd.DataFrame, axes: Sequence[str], measures: Sequence[s
             replace(_curves(heading, part, "start", measure, named), x_label=f"start of the period ({name})")
             for heading, part in _groups(means, [axis for axis in axes if axis != "policies"], named)
         ]
-        yield _limited(f"{measure.replace('_', '-')}-over-time", f"Over time: {named(measure)}", panels, FEW_NOTE * few)
+        yield _limited(
+            f"{measure.replace('_', '-')}-over-time", f"Over time: {named(measure)}", panels, _caution(summary, few)
+        )
+
+
+def _caution(summary: pd.DataFrame, few: bool) -> str:
+    """The note under a chart's title on why its intervals may mislead."""
+    failures = failure_warning(summary)
+    return " ".join([FEW_NOTE] * few + [f"{failures}."] * bool(failures))
 
 
 def _varied(rows: Any, axes: Sequence[str]) -> list[str]:

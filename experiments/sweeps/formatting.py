@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...simulator.measures.declaration import MBIT
-from ...simulator.measures.formatting import estimate, label, number, readable_unit
+from ...simulator.measures.formatting import counted, estimate, label, number, readable_unit
 from ...simulator.measures.result import MEASURES
 from .doubts import EQUAL, FEW, SKEWED
 
@@ -20,12 +20,36 @@ NOTES = {
 
 
 def format_estimate(row: Mapping[Any, Any], measure: str) -> str:
-    """A measure and its interval as text, from a row of means, of paired differences or of medians."""
-    doubt = row.get(f"{measure}_doubt")
+    """A measure and its interval as text, from a row of means, of paired differences or of medians.
+
+    If the measure is empty in some runs that did not fail, the text says how many have it.
+    """
+    doubt, size = row.get(f"{measure}_doubt"), row.get(f"{measure}_n")
     if doubt == EQUAL:
-        return number(measure, row[measure])
-    text = estimate(measure, row[measure], row[f"{measure}_high"], row[f"{measure}_low"])
-    return f"† {text}" if doubt == SKEWED else text
+        text = number(measure, row[measure])
+    else:
+        text = "† " * (doubt == SKEWED) + estimate(measure, row[measure], row[f"{measure}_high"], row[f"{measure}_low"])
+    fewer = isinstance(size, int) and 0 < size < row["replications"] - row["failed"]
+    return f"{text} (n = {size:,})" if fewer else text
+
+
+def sample_columns(frame: pd.DataFrame) -> dict[str, list[int]]:
+    """The columns that say how many replications each row rests on: all, or `n` beside those that `failed`."""
+    if not frame["failed"].to_numpy().any():
+        return {"replications": frame["replications"].tolist()}
+    return {"n": (frame["replications"] - frame["failed"]).tolist(), "failed": frame["failed"].tolist()}
+
+
+def failure_warning(summary: pd.DataFrame) -> str | None:
+    """The warning that failed runs are left out, with how many replications remain. None if none failed."""
+    if not (failed := sum(summary["failed"].tolist())):
+        return None
+    sizes = sample_columns(summary)["n"]
+    remaining = f"{min(sizes):,} to " * (min(sizes) < max(sizes)) + counted(max(sizes), "replication")
+    return (
+        f"{failed:,} of {counted(sum(summary['replications'].tolist()), 'run')} failed, so the estimates rest on "
+        f"{remaining}. They may be biased, because runs seldom fail at random"
+    )
 
 
 def measures_with_doubt(frame: pd.DataFrame, measures: Sequence[str], doubt: str) -> list[str]:

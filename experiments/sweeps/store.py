@@ -96,7 +96,7 @@ class Store:
 
         What is missing is NaN, as newer measures are in old parts.
         """
-        table = self.read(batch, ["replication", *measures])
+        table = self.read(batch, list(dict.fromkeys(["replication", *measures])))
         found = {name: table[name].cast(pa.float64(), safe=False).to_numpy() for name in table.column_names}
         columns = [found.get(name, np.full(len(table), np.nan)) for name in measures]
         return np.column_stack(columns).reshape(batch.end - batch.first, -1, len(measures))

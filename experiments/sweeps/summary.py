@@ -25,7 +25,7 @@ from ..quoting import command_line
 from .batches import COLUMNS, Batch
 from .charting import sweep_labels, sweep_panel
 from .doubts import SKEWED, Doubts, doubts_of, doubts_of_differences
-from .formatting import NOTES, OWN_LABELS
+from .formatting import NOTES, OWN_LABELS, failure_warning
 from .grid import points_of
 from .medians import medians
 from .periods import period_means
@@ -71,11 +71,14 @@ class Sweep:
         return f"<Sweep in {self.folder}: {counted(len(self._points), 'point')}{over}>"
 
     def _repr_html_(self) -> str:
-        keys = [*self.manifest.columns, "policy", "replications"]
+        keys = [*self.manifest.columns, "policy", "replications", *["failed"] * bool(self.total("failed"))]
         means = self._summary.reindex(columns=[*keys, *shown_in("sweep"), *self.manifest.measures]).dropna(
             axis="columns", how="all"
         )
-        return f"<p>Means of {escape(repr(self)[1:-1])}</p>{means.to_html(index=False, max_rows=30, na_rep='')}"
+        warning = f". Warning: {text}." if (text := failure_warning(self._summary)) else ""
+        return (
+            f"<p>Means of {escape(repr(self)[1:-1])}{warning}</p>{means.to_html(index=False, max_rows=30, na_rep='')}"
+        )
 
     def results(self) -> pd.DataFrame:
         """A row for each point, replication and policy."""
@@ -85,7 +88,8 @@ class Sweep:
         """A row for each point and policy: each measure's mean, and its 95% interval as `_low` and `_high`.
 
         `_doubt` says why that interval may cover less often: `skewed`, `few` or `equal`. Otherwise it is empty.
-        Runs that did not converge count in every mean. Runs that raised have no measures, and are counted apart.
+        `_n` is how many replications the mean rests on. Runs that did not converge count in every mean. Runs that
+        raised count in none: they are among the `replications`, and `failed` says how many.
         """
         return self._summary.copy()
 
@@ -98,7 +102,7 @@ class Sweep:
         return self._frame([row for row in self._rows(baseline) if row["policy"] != baseline])
 
     def medians(self, measures: Sequence[str] | str | None = None, baseline: str | None = None) -> pd.DataFrame:
-        """A row for each point and policy: the median of these measures or of all, with `_low` and `_high`.
+        """A row for each point and policy: the median of these measures or of all, with `_low`, `_high` and `_n`.
 
         These 95% intervals hold however skewed the values are. With `baseline`, it is the median paired difference.
         """
@@ -143,6 +147,8 @@ class Sweep:
         panel = sweep_panel(summary, axes, measure, along, where or {}, sweep_labels(summary, axes, labels))
         if any(one.marked for one in panel.series):
             warnings.warn(NOTES[SKEWED], stacklevel=2)
+        if warning := failure_warning(summary):
+            warnings.warn(warning, stacklevel=2)
         return plot_panel(panel, ax, Size.of(width))
 
     def failures(self) -> Iterator[Failure]:
@@ -154,7 +160,8 @@ class Sweep:
     def warnings(self) -> list[str]:
         """The distinct warnings on why its numbers may mislead. The column `warnings` has those of every run."""
         parts = (self._store.read(batch, ["policy", "warnings"]).to_pylist() for batch in self._store.batches())
-        return distinct_warnings((row["policy"], row.get("warnings")) for rows in parts for row in rows)
+        found = distinct_warnings((row["policy"], row.get("warnings")) for rows in parts for row in rows)
+        return [warning, *found] if (warning := failure_warning(self._summary)) else found
 
     def replay_command(self, point: int, replication: int, policy: str | None = None) -> str:
         settings = [word for key, text in self._points[point].items() for word in ("--set", f"{key}={text}")]
@@ -242,9 +249,11 @@ class Sweep:
             parts = partial(iter, [np.concatenate(list(parts()))])
         found = np.stack(medians(parts), axis=-1).reshape(len(point.policies), -1)
         names = [name + end for name in measures for end in ("", "_low", "_high")]
-        for policy, values in zip(point.policies, found, strict=True):
-            counts = {"policy": policy, "replications": point.replications}
-            yield point.labels | counts | dict(zip(names, values, strict=True))
+        present = sum((~np.isnan(part)).sum(axis=0) for part in self._columns(point, ["converged", *measures]))
+        counts = np.reshape(present, (len(point.policies), -1)).tolist()
+        for policy, values, (finished, *own) in zip(point.policies, found, counts, strict=True):
+            row = {"policy": policy, "replications": point.replications, "failed": point.replications - finished}
+            yield point.labels | row | dict(zip(names, values, strict=True)) | _sample_sizes(measures, own)
 
     def _columns(self, point: _Point, measures: list[str]) -> Iterator[Floats]:
         """The values of each of a point's batches, with a column for each policy and measure."""
@@ -296,7 +305,13 @@ def _estimates(
         row["unconverged"] = finished - successes
         row["converged_low"], row["converged_high"] = wilson(successes, finished)
         marks["converged_doubt"] = ""  # Wilson's interval is made for few and for equal values
-    return row | marks
+    return row | marks | _sample_sizes(measures, count.tolist())
+
+
+def _sample_sizes(measures: list[str], counts: list[float]) -> dict[str, int]:
+    """The `_n` columns, but for any whose name a user's own measure has."""
+    sizes = {f"{name}_n": int(count) for name, count in zip(measures, counts, strict=True)}
+    return {name: size for name, size in sizes.items() if name not in measures}
 
 
 def _within_range(measure: str, mean: float, half_width: float, paired: bool) -> tuple[float, float]:
