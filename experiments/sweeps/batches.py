@@ -1,6 +1,7 @@
 """What a worker does: some replications of one point, as the columns of a table."""
 
 import json
+import re
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from .folder.provenance import Provenance, current_provenance
 
 _ARROW = {str: pa.string(), float: pa.float64(), int: pa.int64(), bool: pa.bool_()}
 PERIODS = "periods"  # on request, a column with a list of rows
+DIED = re.compile(r"its (worker|node) died \d+ times")  # the `error` of a run that ended its process
 COLUMNS = {
     "policy": pa.string(),
     "replication": pa.int64(),

@@ -2,7 +2,7 @@
 
 import time
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -14,6 +14,19 @@ from .store import Store
 BATCH_SECONDS, TASK_SECONDS = 1.5, 3.0
 LAST_BATCH_SECONDS = 0.1
 UNMEASURED_BATCH, LARGEST_BATCH = 16, 5000
+
+
+class SingleReplications:
+    """A queue of batches of one replication each, whose results are not stored."""
+
+    def __init__(self, batches: Iterable[Batch]) -> None:
+        self.waiting = deque(batches)
+
+    def take(self, slots: int) -> Batch | None:
+        return self.waiting.popleft() if self.waiting else None
+
+    def halve(self, batch: Batch) -> list[Batch]:
+        return [batch]
 
 
 class Schedule:

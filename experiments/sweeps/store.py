@@ -9,7 +9,7 @@ parts/S-A-B-G.parquet    the same for the Gth group of policies that was added l
 import json
 import os
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -25,11 +25,13 @@ from ...simulator.scenarios.values import parse_value
 from .batches import COLUMNS, PERIODS, Batch, Finished
 from .folder import version_1
 from .folder.manifest import FORMAT_VERSION, Manifest
+from .folder.membership import why_foreign
 from .folder.parts import Part, Parts
 from .folder.slices import PartSlice, SliceIndex
 from .grid import labels_of, points_of
 
 KINDS = tuple(BY_KIND.values())
+LISTED_PARTS = 5
 
 
 class Store:
@@ -48,10 +50,15 @@ class Store:
         return self._manifest
 
     def batches(self, whole: bool = True) -> list[Batch]:
-        """The batches stored now. Unless `whole`, also those with policies still to run, which the batch names."""
+        """The batches stored now. Unless `whole`, also those with policies still to run, which the batch names.
+
+        Every way of reading starts here, so this is where a foreign part is refused.
+        """
         groups, points = self.manifest().groups, {slot: point for point, slot in enumerate(self._slots)}
         self._listed, self._indexes = defaultdict(list), {}
-        for part in self.parts.listed():
+        listed = self.parts.listed()
+        self._refuse_foreign(listed)
+        for part in listed:
             if part.slot in points and part.group < len(groups):
                 self._listed[points[part.slot]].append(part)
         return [
@@ -70,7 +77,8 @@ class Store:
             if not only or names[0] in only:
                 rows = table.filter([name in names for name in table["policy"].to_pylist()]) if names else table
                 part = Part(self._slots[point], first, end, group)
-                self.parts.write(part, rows, finished.provenance)
+                known = self.manifest().identities_at(part.slot)
+                self.parts.write(part, rows, finished.provenance, {name: known[name][-1] for name in names or known})
                 self._listed[point].append(part)
                 self._indexes.pop(point, None)
 
@@ -78,7 +86,7 @@ class Store:
         """A batch's rows, ordered and labelled as in a fresh sweep. Columns that it lacks are left out."""
         wanted = columns and list(dict.fromkeys([*columns, "replication", "policy"]))
         tables = [self.rows_of(part_slice, wanted) for part_slice in self.slices(batch)]
-        table = self._in_order(pa.concat_tables(tables, promote_options="permissive"))
+        table = self._in_order(pa.concat_tables(tables, promote_options="permissive"), batch.point)
         labels = {name: pa.repeat(label, len(table)) for name, label in self._labels_at(batch.point).items()}
         found = labels | dict(zip(table.column_names, table.columns, strict=True))
         return pa.table(found).select([name for name in columns or found if name in found])
@@ -87,7 +95,6 @@ class Store:
         """A slice's rows, without the point and its labels: those are of the grid that the part was written in."""
         part, first, end = part_slice
         table = self.parts.read(part, columns)
-        table = table.select([name for name in table.column_names if name not in self._labels_at(0)])
         each = len(table) // (part.end - part.first)
         return table.slice((first - part.first) * each, (end - first) * each)
 
@@ -126,6 +133,29 @@ class Store:
             | dict(zip(lists.type.value_type.names, lists.flatten().flatten(), strict=True))
         )
 
+    def _refuse_foreign(self, parts: list[Part]) -> None:
+        """Raise if a part is not what its name says, not even by the manifest on disk, which may be newer."""
+        if (foreign := self._foreign(parts)) and (foreign := self._foreign_on_disk(foreign)):
+            part, reason = next(iter(foreign.items()))
+            others = [one.name for one in foreign if one != part]
+            more = f" and {len(others) - LISTED_PARTS:,} more" * (len(others) > LISTED_PARTS)
+            also = f" The same goes for {', '.join(others[:LISTED_PARTS])}{more}." * bool(others)
+            raise InputError(
+                f"{self.parts.folder / part.name} does not belong to this sweep: {reason}. Move it out of the folder "
+                f"or give it back its name, and run the sweep again for whatever is then missing.{also}"
+            )
+
+    def _foreign(self, parts: Iterable[Part]) -> dict[Part, str]:
+        manifest, points = self.manifest(), self._values_by_slot
+        reasons = {
+            part: why_foreign(manifest, part, self.parts.contents(part), points.get(part.slot)) for part in parts
+        }
+        return {part: reason for part, reason in reasons.items() if reason}
+
+    def _foreign_on_disk(self, foreign: dict[Part, str]) -> dict[Part, str]:
+        still = Store(self.folder)._foreign(foreign)
+        return {part: reason for part, reason in foreign.items() if part in still}
+
     def _read_manifest(self) -> Manifest:
         if not self.manifest_path.is_file():
             cause = "it has no manifest.json" if self.folder.is_dir() else "there is no such folder"
@@ -135,7 +165,7 @@ class Store:
             if content["format_version"] == 1:
                 content = version_1.migrated(content, self.scenario_path)
             if content["format_version"] <= FORMAT_VERSION:
-                return Manifest.model_validate(content)
+                return Manifest.model_validate(content | {"format_version": FORMAT_VERSION})
         except (ValueError, KeyError, TypeError, AttributeError):
             raise InputError(f"{self.manifest_path} is damaged, or not the manifest of a sweep") from None
         raise InputError(f"{self.folder} has format version {content['format_version']}: upgrade cellcache to open it")
@@ -150,6 +180,10 @@ class Store:
     def _slots(self) -> list[int]:
         return self.manifest().slots or list(range(len(self._labels)))
 
+    @cached_property
+    def _values_by_slot(self) -> dict[int, dict[str, str]]:
+        return dict(zip(self._slots, points_of(self.manifest().axes), strict=True))
+
     def _labels_at(self, point: int) -> dict[str, Any]:
         return {"point": point} | self._labels[point]
 
@@ -158,20 +192,22 @@ class Store:
             self._indexes[point] = SliceIndex(self._listed[point], len(self.manifest().groups))
         return self._indexes[point]
 
-    def _in_order(self, table: pa.Table) -> pa.Table:
+    def _in_order(self, table: pa.Table, point: int) -> pa.Table:
         manifest = self.manifest()
-        names = manifest.scenario["policies"]
-        if manifest.groups in ([[]], [names]):
+        names = (
+            manifest.scenario["policies"] if manifest.groups[0] else list(manifest.identities_at(self._slots[point]))
+        )
+        held = table["policy"].to_pylist()
+        if not names or held == names * (len(held) // len(names)):
             return table
-        places = [names.index(name) for name in table["policy"].to_pylist()]
-        return table.take(np.lexsort((places, table["replication"].to_numpy())))
+        return table.take(np.lexsort(([names.index(name) for name in held], table["replication"].to_numpy())))
 
     def _fields(self) -> dict[str, pa.DataType]:
         """The columns of all parts: in the order of the part with most measures, and then the kinds of message."""
-        left_out, schemas = {*self._labels_at(0), PERIODS}, set()
+        schemas = set()
         for parts in self._listed.values():
             schemas.update(map(self.parts.schema, parts))
-        lists = [[field for field in schema if field.name not in left_out] for schema in schemas]
+        lists = [[field for field in schema if field.name != PERIODS] for schema in schemas]
         lists.sort(key=lambda fields: (-sum(not one.name.startswith(KINDS) for one in fields), str(fields)))
         united = pa.unify_schemas([pa.schema(fields) for fields in lists or [[]]], promote_options="permissive")
         names = sorted(united.names, key=lambda name: name if name.startswith(KINDS) else "")

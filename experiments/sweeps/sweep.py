@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 import networkx as nx
@@ -27,7 +28,7 @@ from .folder.manifest import describe_sweep
 from .grid import Axes, labels_of, points_of, read_axes
 from .resuming.resume import open_for_sweep
 from .summary import NUMERIC, Sweep
-from .workers.choosing import possible_workers, run_batches
+from .workers.choosing import possible_workers, run_batches, run_sample
 from .workers.watchdog import warn_if_stuck
 
 Progress = Callable[[int, int], None]
@@ -133,7 +134,9 @@ def sweep(
     for name in options.until_ci.keys() - NUMERIC - {one.name for one in points[0].scenario.measures}:
         raise InputError(f"until_ci names the measure {name!r}, which the key measures leaves out")
     manifest = describe_sweep(draft, points, axes, plugins, **options.model_dump(exclude={"workers"}))
-    with open_for_sweep(out, manifest, draft.as_toml(), points) as schedule:
+    with open_for_sweep(
+        out, manifest, draft.as_toml(), points, partial(run_sample, points, workers, address)
+    ) as schedule:
         report = progress or (lambda done, planned: None)
         report(schedule.done, schedule.done + schedule.remaining)
         with warn_if_stuck(schedule), closing(run_batches(points, schedule, workers, address)) as batches:

@@ -100,15 +100,16 @@ def test_a_sweep_made_before_a_measure_existed(tmp_path):
     assert summary["expected_hit_ratio"].iloc[-1] == pytest.approx(TOP_TWO)
 
 
-def test_a_sweep_of_version_2_that_has_grown():
-    table = cellcache.load_results(V1.with_name("v2") / "sweep")
+@pytest.mark.parametrize("version", ["v2", "v3"])
+def test_a_sweep_that_has_grown(version):
+    table = cellcache.load_results(V1.with_name(version) / "sweep")
     assert table["point"].tolist() == [0, 0, 1, 1]
     assert table["protocol.transport"].tolist() == ["plain", "plain", "reliable", "reliable"]
     assert table["policy"].tolist() == ["helper-matching", "popular"] * 2
     assert table["expected_hit_ratio"][1:].tolist() == pytest.approx([TOP_TWO, TOP_FOUR, TOP_TWO])
 
 
-@pytest.mark.parametrize("stored", [V1 / "sweep", V1.with_name("v2") / "sweep"])
+@pytest.mark.parametrize("stored", [V1.with_name(version) / "sweep" for version in ("v1", "v2", "v3")])
 def test_a_finished_sweep_returns_its_results_to_the_same_call(tmp_path, stored):
     folder = shutil.copytree(stored, tmp_path / "sweep")
     options = {"out": folder, "reps": 1, "workers": 1, "vary": {"protocol.transport": ["plain", "reliable"]}}
@@ -118,6 +119,14 @@ def test_a_finished_sweep_returns_its_results_to_the_same_call(tmp_path, stored)
     for key, value in {"delivery.slot_s": 2, "demand.drift": "shot-noise", "time.period_s": 7200}.items():
         with pytest.raises(cellcache.InputError, match=f"holds another sweep: .*{key} was"):
             cellcache.sweep(V1 / "scenario.toml", set={key: value}, **options)
+
+
+def test_a_part_of_version_3_is_of_the_same_experiment_as_todays(tmp_path):
+    """So an identity must not change with a release that only adds keys."""
+    options = {"vary": {"protocol.transport": ["reliable"]}, "policies": "popular", "reps": 1, "workers": 1}
+    done = cellcache.sweep(V1 / "scenario.toml", out=tmp_path, **options)
+    shutil.copy(V1.with_name("v3") / "sweep" / "parts" / "00000-00000000-00000001.parquet", tmp_path / "parts")
+    assert done.results()["expected_hit_ratio"].tolist() == pytest.approx([TOP_TWO])
 
 
 @pytest.fixture
@@ -142,7 +151,7 @@ def test_a_sweep_of_version_1_goes_on_as_a_fresh_one_would(tmp_path, stopped, mo
     pd.testing.assert_frame_equal(done.results()[old], fresh.results()[old])
     assert done.results().columns.tolist() == fresh.results().columns.tolist()
     assert done.manifest.versions["cellcache"] == "0.1.0"
-    assert json.loads((done.folder / "manifest.json").read_bytes())["format_version"] == 2
+    assert json.loads((done.folder / "manifest.json").read_bytes())["format_version"] == 3
 
 
 def test_a_sweep_of_version_1_with_other_results_does_not_go_on(tmp_path, stopped):

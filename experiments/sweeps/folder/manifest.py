@@ -14,10 +14,11 @@ from ....simulator.scenarios.values import format_value
 from ..batches import Point, column_of
 from ..grid import Axes, points_of
 from ..stopping import STOPPING_RULE
-from .fingerprints import hash_code, hash_input
+from .fingerprints import fingerprint, hash_input
+from .identities import identities_of
 from .provenance import SOURCE_HASH, versions
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class Manifest(BaseModel):
@@ -35,6 +36,8 @@ class Manifest(BaseModel):
     axes: dict[str, list[str]]  # each value as it would be typed
     slots: list[int] = []  # the number in the names of each point's parts; its own, unless the grid has grown
     groups: list[list[str]]  # the policies that came together, and share parts; one empty group if they are an axis
+    # By slot and policy: the identities that its parts may have, that of new parts last. Empty before version 3.
+    identities: list[dict[str, list[str]]] = []
     input_hashes: dict[str, list[str]]  # by table of the scenario, in order of first use
     axis_hashes: dict[str, dict[str, str]]  # by axis of files and value
     plugin_hashes: dict[str, str]  # by policy
@@ -53,6 +56,9 @@ class Manifest(BaseModel):
         """The axes' columns in the table of results."""
         return [column_of(key) for key in self.axes]
 
+    def identities_at(self, slot: int) -> dict[str, list[str]]:
+        return self.identities[slot] if slot < len(self.identities) else {}
+
 
 def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: list[Path], **options: Any) -> Manifest:
     distinct = {id(point.inputs): point for point in points}
@@ -67,6 +73,9 @@ def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: l
                 axis_hashes.setdefault(key, {})[values[key]] = digest
     own = {policy.name: policy for point in points for policy in point.scenario.policies if not policy.built_in}
     measures = {one.name: one for point in points for one in point.scenario.measures}
+    of_policies = {name: fingerprint(policy.function, plugins, policy.settings) for name, policy in own.items()}
+    of_measures = {name: fingerprint(one.function, plugins) for name, one in measures.items()}
+    identities = (identities_of(point, hashes[id(point.inputs)], of_policies, of_measures) for point in points)
     given = {key: [value] for key, value in draft.values.items()} | axes
     framed = [key for key, values in given.items() if any(isinstance(value, Frame) for value in values)]
     return Manifest(
@@ -78,11 +87,12 @@ def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: l
         from_presets={key: origin for key, origin in draft.origins.items() if origin.startswith("preset ")},
         axes=texts,
         groups=[[] if "policies" in axes else list(points[0].scenario.settings.policies)],
+        identities=[{policy: [identity] for policy, identity in one.items()} for one in identities],
         input_hashes={name: list(digests) for name, digests in input_hashes.items()},
         axis_hashes=axis_hashes,
-        plugin_hashes={name: hash_code(policy.function, plugins, policy.settings) for name, policy in own.items()},
+        plugin_hashes={name: one.source for name, one in of_policies.items()},
         measures={name: one.label for name, one in measures.items()},
-        measure_hashes={name: hash_code(one.function, plugins) for name, one in measures.items()},
+        measure_hashes={name: one.source for name, one in of_measures.items()},
         from_python=[f"the policy {name}" for name, policy in own.items() if policy.file not in plugins]
         + [f"the measure {name}" for name, one in measures.items() if file_of(one.function) not in plugins]
         + [f"the DataFrame of {key}" for key in framed]

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from ....simulator.scenarios.values import flattened, format_value
-from .manifest import FORMAT_VERSION
 
 
 def migrated(content: dict[str, Any], scenario_path: Path) -> dict[str, Any]:
@@ -13,7 +12,6 @@ def migrated(content: dict[str, Any], scenario_path: Path) -> dict[str, Any]:
     hashes = {name: list(dict.fromkeys(digests)) for name, digests in content["input_hashes"].items()}
     files = {name: [text for text in axes.get(f"{name}.file", ()) if text != "null"] for name in hashes}
     return content | {
-        "format_version": FORMAT_VERSION,
         "source": None,
         "given": _given(dict(flattened(scenario)), scenario_path),
         "groups": [[] if "policies" in axes else scenario["policies"]],

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, count
-from pathlib import Path
 from typing import Any
 
 from ....simulator.scenarios.frames import FILE_KEYS
 from ....simulator.scenarios.schema import all_keys
 from ....simulator.scenarios.values import flattened, format_value, parse_value
 from ..batches import Point
-from ..folder.fingerprints import hash_code
+from ..folder.fingerprints import GRAPH, NO_SOURCE, SOURCE
 from ..folder.manifest import Manifest, scenario_of
 from ..grid import points_of, value_key
 
@@ -45,20 +44,43 @@ class Comparison:
             update={
                 "versions": begun.versions,
                 "slots": [] if slots == sorted(slots) else slots,
+                "identities": [self._identities_at(slot, point) for slot, point in sorted(zip(slots, count()))],
                 "groups": begun.groups + [self.added] * bool(self.added),
                 "reps": max(self.asked.reps, begun.reps),
             }
         )
+
+    @property
+    def same_sources(self) -> bool:
+        """Whether the hashes show that the source of the folder's own policies and measures is as it was."""
+        begun, asked = self.begun, self.asked
+        pairs = (begun.plugin_hashes, asked.plugin_hashes), (begun.measure_hashes, asked.measure_hashes)
+        return all(digest == now.get(name) != NO_SOURCE for was, now in pairs for name, digest in was.items())
+
+    @property
+    def has_unchecked_graph(self) -> bool:
+        """Whether the call gives a graph that only a sample can compare with the folder's, as before version 3."""
+        was, now = ("".join(one.input_hashes.get("social", ())) for one in (self.begun, self.asked))
+        given = "the graph" in self.begun.from_python or "social.file" not in {*self.begun.given, *self.begun.axes}
+        return bool(was) and given and now.startswith(GRAPH) and not was.startswith(GRAPH)
+
+    def _identities_at(self, slot: int, point: int) -> dict[str, list[str]]:
+        """The call's identities, after the others under which the folder has run the same experiment."""
+        before = self.begun.identities_at(slot)
+        return {
+            policy: [one for one in before.get(policy, ()) if one not in now] + now
+            for policy, now in self.asked.identities[point].items()
+        }
 
     def _places_on(self, key: str) -> list[int]:
         """Where the folder's values stand on the call's axis, as far as they do."""
         before, now = self.begun.axis_hashes.get(key, {}), self.asked.axis_hashes.get(key, {})
         by_content: dict[str, list[int]] = {}
         for place, text in enumerate(self.asked.axes[key]):
-            by_content.setdefault(now[text] if before and text in now else _identity(text), []).append(place)
+            by_content.setdefault(now[text] if before and text in now else _value_of(text), []).append(place)
         places = []
         for text in self.begun.axes[key]:
-            if equal := by_content.get(before.get(text) or _identity(text)):
+            if equal := by_content.get(before.get(text) or _value_of(text)):
                 places.append(equal.pop(0))
         return places
 
@@ -104,17 +126,14 @@ class Comparison:
         for name in sorted(before.keys() | after.keys()):
             # Tracks that no key names are read from the log, and only at some points.
             named = name != "mobility" or "mobility.file" in {*self.begun.given, *self.asked.given, *self.places}
+            if name == "social" and self.has_unchecked_graph:
+                continue
             if named and before.get(name, []) != after.get(name, []):
                 yield f"the content of {name}.file has changed"
 
     def _changed_policies(self, kept: Sequence[Point]) -> Iterator[str]:
-        policies = {policy.name: policy for point in kept for policy in point.scenario.policies}
-        for name in sorted(policies.keys() - self.added):
-            was, is_now = self.begun.plugin_hashes.get(name), self.asked.plugin_hashes.get(name)
-            if was and is_now and was != is_now:
-                policy = policies[name]
-                is_now = hash_code(policy.function, list(map(Path, self.asked.plugins)), policy.settings, like=was)
-            if was != is_now:
+        for name in sorted({policy.name for point in kept for policy in point.scenario.policies} - {*self.added}):
+            if _is_other_code(self.begun.plugin_hashes.get(name), self.asked.plugin_hashes.get(name)):
                 yield f"the code of the policy {name} has changed, or a variable that it uses"
         before, now = self.begun.helper_hashes, self.asked.helper_hashes
         for name in sorted(before.keys() & now.keys()):
@@ -128,11 +147,18 @@ class Comparison:
                 yield f"it has no measure {name} (to go on without, set measures = {format_value(list(before))})"
             elif name not in now:
                 yield f"it has the measure {name}, which this call has not"
-            elif before[name] != now[name]:
+            elif _is_other_code(before[name], now[name]):
                 yield f"the code of the measure {name} has changed, or a variable that it uses"
 
 
-def _identity(text: str) -> str:
+def _is_other_code(was: str | None, now: str | None) -> bool:
+    """Whether two hashes show a change. Those of a program do only if both are of its source: else a sample decides."""
+    if was and now and now.startswith((SOURCE, NO_SOURCE)):
+        return was != now and was.startswith(SOURCE) and now.startswith(SOURCE)
+    return was != now
+
+
+def _value_of(text: str) -> str:
     return value_key(parse_value(text))
 
 

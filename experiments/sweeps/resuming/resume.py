@@ -1,6 +1,7 @@
 """Opens a folder for a sweep, to start it or to resume it."""
 
 import os
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,24 +12,28 @@ from ....errors import InputError
 from ....simulator.safe_writing import write_text
 from ..batches import Point
 from ..folder.manifest import Manifest
+from ..folder.parts import Part, PartContents
 from ..schedule import Schedule
 from ..store import Store
 from .comparing import Comparison
-from .sample import mismatch
+from .sample import Run, Sample, Scope
+
+SEEDING = "take them from world.streams.rng(name)"
 
 
 @contextmanager
 def open_for_sweep(
-    out: str | os.PathLike[str], requested: Manifest, scenario: str, points: Sequence[Point]
+    out: str | os.PathLike[str], requested: Manifest, scenario: str, points: Sequence[Point], run: Run
 ) -> Iterator[Schedule]:
     """Lock and check the folder, and yield the schedule of what is left to run.
 
-    A call that is refused changes no result, and the lock dies with the process.
+    `run` runs the sample that checks stored rows. A call that is refused changes no result,
+    and the lock dies with the process.
     """
     found = Store(out)
     with _locked(found.folder):
         if stored := found.manifest() if found.manifest_path.exists() else None:
-            manifest, schedule = _resumed(found, requested, points)
+            manifest, schedule = _resumed(found, requested, points, run)
         elif taken := [path.name for path in (found.scenario_path, found.parts.folder) if path.exists()]:
             raise InputError(f"{found.folder} has {taken[0]} but no manifest.json. Choose another folder")
         else:
@@ -53,7 +58,7 @@ def _locked(folder: Path) -> Iterator[None]:
         yield
 
 
-def _resumed(found: Store, requested: Manifest, points: Sequence[Point]) -> tuple[Manifest, Schedule]:
+def _resumed(found: Store, requested: Manifest, points: Sequence[Point], run: Run) -> tuple[Manifest, Schedule]:
     stored, folder = found.manifest(), found.folder
     comparison = Comparison(stored, requested, points)
     if differences := comparison.differences():
@@ -64,14 +69,48 @@ def _resumed(found: Store, requested: Manifest, points: Sequence[Point]) -> tupl
         if not _schedule(folder, former, requested.reps, points).remaining:
             manifest = former
     schedule = _schedule(folder, manifest, requested.reps, points)
-    if not schedule.remaining and stored.source != requested.source:
+    grows = bool(schedule.remaining) or any(_is_new(stored, part, found.parts.contents(part)) for part in provenances)
+    own_code_may_differ = not comparison.same_sources or _has_other_identities(stored, manifest)
+    scope = Scope(other_releases=grows, everything=comparison.has_unchecked_graph, failed_runs=own_code_may_differ)
+    _check(Sample(schedule.store, points, provenances, scope, run), comparison.same_sources, folder)
+    if not grows and stored.source != requested.source:
         return _with_stored_defaults(stored, manifest), schedule
-    if schedule.remaining and (reason := mismatch(schedule.store, points, provenances)):
+    return manifest, schedule
+
+
+def _check(sample: Sample, same_sources: bool, folder: Path) -> None:
+    """Refuse the call if the sample differs, unless that is by chance in users' code whose source is unchanged."""
+    manifest = sample.store.manifest()
+    has_own_code = bool(manifest.plugin_hashes or manifest.measures)
+    if has_own_code and same_sources and sample.mismatch():
+        sample.find_varying()
+    if reason := sample.mismatch():
+        advice = f". If your code draws random numbers, {SEEDING}" * has_own_code
         raise InputError(
             f"{folder} cannot go on with this code: {reason}. Its results still open. "
-            "Go on with the code that began it, or choose another folder"
+            f"Go on with the code that began it, or choose another folder{advice}"
         )
-    return manifest, schedule
+    for name in sorted(sample.varying):
+        warnings.warn(
+            f"{name} gives other values each time that it runs, so only its source was compared with what made "
+            f"{folder}, and not the data that it uses. If it draws random numbers, {SEEDING}",
+            stacklevel=1,
+        )
+
+
+def _is_new(stored: Manifest, part: Part, held: PartContents) -> bool:
+    """Whether a part has been copied in that the stored manifest does not vouch for."""
+    known = stored.identities_at(part.slot)
+    return any(identity not in known.get(policy, ()) for policy, identity in held.identities.items())
+
+
+def _has_other_identities(stored: Manifest, manifest: Manifest) -> bool:
+    """Whether the user's code has data that the folder has not met, or a preset has changed under it."""
+    return bool(stored.plugin_hashes or stored.measures) and any(
+        now[policy][-1] not in identities
+        for was, now in zip(stored.identities, manifest.identities, strict=False)
+        for policy, identities in was.items()
+    )
 
 
 def _asks_more(stored: Manifest, requested: Manifest) -> bool:
@@ -82,7 +121,7 @@ def _asks_more(stored: Manifest, requested: Manifest) -> bool:
 
 
 def _with_stored_defaults(stored: Manifest, manifest: Manifest) -> Manifest:
-    """The manifest with the stored source hash and defaults, for when this code adds no row to the table."""
+    """The manifest with the stored hashes and defaults, for when this code adds no row to the table."""
     if manifest.axes != stored.axes:  # another point may be the first, which `scenario` describes
         return manifest
     scenario = stored.scenario | {"policies": manifest.scenario["policies"]}
@@ -92,6 +131,10 @@ def _with_stored_defaults(stored: Manifest, manifest: Manifest) -> Manifest:
             "given": stored.given,
             "from_presets": stored.from_presets,
             "scenario": scenario,
+            "identities": stored.identities,
+            "input_hashes": stored.input_hashes,
+            "plugin_hashes": manifest.plugin_hashes | stored.plugin_hashes,
+            "measure_hashes": stored.measure_hashes,
         }
     )
 

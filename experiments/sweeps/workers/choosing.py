@@ -7,8 +7,8 @@ from collections.abc import Generator, Sequence
 
 from ....errors import InputError
 from ....simulator.resource_limits import cores
-from ..batches import Finished, Point, run_batch
-from ..schedule import Schedule
+from ..batches import Batch, Finished, Point, run_batch
+from ..schedule import Schedule, SingleReplications
 from .embedded_ray import has_ray, is_running, ray_session
 from .on_ray import on_ray
 
@@ -37,7 +37,7 @@ def run_batches(
     Unless workers or a cluster are given, work starts in this process, and Ray takes over once that saves time. Each
     batch must be finished in the schedule before the next is asked for.
     """
-    if not address and (workers == 1 or not (workers or is_running())):
+    if _starts_here(workers, address):
         began = time.perf_counter()
         while batch := schedule.take(slots=1):
             yield run_batch(points[batch.point], batch)
@@ -46,6 +46,20 @@ def run_batches(
     if schedule.remaining:
         with ray_session(workers, address):
             yield from on_ray(points, schedule, workers)
+
+
+def run_sample(
+    points: Sequence[Point], workers: int | None, address: str | None, batches: list[Batch]
+) -> list[Finished]:
+    """Run single replications where the sweep would start its own, so that one can end no other process than there."""
+    if _starts_here(workers, address):
+        return [run_batch(points[batch.point], batch) for batch in batches]
+    with ray_session(workers, address):
+        return list(on_ray(points, SingleReplications(batches), workers))
+
+
+def _starts_here(workers: int | None, address: str | None) -> bool:
+    return not address and (workers == 1 or not (workers or is_running()))
 
 
 def _ray_saves_time(schedule: Schedule, elapsed_s: float) -> bool:

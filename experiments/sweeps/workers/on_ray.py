@@ -14,14 +14,16 @@ from typing import Any
 
 from ....world.inputs import Inputs
 from ..batches import Batch, Finished, Point, failed_batch
-from ..schedule import Schedule
+from ..schedule import Schedule, SingleReplications
 from .own_code import by_value, folders_of
 from .same_code import check_nodes, checked_task, raise_if_refused
 
 ATTEMPTS = 3
 
 
-def on_ray(points: Sequence[Point], schedule: Schedule, workers: int | None) -> Generator[Finished]:
+def on_ray(
+    points: Sequence[Point], schedule: Schedule | SingleReplications, workers: int | None
+) -> Generator[Finished]:
     """Run the remaining batches as Ray tasks, and yield each one's result. Call it inside a `ray_session`."""
     import ray
 
@@ -36,7 +38,7 @@ def on_ray(points: Sequence[Point], schedule: Schedule, workers: int | None) -> 
 class _Pool:
     """The tasks in flight, and the batches that must run again."""
 
-    def __init__(self, points: Sequence[Point], schedule: Schedule, workers: int | None) -> None:
+    def __init__(self, points: Sequence[Point], schedule: Schedule | SingleReplications, workers: int | None) -> None:
         import ray
 
         self.points, self.schedule, self.workers = points, schedule, workers

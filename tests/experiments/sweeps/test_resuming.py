@@ -136,7 +136,7 @@ def test_a_moved_project_resumes_and_grows(tmp_path, played):
     write_project(moved, {"b.csv": 30, "a.csv": 20})
     played.clear()
     grown = sweep_project(moved)
-    assert len(played) == 2
+    assert len(played) == 2 + 2  # the sample of the plug-in's rows, and the new point
     assert "/here/" not in grown.rerun_command()
     assert_same(grown, sweep_project(moved, "fresh"))
     write_project(moved, {"b.csv": 31, "a.csv": 20})

@@ -217,7 +217,7 @@ def test_csv_has_every_row_and_no_formula(tmp_path):
 
 
 def test_a_folder_from_the_future_says_so(tmp_path):
-    (tmp_path / "manifest.json").write_text('{"format_version": 3}')
+    (tmp_path / "manifest.json").write_text('{"format_version": 4}')
     with pytest.raises(cellcache.InputError, match="upgrade cellcache"):
         Store(tmp_path).manifest()
 
