@@ -28,7 +28,7 @@ def test_a_sweeps_report(tmp_path, visit):
     command("report", tmp_path, "--csv", tmp_path / "all.csv")
     page = visit(tmp_path / "report.html")
     first = done.results().query("point == 0 and policy == 'random'")["expected_hit_ratio"]
-    assert page.locator("#means tr").nth(3).locator("td").all_text_contents()[4].startswith(f"{first.mean():.4f} ± ")
+    assert page.locator("#means tr").nth(3).locator("td").all_text_contents()[5].startswith(f"{first.mean():.4f} ± ")
     assert page.text_content("#paired h2") == "Differences from random"
     assert re.search(r"6 failed and [1-9]\d* did not converge", page.text_content("body > p"))
     assert f"{HOSTILE}, replication 1: ValueError: <img" in page.text_content("#trouble")
