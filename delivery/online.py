@@ -12,13 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats
+from ..arrays import Floats
 from ..errors import InputError, exit_as_error
 from ..world.demand import Requests
 from ..world.placement import Placement
 from ..world.space.links import Links
 from ..world.world import World
-from .reactive import AT_ONCE, Timing, queue_fetch
+from .fetch_queues import FetchQueues, cancel, enqueue, has_arrived
+from .reactive import AT_ONCE, Timing, fetch_of, most_copies
 from .routing import Routes
 
 
@@ -151,7 +152,7 @@ class _Contents:
         if not isinstance(file, str) or file not in self.sizes:
             raise self._refusal(f"evicts {file!r}, which it does not hold")
         self.room += self.sizes.pop(file)
-        del self.caches.since_s[file][self.station]
+        self.caches.drop(self.station, file)
 
     def _refusal(self, what: str) -> InputError:
         station = self.caches.world.stations.ids[self.station]
@@ -171,8 +172,11 @@ class OwnCaches:
         self.known = {world.library.ids[file]: int(world.footprint[file]) for file in np.flatnonzero(world.known)}
         self.copied = np.zeros(len(world.library), np.int64)
         self.stored, self.stores = np.zeros((2, len(world.stations)), np.int64)  # by station: their size, their number
-        self.since_s: defaultdict[str, dict[int, float]] = defaultdict(dict)  # by file and station
-        self.busy_s = np.zeros(len(world.stations) + 1)
+        self.slots: defaultdict[str, dict[int, int]] = defaultdict(dict)  # in the queues, by file and station
+        self.queues = FetchQueues.empty(
+            len(world.stations), len(world.stations) + most_copies(self.footprint, self.capacity)
+        )
+        self._free_slots = list(range(len(world.stations) + 1, len(self.queues.links)))
         self._timing, self._now_s = AT_ONCE, np.inf
         self._clock_s, self._ahead_s = -np.inf, 0.0
         self._passing: tuple[int, str] | None = None  # the miss that is on its way through a station
@@ -196,7 +200,7 @@ class OwnCaches:
             self._now_s = float(timing.asked_s[at]) if timed else np.inf
             name, reach = files[file], links.stations_best_first[first:end].tolist()
             size = self.known.setdefault(name, int(self.footprint[file]))
-            ready = [one for one, since_s in self.since_s[name].items() if since_s <= self._now_s]
+            ready = [one for one, slot in self.slots[name].items() if not timed or self._has_arrived(one, slot)]
             in_cluster[at] = any(not timed or timing.working[one] for one in ready)
             if holders := [one for one in reach if one in ready]:
                 link[at] = links.best_first[first + reach.index(holders[0])]
@@ -205,23 +209,23 @@ class OwnCaches:
 
     def fetch(self, station: int, name: str) -> None:
         """Start to fetch a copy. Only a miss that is stored on its way through costs no extra backhaul."""
-        file, timing, busy_s = self.index[name], self._timing, self.busy_s
-        if self._passing == (station, name):
-            self._passing = None
-        else:
-            self.copied[file] += 1
+        file, extra = self.index[name], self._passing != (station, name)
+        self._passing = self._passing if extra else None
+        self.copied[file] += extra
         self.stored[station] += self.footprint[file]
         self.stores[station] += 1
-        if timed := len(timing.asked_s) > 0:
-            queue_fetch.py_func(busy_s, timing, station, file, self._now_s)  # pyright: ignore
-        self.since_s[name][station] = float(busy_s[station]) if timed else -np.inf
+        slot = self.slots[name][station] = self._free_slots.pop()
+        if self._now_s < np.inf:
+            enqueue(self.queues, station, slot, fetch_of.py_func(self._timing, station, file, self._now_s, extra))  # pyright: ignore
 
-    def suspend(self, stations: Flags, first_s: float, end_s: float) -> None:
-        for station in np.flatnonzero(stations & (self.busy_s[:-1] > first_s)).tolist():
-            for file in self._by_station[station].sizes:
-                if self.since_s[file][station] > first_s:
-                    self.since_s[file][station] += end_s - first_s
-            self.busy_s[station] += end_s - first_s
+    def drop(self, station: int, name: str) -> None:
+        """Forget an evicted copy, and stop fetching it."""
+        self._free_slots.append(slot := self.slots[name].pop(station))
+        if self._now_s < np.inf:
+            cancel(self.queues, station, slot, self._now_s)
+
+    def _has_arrived(self, station: int, slot: int) -> bool:
+        return has_arrived(self.queues, station, slot, self._now_s)
 
     def contents(self) -> Placement:
         return Placement.from_lists([[self.index[file] for file in contents.sizes] for contents in self._by_station])

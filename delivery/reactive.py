@@ -11,8 +11,8 @@ QLRU            A holder notes the use only if it is the only one in reach. On a
 
 The fastest station stores a miss on its way through. Any other has to fetch it for that purpose.
 
-On a clock, a station fetches one copy after another, and each serves only once it has come. Until then a request for
-it misses, and counts as a use at the station that is fetching it.
+On a clock, a copy serves only once it has come through `fetch_queues`. Until then a request for it misses, and counts
+as a use at the station that is fetching it.
 """
 
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, blocks, index
+from ..arrays import Flags, Floats, Ints, blocks, index, int64
 from ..compiling import compiled, compiled_in_place, inlined, prefetch
 from ..world.demand import Requests
 from ..world.hashing import uniform64
@@ -28,6 +28,7 @@ from ..world.library import MBIT_PER_MB
 from ..world.placement import Placement
 from ..world.space.links import Links
 from ..world.world import World
+from .fetch_queues import Fetch, FetchQueues, cancel, enqueue, has_arrived
 from .routing import Routes
 
 LRU, FIFO, LFU, LRU_ALL, QLRU = range(5)
@@ -84,13 +85,12 @@ class Caches(NamedTuple):
     slots: Ints
     taken: Ints  # by slot: the footprint of its file, which is slow to look up among all files
     slot_of: Ints  # files × stations, 0 where not held; a last column counts the copies
-    since_s: Floats  # by slot: from when its copy serves
-    busy_s: Floats  # by station, and last for the backhaul as a whole: until when it is fetching
+    queues: FetchQueues
     spare: Ints  # the head of the chain of freed slots, or 0; and the first slot that was never used
 
     @classmethod
     def empty(cls, caching: Reactive, footprint: Ints, capacity: Ints) -> "Caches":
-        anchors, most = 2 * len(capacity), int(np.minimum(capacity // footprint.min(), len(footprint)).sum())
+        anchors, most = 2 * len(capacity), most_copies(footprint, capacity)
         slots = np.zeros((anchors + most, 4), np.int32)
         slots[:anchors, BEFORE] = slots[:anchors, AFTER] = np.arange(anchors)
         slot_of, spare = np.zeros((len(footprint), len(capacity) + 1), np.int32), np.array([0, anchors])
@@ -106,8 +106,7 @@ class Caches(NamedTuple):
             slots,
             np.zeros(len(slots), np.int64),
             slot_of,
-            np.zeros(len(slots)),
-            np.zeros(len(capacity) + 1),
+            FetchQueues.empty(len(capacity), len(slots)),
             spare,
         )
 
@@ -121,15 +120,13 @@ class Caches(NamedTuple):
             link[rows] = link_of_entry.take(link[rows])
         return Routes(link, in_cluster, link)
 
-    def suspend(self, stations: Flags, first_s: float, end_s: float) -> None:
-        """Pause these stations' fetching between the two times."""
-        for station in np.flatnonzero(stations & (self.busy_s[:-1] > first_s)):
-            slots = self.slot_of[:, station]
-            self.since_s[slots[self.since_s[slots] > first_s]] += end_s - first_s
-            self.busy_s[station] += end_s - first_s
-
     def contents(self) -> Placement:
         return Placement.from_pairs(*_contents(self.slots[: self.spare[1]], len(self.capacity)), len(self.capacity))
+
+
+def most_copies(footprint: Ints, capacity: Ints) -> int:
+    """How many copies all caches together can hold at most."""
+    return int(np.minimum(capacity // footprint.min(), len(footprint)).sum())
 
 
 def replay(
@@ -151,7 +148,7 @@ def _replay(
     in_cluster: Flags,
 ) -> None:
     (users, files), (user_starts, stations) = requests, reach
-    rule, slot_of, since_s, asked_s = caches.rule, caches.slot_of, caches.since_s, timing.asked_s
+    rule, slot_of, queues, asked_s = caches.rule, caches.slot_of, caches.queues, timing.asked_s
     count, timed, everywhere = len(caches.capacity), len(asked_s) > 0, rule in (LRU_ALL, QLRU)
     for request in range(len(files)):
         if request + 2 * AHEAD < len(files):
@@ -166,11 +163,11 @@ def _replay(
         first, end = int(index(user_starts[user])), int(index(user_starts[user + 1]))
         now_s, holders = asked_s[request] if timed else np.inf, 0
         in_cluster[request] = slot_of[file, count] > 0 and (
-            not timed or _anywhere(slot_of[file], since_s, now_s, timing.working)
+            not timed or _anywhere(slot_of[file], queues, now_s, timing.working)
         )
         for entry in range(first, end):
             slot = index(slot_of[file, index(stations[entry])])
-            if slot and (not timed or since_s[slot] <= now_s):
+            if slot and (not timed or has_arrived(queues, int64(stations[entry]), int64(slot), now_s)):
                 served[request], holders = served[request] if holders else entry, holders + 1
                 if rule != QLRU:
                     break
@@ -187,16 +184,16 @@ def _replay(
             if slot_of[file, station]:
                 if rule != FIFO and holders <= 1:
                     _renew(caches.slots, slot_of[file, station], station)
-            elif not holders and _store(caches, station, file, caches.footprint[file]):
+            elif not holders and _store(caches, station, file, caches.footprint[file], now_s):
                 if entry > first:
                     caches.copied[file] += 1
                 if timed:
-                    queue_fetch(caches.busy_s, timing, station, file, now_s)
-                    since_s[slot_of[file, station]] = caches.busy_s[station]
+                    fetch = fetch_of(timing, station, file, now_s, entry > first)
+                    enqueue(queues, int64(station), int64(slot_of[file, station]), fetch)
 
 
 @inlined
-def _store(caches: Caches, station: int, file: int, size: int) -> bool:
+def _store(caches: Caches, station: int, file: int, size: int, now_s: float) -> bool:
     """Store a file at a station, evicting others until it fits. Returns whether it was stored."""
     slots, slot_of, room, spare, count = caches.slots, caches.slot_of, caches.room, caches.spare, len(caches.room)
     caches.draws[0] += 1
@@ -208,6 +205,8 @@ def _store(caches: Caches, station: int, file: int, size: int) -> bool:
         while slots[ring, AFTER] == ring and other != station:  # LFU, and no file was used only once
             slot, other = (other if slots[other, USES] < slots[slot, USES] else slot, index(slots[other, AFTER]))
         evicted = index(slots[slot, FILE])
+        if now_s < np.inf:
+            cancel(caches.queues, int64(station), int64(slot), now_s)
         _unlink(slots, slot)
         next_to_go = index(slots[slot, AFTER])
         prefetch(slot_of, slots[next_to_go, FILE])
@@ -246,17 +245,17 @@ def _append(slots: Ints, slot: int, ring: int) -> None:
 
 
 @inlined
-def queue_fetch(busy_s: Floats, timing: Timing, station: int, file: int, now_s: float) -> None:
-    """Queue a copy's fetch over the backhaul. Afterwards `busy_s[station]` is when the copy arrives."""
-    size_mbit, rate_mbps = timing.size_mbit[file], timing.backhaul_mbps[station, timing.provider[file]]
-    busy_s[-1] = max(busy_s[-1], now_s) + size_mbit / timing.total_mbps
-    busy_s[station] = max(max(busy_s[station], now_s) + size_mbit / rate_mbps, busy_s[-1])
+def fetch_of(timing: Timing, station: int, file: int, now_s: float, extra: bool) -> Fetch:
+    """What `enqueue` needs to know of a copy."""
+    station_mbps = timing.backhaul_mbps[station, timing.provider[file]]
+    return now_s, timing.size_mbit[file], extra, station_mbps, timing.total_mbps
 
 
 @compiled_in_place
-def _anywhere(slot_at: Ints, since_s: Floats, now_s: float, working: Flags) -> bool:
+def _anywhere(slot_at: Ints, queues: FetchQueues, now_s: float, working: Flags) -> bool:
+    """Whether a working station has a file, given its slot at each."""
     for station in range(len(working)):
-        if slot_at[station] and working[station] and since_s[slot_at[station]] <= now_s:
+        if slot_at[station] and working[station] and has_arrived(queues, station, int64(slot_at[station]), now_s):
             return True
     return False
 

@@ -105,20 +105,25 @@ class ReactiveCaches:
         cold = warm_up(self.caches, world, rule.warm_up_requests)
         self.first_fill_mbit = float(size_mbit(timeline.world, self.held()).sum())
         self.warnings = [validity.cold_cache_warning(timeline.world, name)] * cold
+        self._unfetched_mbit = 0.0
 
     def held(self) -> Placement:
         return self.caches.contents()
 
     def serve(self, period: Period) -> Served:
+        """A copy counts for the refill as far as it is fetched in this period."""
+        (first_s, end_s), before_mbit = self.timeline.times_s(period), self._unfetched_mbit
         self.caches.copied[:] = 0
-        routes = Routes.joined([self._serve(span) for span in self.timeline.spans(*self.timeline.times_s(period))])
-        refill_mbit = float(self.caches.copied @ period.world.library.size_mb) * MBIT_PER_MB
+        routes = Routes.joined([self._serve(span) for span in self.timeline.spans(first_s, end_s)])
+        self._unfetched_mbit = self.caches.queues.unfetched_mbit(end_s)
+        stored_mbit = float(self.caches.copied @ period.world.library.size_mb) * MBIT_PER_MB
+        refill_mbit = max(stored_mbit - (self._unfetched_mbit - before_mbit), 0.0)
         return Served(_measure(period, self.held()), routes, refill_mbit)
 
     def _serve(self, span: Span) -> Routes:
         world, timed = self.timeline.served, self.timeline.settings.time is not None
         requests = world.requests.only(span.requests)
-        self.caches.suspend(~span.working, span.first_s, span.end_s)
+        self.caches.queues.suspend(~span.working, span.first_s, span.end_s)
         timing = Timing.of(world, requests, span.working, timed) if timed or not span.working.all() else AT_ONCE
         if isinstance(self.caches, OwnCaches):
             return self.caches.serve(world.links, requests, timing, self.timeline.world.requests.only(span.requests))

@@ -62,6 +62,8 @@ def by_hand(rates, demand, keys=None, sinr=None, sizes_mb=None, requests=None):
     if requests is not None:
         user, file, time_s = map(np.array, zip(*requests, strict=True))
         world = replace(world, requests=Requests(user, file, time_s.astype(float), world.library.size_mb[file]))
+        if world.settings.time:
+            world = replace(world, logged_earlier=world.requests.only(slice(0)))
     replication.world = world
     return replication
 
