@@ -12,14 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError, exit_as_error
 from ..world.demand import Requests
 from ..world.placement import Placement
 from ..world.space.links import Links
 from ..world.world import World
 from .fetch_queues import FetchQueues, cancel, enqueue, has_arrived
-from .reactive import AT_ONCE, Timing, fetch_of, most_copies
+from .reactive import AT_ONCE, Timing, fetch_of, most_held, new_clock, onward_s
 from .routing import Routes
 
 
@@ -173,12 +172,11 @@ class OwnCaches:
         self.copied = np.zeros(len(world.library), np.int64)
         self.stored, self.stores = np.zeros((2, len(world.stations)), np.int64)  # by station: their size, their number
         self.slots: defaultdict[str, dict[int, int]] = defaultdict(dict)  # in the queues, by file and station
-        self.queues = FetchQueues.empty(
-            len(world.stations), len(world.stations) + most_copies(self.footprint, self.capacity)
-        )
+        slots = len(world.stations) + int(most_held(self.footprint, self.capacity).sum())
+        self.queues = FetchQueues.empty(len(world.stations), slots)
         self._free_slots = list(range(len(world.stations) + 1, len(self.queues.links)))
         self._timing, self._now_s = AT_ONCE, np.inf
-        self._clock_s, self._ahead_s = -np.inf, 0.0
+        self._clock = new_clock()
         self._passing: tuple[int, str] | None = None  # the miss that is on its way through a station
         self._by_station = [_Contents(self, station) for station in range(len(world.stations))]
         self._objects = [self._new_cache(online, contents) for contents in self._by_station]
@@ -193,7 +191,9 @@ class OwnCaches:
         self._timing, timed = timing, len(timing.asked_s) > 0
         starts, users, files = links.user_starts, self.world.users.ids, self.world.library.ids
         columns = starts[requests.user], starts[requests.user + 1], (told or requests).user, requests.file
-        rows = zip(*(column.tolist() for column in columns), self._clock_times(requests.time_s), strict=True)
+        rows = zip(
+            *(column.tolist() for column in columns), onward_s(self._clock, requests.time_s).tolist(), strict=True
+        )
         for at, (first, end, user, file, clock_s) in enumerate(rows):
             if file < 0:
                 continue
@@ -235,11 +235,8 @@ class OwnCaches:
         cache = online.cache() if callable(online.cache) else None
         if not isinstance(cache, Cache) or hasattr(cache, "_cellcache_contents"):
             raise InputError(f"policy {self.name!r}: Online needs a class, or a function that makes a new Cache")
-        cache._cellcache_contents, cache.station, cache.capacity = (
-            contents,
-            self.world.stations.ids[contents.station],
-            contents.room,
-        )
+        cache._cellcache_contents = contents
+        cache.station, cache.capacity = self.world.stations.ids[contents.station], contents.room
         cache.rng = self.world.streams.rng(f"online cache {contents.station}")
         cache.start()
         return cache
@@ -250,10 +247,3 @@ class OwnCaches:
         for station in reach:
             mine = bool(able) and station == able[0]
             self._objects[station].on_request(request._replace(mine=True) if mine else request)
-
-    def _clock_times(self, times_s: Floats) -> list[float]:
-        """The times as caches are told them. They never go back, although each batch of a warm-up begins at 0."""
-        if len(times_s):
-            self._ahead_s = max(self._ahead_s, self._clock_s - times_s[0])
-            self._clock_s = times_s[-1] + self._ahead_s
-        return (times_s + self._ahead_s).tolist()

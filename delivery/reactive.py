@@ -8,6 +8,7 @@ LRU, FIFO, LFU  Only that station notes the use. On a miss only the user's faste
 LRU_ALL         Every holder in reach notes the use, and on a miss every station in reach stores the file.
 QLRU            A holder notes the use only if it is the only one in reach. On a miss each station in reach stores the
                 file with a chance.
+With counts     The fastest station stores a miss only if `request_counts` has it above the files that it would evict.
 
 The fastest station stores a miss on its way through. Any other has to fetch it for that purpose.
 
@@ -29,6 +30,7 @@ from ..world.placement import Placement
 from ..world.space.links import Links
 from ..world.world import World
 from .fetch_queues import Fetch, FetchQueues, cancel, enqueue, has_arrived
+from .request_counts import Counting, RequestCounts, admit, count_request
 from .routing import Routes
 
 LRU, FIFO, LFU, LRU_ALL, QLRU = range(5)
@@ -42,6 +44,8 @@ class Reactive:
     warm_up_requests: int | None
     chance: float = 1.0  # of storing a miss
     seed: int = 0
+    counting: Counting | None = None
+    note: str | None = None  # for its row
 
 
 class Timing(NamedTuple):
@@ -61,9 +65,8 @@ class Timing(NamedTuple):
         return cls(requests.time_s, working, size_mbit, library.provider, world.backhaul_mbps, total_mbps)
 
 
-AT_ONCE = Timing(
-    np.zeros(0), np.zeros(0, dtype=bool), np.zeros(0), np.zeros(0, dtype=np.int64), np.zeros((0, 0)), np.inf
-)
+NO_TIMES = np.zeros(0)
+AT_ONCE = Timing(NO_TIMES, np.zeros(0, dtype=bool), np.zeros(0), np.zeros(0, dtype=np.int64), np.zeros((0, 0)), np.inf)
 
 
 class Caches(NamedTuple):
@@ -86,12 +89,14 @@ class Caches(NamedTuple):
     taken: Ints  # by slot: the footprint of its file, which is slow to look up among all files
     slot_of: Ints  # files × stations, 0 where not held; a last column counts the copies
     queues: FetchQueues
+    counts: RequestCounts | None
+    clock: Floats  # for `onward_s`
     spare: Ints  # the head of the chain of freed slots, or 0; and the first slot that was never used
 
     @classmethod
     def empty(cls, caching: Reactive, footprint: Ints, capacity: Ints) -> "Caches":
-        anchors, most = 2 * len(capacity), most_copies(footprint, capacity)
-        slots = np.zeros((anchors + most, 4), np.int32)
+        anchors, most, counting = 2 * len(capacity), most_held(footprint, capacity), caching.counting
+        slots = np.zeros((anchors + most.sum(), 4), np.int32)
         slots[:anchors, BEFORE] = slots[:anchors, AFTER] = np.arange(anchors)
         slot_of, spare = np.zeros((len(footprint), len(capacity) + 1), np.int32), np.array([0, anchors])
         return cls(
@@ -107,47 +112,74 @@ class Caches(NamedTuple):
             np.zeros(len(slots), np.int64),
             slot_of,
             FetchQueues.empty(len(capacity), len(slots)),
+            counting and RequestCounts.empty(counting, len(footprint), most),
+            new_clock(),
             spare,
         )
 
     def serve(self, links: Links, requests: Requests, timing: Timing = AT_ONCE) -> Routes:
         """Route the requests and update the caches. The links must leave out the stations that are not working."""
-        link, in_cluster = replay(
-            self, requests.user, requests.file, links.user_starts, links.stations_best_first, timing
-        )
+        clock_s = onward_s(self.clock, requests.time_s) if self.counts else NO_TIMES
+        reach = links.user_starts, links.stations_best_first
+        link, in_cluster = replay(self, requests.user, requests.file, *reach, timing, clock_s)
         link_of_entry = np.append(links.best_first, -1).astype(np.int32)
         for rows in blocks(len(link)):
             link[rows] = link_of_entry.take(link[rows])
         return Routes(link, in_cluster, link)
 
+    @property
+    def stores(self) -> Ints | None:
+        """How many files each station has stored, if it may pass a miss over by their counts."""
+        return self.counts and self.counts.stores
+
     def contents(self) -> Placement:
         return Placement.from_pairs(*_contents(self.slots[: self.spare[1]], len(self.capacity)), len(self.capacity))
 
 
-def most_copies(footprint: Ints, capacity: Ints) -> int:
-    """How many copies all caches together can hold at most."""
-    return int(np.minimum(capacity // footprint.min(), len(footprint)).sum())
+def most_held(footprint: Ints, capacity: Ints) -> Ints:
+    """How many files each station can hold at most."""
+    return np.minimum(capacity // footprint.min(), len(footprint))
+
+
+def new_clock() -> Floats:
+    """The state for `onward_s`: the last time told, and how far that is ahead of the requests' own."""
+    return np.array([-np.inf, 0.0])
+
+
+def onward_s(clock: Floats, times_s: Floats) -> Floats:
+    """The times as caches are told them. They never go back, although each batch of a drawn warm-up begins at 0."""
+    if len(times_s):
+        clock[1] = max(clock[1], clock[0] - times_s[0])
+        clock[0] = times_s[-1] + clock[1]
+    return times_s + clock[1]
 
 
 def replay(
-    caches: Caches, users: Ints, files: Ints, user_starts: Ints, stations: Ints, timing: Timing
+    caches: Caches,
+    users: Ints,
+    files: Ints,
+    user_starts: Ints,
+    stations: Ints,
+    timing: Timing,
+    clock_s: Floats = NO_TIMES,
 ) -> tuple[Ints, Flags]:
-    """Returns the entry of `stations` that served each request or -1, and whether any station held its file."""
+    """Serve requests. Returns the entry of `stations` that served each or -1, and whether any station held its file."""
     served, in_cluster = np.full(len(files), -1, np.int32), np.zeros(len(files), np.bool_)
-    _replay(caches, (users, files), (user_starts, stations), timing, served, in_cluster)
+    _replay(caches, caches.counts, (users, files, clock_s), (user_starts, stations), timing, served, in_cluster)
     return served, in_cluster
 
 
 @compiled_in_place
 def _replay(
     caches: Caches,
-    requests: tuple[Ints, Ints],
+    counts: RequestCounts | None,  # apart, for Numba leaves out the code for an argument that is None
+    requests: tuple[Ints, Ints, Floats],
     reach: tuple[Ints, Ints],
     timing: Timing,
     served: Ints,
     in_cluster: Flags,
 ) -> None:
-    (users, files), (user_starts, stations) = requests, reach
+    (users, files, clock_s), (user_starts, stations) = requests, reach
     rule, slot_of, queues, asked_s = caches.rule, caches.slot_of, caches.queues, timing.asked_s
     count, timed, everywhere = len(caches.capacity), len(asked_s) > 0, rule in (LRU_ALL, QLRU)
     for request in range(len(files)):
@@ -162,6 +194,8 @@ def _replay(
         file, user = index(files[request]), index(users[request])
         first, end = int(index(user_starts[user])), int(index(user_starts[user + 1]))
         now_s, holders = asked_s[request] if timed else np.inf, 0
+        if counts is not None:
+            count_request(counts, int64(file), stations[first:end], clock_s[request])
         in_cluster[request] = slot_of[file, count] > 0 and (
             not timed or _anywhere(slot_of[file], queues, now_s, timing.working)
         )
@@ -184,12 +218,28 @@ def _replay(
             if slot_of[file, station]:
                 if rule != FIFO and holders <= 1:
                     _renew(caches.slots, slot_of[file, station], station)
+            elif counts is not None and not _make_way(caches, counts, int64(station), int64(file), clock_s[request]):
+                continue
             elif not holders and _store(caches, station, file, caches.footprint[file], now_s):
                 if entry > first:
                     caches.copied[file] += 1
                 if timed:
                     fetch = fetch_of(timing, station, file, now_s, entry > first)
                     enqueue(queues, int64(station), int64(slot_of[file, station]), fetch)
+
+
+@compiled_in_place
+def _make_way(caches: Caches, counts: RequestCounts, station: int, file: int, clock_s: float) -> bool:
+    """Whether a station admits a miss by its count. If so, the files to evict for it become its oldest."""
+    size = caches.footprint[file]
+    if size > caches.capacity[station]:
+        return False
+    victims = admit(counts, station, file, size - caches.room[station], caches.footprint, clock_s)
+    for place in range(victims - 1, -1, -1):
+        slot = caches.slot_of[counts.victims[place], station]
+        _unlink(caches.slots, slot)
+        _append(caches.slots, slot, caches.slots[station, AFTER])
+    return victims >= 0
 
 
 @inlined

@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from ..delivery.reactive import FIFO, LFU, LRU, LRU_ALL, QLRU, Reactive
+from ..delivery.request_counts import Counting
 from ..section import Section
 from ..world.world import World
 from .memory import for_each_pair
@@ -47,3 +48,28 @@ class ChanceSettings(Settings):
 def qlru(world: World, settings: ChanceSettings) -> Reactive:
     """Stations store a miss by chance, and only a sole holder notes a hit (Leonardi and Neglia 2018)."""
     return Reactive(QLRU, settings.warm_up_requests, settings.q, world.streams.key("policy qlru"))
+
+
+class CountingSettings(Settings):
+    half_life_s: float | None = Field(default=None, ge=1e-6)
+    """A request's weight halves in this time. Unless given: `time.half_life_s`, or else nothing is forgotten."""
+
+
+@built_in("lfu-decay", CountingSettings, reactive=True, memory=for_each_pair(12, 12))
+def lfu_decay(world: World, settings: CountingSettings) -> Reactive:
+    """Count all requests in reach, with decay, and store a miss only if it counts more than what it would evict."""
+    return Reactive(FIFO, settings.warm_up_requests, counting=Counting(_half_life_s(world, settings)))
+
+
+@built_in("lfu-pooled", CountingSettings, reactive=True, memory=for_each_pair(4, 4))
+def lfu_pooled(world: World, settings: CountingSettings) -> Reactive:
+    """As lfu-decay, on the whole network's counts, published each period. That costs no messages here."""
+    time = world.settings.time
+    counting = Counting(_half_life_s(world, settings), pooled=True, period_s=time.period_s if time else 0.0)
+    note = "the network-wide counts cost no messages here, and are never lost"
+    return Reactive(FIFO, settings.warm_up_requests, counting=counting, note=note)
+
+
+def _half_life_s(world: World, settings: CountingSettings) -> float | None:
+    time = world.settings.time
+    return settings.half_life_s or (time.half_life_s if time else None)

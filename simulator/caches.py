@@ -105,6 +105,7 @@ class ReactiveCaches:
         cold = warm_up(self.caches, world, rule.warm_up_requests)
         self.first_fill_mbit = float(size_mbit(timeline.world, self.held()).sum())
         self.warnings = [validity.cold_cache_warning(timeline.world, name)] * cold
+        self._notes = {"notes": rule.note} if isinstance(rule, Reactive) and rule.note else {}
         self._unfetched_mbit = 0.0
 
     def held(self) -> Placement:
@@ -118,7 +119,7 @@ class ReactiveCaches:
         self._unfetched_mbit = self.caches.queues.unfetched_mbit(end_s)
         stored_mbit = float(self.caches.copied @ period.world.library.size_mb) * MBIT_PER_MB
         refill_mbit = max(stored_mbit - (self._unfetched_mbit - before_mbit), 0.0)
-        return Served(_measure(period, self.held()), routes, refill_mbit)
+        return Served(_measure(period, self.held()) | self._notes, routes, refill_mbit)
 
     def _serve(self, span: Span) -> Routes:
         world, timed = self.timeline.served, self.timeline.settings.time is not None

@@ -23,7 +23,7 @@ from cellcache.world.space.links import Links
 ROOT = Path(__file__).resolve().parents[1]
 CELLCACHE = Path(sys.executable).with_name("cellcache")
 NEGOTIATED = ["social-matching", "helper-matching", "ufc", "restaurant-game", "propcaching", "cooperative"]
-REACTIVE = ["lru", "lfu", "fifo", "lru-all", "qlru"]
+REACTIVE = ["lru", "lfu", "fifo", "lru-all", "qlru", "lfu-decay", "lfu-pooled"]
 SMALL = {
     "area": {"width_m": 300, "height_m": 200},
     "stations": {"count": 5, "cache_files": 2},
