@@ -16,7 +16,7 @@ from .registry import built_in
 
 class Settings(Section):
     rounds: int = Field(default=100, ge=1, le=10**7)
-    """The rounds that it plans for, or those until `time.deadline_s` if they are fewer."""
+    """The rounds that it plans for, unless `protocol.max_rounds` or `time.deadline_s` allow fewer."""
     pooling: bool = True
     """Weigh the whole network's request counts against a station's own. False goes by each user's own counts alone."""
     fetch_cost: float = Field(default=0.5, ge=0)
@@ -37,7 +37,7 @@ def gossip(world: World, settings: Settings) -> GossipPlan:
         shape = len(world.users), len(world.library)
         lately = latest_part(world.earlier_requests(), shape, world.now_s, time and time.half_life_s, LATELY)
     return GossipPlan(
-        rounds=min(settings.rounds, time.deadline_rounds) if time else settings.rounds,
+        rounds=settings.rounds,
         seed=world.streams.key("policy gossip"),
         price=settings.fetch_cost * _demand_of_a_request(world) if world.now_s else 0.0,
         lately=lately,

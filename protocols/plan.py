@@ -23,6 +23,15 @@ class Plan:
         """Whether agents go by the world's demand as it is, with no forecast and no prices."""
         return True
 
+    @property
+    def has_beliefs(self) -> bool:
+        """Whether its agents say what they take others to hold. Otherwise `wrong_beliefs` is not measured."""
+        return True
+
+    def within(self, rounds: int) -> "Plan":
+        """The plan for a negotiation that is stopped after so many rounds. Most protocols take no account of that."""
+        return self
+
     def hops(self, stations: int, files: int) -> int:
         """The longest chain of messages to allow for, discovery included."""
         return 3

@@ -7,8 +7,6 @@ import numpy as np
 
 from ..policies.decisions import ForOnePeriod, Solved
 from ..policies.own.guards import refuse_overfull
-from ..protocols.channel.network import build_network
-from ..protocols.channel.settings import Faults, ProtocolSettings
 from ..protocols.interface.machine import SCHEDULER
 from ..protocols.interface.outcome import Outcome
 from ..protocols.plan import Plan
@@ -47,9 +45,9 @@ class PeriodPlan:
 
     def __init__(self, period: Period, policy: str, plan: Plan) -> None:
         check_transport(policy, plan, period.settings.protocol)
-        self.period, self.policy, self.plan = period, policy, plan
+        self.period, self.policy, self.plan = period, policy, plan.within(period.network.allowed_rounds)
         self.world, self.network = period.view.world, network_for(plan, period.network)
-        self.checker = OutcomeChecker(self.world, plan)
+        self.checker = OutcomeChecker(self.world, self.plan)
 
     def negotiate(self) -> Placed:
         """Run the negotiation on the engine that the scenario asks for."""
@@ -58,7 +56,7 @@ class PeriodPlan:
 
     def placed(self, outcome: Outcome, engine: str, why_that_engine: str | None = None) -> Placed:
         held = _on_living_stations(self.period, self.policy, self._with_old_files(outcome))
-        fault_free = held if self.period.network.flawless and outcome.converged else self.fault_free
+        fault_free = held if self.period.network.flawless else self.fault_free
         measures = {"engine": engine} | self.checker.damage(outcome) | negotiation_measures(outcome, self.network)
         measures |= self.period.measure(held, fault_free)
         if failure := self._why_not_converged(outcome):
@@ -68,9 +66,9 @@ class PeriodPlan:
 
     @cached_property
     def fault_free(self) -> RatedPlacement:
-        """Where the same negotiation ends on a perfect channel."""
-        network = build_network(Faults(), ProtocolSettings(), self.network.roster, seed=0)
-        return self.period.rate(negotiate_on_fastest(self.world, self.plan, network).held)
+        """Where the same negotiation ends on a perfect channel, under the same limit and deadline."""
+        outcome = negotiate_on_fastest(self.world, self.plan, self.network.without_faults())
+        return self.period.rate(self._with_old_files(outcome))
 
     def _why_not_converged(self, outcome: Outcome) -> str | None:
         if SCHEDULER in outcome.down:

@@ -3,7 +3,7 @@
 import math
 import zlib
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -77,6 +77,16 @@ class Network:
     def patience_per_hop(self) -> int | None:
         """How many rounds discovery waits for each hop. With acknowledgements it waits for ever."""
         return None if self.reliable else self.hop_rounds
+
+    @property
+    def allowed_rounds(self) -> int:
+        """The most rounds that the scenario allows, by `protocol.max_rounds` or by its deadline."""
+        return min(self.settings.max_rounds or self.deadline_rounds, self.deadline_rounds)
+
+    def without_faults(self) -> "Network":
+        """A perfect channel among the same agents, on which they have as many rounds."""
+        perfect = build_network(Faults(), ProtocolSettings(max_rounds=self.settings.max_rounds), self.roster, seed=0)
+        return replace(perfect, deadline_rounds=self.deadline_rounds)
 
     def round_limit(self, hops: int, unsent: Collection[str] = ()) -> int:
         """The round at which to give up on a protocol.

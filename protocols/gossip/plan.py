@@ -1,6 +1,6 @@
 """The plan of gossip: its agents, and for how long the simulator runs them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -37,6 +37,9 @@ class GossipPlan(Plan):
     @property
     def goes_by_demand(self) -> bool:
         return not self.lately and not self.price
+
+    def within(self, rounds: int) -> "GossipPlan":
+        return replace(self, rounds=min(self.rounds, rounds))
 
     def rules(self, hop_rounds: int) -> GossipRules:
         return GossipRules(self.rounds, self.seed, self.price, hop_rounds)

@@ -10,8 +10,7 @@ from ...agents.journal import Journal
 from ...agents.model import Negotiation
 from ...arrays import Flags, Floats, Ints, owners_of
 from ...errors import InputError
-from ...protocols.channel.network import Network, build_network
-from ...protocols.channel.settings import Faults, ProtocolSettings
+from ...protocols.channel.network import Network
 from ...protocols.interface.machine import Role
 from ...protocols.interface.market import Market, Side
 from ...protocols.interface.outcome import Outcome, Traffic
@@ -41,8 +40,7 @@ class RecordedMarket(Negotiation):
         super().__init__(market_agents(self.market), network, network.round_limit(market.hops))
         self._ranks = _table(market.proposers, ranks[0], receivers), _table(market.receivers, ranks[1], proposers)
         self._has_ties = any(side is not None and len(np.unique(side)) < len(side) for side in ranks)
-        flawless = build_network(Faults(), ProtocolSettings(), network.roster, seed=0)
-        self._fault_free = negotiate_market(market, flawless, "fast").held
+        self._fault_free = negotiate_market(market, network.without_faults(), "fast").held
         self.observer = self._journal = Journal(Role.RECEIVER, True, self._measure)
         self._rows: list[dict[str, int]] = []
         self._measure()

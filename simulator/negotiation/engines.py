@@ -104,6 +104,6 @@ def negotiate_market(market: Market, network: Network, engine: Engine) -> Outcom
 
 def round_limit(world: World, plan: Plan, network: Network) -> int:
     if last_round := plan.last_round(network):
-        return min(last_round, network.settings.max_rounds or last_round, network.deadline_rounds)
+        return min(last_round, network.allowed_rounds)
     unsent = {one.kind for other in PROTOCOLS for one in other.messages if one not in plan.messages}
     return network.round_limit(plan.hops(len(world.stations), len(world.library)), unsent)

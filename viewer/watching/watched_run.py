@@ -53,7 +53,7 @@ def watch_run(
                 outcome = model.finish(progress)
                 recordings[number] = model.recording()
             else:
-                outcome = negotiate_on_fastest(planned.world, decision, planned.network)
+                outcome = negotiate_on_fastest(planned.world, planned.plan, planned.network)
             decision = planned.placed(outcome, "agents")
         run.advance(decision)
         if (count - 1 - number) % -(-count // MOST_PLACEMENTS) == 0:
