@@ -82,7 +82,9 @@ class Scenario:
     def as_dict(self) -> dict[str, Any]:
         """Every value, defaults included, as strict JSON can hold it."""
         own = {one.name: json.loads(one.table.model_dump_json()) for one in self.policies if one.table}
-        return json.loads(self.settings.model_dump_json()) | own
+        values = json.loads(self.settings.model_dump_json())
+        shared = {name: values[name] | table for name, table in own.items() if isinstance(values.get(name), dict)}
+        return values | own | shared
 
 
 def check_scenario(values: Mapping[str, Any], origins: Mapping[str, str]) -> Scenario:
@@ -90,8 +92,8 @@ def check_scenario(values: Mapping[str, Any], origins: Mapping[str, str]) -> Sce
     tables = _nested(values)
     own: dict[str, Section] = {}
     for name, policy in POLICIES.items():
-        if policy.settings and name in tables:
-            own[name] = check_section(policy.settings, tables.pop(name), f"{name}.", origins)
+        if policy.settings and name in tables and (table := _take_table(tables, name, policy.settings)) is not None:
+            own[name] = check_section(policy.settings, table, f"{name}.", origins)
     settings = check_section(Settings, tables, "", origins)
     for name in settings.policies:
         if (section := POLICIES[name].settings) and name not in own:
@@ -101,6 +103,21 @@ def check_scenario(values: Mapping[str, Any], origins: Mapping[str, str]) -> Sce
         tuple(replace(POLICIES[name], table=own.get(name)) for name in settings.policies),
         tuple(OWN_MEASURES[name] for name in (OWN_MEASURES if settings.measures is None else settings.measures)),
     )
+
+
+def _take_table(tables: dict[str, Any], name: str, section: type[Section]) -> Any:
+    """Remove a policy's table from `tables`, and return it.
+
+    A user's policy may be older than a key of the same name, such as `time`. Then it gets only its own keys.
+    """
+    if name not in Settings.model_fields:
+        return tables.pop(name)
+    if not isinstance(table := tables[name], dict):
+        return None
+    own = {key: table.pop(key) for key in section.model_fields if key in table}
+    if not table:
+        del tables[name]
+    return own
 
 
 def all_keys() -> Iterator[tuple[str, FieldInfo]]:

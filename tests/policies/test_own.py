@@ -227,6 +227,19 @@ def test_a_name_that_was_free_when_released_stays_free(name):
     assert cellcache.run(released, policies=name, set={f"{name}.file_number": 4})[name].placement["s1"] == ["f5"]
 
 
+def test_a_policy_with_the_name_of_a_table_shares_it():
+    class Own(cellcache.Section):
+        file_number: int = 0
+
+    cellcache.policy("time", Own)(lambda world, settings: {0: [settings.file_number]})
+    keys = {"time.period_s": 100, "demand.window_s": 300}
+    assert len(cellcache.run(SMALL, policies="popular", set=keys).periods) == 3
+    run = cellcache.run(SMALL, policies="time", set=keys | {"time.file_number": 4, "backhaul.rate_mbps": np.inf})
+    assert (len(run.periods), run["time"].placement["s1"]) == (3, ["f5"])
+    table = cellcache.record(SMALL | {"policies": ["ufc", "time"]}, set=keys).about["scenario"]["time"]
+    assert (table["period_s"], table["file_number"]) == (100, 0)
+
+
 def test_an_exit_is_the_policys_failure_and_no_interruption(tmp_path):
     cellcache.policy("quitter")(lambda world: sys.exit(3))
     rows = cellcache.sweep(SMALL, out=tmp_path / "out", reps=1, workers=1, policies="quitter,popular").results()
