@@ -37,6 +37,10 @@ class OwnProtocol(Plan):
     why_not_repeat = "only your machine knows what still stands. On plain, it can say that again with a Timer"
     machine: Callable[[Survey, tuple[int, ...]], Machine]
 
+    @property
+    def has_beliefs(self) -> bool:
+        return getattr(self.machine, "have_beliefs", False)
+
     def hops(self, stations: int, files: int) -> int:
         return 1000 + 10 * (stations + files)
 

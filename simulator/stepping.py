@@ -108,7 +108,8 @@ class Simulation(Negotiation):
         if self.round in (changed["holding"], changed["outage"]):
             self.measures |= self._of_holdings()
         if self.round in (changed["holding"], changed["belief"]):
-            self.measures["wrong_beliefs"] = len(self._journal.believers.keys() - self._journal.held)
+            wrong = len(self._journal.believers.keys() - self._journal.held)
+            self.measures["wrong_beliefs"] = wrong if self._planned.plan.has_beliefs else None
         self.measures |= traffic_so_far(Traffic(self.tallies))
 
     def _of_holdings(self) -> dict[str, Any]:

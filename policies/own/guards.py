@@ -1,6 +1,6 @@
 """Checking what a user's policy returns."""
 
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial
@@ -11,12 +11,12 @@ import numpy as np
 
 from ...errors import InputError, exit_as_error
 from ...protocols.discovery.survey import Scores, Survey
-from ...protocols.interface.machine import Actions, Address, Machine, Message, Send, Timer, to_station
 from ...protocols.matching import Matching
 from ...protocols.own import OwnProtocol
 from ...world.placement import Placement
 from ...world.world import World
 from ..decisions import Decision
+from .guarded_machines import GuardedMachines
 
 
 def as_placement(name: str, given: Any, world: World) -> Placement:
@@ -63,65 +63,8 @@ def private_copy(world: World) -> World:
 def guarded(name: str, decision: Decision) -> Decision:
     """Wrap the user's machines or scores in a plan, so that what an engine cannot take is refused by name."""
     if isinstance(decision, OwnProtocol):
-        return replace(decision, machine=partial(_GuardedMachine, name, decision.machine))
+        return replace(decision, machine=GuardedMachines(name, decision.machine))
     return _with_checked_scores(name, decision) if isinstance(decision, Matching) else decision
-
-
-class _GuardedMachine(Machine):
-    """A user's machine, with everything that it returns checked."""
-
-    @exit_as_error
-    def __init__(self, name: str, make: Callable[..., Machine], survey: Survey, neighbours: tuple[int, ...]) -> None:
-        self.name = name
-        self.files = len(survey.footprint)
-        self.machine = make(survey, neighbours)
-        if not isinstance(self.machine, Machine):
-            raise InputError(f"policy {name!r}: its machine must be a cellcache.Machine")
-
-    @exit_as_error
-    def start(self) -> Actions:
-        return self._actions(self.machine.start())
-
-    @exit_as_error
-    def receive(self, sender: Address, message: Message) -> Actions:
-        return self._actions(self.machine.receive(sender, message))
-
-    @exit_as_error
-    def wake(self, name: Hashable) -> Actions:
-        return self._actions(self.machine.wake(name))
-
-    @exit_as_error
-    def holdings(self) -> Collection[int]:
-        held = self.machine.holdings()
-        if not isinstance(held, Collection) or not all(
-            isinstance(one, Integral) and 0 <= int(one) < self.files for one in held
-        ):
-            raise InputError(
-                f"policy {self.name!r}: holdings must be indices of files, below {self.files}, not {held!r}"
-            )
-        return [int(one) for one in held]
-
-    def _actions(self, given: Any) -> Actions:
-        """Check what a machine has returned. None means no actions."""
-        actions = list(given or ())
-        if not all(
-            isinstance(one, Timer) or (isinstance(one, Send) and isinstance(one.message, Message)) for one in actions
-        ):
-            raise InputError(
-                f"policy {self.name!r} must send a list of to_station(index, message) and Timer(rounds), not {given!r}"
-            )
-        return [
-            self._timer(one) if isinstance(one, Timer) else to_station(int(one.to.number), one.message)
-            for one in actions
-        ]
-
-    def _timer(self, timer: Timer) -> Timer:
-        rounds = timer.rounds
-        if rounds is not None and not (isinstance(rounds, Integral) and rounds >= 1):
-            raise InputError(f"policy {self.name!r}: a timer runs for a whole number of rounds from 1, not {rounds!r}")
-        if not isinstance(timer.name, Hashable):
-            raise InputError(f"policy {self.name!r}: a timer's name must be hashable, not {timer.name!r}")
-        return Timer(rounds and int(rounds), timer.name)
 
 
 def _with_checked_scores(name: str, plan: Matching) -> Matching:

@@ -211,7 +211,7 @@ class Machine:
         return ()
 
     def beliefs(self) -> Collection[tuple[int, int]]:
-        """The (holder, held) pairs that it takes to be true of others."""
+        """The (holder, held) pairs that it takes to be true of others, such as (station, file) by index."""
         return ()
 
     def preferences(self) -> dict[int, tuple[int, ...]]:

@@ -180,14 +180,17 @@ class Result:
     )
 
     wrong_beliefs: int | None = of_damage(
-        COUNT, "Copies that some agent takes to be held, and that are not.", "run", default=None
+        COUNT,
+        "Copies that some agent takes to be held, and that are not. For your own protocol, only if it has `beliefs()`.",
+        "run",
+        default=None,
     )
     unused_cache: float = of_damage(
         SHARE, "The capacity that is empty. With equal sizes, capacity counts whole files.", over_periods="mean"
     )
     distance_from_fault_free: int | None = of_damage(
         COUNT,
-        "Copies that are missing or extra, against the same run without faults.",
+        "Copies that are missing or extra, against the same run without faults, under the same limit and deadline.",
         "run",
         label="copies unlike fault-free",
         default=None,
@@ -205,7 +208,8 @@ class Result:
 
     notes: str | None = measure(
         TEXT,
-        "Why `auto` took the agents engine, why a run did not converge, or that an optimum is not proven.",
+        "Why `auto` took the agents engine, why a run did not converge, that an optimum is not proven, or what a "
+        "yardstick gets for nothing.",
         default=None,
     )
     warnings: str | None = measure(

@@ -17,8 +17,9 @@ class OutcomeChecker:
         self.world = world
         self.plan = plan
 
-    def damage(self, outcome: Outcome) -> dict[str, int]:
-        return self.instability(outcome) | {"wrong_beliefs": outcome.believed.missing_from(outcome.held)}
+    def damage(self, outcome: Outcome) -> dict[str, int | None]:
+        wrong = outcome.believed.missing_from(outcome.held) if self.plan.has_beliefs else None
+        return {**self.instability(outcome), "wrong_beliefs": wrong}
 
     def instability(self, outcome: Outcome) -> dict[str, int]:
         return self._checker(outcome) if self._checker else {}
