@@ -127,9 +127,9 @@ def _sweep(
     moves, moved_round, called_round, calls, heard_round, _ = state[7:]
     first, count = views.starts[:, 0], len(order)
     sweep = settled_round = int64(0)
-    called = True
-    while called:
-        calls[:] = NEVER
+    goes_on = True
+    while goes_on:
+        calls[:], goes_on = NEVER, False  # once the round limit has stopped every station, no sweep follows
         for station in order:
             now = max(moved_round[station], called_round[station]) if moves[station] >= sweep - 1 else NEVER
             for edge in range(starts[station], starts[station + 1] if sweep else 0):
@@ -152,7 +152,7 @@ def _sweep(
             changed = respond(view, covered, own, cooling(sweep, sweeps), seeds[station] + sweep)
             if (changed or sweep == 1) and sweep > sweeps:
                 calls[station] = now
-            moves[station], moved_round[station] = sweep, now
+            moves[station], moved_round[station], goes_on = sweep, now, True
             if sweep:
                 copy_marks(told[begin:end], told_before[begin:end])
                 copy_marks(own, told[begin:end])
@@ -165,7 +165,7 @@ def _sweep(
                     heard_round[back[edge]] = carry(wire, *ends, CONTENTS, sweep, 1 + told_count[station], now)
         sweep += 1
         if sweep > sweeps + 1:
-            called = _flood(wire, graph, calls, ready, sweep)
+            goes_on = _flood(wire, graph, calls, ready, sweep)
             called_round, calls = calls, called_round
     for station in range(count):
         begin, end = first[station], first[station + 1]
@@ -182,19 +182,19 @@ def _sweep(
 @compiled_in_place
 def _flood(wire: Wire, graph: Graph, known: Ints, ready: Ints, sweep: int) -> bool:
     """Spread Again from the stations that call for it in the rounds `known`, which become those in which each first
-    knew. Returns whether any called."""
-    now, called, one = int64(0), False, int64(1)
+    knew. Returns whether any goes_on."""
+    now, goes_on, one = int64(0), False, int64(1)
     while now != NEVER:
         upcoming = NEVER
         for station in range(len(known)):
             if known[station] > now:
                 upcoming = min(upcoming, known[station])
             elif known[station] == now:
-                called = True
+                goes_on = True
                 for edge in range(graph.starts[station], graph.starts[station + 1]):
                     other = graph.neighbour[edge]
                     arrival = max(carry(wire, STATION + station, STATION + other, AGAIN, sweep, one, now), ready[other])
                     if arrival < known[other]:
                         known[other], upcoming = arrival, min(upcoming, arrival)
         now = upcoming
-    return called
+    return goes_on
