@@ -23,12 +23,16 @@ class Paths(NamedTuple):
     rate_mbps: Floats  # by hop, for a request that is alone in the pool
 
 
-def paths_of(world: World, hit_link: Ints) -> Paths:
-    """Find the hops of each request.
+def miss_links(world: World) -> Ints:
+    """The link over which each user gets a miss: its fastest, or -1 for the macro station.
 
-    A miss goes through the user's best station. The macro station serves users out of reach, and all misses where
-    the stations are devices.
+    That serves users out of reach, and all misses where the stations are devices.
     """
+    return np.full_like(world.links.fastest, -1) if world.settings.stations.devices else world.links.fastest
+
+
+def paths_of(world: World, hit_link: Ints) -> Paths:
+    """Find the hops of each request."""
     links, requests, settings, macro = world.links, world.requests, world.settings, len(world.stations)
     totals = [(settings.radio.total_mbps, True), (settings.backhaul.total_mbps, False)]
     totals = [(total_mbps, of_radio) for total_mbps, of_radio in totals if total_mbps]
@@ -44,8 +48,8 @@ def paths_of(world: World, hit_link: Ints) -> Paths:
     ]
     pool, rate_mbps = (np.concatenate(column) for column in zip(*kinds, strict=True))
 
-    by_macro = len(links.station) + np.arange(users)
-    on_a_miss = by_macro if settings.stations.devices else np.where(links.fastest < 0, by_macro, links.fastest)
+    on_a_miss = miss_links(world)
+    on_a_miss = np.where(on_a_miss < 0, len(links.station) + np.arange(users), on_a_miss)
     first_backhaul = len(radio_pool) + radio_pool[on_a_miss] * sources
     hops = np.empty((len(hit_link), 2 + len(totals)), np.int32)
     by_user = on_a_miss, first_backhaul

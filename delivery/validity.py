@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..world.world import World
+from .reactive import LRU_ALL, QLRU, Reactive
 
 
 def world_warnings(world: World) -> Iterator[str]:
@@ -52,6 +53,23 @@ def cold_cache_warning(world: World, policy: str) -> str:
         else f"Raise {_more_past(world)}"
     )
     return f"the caches are still cold when measuring starts: the warm-up is too short to make them steady. {remedy}"
+
+
+def backhaul_warnings(world: World, ratio: float, rule: object) -> Iterator[str]:
+    """Warn if refills cost more backhaul than hits save. `rule` is that of reactive caches, and else None."""
+    if ratio <= 1 + 1e-9:
+        return
+    small = int(np.count_nonzero(world.capacity < world.footprint.max()))
+    if rule is None:
+        cause = "each new placement has to be fetched. Raise time.period_s or time.half_life_s"
+    elif small and not (isinstance(rule, Reactive) and rule.rule in (LRU_ALL, QLRU)):
+        cause = (
+            f"{small:,} of {len(world.stations):,} stations have no cache, or none for the largest files, and a miss "
+            "that goes through one is fetched a second time to be stored. Raise their cache_files or cache_mb"
+        )
+    else:
+        cause = "stations fetch copies of misses that did not go through them. Store fewer, as by a lower qlru.q"
+    yield f"the caches use {ratio:.2f} times the backhaul of having none: {cause}"
 
 
 def _key(world: World, name: str) -> str:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from ..arrays import sum_where
 from ..delivery import validity
 from ..delivery.measures import measure_delivery, measure_parts
+from ..delivery.paths import miss_links
 from ..delivery.routing import Routes
 from ..errors import InputError
 from ..policies.decisions import Decision, Foresight, ForOnePeriod, ForWholeRun
@@ -83,20 +84,18 @@ class PolicyRun:
         world, served, settings = timeline.world, timeline.served, timeline.settings
         refill_mbit = sum(row["refill_mbit"] for row in self._rows)
         measures, downloads = measure_delivery(served, routes, settings.delivery, caches.first_fill_mbit, refill_mbit)
-        warnings = (
-            "\n".join(
-                [*validity.world_warnings(timeline.in_reach), *timeline.warnings, *caches.warnings, *downloads.warnings]
-            )
-            or None
-        )
+        warnings = [*validity.world_warnings(timeline.in_reach), *timeline.warnings, *caches.warnings]
+        warnings += downloads.warnings
+        warnings += validity.backhaul_warnings(world, measures["backhaul_ratio"] or 0, self._standing)
         engine = "agents" if settings.engine == "agents" else "fast"
-        named = {"policy": self.name, "engine": engine, "warnings": warnings}
+        named = {"policy": self.name, "engine": engine, "warnings": "\n".join(warnings) or None}
+        links = served.links.station, miss_links(served), served.requests.user
         ids = world.users.ids, world.library.names, world.stations.ids
         return PolicyResult(
             named | measures | measure_parts(served, routes) | self._totals.measures(),
             caches.held(),
             self._rows,
-            Outcomes(world.requests, routes.link, downloads.time_s, served.links.station, timeline.edges_s, *ids),
+            Outcomes(world.requests, routes.link, downloads.time_s, *links, timeline.edges_s, *ids),
         )
 
     def _start(self, first: Placed | ForWholeRun) -> None:

@@ -245,6 +245,7 @@ def _map_data(world: World) -> MapData:
         requests=world.requests,
         region=world.air.region,
         equipment=world.equipment,
+        caching=world.capacity > 0,
         devices=world.owners is not None,
         generated=not (inputs.stations or inputs.users or inputs.mobility),
         locate_requests=movement and partial(linker.locate_requests, world.requests, movement, len(world.users)),

@@ -19,6 +19,8 @@ class Outcomes(NamedTuple):
     link: Ints  # that served each, or -1
     download_time_s: Floats
     station_of_link: Ints
+    miss_link: Ints  # by user of `users`: the link that a miss takes, or -1 for the macro station
+    users: Ints  # of each request, as the links number them
     edges_s: Floats  # of the periods
     user_ids: Sequence[str]
     file_ids: Sequence[str]
@@ -30,7 +32,7 @@ class Outcomes(NamedTuple):
         def named(ids: Sequence[str], indices: Ints) -> "pd.Index":
             return pd.Index(list(ids), dtype="str").take(indices, allow_fill=True, fill_value=np.nan)
 
-        requests = self.requests
+        requests, hit, station_of = self.requests, self.link >= 0, np.append(self.station_of_link, -1)
         return pd.DataFrame(
             {
                 "policy": policy,
@@ -39,8 +41,9 @@ class Outcomes(NamedTuple):
                 "user": named(self.user_ids, requests.user),
                 "file": named(self.file_ids, requests.file),
                 "size_mb": requests.size_mb,
-                "hit": self.link >= 0,
-                "station": named(self.station_ids, np.append(self.station_of_link, -1)[self.link]),
+                "hit": hit,
+                "station": named(self.station_ids, station_of[self.link]),
                 "download_time_s": self.download_time_s,
+                "via": named(self.station_ids, station_of[np.where(hit, self.link, self.miss_link[self.users])]),
             }
         )

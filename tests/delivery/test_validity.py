@@ -7,6 +7,7 @@ from building import command
 
 import cellcache
 
+SITES_USERS_AND_LOG = {"stations": "sites", "users": "users", "demand": "log"}
 ONE_CELL = {
     "stations": {"count": 1, "range_m": 1e4, "cache_ratio": 1},
     "radio": {"rate_mbps": 100},
@@ -96,3 +97,34 @@ def test_a_sweep_says_each_warning_once(tmp_path):
         == 1
     )
     assert "users are in reach of" in cellcache.report(tmp_path).read_text()
+
+
+@pytest.fixture
+def one_site_caches(tmp_path):
+    """The user is nearer to the site without a cache, and never asks twice for a file."""
+    (tmp_path / "sites.csv").write_text("id,x,y,cache_files\nbare,0,0,0\ncaching,60,0,2\n")
+    (tmp_path / "users.csv").write_text("id,x,y\nann,10,0\n")
+    (tmp_path / "log.csv").write_text("file\n" + "\n".join(f"f{number}" for number in range(50)))
+    return {table: {"file": tmp_path / f"{file}.csv"} for table, file in SITES_USERS_AND_LOG.items()}
+
+
+def test_more_backhaul_than_without_caches_is_warned_of_with_its_cause(one_site_caches):
+    run = cellcache.run(one_site_caches, policies="lru,lru-all,none")
+    assert "use 2.00 times the backhaul of having none: 1 of 2 stations have no cache" in run["lru"].warnings
+    assert "copies of misses that did not go through them" in run["lru-all"].warnings
+    assert "backhaul" not in (run["none"].warnings or "")
+    refilled = cellcache.run(one_site_caches, policies="recent", set={"time.period_s": 60})["recent"]
+    assert (refilled.backhaul_ratio > 1, "Raise time.period_s" in refilled.warnings) == (True, True)
+
+
+def test_the_outcomes_say_which_station_a_miss_went_through(one_site_caches):
+    misses = cellcache.run(one_site_caches, policies="lru").outcomes()
+    assert (set(misses["via"]), misses["station"].isna().all()) == ({"bare"}, True)
+    assert cellcache.run(one_site_caches, policies="lru", set={"stations.range_m": 5}).outcomes()["via"].isna().all()
+
+
+@pytest.mark.parametrize("keys", [{}, {"mobility.model": "random-waypoint"}])
+def test_a_hit_goes_through_the_station_that_serves_it_and_a_miss_not_through_a_device(keys):
+    outcomes = cellcache.run("d2d", policies="popular", set=keys | {"stations.cache_files": 2}).outcomes()
+    assert 0 < outcomes["hit"].mean() < 1
+    assert outcomes["via"].equals(outcomes["station"])

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ...arrays import Floats
+from ...arrays import Flags, Floats
 from ..demand import Requests
 from ..library import Library
 from ..space.equipment import Equipment
@@ -22,6 +22,7 @@ class MapData(NamedTuple):
     requests: Requests
     region: Region
     equipment: Equipment
+    caching: Flags  # by station: whether it has a cache
     devices: bool  # whether the stations are users' devices
     generated: bool  # whether all positions are, so that the scenario's area holds, and not the extent of a file
     locate_requests: Callable[[], tuple[Floats, Links]] | None  # where users move: each request's position and links

@@ -67,18 +67,25 @@ def draw_map(data: MapData, given: Any, file: Any, ax: Axes | None, width: float
 
 def _contents(data: MapData, given: Any, file: Any) -> tuple[list[StationGroup], list[PointGroup]]:
     tiers = _tiers(data)
+    uncached = [
+        tier._replace(
+            label=f"{tier.label} without a cache", chosen=tier.chosen & ~data.caching, marker="1", colour=None
+        )
+        for tier in tiers
+    ]
+    tiers = [tier._replace(chosen=tier.chosen & data.caching) for tier in tiers]
     if given is None:
         if file is not None:
             raise InputError(f"to show where {file} is held, give a placement too, as in plot(run['greedy'], file=...)")
-        return tiers, users_by_reach(data)
+        return tiers + uncached, users_by_reach(data)
     placement = placement_of(data, given)
     if file is None:
-        return tiers, users_by_misses(data, placement)
+        return tiers + uncached, users_by_misses(data, placement)
     holds, groups = holders_of(data, placement, file), []
     for tier in tiers:
         groups.append(tier._replace(label=f"{tier.label} with {file}", chosen=tier.chosen & holds))
         groups.append(tier._replace(label=f"{tier.label} without it", chosen=tier.chosen & ~holds, colour=None))
-    return groups, users_by_file(data, holds, str(file))
+    return groups + uncached, users_by_file(data, holds, str(file))
 
 
 def _tiers(data: MapData) -> list[StationGroup]:
@@ -133,8 +140,8 @@ def _scatter(
     """Draw points, and return their legend entry, which is legible however small the marks are."""
     if not len(points_m):
         return {}
-    strokes, outlined = marker in "x+", marker in TIER_MARKERS
-    face, rim = colour or "white", GREY if colour is None else BLACK if outlined else colour
+    strokes, outlined = marker in "x+1", marker in TIER_MARKERS
+    face, rim = colour or (GREY if strokes else "white"), GREY if colour is None else BLACK if outlined else colour
     line_pt = min(0.18 * size_pt, 0.7) if strokes or colour is None else 0.07 * size_pt * outlined
     style: Any = {"marker": marker, "linewidths": line_pt, "edgecolors": None if strokes else rim, "zorder": layer}
     style["rasterized"] = len(points_m) > MOST_SHAPES

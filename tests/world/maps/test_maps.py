@@ -112,3 +112,12 @@ def test_melbourne_is_two_kilometres_wide(world_of, melbourne):
 def test_what_cannot_be_mapped(world_of, street, placement, file, cause):
     with pytest.raises(cellcache.InputError, match=cause):
         world_of(street).plot(placement, file=file)
+
+
+@pytest.mark.parametrize("shown", [{}, {"placement": {"b": ["f1"]}}, {"placement": {"b": ["f1"]}, "file": "f1"}])
+def test_a_station_without_a_cache_is_drawn_apart_and_has_no_range(world_of, street, shown):
+    street["stations"]["file"].write_text("id,x,y,range_m,cache_files\na,0,0,50,0\nb,200,0,95,1\n")
+    axes = world_of(street).plot(**shown)
+    stations = {label: east for label, east in eastings(axes).items() if label.startswith("stations")}
+    assert (stations.pop("stations without a cache"), list(stations.values())) == ([0], [[200]])
+    assert discs(axes) == [(200, 0, 95)]

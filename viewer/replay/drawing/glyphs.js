@@ -44,6 +44,7 @@ function user(painter, x, y, size, served) {
 
 export const GLYPHS = {
   station,
+  uncached: shape([0, -0.8, 0.75, 0.6, -0.75, 0.6], { fill: white, stroke: muted, width: 1 }),
   user,
   served: (...where) => user(...where, 1),
   partly: (...where) => user(...where, 0.6),

@@ -25,6 +25,7 @@ export class MapView {
     this.legend = [
       ["station", "station, as full as its cache"],
       stations.range_m.some(Boolean) && ["reach", "its reach"],
+      stations.capacity.includes(0) && ["uncached", "station without room"],
       run.kind !== "reactive" && ["changed", "has new files"],
       ["served", "user served"],
       ["partly", "partly"],
@@ -86,7 +87,7 @@ export class MapView {
     const early = run.kind !== "reactive" && timeline.edges[frame] < (period + RING_SHARE) * timeline.period_s;
     for (const [station, position] of this.stations) {
       const full = selectedFile === undefined ? run.occupancy(station) : Number(run.caches[station].has(selectedFile));
-      GLYPHS.station(painter, ...position, size, full);
+      GLYPHS[run.timeline.stations.capacity[station] ? "station" : "uncached"](painter, ...position, size, full);
       if (early && run.newFiles(station).length) GLYPHS.changed(painter, ...position, 1.2 * size);
     }
     for (const station of run.down[frame])

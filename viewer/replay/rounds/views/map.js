@@ -31,6 +31,7 @@ export class MapView {
     this.legend = [
       ["station", "station, as full as its cache"],
       this.ranged ? ["reach", "its reach"] : ["link", "user in its reach"],
+      run.stations.some((station) => !run.agents.capacity[station]) && ["uncached", "station without room"],
       ["served", "user served"],
       ...(run.requests ? [["partly", "partly"]] : []),
       ["unserved", "not served"],
@@ -138,7 +139,7 @@ export class MapView {
     const { run, positions } = this;
     for (const station of run.stations) {
       const full = selectedFile === undefined ? run.occupancy(station) : Number(run.held[station].has(selectedFile));
-      GLYPHS.station(painter, ...positions.get(station), size, full);
+      GLYPHS[run.agents.capacity[station] ? "station" : "uncached"](painter, ...positions.get(station), size, full);
     }
     for (const station of new Set(run.justTaken().map(({ station }) => station))) {
       GLYPHS.changed(painter, ...positions.get(station), 1.2 * size);
