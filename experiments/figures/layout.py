@@ -102,6 +102,8 @@ def _notes(chart: Chart) -> list[str]:
         kind = chart.panels[0].kind
         banded = kind == "lines" and any(len(one.x) > MAX_MARKERS for one in series)
         notes.append(f"{INTERVALS['bands' if banded else kind]} {chart.caution}".strip())
+    elif chart.caution:
+        notes.append(chart.caution)
     if any(one.marked for one in series):
         notes.append(SKEW_NOTE)
     if any(map(coinciding, chart.panels)):
