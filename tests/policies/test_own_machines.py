@@ -75,3 +75,12 @@ def test_a_machine_may_use_those_names_for_something_else():
         model.finish()
     assert [(agent.preferences, agent.open_offers) for agent in model.agents if agent.id == "s1"] == [((), ())]
     assert model.result().wrong_beliefs is None
+
+
+def test_a_sweep_resumes_whose_unmeasured_wrong_beliefs_were_stored_as_0(tmp_path, monkeypatch):
+    register(Holder)
+    with monkeypatch.context() as as_in_0_2_0:
+        as_in_0_2_0.setattr(cellcache.OwnProtocol, "has_beliefs", True)
+        cellcache.sweep(SMALL, policies="mine", reps=1, workers=1, out=tmp_path)
+    rows = cellcache.sweep(SMALL, policies="mine", reps=2, workers=1, out=tmp_path).results()
+    assert rows["wrong_beliefs"].isna().tolist() == [False, True]

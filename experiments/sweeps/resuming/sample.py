@@ -124,6 +124,8 @@ def _changed(old: Row, now: Row) -> list[str]:
     """The columns of `old` that differ `now`. If only one of the runs failed, that is `error`."""
     if old["error"] is not None or now["error"] is not None:
         return ["error"] * (old["error"] is None or now["error"] is None)
+    if old.get("wrong_beliefs") == 0 and now.get("wrong_beliefs") is None:
+        old = old | {"wrong_beliefs": None}  # up to 0.2.0, a user's protocol had 0 where nothing was measured
     return [
         name
         for name, value in old.items()
