@@ -28,7 +28,7 @@ node_modules/.tools: package.json | .venv/.tools
 
 demo: .venv/.product
 	@rm -rf out/demo
-	@printf '\n1. Stations that gossip for 100 rounds match a central planner, although up to 60%% of messages are lost.\n\n'
+	@printf '\n1. In this city, stations that gossip for 100 rounds match a central planner, although each message\n   is lost with a chance of up to 60%%.\n\n'
 	$(BIN)/cellcache sweep examples/gossip.toml --out out/demo/gossip --workers 1 --baseline greedy --show expected_hit_ratio,messages
 	@printf '\n2. Videos compete for places in caches. Watch the blocking pairs go, although 30%% of messages are lost.\n\n'
 	$(BIN)/cellcache run examples/demo.toml --set faults.loss=0.3 --live

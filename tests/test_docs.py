@@ -67,7 +67,9 @@ def test_the_melbourne_examples_give_the_manuals_figures(shared_data, tmp_path):
     (tmp_path / "data").symlink_to(shared_data)
     assert set(tomllib.loads((examples / "melbourne.toml").read_text())["policies"]) == set(POLICIES)
     once, daily = (
-        cellcache.run(examples / name, policies="lru,propcaching,popular", set={"bound": False}).results
+        cellcache.run(
+            examples / name, policies="lru,lfu-decay,lfu-pooled,propcaching,popular", set={"bound": False}
+        ).results
         for name in ("melbourne.toml", "melbourne-month.toml")
     )
     table = (ROOT / "docs" / "policies.md").read_text("utf-8").replace("−", "-")

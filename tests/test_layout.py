@@ -21,7 +21,7 @@ LAYERS = {
     ],
     "simulator": [
         "safe_writing resource_limits negotiation",
-        "measures",
+        "measures outputs",
         "scenarios",
         "recordings",
         "period markets",

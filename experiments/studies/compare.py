@@ -60,7 +60,10 @@ def analyse(tables: Mapping[str, Table]) -> Findings:
         Chart("share-of-bound", "Expected hit ratio, as a share of the upper bound", bars("share_of_bound")),
         Chart("download-time", "Download time", bars("download_time_s")),
         TableFigure(
-            "hit-ratios", "Expected hit ratio. The solver of optimal stops at a time limit", ["", *tables], rows
+            "hit-ratios",
+            "Expected hit ratio. The solver of optimal stops at a time limit, and lfu-pooled's counts cost no messages",
+            ["", *tables],
+            rows,
         ),
     ]
     excess = np.concatenate([np.maximum(table("share_of_bound") - 1, 0) for table in tables.values()])
