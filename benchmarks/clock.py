@@ -38,6 +38,23 @@ def growth() -> None:
     show("memory for 700 periods over that for 7", many / few, f"{many:.0f} MB against {few:.0f} MB", at_most=1.1)
 
 
+def last_file(world: cellcache.World) -> dict[int, Any]:
+    return {0: world.earlier_requests(1).file}
+
+
+def length() -> None:
+    """Hourly periods, with the requests growing as the window does. A ratio of 10 is in proportion."""
+    cellcache.policy("your-own")(last_file)
+    cases = [
+        {"time.period_s": 3600, "demand.window_s": weeks * 7 * DAY_S, "demand.requests": weeks * 56_000}
+        for weeks in (1, 10)
+    ]
+    for policy, target in {"lru": 13, "recent": 13, "popular": 13, "your-own": 16, "gossip": 25}.items():
+        week({}, policy)  # loads the compiled code
+        short, long = best_seconds(*(partial(week, keys, policy) for keys in cases), repeats=2)
+        show(f"ten weeks over one, {policy}", long / short, f"{long:.1f} s against {short:.1f} s", at_most=target)
+
+
 def melbourne_month(data: Path) -> None:
     scenario = {
         "stations": {"file": data / "eua" / "site-optus-melbCBD.csv", "cache_files": 20},
@@ -54,6 +71,7 @@ def melbourne_month(data: Path) -> None:
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     growth()
+    length()
     if folder := next((one for one in PUBLIC_DATA if one.is_dir()), None):
         melbourne_month(folder)
     else:

@@ -1,9 +1,12 @@
 """Placements that take no negotiation."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..arrays import Ints, starts_of
 from ..compiling import compiled
+from ..world.demand import Requests
 from ..world.placement import Placement, fitting_prefix
 from ..world.world import World
 from .registry import built_in
@@ -43,18 +46,35 @@ def round_robin(world: World) -> Placement:
 @built_in("recent")
 def recent(world: World) -> Placement:
     """Each station holds the files that its users asked for last."""
-    earlier, links = world.earlier_requests(), world.links
-    history = np.flatnonzero(earlier.file >= 0)
-    history = history[np.argsort(earlier.user[history], kind="stable")]
-    of_user = np.split(history, starts_of(np.bincount(earlier.user[history], minlength=len(world.users)))[1:-1])
-    held = []
-    for users, room in zip(
-        np.split(links.user[links.by_station], links.station_starts[1:-1]), world.capacity, strict=True
-    ):
-        newest_first = earlier.file[np.sort(np.concatenate([history[:0], *(of_user[user] for user in users)]))[::-1]]
-        distinct = newest_first[np.sort(np.unique(newest_first, return_index=True)[1])]
-        held.append(fitting_prefix(distinct, world.footprint, room))
+    links, rooms = world.links, world.capacity.tolist()
+    users_of = np.split(links.user[links.by_station], links.station_starts[1:-1])
+    held = [np.zeros(0, np.int64)] * len(rooms)
+    unfilled = [station for station, users in enumerate(users_of) if len(users)]
+    for earlier in _ever_more_of_the_past(world):
+        history = np.flatnonzero(earlier.file >= 0)
+        history = history[np.argsort(earlier.user[history], kind="stable")]
+        starts = starts_of(np.bincount(earlier.user[history], minlength=len(world.users))).tolist()
+        stations, unfilled = unfilled, []
+        for station in stations:
+            rows = np.concatenate([history[starts[user] : starts[user + 1]] for user in users_of[station].tolist()])
+            newest_first = earlier.file[np.sort(rows)[::-1]]
+            distinct = newest_first[np.sort(np.unique(newest_first, return_index=True)[1])]
+            held[station] = fitting_prefix(distinct, world.footprint, rooms[station])
+            sizes = world.footprint[distinct]
+            if len(distinct) < len(world.library) and sizes[sizes <= rooms[station]].sum() < rooms[station]:
+                unfilled.append(station)
+        if not unfilled:
+            break
     return Placement.from_lists(held)
+
+
+def _ever_more_of_the_past(world: World) -> Iterator[Requests]:
+    """The latest earlier requests, eight times as many each time, and at last all. Drawn ones come all at once."""
+    count, past = 4 * len(world.users), world.logged_earlier
+    while past is not None and 2 * count < len(past):
+        yield world.earlier_requests(count)
+        count *= 8
+    yield world.earlier_requests()
 
 
 def _by_popularity(world: World) -> Ints:

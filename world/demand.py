@@ -45,11 +45,11 @@ class Demand:
 
     @classmethod
     def from_matrix(cls, matrix: csr_array, activity: Floats | None = None) -> "Demand":
-        """Build the demand from a users × files matrix."""
+        """Build the demand from a users × files matrix, whose arrays it may share."""
         matrix.sum_duplicates()
         users, files = matrix.shape or (0, 0)
         activity = matrix.sum(axis=1) if activity is None else activity
-        rows = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32), matrix.data.astype(float)
+        rows = matrix.indptr.astype(np.int64), np.asarray(matrix.indices, np.int32), np.asarray(matrix.data, float)
         return cls(*rows, np.arange(users), np.ones(users), np.asarray(activity, dtype=float), files)
 
     @classmethod

@@ -135,8 +135,11 @@ class DemandCounter:
         """Add the requests since the last call, and return the demand at `now_s`."""
         weight, inside = np.exp2((requests.time_s - now_s) / self.half_life_s), requests.file >= 0
         fading = np.exp2((self.now_s - now_s) / self.half_life_s) if self.activity.any() else 0.0
-        new = _count(requests.user[inside], requests.file[inside], weight[inside], self.counts.shape or (0, 0))
-        self.counts, self.now_s = self.counts * fading + new, now_s
+        old, shape = self.counts, self.counts.shape or (0, 0)
+        # With indices of 32 bits, as `Demand` has them, no step has to convert those of the whole past.
+        user, file = (column[inside].astype(np.int32) for column in (requests.user, requests.file))
+        faded = old if fading == 1 else csr_array((old.data * fading, old.indices, old.indptr), shape=shape)
+        self.counts, self.now_s = faded + _count(user, file, weight[inside], shape), now_s
         self.activity = self.activity * fading + np.bincount(requests.user, weight, len(self.activity))
         return Demand.from_matrix(self.counts, self.activity)
 

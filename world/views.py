@@ -1,11 +1,12 @@
 """The same world with less in it: without the stations that are down, or the files that nobody has named yet."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Flags, Ints
+from .demand import Requests
 from .placement import Placement
 from .world import World
 
@@ -19,6 +20,31 @@ def surviving(world: World, alive: Flags) -> World:
         return world
     links = world.links.only(alive[world.links.station])
     return replace(world, links=links, capacity=world.capacity * alive, alive=world.alive & alive)
+
+
+class _Renumbered(Requests):
+    """Requests whose files get their new `numbers` only when they are read.
+
+    Most policies read little or nothing of the past, and renumbering all of it in each period would take time quadratic
+    in a run's length. A part or a copy is plain `Requests`, and keeps nothing of the whole library.
+    """
+
+    _requests: Requests
+    _numbers: Ints
+
+    def __init__(self, requests: Requests, numbers: Ints) -> None:
+        vars(self).update(vars(requests), _requests=requests, _numbers=numbers)
+
+    @property
+    def file(self) -> Ints:  # pyright: ignore[reportIncompatibleVariableOverride]
+        return self._numbers[self._requests.file]
+
+    def only(self, chosen: Flags | Ints | slice) -> Requests:
+        part = self._requests.only(chosen)
+        return replace(part, file=self._numbers[part.file])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Requests, (self.user, self.file, self.time_s, self.size_mb, self.shared)
 
 
 class PolicyView(NamedTuple):
@@ -44,9 +70,11 @@ class PolicyView(NamedTuple):
             world,
             library=world.library.only(files),
             known=world.known[files],
-            demand=replace(world.demand, files=renumbered[world.demand.files].astype(np.int32), file_count=len(files)),
+            demand=replace(
+                world.demand, files=renumbered.astype(np.int32).take(world.demand.files), file_count=len(files)
+            ),
             requests=replace(world.requests, file=renumbered[world.requests.file]),
-            logged_earlier=None if earlier is None else replace(earlier, file=renumbered[earlier.file]),
+            logged_earlier=None if earlier is None else _Renumbered(earlier, renumbered),
             held=Placement(world.held.starts, renumbered[world.held.files]),
             footprint=world.footprint[files],
             capacity=world.capacity * anything,
