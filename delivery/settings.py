@@ -29,6 +29,7 @@ class DeliverySettings(Section):
 
     @model_validator(mode="after")
     def _cluster_is_cheaper(self) -> Self:
+        """`cost_backhaul` > 2 × `cost_relay` + `cost_local`."""
         if 2 * self.cost_relay + self.cost_local >= self.cost_backhaul:
             raise ValueError("cost_backhaul must exceed 2 × cost_relay + cost_local")
         return self

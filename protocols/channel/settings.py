@@ -32,6 +32,7 @@ class Bursts(Section):
 
     @model_validator(mode="after")
     def _can_exist(self) -> Self:
+        """`length_rounds` ≥ `loss` / (1 - `loss`), and > 1 where `loss` is 0.5."""
         if self.start_probability > 1 + 1e-12:
             raise ValueError(
                 f"a loss of {self.loss} needs length_rounds of at least {self.loss / (1 - self.loss):.4g}, "
@@ -58,6 +59,7 @@ class Partition(Section):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
+        """`end_round` > `start_round`."""
         if self.end_round <= self.start_round:
             raise ValueError("end_round must come after start_round")
         return self
@@ -81,6 +83,7 @@ class Crash(Section):
 
     @model_validator(mode="after")
     def _ends(self) -> Self:
+        """`rate` and `until_round` need each other, and `until_round` ≥ `round`."""
         if (self.rate is None) != (self.until_round is None):
             raise ValueError("rate and until_round go together: only faults that stop can be recovered from")
         if self.until_round and self.until_round < self.round:
@@ -100,6 +103,7 @@ class Downtime(Section):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
+        """`end_s` > `start_s`."""
         if self.end_s <= self.start_s:
             raise ValueError("end_s must come after start_s")
         return self
@@ -154,6 +158,7 @@ class Faults(Section):
     @field_validator("loss_by_kind")
     @classmethod
     def _known_kinds(cls, losses: dict[str, float]) -> dict[str, float]:
+        """The keys of `loss_by_kind` are kinds of message that some protocol has."""
         for kind in sorted(losses.keys() - Message.kinds):
             raise ValueError(unknown("kind of message", kind, Message.kinds))
         return losses
@@ -173,6 +178,7 @@ class ProtocolSettings(Section):
 
     @model_validator(mode="after")
     def _detection_needs_acknowledgements(self) -> Self:
+        """`termination = "detected"` needs the `reliable` transport."""
         if self.termination == "detected" and self.transport != "reliable":
             raise ValueError("termination = 'detected' needs the acknowledgements of the reliable transport")
         return self

@@ -27,6 +27,7 @@ class MobilitySettings(FileSettings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        """`file` and `model` exclude each other."""
         self.at_most_one_of("file", "model")
         return self
 
@@ -66,6 +67,7 @@ class TimeSettings(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        """`round_s` ≤ `deadline_s` ≤ `period_s`. Without a deadline, `round_s` ≤ `period_s`."""
         if self.deadline_s and self.deadline_s > self.period_s:
             raise ValueError(
                 f"deadline_s = {self.deadline_s:g} lies beyond period_s = {self.period_s:g}: "

@@ -25,6 +25,7 @@ class LibrarySettings(FileSettings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        """`size_spread_mb` < `size_mb`."""
         if self.size_spread_mb >= self.size_mb:
             raise ValueError("size_spread_mb must be smaller than size_mb")
         return self
@@ -67,6 +68,7 @@ class Group(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        """`zipf` and `popularity` exclude each other."""
         self.at_most_one_of("zipf", "popularity")
         return self
 
@@ -109,12 +111,14 @@ class DemandSettings(FileSettings):
     @field_validator("popularity", mode="wrap")
     @classmethod
     def _named_or_listed(cls, value: Any, _: Any) -> Any:
+        """The weights in a list of `popularity`, a group's too, are ≥ 0, < 1e300 and not all 0."""
         if isinstance(value, str) and value not in ("zipf", "uniform"):
             raise ValueError(unknown("value", value, ("zipf", "uniform")))
         return value if isinstance(value, str) else _weights(value)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        """Groups have different names, and all lists of `popularity` are equally long."""
         if len(set(self.group_names)) < len(self.groups):
             raise ValueError("two groups have the same name")
         if len(set(map(len, self.own_weights))) > 1:

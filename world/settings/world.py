@@ -26,6 +26,10 @@ class WorldSettings(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        """`users.file` excludes `mobility.file` and `mobility.model = "log"`. `area.wrap` excludes a `file` of
+        stations, users or mobility. `mobility.model = "log"` needs a `demand.file`, and `time.knowledge = "true"`
+        excludes one.
+        """
         if self.users.file and (self.mobility.file or self.mobility.model == "log"):
             raise ValueError("users.file and the tracks of [mobility] both say where users are: give one")
         if self.area.wrap and (self.stations.file or self.users.file or self.mobility.file):
