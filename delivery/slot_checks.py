@@ -23,7 +23,7 @@ def default_slot_s(world: World) -> float:
     link = links.fastest[requests.user]
     rate_mbps = np.minimum(links.rate_mbps[link[link >= 0]], world.settings.radio.total_mbps or np.inf)
     alone_s = requests.size_mb[link >= 0] * MBIT_PER_MB / rate_mbps
-    if not len(alone_s) or np.quantile(alone_s, 0.25) >= QUICK_S:
+    if not len(alone_s) or not np.quantile(alone_s, 0.25) < QUICK_S:  # among infinite times it is NaN
         return 1.0
     finest_s = world.requests.time_s[-1] / 2**48  # slots are counted in floats
     return 10.0 ** np.floor(np.log10(max(np.quantile(alone_s, 0.1) / SLOTS_A_DOWNLOAD, 10 * finest_s)))

@@ -3,12 +3,14 @@
 # NumPy's stubs take an array indexed by an element of another for an array.
 # pyright: reportArgumentType=false, reportReturnType=false
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints, index
 from ..compiling import compiled_in_place, inlined
+from ..errors import InputError
 from ..world.library import MBIT_PER_MB
 from .paths import Paths
 
@@ -42,8 +44,15 @@ def share_slots(
     need_mb = need_mbps * slot_s / MBIT_PER_MB
     # Until a request begins, the place of its duration holds the next request of its cell.
     chains = cell, np.full(pools, -1), duration.view(np.int64)
-    _share(asked_s, size_mb, by_slot, need_mb, float(slot_s), chains, sharing, under_way, duration, met)
-    return duration, met
+    with suppress(ZeroDivisionError):  # a share of a rate was rounded to 0
+        _share(asked_s, size_mb, by_slot, need_mb, float(slot_s), chains, sharing, under_way, duration, met)
+        if np.isfinite(duration.max(initial=0)):
+            return duration, met
+    raise InputError(
+        f"at {paths.rate_mbps[paths.hops].min():g} Mbit/s a download takes more slots than can be counted. Raise the "
+        "lowest of radio.rate_mbps, radio.total_mbps, backhaul.rate_mbps, backhaul.total_mbps and the stations' "
+        "backhaul_mbps"
+    )
 
 
 @compiled_in_place

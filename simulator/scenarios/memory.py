@@ -22,6 +22,7 @@ from ..resource_limits import memory_bytes
 from .schema import Scenario, Settings
 
 SAMPLED_USERS = 500
+COUNTLESS = 1e18  # no machine has room for so many things. A count is cut off here, as it may be infinite
 
 
 def check_memory(scenario: Scenario, inputs: Inputs, processes: int = 1) -> None:
@@ -33,8 +34,9 @@ def check_memory(scenario: Scenario, inputs: Inputs, processes: int = 1) -> None
     if processes * total > available:
         each = f" in each of {processes} workers" if processes > 1 else ""
         fewer = ", or use fewer workers" if total <= available else ""
+        needed = f"about {total / 1e9:,.1f}" if total < COUNTLESS else f"more than {COUNTLESS / 1e9:,.0f}"
         raise InputError(
-            f"this scenario needs about {total / 1e9:,.1f} GB of memory{each}, and this machine has "
+            f"this scenario needs {needed} GB of memory{each}, and this machine has "
             f"{available / 1e9:,.1f} GB. Lower {max(needs)[1]}{fewer}"
         )
 
@@ -44,7 +46,7 @@ def _extent(scenario: Scenario, inputs: Inputs) -> Extent:
     stations = (
         len(inputs.stations.coordinates)
         if inputs.stations
-        else round(sum(expected_stations(settings.stations, region_of(settings, inputs)).values()))
+        else round(min(COUNTLESS, sum(expected_stations(settings.stations, region_of(settings, inputs)).values())))
     )
     users = len(inputs.users.coordinates) if inputs.users else settings.users.count
     users = len(inputs.mobility.user_ids) if inputs.mobility else users
@@ -52,7 +54,7 @@ def _extent(scenario: Scenario, inputs: Inputs) -> Extent:
     wanted = settings.library.count
     files = min(listed, wanted or listed) if listed else wanted or GENERATED_FILES
     if settings.demand.drift == "shot-noise" and not inputs.demand:
-        files = int(min(_births(settings, users), _generated_requests(settings, users)))
+        files = int(min(COUNTLESS, _births(settings, users), _generated_requests(settings, users)))
     plans = [plan for policy in scenario.policies if policy.may_negotiate for plan in policy.plans or [None]]
     on_agents = settings.engine == "agents" or any(
         why_not_fast(settings.faults, settings.protocol, plan) for plan in plans
@@ -80,7 +82,18 @@ def _needs(scenario: Scenario, inputs: Inputs, extent: Extent) -> list[tuple[flo
     each = [policy.memory(extent, policy.table) for policy in scenario.policies if policy.memory]
     each += [for_coverage(extent)] * scenario.settings.bound
     greatest = [(max(needs.get(keys, 0) for needs in each), keys) for keys in set().union(*each)]
-    return [*_of_the_world(scenario, inputs, extent), *greatest]
+    return [*_of_the_world(scenario, inputs, extent), *greatest, _of_warming_up(scenario)]
+
+
+def _of_warming_up(scenario: Scenario) -> tuple[float, str]:
+    """Where a run has no earlier requests, those that warm reactive caches up are drawn all at once."""
+    drawn = scenario.settings.demand.stationary and not scenario.settings.time
+    needs = [
+        (50.0 * (getattr(policy.table, "warm_up_requests", None) or 0), f"{policy.name}.warm_up_requests")
+        for policy in scenario.policies
+        if drawn and policy.reactive
+    ]
+    return max(needs, default=(0.0, ""))
 
 
 def _of_the_world(scenario: Scenario, inputs: Inputs, extent: Extent) -> Iterator[tuple[float, str]]:
@@ -88,9 +101,13 @@ def _of_the_world(scenario: Scenario, inputs: Inputs, extent: Extent) -> Iterato
     yield 600.0 * users, "users.count"
     yield 300.0 * stations, "stations.count"
     yield 250.0 * files, "library.count"
+    yield 8.0 * settings.library.categories, "library.categories"
     yield 24.0 * stations * settings.library.providers, "stations.count or library.providers"
     if not inputs.demand and settings.demand.drift == "shot-noise":
-        yield 100.0 * _births(settings, users), "demand.requests, or the lifespans in demand.classes"
+        yield (
+            100.0 * _births(settings, users),
+            "demand.requests or the lifespans in demand.classes, or raise demand.window_s or the classes' requests",
+        )
     elif not inputs.demand:
         profiles = {"shared": 1, "station": min(stations, users), "user": users}[settings.demand.ranking]
         yield 32.0 * profiles * files, "library.count, or set demand.ranking = 'shared'"
@@ -102,7 +119,10 @@ def _of_the_world(scenario: Scenario, inputs: Inputs, extent: Extent) -> Iterato
         played = asked or REQUESTS_PER_USER * users
         yield 400.0 * played, "demand.requests" if asked else "users.count"
         if settings.time or not settings.demand.stationary:
-            yield 150.0 * _generated_requests(settings, users), "time.warm_up_s or demand.requests"
+            yield (
+                150.0 * _generated_requests(settings, users),
+                "time.warm_up_s or demand.requests, or raise demand.window_s",
+            )
     if inputs.mobility or settings.mobility.model or settings.faults.outages:
         yield 100.0 * played * (1 + extent.reach), "demand.requests or stations.range_m"
     yield 100.0 * stations * extent.cached_files, "stations.count or the size of the caches"

@@ -8,14 +8,18 @@ and begun at a uniform moment. Waypoints are hashed, so a walk takes no memory h
 # NumPy's stubs take an array indexed by an element of another for an array.
 # pyright: reportArgumentType=false
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...arrays import Flags, Floats, Ints
 from ...compiling import compiled
+from ...errors import InputError
 from ..hashing import mix64, uniform64
 from ..space.regions import Region
+
+LEGS_AT_ONCE = 2**20  # compiled code does not notice Ctrl-C, so it returns after this many
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,13 @@ class Waypoints:
     pause_s: float
     seed: int
     users: int
+
+    def __post_init__(self) -> None:
+        if math.isinf(math.hypot(*self.region.sides_m) / self.speed_mps):
+            raise InputError(
+                f"mobility.speed_mps = {self.speed_mps:g} is so low that the time to cross the area is beyond any "
+                "floating-point number. Raise it, or set it to 0 for users that stand still"
+            )
 
     def follow(self) -> "Walk":
         return Walk(self)
@@ -44,9 +55,12 @@ class Walk:
         self.draws, self.began_s = _first_legs(self.parameters, model.seed, model.users)
 
     def __call__(self, user: Ints, time_s: Floats) -> tuple[Floats, Flags]:
-        return self.region.points_m(_walk(self.parameters, self.draws, self.began_s, user, time_s)), np.ones(
-            len(user), bool
-        )
+        points, done = np.empty((len(user), 2)), 0
+        while done < len(user):
+            done += _walk(
+                self.parameters, self.draws, self.began_s, user[done:], time_s[done:], points[done:], LEGS_AT_ONCE
+            )
+        return self.region.points_m(points), np.ones(len(user), bool)
 
 
 WalkParameters = tuple[float, float, bool, float, float]  # width, height, whether a disc, speed and pause
@@ -79,15 +93,22 @@ def _first_legs(parameters: WalkParameters, seed: int, users: int) -> tuple[Ints
 
 
 @compiled
-def _walk(parameters: WalkParameters, draws: Ints, began: Floats, users: Ints, times: Floats) -> Floats:
+def _walk(
+    parameters: WalkParameters, draws: Ints, began: Floats, users: Ints, times: Floats, points: Floats, legs: int
+) -> int:
+    """Fill in `points` as far as this many `legs` lead, and return how many are done."""
     speed, pause = parameters[3], parameters[4]
-    points = np.empty((len(users), 2))
     for at, user in enumerate(users):
         here, there = _waypoint(parameters, draws[user]), _waypoint(parameters, draws[user] + 1)
         while began[user] + abs(there - here) / speed + pause <= times[at]:
+            if not legs:
+                return at
+            legs -= 1
             began[user] += abs(there - here) / speed + pause
             draws[user] += 1
             here, there = there, _waypoint(parameters, draws[user] + 1)
-        point = here + (there - here) * min((times[at] - began[user]) * speed / abs(there - here), 1.0)
+        point = here
+        if there != here:
+            point += (there - here) * min((times[at] - began[user]) * speed / abs(there - here), 1.0)
         points[at, 0], points[at, 1] = point.real, point.imag
-    return points
+    return len(users)

@@ -48,7 +48,8 @@ class RadioSettings(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if not 1 <= self.subcarriers <= 2**16:
+        """`bandwidth_mhz` holds from 1 to 65,536 sub-carriers of `subcarrier_khz`."""
+        if not 1 <= self.bandwidth_mhz * 1000 / self.subcarrier_khz < 2**16 + 1:
             raise ValueError("bandwidth_mhz must hold between 1 and 65,536 sub-carriers of subcarrier_khz")
         return self
 

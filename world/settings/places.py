@@ -7,21 +7,24 @@ from pydantic import Field, model_validator
 from ...section import Section
 from .files import MAX_SIZE_MB, PositionSettings
 
+MAX_SIDE_M = 1e153  # the square of a distance must be a finite number
+
 
 class AreaSettings(Section):
     """Where generated positions lie. With a position file, they lie among that file's instead."""
 
-    width_m: float = Field(default=1800.0, gt=0)
+    width_m: float = Field(default=1800.0, gt=0, le=MAX_SIDE_M)
     """Width of the rectangle."""
-    height_m: float = Field(default=1000.0, gt=0)
+    height_m: float = Field(default=1000.0, gt=0, le=MAX_SIDE_M)
     """Height of the rectangle."""
-    radius_m: float | None = Field(default=None, gt=0)
+    radius_m: float | None = Field(default=None, gt=0, le=MAX_SIDE_M)
     """Radius of a disc, which replaces the rectangle."""
     wrap: bool = False
     """Join the rectangle's opposite sides into a torus, so that there is no edge."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        """`wrap` and `radius_m` exclude each other."""
         if self.wrap and self.radius_m:
             raise ValueError("only a rectangle can wrap: give width_m and height_m instead of radius_m")
         return self
@@ -57,6 +60,7 @@ class Tier(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        """`count` and `density_per_km2` exclude each other, as do `cache_files`, `cache_mb` and `cache_ratio`."""
         self.at_most_one_of("count", "density_per_km2")
         self.at_most_one_of(*CAPACITY_KEYS)
         return self
@@ -93,6 +97,10 @@ class StationSettings(PositionSettings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        """`file`, `count` and `density_per_km2` exclude each other, as do `cache_files`, `cache_mb` and `cache_ratio`.
+        `devices` excludes `file`, `density_per_km2`, `tiers` and any `layout` but `uniform`. Without a `file`, each
+        tier needs a `count` or a `density_per_km2`. `importance_weights` are ≥ 0, and not all 0.
+        """
         self.at_most_one_of("file", "count")
         self.at_most_one_of("file", "devices", "density_per_km2")
         self.at_most_one_of("count", "density_per_km2")
@@ -123,5 +131,6 @@ class UserSettings(PositionSettings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        """`file` and `count` exclude each other."""
         self.at_most_one_of("file", "count")
         return self
