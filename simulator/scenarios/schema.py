@@ -48,6 +48,7 @@ class Settings(WorldSettings):
     @field_validator("version")
     @classmethod
     def _not_from_the_future(cls, version: int) -> int:
+        """`version` is at most that of this release, which is its default."""
         if version > FORMAT_VERSION:
             raise ValueError(f"this cellcache reads scenarios up to version {FORMAT_VERSION}: upgrade it")
         return version
@@ -55,6 +56,7 @@ class Settings(WorldSettings):
     @field_validator("policies")
     @classmethod
     def _known_once(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        """`policies` are built in or registered."""
         return tuple(find_policy(name).name for name in dict.fromkeys(names))
 
     @field_validator("measures", mode="before")
@@ -65,6 +67,7 @@ class Settings(WorldSettings):
     @field_validator("measures")
     @classmethod
     def _registered(cls, names: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        """`measures` are registered."""
         for name in sorted(set(names or ()) - OWN_MEASURES.keys()):
             cause = unknown("measure of your own", name, OWN_MEASURES)
             raise ValueError(cause if OWN_MEASURES else f"no measure {name!r} is registered: load its plug-in")
@@ -122,20 +125,25 @@ def _take_table(tables: dict[str, Any], name: str, section: type[Section]) -> An
 
 def all_keys() -> Iterator[tuple[str, FieldInfo]]:
     """Every dotted key of a scenario, the policies' own included."""
-    yield from _keys(Settings, "")
+    return ((prefix + name, field) for prefix, _, name, field in all_fields())
+
+
+def all_fields() -> Iterator[tuple[str, type[Section], str, FieldInfo]]:
+    """For every key: its table's dotted prefix and class, and its name and field there."""
+    yield from _fields(Settings, "")
     for name, policy in POLICIES.items():
         if policy.settings:
-            yield from _keys(policy.settings, f"{name}.")
+            yield from _fields(policy.settings, f"{name}.")
 
 
-def _keys(section: type[Section], prefix: str) -> Iterator[tuple[str, FieldInfo]]:
+def _fields(section: type[Section], prefix: str) -> Iterator[tuple[str, type[Section], str, FieldInfo]]:
     for name, field in section.model_fields.items():
         candidates = field.annotation, *get_args(field.annotation)
         inner = next((one for one in candidates if isinstance(one, type) and issubclass(one, Section)), None)
         if inner:
-            yield from _keys(inner, f"{prefix}{name}." + "NAME." * (get_origin(field.annotation) is dict))
+            yield from _fields(inner, f"{prefix}{name}." + "NAME." * (get_origin(field.annotation) is dict))
         else:
-            yield prefix + name, field
+            yield prefix, section, name, field
 
 
 def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
