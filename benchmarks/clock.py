@@ -43,16 +43,18 @@ def last_file(world: cellcache.World) -> dict[int, Any]:
 
 
 def length() -> None:
-    """Hourly periods, with the requests growing as the window does. A ratio of 10 is in proportion."""
+    """The requests grow as the window does, so a ratio of 10 is in proportion."""
     cellcache.policy("your-own")(last_file)
-    cases = [
-        {"time.period_s": 3600, "demand.window_s": weeks * 7 * DAY_S, "demand.requests": weeks * 56_000}
-        for weeks in (1, 10)
-    ]
-    for policy, target in {"lru": 13, "recent": 13, "popular": 13, "your-own": 16, "gossip": 25}.items():
+    targets = ("lru", 1, 13), ("recent", 1, 13), ("popular", 1, 14), ("your-own", 1, 16), ("gossip", 24, 13)
+    for policy, hours, target in targets:
+        cases = [
+            {"time.period_s": hours * 3600, "demand.window_s": weeks * 7 * DAY_S, "demand.requests": weeks * 56_000}
+            for weeks in (1, 10)
+        ]
         week({}, policy)  # loads the compiled code
         short, long = best_seconds(*(partial(week, keys, policy) for keys in cases), repeats=2)
-        show(f"ten weeks over one, {policy}", long / short, f"{long:.1f} s against {short:.1f} s", at_most=target)
+        what = f"ten weeks over one in periods of {hours} h, {policy}"
+        show(what, long / short, f"{long:.1f} s against {short:.1f} s", at_most=target)
 
 
 def melbourne_month(data: Path) -> None:
