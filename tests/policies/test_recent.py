@@ -26,6 +26,7 @@ def from_all_of_the_past(world):
     [
         {"stations.cache_files": 12, "stations.range_m": 60, "mobility.model": "random-waypoint"},
         {"stations.cache_mb": 30, "library.size_spread_mb": 19, "stations.range_m": 130},
+        {"stations.cache_mb": 5, "library.size_spread_mb": 19},
         {"stations.cache_files": 250},
         {"stations.cache_files": 12, "demand.drift": "shot-noise", "library.count": None},
     ],
@@ -34,4 +35,4 @@ def test_recent_holds_what_a_search_of_the_whole_past_finds(keys):
     cellcache.policy("searching")(from_all_of_the_past)
     run = cellcache.run(SMALL, policies="recent,searching", set=TIMED | keys)
     assert run["recent"].placement == run["searching"].placement
-    assert run["recent"].hits == run["searching"].hits > 0
+    assert run["recent"].expected_hit_ratio == run["searching"].expected_hit_ratio > 0
