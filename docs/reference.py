@@ -7,12 +7,14 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from cellcache.protocols.channel.outage_schedule import MOST_OUTAGES
 from cellcache.section import Section
 from cellcache.simulator.measures.result import MEASURES
 from cellcache.simulator.scenarios.schema import Settings, all_fields
 from cellcache.simulator.scenarios.values import MOST_BITS, MOST_LEVELS, format_value
 from cellcache.simulator.timeline import MOST_PERIODS
 from cellcache.world.changes.movement import MOST_LEGS
+from cellcache.world.space.regions import MOST_SPARE_POINTS
 
 HERE = Path(__file__).parent
 MARK = "<!-- From here on written by docs/reference.py. -->"
@@ -58,6 +60,8 @@ device reaches the rate. |
 | `stations.file`, `users.file`, `mobility.file` | All give degrees, or all give metres. |
 | `side`, `other_side` and `agents` in `faults` | Each name is that of one agent or role. Users do not crash, and only \
 stations have outages. |
+| `faults.crashes` | Each table makes agents fail at most {MOST_OUTAGES:,} times, on average. |
+| `stations.layout` | A `hexagonal` lattice has at most {MOST_SPARE_POINTS:,} more points along a side than stations. |
 | `engine` | `fast` runs no protocol of your own, and only `gossip` under `faults.crashes` or detected termination. |
 | `protocol.transport` | `repeat` needs policies that [can run on it](protocols.md). |
 """

@@ -16,6 +16,11 @@ WALKING = {"mobility.model": "random-waypoint"}
         (WALKING | {"mobility.speed_mps": 1e-307}, "mobility.speed_mps"),
         (WALKING | {"mobility.speed_mps": 1e-160, "area.width_m": 1e150}, "mobility.speed_mps"),
         ({"area.height_m": 1e200}, "area.height_m"),
+        ({"area.width_m": 1e-15, "stations.layout": "hexagonal"}, "stations.layout"),
+        (
+            {"faults.crashes": [{"agents": ["stations"], "kind": "pause", "rate": 1, "until_round": 10**9}]},
+            "until_round",
+        ),
         ({"radio.rate_mbps": 5e-324}, "radio.rate_mbps"),
         ({"backhaul.total_mbps": 5e-324}, "backhaul.total_mbps"),
         ({"radio.subcarrier_khz": 5e-324}, "subcarrier_khz"),

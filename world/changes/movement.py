@@ -66,7 +66,10 @@ def build_movement(
         deployment.region.sides_m.max() / 3 / mobility.speed_mps + mobility.pause_s
     )  # a leg is at least a third of a side
     if (legs := len(deployment.users) * (span_s or WINDOW_S) / leg_s) > MOST_LEGS:
-        raise InputError(f"users would walk some {legs:.0e} legs. Lower mobility.speed_mps, or the length of the run")
+        raise InputError(
+            f"users would walk some {legs:.0e} legs. Lower mobility.speed_mps or the length of the run, or raise "
+            "mobility.pause_s or the size of the area"
+        )
     return Waypoints(
         deployment.region, mobility.speed_mps, mobility.pause_s, streams.key("waypoints"), len(deployment.users)
     )

@@ -6,9 +6,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...arrays import Flags, Floats
+from ...errors import InputError
 from ..settings.places import Layout, UserSettings
 
 EARTH_RADIUS_M = 6_371_008.8
+MOST_SPARE_POINTS = 10**7  # along a side of a lattice, beyond the stations that are asked for
 
 
 class Region(NamedTuple):
@@ -84,6 +86,8 @@ class Region(NamedTuple):
         On a torus it is stretched to close up, with an even number of rows.
         """
         pitch_m = np.sqrt(self.area_km2 * 1e6 / expected / np.sqrt(0.75)) * np.array([1, np.sqrt(0.75)])
+        if not self.sides_m.max() < pitch_m[0] * (expected + MOST_SPARE_POINTS):
+            raise InputError("the area is too small or too narrow for a hexagonal stations.layout. Widen it")
         counts = np.ceil(self.sides_m / pitch_m) + 2
         if self.wraps:
             rows = 2 * max(round(self.sides_m[1] / pitch_m[1] / 2), 1)
