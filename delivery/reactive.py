@@ -122,9 +122,8 @@ class Caches(NamedTuple):
         clock_s = onward_s(self.clock, requests.time_s) if self.counts else NO_TIMES
         reach = links.user_starts, links.stations_best_first
         link, in_cluster = replay(self, requests.user, requests.file, *reach, timing, clock_s)
-        link_of_entry = np.append(links.best_first, -1).astype(np.int32)
-        for rows in blocks(len(link)):
-            link[rows] = link_of_entry.take(link[rows])
+        for rows in blocks(len(link) if len(links) else 0):
+            link[rows] = np.where(link[rows] < 0, -1, links.best_first.take(link[rows]))
         return Routes(link, in_cluster, link)
 
     @property
