@@ -8,6 +8,7 @@
 and may look at each period, or give `advance` a decision of their own.
 """
 
+from itertools import islice
 from typing import Any, NamedTuple
 
 from ..arrays import sum_where
@@ -51,6 +52,14 @@ class PolicyRun:
         self._totals = Totals()
         self._snapshots = timeline.later_snapshots()
         self._standing: ForWholeRun | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A generator cannot be pickled, so a copy makes a new one for the snapshots, and skips those used."""
+        return vars(self) | {"_snapshots": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._snapshots = islice(self.timeline.later_snapshots(), len(self.routes), None)
 
     def ask(self, policy: Policy) -> Decision:
         """The policy's decision for this period. One that holds for the whole run is asked for only once."""

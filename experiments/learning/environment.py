@@ -17,13 +17,14 @@ from ...policies.own.acting import FEATURES, Observation, Observations, agent_na
 from ...simulator.measures.result import Result
 from ...simulator.period import Period
 from ...simulator.placing import place
+from ...simulator.policy_run import PolicyRun
 from ...simulator.replication import Replication
 from ...world.placement import Placement
 from ...world.space.geometry import expected_stations
 from ...world.streams import Streams
 from ...world.views import surviving
 from ...world.world import World
-from .pickling import PicklableMeasure, PicklableRun
+from .pickling import PicklableMeasure
 
 NAME = "env"  # as a policy
 REWARDS = ("own", "network")
@@ -146,7 +147,7 @@ class CachingEnv(ParallelEnv[str, Observation, Any]):
 
     def _start(self) -> None:
         timeline = self._replication.timeline
-        self._run, self._placed = PicklableRun(timeline, NAME), self.world.held
+        self._run, self._placed = PolicyRun(timeline, NAME), self.world.held
         self._observe(timeline.first)
 
     def _observe(self, period: Period) -> None:

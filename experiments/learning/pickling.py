@@ -1,26 +1,13 @@
-"""The parts of an environment that plain pickle would refuse."""
+"""Pickling the user's measures of an environment, which plain pickle may refuse."""
 
 import pickle
 import sys
-from itertools import islice
 from typing import Any
 
 import cloudpickle
 
 from ...simulator.measures.own import OwnMeasure
-from ...simulator.policy_run import PolicyRun
 from ...simulator.scenarios.plugins import PREFIX
-
-
-class PicklableRun(PolicyRun):
-    """A run that is pickled without its generator of snapshots. The copy makes a new one, and skips those used."""
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_snapshots": None}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self._snapshots = islice(self.timeline.later_snapshots(), len(self.routes), None)
 
 
 class PicklableMeasure(OwnMeasure):
