@@ -4,6 +4,8 @@ A cache has forgotten that it was empty once it has taken in three times what it
 that have not are hardly storing anything either.
 """
 
+from copy import copy
+
 import numpy as np
 
 from ..arrays import Flags
@@ -41,17 +43,17 @@ def warm_up(caches: Caches | OwnCaches, world: World, requests: int | None) -> b
 def _serve_batch(caches: Caches | OwnCaches, world: World, requests: Requests) -> float:
     """Serve a batch of requests, and return the share of its second half that unsteady caches stored."""
     links, later = world.links, slice(len(requests) // 2, None)
-    stores_before = np.copy(caches.stores)
+    stores_before = copy(caches.stores)
     caches.serve(links, requests.only(slice(later.start)))
     if isinstance(caches, Caches):  # a user's caches are judged by their stores in the whole batch
-        stores_before = np.copy(caches.stores)
+        stores_before = copy(caches.stores)
     missed = caches.serve(links, requests.only(later)).link < 0
     if not len(missed):
         return float(_unsteady(caches).any())
     user, file = requests.user[later][missed], requests.file[later][missed]
     room = np.append((caches.capacity * _unsteady(caches))[links.station], 0)[links.fastest[user]]
     stores = int(np.count_nonzero((file >= 0) & (caches.footprint[file] <= room)))
-    if caches.stores is not None:  # they need not store what they miss
+    if caches.stores is not None and stores_before is not None:  # they need not store what they miss
         stores = min(stores, int((caches.stores - stores_before)[_unsteady(caches)].sum()))
     return stores / len(missed)
 
