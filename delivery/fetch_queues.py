@@ -2,7 +2,8 @@
 
 A station fetches one copy after another. If `backhaul.total_mbps` is set, all copies also pass one shared link, in the
 order in which they were stored. A copy has arrived once it is through both. One that is evicted before is cancelled,
-and those behind it move up.
+and those behind it move up. A station that is down fetches nothing: its copies leave the shared link's queue, and join
+its end again when the station is back.
 
 A queue is a ring of slots, anchored at the slot with the station's number; the next slot anchors the shared link's.
 A queue is moved on only when somebody asks what has arrived.
@@ -15,18 +16,16 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints
 from ..compiling import compiled_in_place
 
-# Of `links`: the slots before and after this one, in its station's queue and then in the shared one.
-STATION, SHARED = 0, 2
+STATION, SHARED = 0, 2  # the two links. In `links`, each has the slot before this one in its queue, and then that after
 # Of `amounts`, for a copy:
-QUEUED = 0  # 1 until it has arrived or is cancelled
-ASKED_S = 1  # when it was stored
-EXTRA_MBIT = 2  # its size, unless a miss brings it anyway
-STATION_S, SHARED_S = 3, 4  # how long it takes on each link
+TAKES_S, LEFT_S = 0, 1  # after STATION or SHARED: how long it takes on that link in all, and since JOINED_S
+JOINED_S = 4  # when it was stored, or its station last came back
 THROUGH_S = 5  # when it came through the shared link, or infinity
-PAUSED_S = 6  # how long its station has been down since it was stored
+EXTRA_MBIT = 6  # its size, unless a miss brings it anyway
+QUEUED = 7  # 1 until it has arrived or is cancelled
 # And for an anchor:
-FREE_S = 1  # from when the link is free for the first copy in its queue
-CANCELLED_MBIT = 2  # what cancelling has spared of the extra copies
+FREE_S = 0  # from when the link is free for the first copy in its queue; infinity while the station is down
+CANCELLED_MBIT = 1  # what cancelling has spared of the extra copies
 
 
 Fetch = tuple[float, float, bool, float, float]  # when, megabits, whether no miss brings it anyway, and the two rates
@@ -44,17 +43,15 @@ class FetchQueues(NamedTuple):
         """Copies must have slots above `stations`."""
         links = np.zeros((slots + 1, 4), np.int32)
         links[: stations + 1] = np.arange(stations + 1)[:, None]
-        return cls(links, np.zeros((slots + 1, 7)), stations)
+        return cls(links, np.zeros((slots + 1, 8)), stations)
 
-    def suspend(self, down: Flags, first_s: float, end_s: float) -> None:
-        """Have these stations fetch nothing between the two times."""
-        for station in np.flatnonzero(down).tolist():
-            _move_on(self, station, first_s)
-            if (slot := self.links[station, STATION + 1]) != station:
-                self.amounts[station, FREE_S] = _start_s(self.amounts, station, slot) + (end_s - first_s)
-            while slot != station:
-                self.amounts[slot, PAUSED_S] += end_s - first_s
-                slot = self.links[slot, STATION + 1]
+    def set_working(self, working: Flags, now_s: float) -> None:
+        """Say which stations fetch from now on."""
+        was_working = self.amounts[: self.stations, FREE_S] < np.inf
+        for station in np.flatnonzero(was_working & ~working).tolist():
+            _pause(self, station, now_s)
+        for station in np.flatnonzero(working & ~was_working).tolist():
+            _resume(self, station, now_s)
 
     def unfetched_mbit(self, now_s: float) -> float:
         """How much has not been fetched of all copies stored so far, because they were cancelled or are waiting."""
@@ -67,12 +64,10 @@ def enqueue(queues: FetchQueues, station: int, slot: int, fetch: Fetch) -> None:
     links, amounts, stations = queues
     now_s, mbit, extra, station_mbps, total_mbps = fetch
     row = amounts[slot]
-    row[ASKED_S], row[EXTRA_MBIT], row[THROUGH_S], row[PAUSED_S] = now_s, mbit * extra, np.inf, 0.0
-    row[QUEUED], row[STATION_S], row[SHARED_S] = 1, mbit / station_mbps, mbit / total_mbps
-    for side, anchor in ((STATION, station), (SHARED, stations)):
-        last = links[anchor, side]
-        links[slot, side], links[slot, side + 1] = last, anchor
-        links[last, side + 1] = links[anchor, side] = slot
+    row[QUEUED], row[JOINED_S], row[EXTRA_MBIT], row[THROUGH_S] = 1, now_s, mbit * extra, np.inf
+    for side, anchor, mbps in ((STATION, station, station_mbps), (SHARED, stations, total_mbps)):
+        row[side + TAKES_S] = row[side + LEFT_S] = mbit / mbps
+        _append(links, slot, side, anchor)
 
 
 @compiled_in_place
@@ -86,16 +81,39 @@ def has_arrived(queues: FetchQueues, station: int, slot: int, now_s: float) -> b
 @compiled_in_place
 def cancel(queues: FetchQueues, station: int, slot: int, now_s: float) -> None:
     """Stop fetching the copy in this slot, if it has not arrived."""
-    links, amounts, stations = queues
+    _, amounts, stations = queues
     if has_arrived(queues, station, slot, now_s):
         return
     amounts[station, CANCELLED_MBIT] += _unfetched_mbit(queues, station, slot, now_s)
     amounts[slot, QUEUED] = 0
-    for side, anchor in ((STATION, station), (SHARED, stations)):
-        if side == STATION or amounts[slot, THROUGH_S] == np.inf:
-            if links[anchor, side + 1] == slot:
-                amounts[anchor, FREE_S] = now_s
-            _dequeue(links, slot, side)
+    _leave(queues, slot, STATION, station, now_s)
+    if amounts[slot, THROUGH_S] == np.inf:
+        _leave(queues, slot, SHARED, stations, now_s)
+
+
+@compiled_in_place
+def _pause(queues: FetchQueues, station: int, now_s: float) -> None:
+    links, amounts, stations = queues
+    _move_on(queues, station, now_s)
+    slot = links[station, STATION + 1]
+    while slot != station:
+        amounts[slot, STATION + LEFT_S] = _left_s(queues, slot, STATION, station, now_s)
+        if amounts[slot, THROUGH_S] == np.inf:
+            amounts[slot, SHARED + LEFT_S] = _left_s(queues, slot, SHARED, stations, now_s)
+            _leave(queues, slot, SHARED, stations, now_s)
+        slot = links[slot, STATION + 1]
+    amounts[station, FREE_S] = np.inf
+
+
+@compiled_in_place
+def _resume(queues: FetchQueues, station: int, now_s: float) -> None:
+    links, amounts, stations = queues
+    amounts[station, FREE_S], slot = now_s, links[station, STATION + 1]
+    while slot != station:
+        amounts[slot, JOINED_S] = now_s
+        if amounts[slot, THROUGH_S] == np.inf:
+            _append(links, slot, SHARED, stations)
+        slot = links[slot, STATION + 1]
 
 
 @compiled_in_place
@@ -104,7 +122,7 @@ def _move_on(queues: FetchQueues, station: int, now_s: float) -> None:
     links, amounts, stations = queues
     while links[stations, SHARED + 1] != stations:
         slot = links[stations, SHARED + 1]
-        through_s = _start_s(amounts, stations, slot) + amounts[slot, SHARED_S]
+        through_s = _start_s(amounts, stations, slot) + amounts[slot, SHARED + LEFT_S]
         if through_s > now_s:
             break
         amounts[stations, FREE_S] = amounts[slot, THROUGH_S] = through_s
@@ -112,7 +130,7 @@ def _move_on(queues: FetchQueues, station: int, now_s: float) -> None:
     while links[station, STATION + 1] != station:
         slot = links[station, STATION + 1]
         row = amounts[slot]
-        arrival_s = max(_start_s(amounts, station, slot) + row[STATION_S], row[THROUGH_S] + row[PAUSED_S])
+        arrival_s = max(_start_s(amounts, station, slot) + row[STATION + LEFT_S], row[THROUGH_S])
         if arrival_s > now_s:
             break
         amounts[station, FREE_S], row[QUEUED] = arrival_s, 0
@@ -135,21 +153,39 @@ def _all_unfetched_mbit(queues: FetchQueues, now_s: float) -> float:
 @compiled_in_place
 def _unfetched_mbit(queues: FetchQueues, station: int, slot: int, now_s: float) -> float:
     """What is missing of a copy that has not arrived: it has come as far as on the slower of its two links."""
-    links, amounts, stations = queues
-    missing = 0.0
-    for side, anchor, column in ((STATION, station, STATION_S), (SHARED, stations, SHARED_S)):
-        if side == SHARED and amounts[slot, THROUGH_S] < np.inf:
-            continue
-        if links[anchor, side + 1] != slot:
-            missing = 1.0
-        elif amounts[slot, column]:
-            missing = max(missing, min(1 - (now_s - _start_s(amounts, anchor, slot)) / amounts[slot, column], 1.0))
-    return missing * amounts[slot, EXTRA_MBIT]
+    missing, row = 0.0, queues.amounts[slot]
+    for side, anchor in ((STATION, station), (SHARED, queues.stations)):
+        if row[side + TAKES_S] and (side == STATION or row[THROUGH_S] == np.inf):
+            missing = max(missing, _left_s(queues, slot, side, anchor, now_s) / row[side + TAKES_S])
+    return missing * row[EXTRA_MBIT]
+
+
+@compiled_in_place
+def _left_s(queues: FetchQueues, slot: int, side: int, anchor: int, now_s: float) -> float:
+    """How much longer a copy needs one of its links."""
+    links, amounts, _ = queues
+    running_s = max(now_s - _start_s(amounts, anchor, slot), 0.0) if links[anchor, side + 1] == slot else 0.0
+    return max(amounts[slot, side + LEFT_S] - running_s, 0.0)
+
+
+@compiled_in_place
+def _leave(queues: FetchQueues, slot: int, side: int, anchor: int, now_s: float) -> None:
+    """Take a copy out of a queue before it is through."""
+    if queues.links[anchor, side + 1] == slot:
+        queues.amounts[anchor, FREE_S] = now_s
+    _dequeue(queues.links, slot, side)
 
 
 @compiled_in_place
 def _start_s(amounts: Floats, anchor: int, first: int) -> float:
-    return max(amounts[anchor, FREE_S], amounts[first, ASKED_S])
+    return max(amounts[anchor, FREE_S], amounts[first, JOINED_S])
+
+
+@compiled_in_place
+def _append(links: Ints, slot: int, side: int, anchor: int) -> None:
+    last = links[anchor, side]
+    links[slot, side], links[slot, side + 1] = last, anchor
+    links[last, side + 1] = links[anchor, side] = slot
 
 
 @compiled_in_place

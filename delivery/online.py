@@ -201,7 +201,7 @@ class OwnCaches:
             name, reach = files[file], links.stations_best_first[first:end].tolist()
             size = self.known.setdefault(name, int(self.footprint[file]))
             ready = [one for one, slot in self.slots[name].items() if not timed or self._has_arrived(one, slot)]
-            in_cluster[at] = any(not timed or timing.working[one] for one in ready)
+            in_cluster[at] = any(not len(timing.working) or timing.working[one] for one in ready)
             if holders := [one for one in reach if one in ready]:
                 link[at] = links.best_first[first + reach.index(holders[0])]
             self._tell(reach, holders, Request(name, users[user], clock_s, size, len(holders), False))

@@ -49,7 +49,7 @@ class Reactive:
 
 
 class Timing(NamedTuple):
-    """What fetching takes. Without any `asked_s`, copies arrive at once."""
+    """What fetching takes. Without any `asked_s`, copies arrive at once. Without any `working`, all stations are."""
 
     asked_s: Floats  # by request
     working: Flags  # by station
@@ -61,8 +61,8 @@ class Timing(NamedTuple):
     @classmethod
     def of(cls, world: World, requests: Requests, working: Flags, timed: bool) -> "Timing":
         library, total_mbps = world.library, world.settings.backhaul.total_mbps or np.inf
-        size_mbit = library.size_mb * (MBIT_PER_MB * timed)
-        return cls(requests.time_s, working, size_mbit, library.provider, world.backhaul_mbps, total_mbps)
+        asked_s, size_mbit = requests.time_s if timed else NO_TIMES, library.size_mb * MBIT_PER_MB
+        return cls(asked_s, working, size_mbit, library.provider, world.backhaul_mbps, total_mbps)
 
 
 NO_TIMES = np.zeros(0)
@@ -119,7 +119,7 @@ class Caches(NamedTuple):
 
     def serve(self, links: Links, requests: Requests, timing: Timing = AT_ONCE) -> Routes:
         """Route the requests and update the caches. The links must leave out the stations that are not working."""
-        clock_s = onward_s(self.clock, requests.time_s) if self.counts else NO_TIMES
+        clock_s = onward_s(self.clock, requests.time_s, self.counts.period_s) if self.counts else NO_TIMES
         reach = links.user_starts, links.stations_best_first
         link, in_cluster = replay(self, requests.user, requests.file, *reach, timing, clock_s)
         for rows in blocks(len(link) if len(links) else 0):
@@ -145,10 +145,14 @@ def new_clock() -> Floats:
     return np.array([-np.inf, 0.0])
 
 
-def onward_s(clock: Floats, times_s: Floats) -> Floats:
-    """The times as caches are told them. They never go back, although each batch of a drawn warm-up begins at 0."""
+def onward_s(clock: Floats, times_s: Floats, period_s: float = 0.0) -> Floats:
+    """The times as caches are told them: they never go back, although each batch of a drawn warm-up begins at 0.
+
+    With a `period_s`, they are ahead by whole periods.
+    """
     if len(times_s):
-        clock[1] = max(clock[1], clock[0] - times_s[0])
+        if (ahead_s := clock[0] - times_s[0]) > clock[1] + 1e-9 * period_s:
+            clock[1] = np.ceil(ahead_s / period_s) * period_s if period_s else ahead_s
         clock[0] = times_s[-1] + clock[1]
     return times_s + clock[1]
 
@@ -196,7 +200,7 @@ def _replay(
         if counts is not None:
             count_request(counts, int64(file), stations[first:end], clock_s[request])
         in_cluster[request] = slot_of[file, count] > 0 and (
-            not timed or _anywhere(slot_of[file], queues, now_s, timing.working)
+            not len(timing.working) or _anywhere(slot_of[file], queues, now_s, timing.working)
         )
         for entry in range(first, end):
             slot = index(slot_of[file, index(stations[entry])])

@@ -24,7 +24,7 @@ from .placing import Placed
 from .timeline import Span, Timeline
 
 
-class Served(NamedTuple):
+class PeriodResult(NamedTuple):
     """What happened in one period."""
 
     measures: Measures  # of its placement
@@ -37,7 +37,7 @@ class _FilledCaches:
 
     def __init__(self, timeline: Timeline, first: Placement) -> None:
         self.timeline = timeline
-        self.able = able_to_send(timeline.served, timeline.settings.delivery)
+        self.can_send = able_to_send(timeline.served, timeline.settings.delivery)
         self.fill = CacheFill(timeline.world, first)
         self.first_fill_mbit = float(size_mbit(timeline.world, first).sum())
 
@@ -47,12 +47,12 @@ class _FilledCaches:
     def _serve(self, first_s: float, end_s: float) -> Iterator[tuple[Routes, float]]:
         """The routes of each span's requests, and the megabits fetched in it."""
         world, placement = self.timeline.served, self.fill.placement
-        able = self.able[placement.stations]
+        can_send = self.can_send[placement.stations]
         for span in self.timeline.spans(first_s, end_s):
             since_s, fetched_mbit = self.fill.fetch(span.first_s, span.end_s, span.working)
             routes = sending = route(world, placement, since_s, span.requests)
-            if not able.all():
-                sending = route(world, placement, np.where(able, since_s, np.inf), span.requests)
+            if not can_send.all():
+                sending = route(world, placement, np.where(can_send, since_s, np.inf), span.requests)
             yield routes._replace(sending=sending.link), fetched_mbit
 
 
@@ -63,7 +63,7 @@ class ProactiveCaches(_FilledCaches):
     def warnings(self) -> list[str]:
         return list(validity.learning_warnings(self.timeline.first.world))
 
-    def serve(self, period: Period, placed: Placed) -> Served:
+    def serve(self, period: Period, placed: Placed) -> PeriodResult:
         """The old files serve while a later period's negotiation lasts."""
         time, (first_s, end_s), parts = period.settings.time, self.timeline.times_s(period), []
         commit_s = first_s
@@ -74,7 +74,9 @@ class ProactiveCaches(_FilledCaches):
             placement = placed.placement.except_at(~period.alive, self.fill.placement)
             self.fill.commit(placement, period.world.demand.total)
         parts += self._serve(commit_s, end_s)
-        return Served(placed.measures, Routes.joined([routes for routes, _ in parts]), sum(mbit for _, mbit in parts))
+        return PeriodResult(
+            placed.measures, Routes.joined([routes for routes, _ in parts]), sum(mbit for _, mbit in parts)
+        )
 
 
 class HindsightCaches(_FilledCaches):
@@ -85,10 +87,10 @@ class HindsightCaches(_FilledCaches):
     def __init__(self, timeline: Timeline, foresight: Foresight) -> None:
         super().__init__(timeline, foresight.choose(timeline.served))
 
-    def serve(self, period: Period) -> Served:
+    def serve(self, period: Period) -> PeriodResult:
         routes = Routes.joined([routes for routes, _ in self._serve(*self.timeline.times_s(period))])
         note = "looks ahead: placed for the requests that were to come"
-        return Served(_measure(period, self.held()) | {"notes": note}, routes, 0.0)
+        return PeriodResult(_measure(period, self.held()) | {"notes": note}, routes, 0.0)
 
 
 class ReactiveCaches:
@@ -104,27 +106,28 @@ class ReactiveCaches:
             self.caches = Caches.empty(rule, world.footprint, world.capacity)
         cold = warm_up(self.caches, world, rule.warm_up_requests)
         self.first_fill_mbit = float(size_mbit(timeline.world, self.held()).sum())
-        self.warnings = [validity.cold_cache_warning(timeline.world, name)] * cold
+        self.warnings = [validity.cold_cache_warning(timeline.world, name)] if cold else []
         self._notes = {"notes": rule.note} if isinstance(rule, Reactive) and rule.note else {}
         self._unfetched_mbit = 0.0
 
     def held(self) -> Placement:
         return self.caches.contents()
 
-    def serve(self, period: Period) -> Served:
+    def serve(self, period: Period) -> PeriodResult:
         """A copy counts for the refill as far as it is fetched in this period."""
         (first_s, end_s), before_mbit = self.timeline.times_s(period), self._unfetched_mbit
         self.caches.copied[:] = 0
         routes = Routes.joined([self._serve(span) for span in self.timeline.spans(first_s, end_s)])
-        self._unfetched_mbit = self.caches.queues.unfetched_mbit(end_s)
+        self._unfetched_mbit = self.caches.queues.unfetched_mbit(end_s) if period.settings.time else 0.0
         stored_mbit = float(self.caches.copied @ period.world.library.size_mb) * MBIT_PER_MB
         refill_mbit = max(stored_mbit - (self._unfetched_mbit - before_mbit), 0.0)
-        return Served(_measure(period, self.held()) | self._notes, routes, refill_mbit)
+        return PeriodResult(_measure(period, self.held()) | self._notes, routes, refill_mbit)
 
     def _serve(self, span: Span) -> Routes:
         world, timed = self.timeline.served, self.timeline.settings.time is not None
         requests = world.requests.only(span.requests)
-        self.caches.queues.suspend(~span.working, span.first_s, span.end_s)
+        if timed:
+            self.caches.queues.set_working(span.working, span.first_s)
         timing = Timing.of(world, requests, span.working, timed) if timed or not span.working.all() else AT_ONCE
         if isinstance(self.caches, OwnCaches):
             return self.caches.serve(world.links, requests, timing, self.timeline.world.requests.only(span.requests))

@@ -21,7 +21,7 @@ from ..policies.decisions import Decision, Foresight, ForOnePeriod, ForWholeRun
 from ..policies.registry import Policy
 from ..world.library import MBIT_PER_MB
 from ..world.placement import Placement
-from .caches import HindsightCaches, ProactiveCaches, ReactiveCaches, Served
+from .caches import HindsightCaches, PeriodResult, ProactiveCaches, ReactiveCaches
 from .measures.outcomes import Outcomes
 from .measures.result import OF_A_PERIOD, Measures, Result
 from .measures.totals import Totals
@@ -51,7 +51,7 @@ class PolicyRun:
         self._rows: list[dict[str, Any]] = []
         self._totals = Totals()
         self._snapshots = timeline.later_snapshots()
-        self._standing: ForWholeRun | None = None
+        self._for_whole_run: ForWholeRun | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         """A generator cannot be pickled, so a copy makes a new one for the snapshots, and skips those used."""
@@ -64,7 +64,7 @@ class PolicyRun:
     def ask(self, policy: Policy) -> Decision:
         """The policy's decision for this period. One that holds for the whole run is asked for only once."""
         assert self.period is not None
-        return self._standing or self.period.ask(policy)
+        return self._for_whole_run or self.period.ask(policy)
 
     def advance(self, decision: Decision | Placed) -> None:
         """Carry out the decision, serve the period's requests, and go on to the next period."""
@@ -75,15 +75,15 @@ class PolicyRun:
         if not period.number:
             self._start(decision)
         if not isinstance(self.caches, ProactiveCaches):
-            served = self.caches.serve(period)
+            ended = self.caches.serve(period)
         elif isinstance(decision, Placed):
-            served = self.caches.serve(period, decision)
+            ended = self.caches.serve(period, decision)
         else:
             kind = type(decision).__name__
             raise InputError(f"policy {self.name!r} returned {kind} in period {period.number}: only the first may")
-        self.routes.append(served.routes)
-        self._totals.add(served.measures, len(served.routes.link))
-        self._rows.append(self._row(period, served))
+        self.routes.append(ended.routes)
+        self._totals.add(ended.measures, len(ended.routes.link))
+        self._rows.append(self._row(period, ended))
         snapshot = next(self._snapshots, None)
         self.period = snapshot and self.timeline.later_period(period.number + 1, snapshot, self.caches.held())
 
@@ -95,7 +95,7 @@ class PolicyRun:
         measures, downloads = measure_delivery(served, routes, settings.delivery, caches.first_fill_mbit, refill_mbit)
         warnings = [*validity.world_warnings(timeline.in_reach), *timeline.warnings, *caches.warnings]
         warnings += downloads.warnings
-        warnings += validity.backhaul_warnings(world, measures["backhaul_ratio"] or 0, self._standing)
+        warnings += validity.backhaul_warnings(world, measures["backhaul_ratio"] or 0, self._for_whole_run)
         engine = "agents" if settings.engine == "agents" else "fast"
         named = {"policy": self.name, "engine": engine, "warnings": "\n".join(warnings) or None}
         links = served.links.station, miss_links(served), served.requests.user
@@ -111,20 +111,20 @@ class PolicyRun:
         if isinstance(first, Placed):
             self.caches = ProactiveCaches(self.timeline, first.placement)
         elif isinstance(first, Foresight):
-            self.caches, self._standing = HindsightCaches(self.timeline, first), first
+            self.caches, self._for_whole_run = HindsightCaches(self.timeline, first), first
         else:
-            self.caches, self._standing = ReactiveCaches(self.timeline, self.name, first), first
+            self.caches, self._for_whole_run = ReactiveCaches(self.timeline, self.name, first), first
 
-    def _row(self, period: Period, served: Served) -> dict[str, Any]:
-        (first_s, _), routes = self.timeline.times_s(period), served.routes
+    def _row(self, period: Period, ended: PeriodResult) -> dict[str, Any]:
+        (first_s, _), routes = self.timeline.times_s(period), ended.routes
         requests, count = self.timeline.world.requests, len(routes.link)
         missed_mb = sum_where(routes.link < 0, requests.size_mb[requests.before(first_s) :][:count])
-        values = served.measures | {
+        values = ended.measures | {
             "requests": count,
             "hits": routes.hits,
             "hit_ratio": routes.hits / count if count else None,
             "backhaul_mbit": missed_mb * MBIT_PER_MB,
-            "refill_mbit": served.refill_mbit,
+            "refill_mbit": ended.refill_mbit,
         }
         named = {"period": period.number, "start_s": first_s, "policy": self.name}
         return named | {name: values.get(name, getattr(Result, name, None)) for name in OF_A_PERIOD}

@@ -64,3 +64,26 @@ def test_the_queues_agree_with_a_simulation_second_by_second(seed, total_mbps):
                 queue[0]["own"] -= rate_mbps
                 del queue[: int(max(queue[0]["own"], queue[0]["shared"]) <= 0)]
     assert cancelled > 10
+
+
+def test_without_a_clock_outages_leave_nothing_in_the_queues():
+    """Files of unequal sizes come and go during two outages of the other station, and between them."""
+    outages = [{"agents": ["s2"], "start_s": at_s, "end_s": at_s + 10} for at_s in (0, 20)]
+    keys = {"policies": "lru", "lru.warm_up_requests": 0, "stations.cache_mb": 2, "faults.outages": outages}
+    requests = [(0, file, at_s) for file, at_s in [(0, 1), (1, 2), (2, 15), (0, 21), (1, 22), (1, 23), (0, 24)]]
+    assert play(by_hand([[1, 0]], [[1] * 3], keys, sizes_mb=[1, 1, 2], requests=requests))[0]["hits"] == 2
+
+
+@pytest.mark.parametrize(
+    ("down", "user", "arrival_s"),
+    [
+        ({"agents": ["s2"], "start_s": 5, "end_s": 15}, 1, 40),  # it was only waiting
+        ({"agents": ["s1"], "start_s": 5, "end_s": 100}, 1, 25),  # the link is free for the other
+        ({"agents": ["s1"], "start_s": 5, "end_s": 15}, 0, 40),  # the rest of it comes after the other's
+    ],
+)
+def test_a_station_that_is_down_leaves_the_shared_link_to_others(down, user, arrival_s):
+    """Each of two stations stores a file that takes the shared link 20 s."""
+    keys = {"backhaul.rate_mbps": 1e6, "backhaul.total_mbps": 8, "faults.outages": [down]}
+    requests = [(0, 0, 0), (1, 1, 1), (user, user, arrival_s - 0.1), (user, user, arrival_s)]
+    assert run("lru", [[1, 0], [0, 1]], requests, keys)["hits"] == 1

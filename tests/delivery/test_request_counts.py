@@ -7,6 +7,7 @@ import pytest
 from building import SMALL, by_hand, play
 
 import cellcache
+from cellcache.delivery.reactive import new_clock, onward_s
 
 AT_ONCE = {"time.period_s": 100, "time.warm_up_s": 0, "backhaul.rate_mbps": np.inf}
 
@@ -89,3 +90,9 @@ def test_the_melbourne_month_gives_the_reference_values(melbourne, shared_data):
     decay, pooled = cellcache.run(melbourne, policies="lfu-decay,lfu-pooled", set=keys)
     assert (decay.hit_ratio, decay.backhaul_ratio) == pytest.approx((0.275, 0.725), abs=0.008)
     assert (pooled.hit_ratio, pooled.backhaul_ratio) == pytest.approx((0.311, 0.689), abs=0.008)
+
+
+def test_after_a_drawn_warm_up_the_periods_of_the_counts_are_still_the_runs():
+    clock = new_clock()
+    told = [onward_s(clock, np.array(times_s), 100.0).tolist() for times_s in ([0.0, 130], [5.0, 40], [40.0, 260])]
+    assert told == [[0, 130], [205, 240], [240, 460]]
