@@ -45,7 +45,7 @@ export class MapView {
         : []),
       ...(run.blocking ? [["blocking", "in a blocking pair"]] : []),
       ...faultLegend(run),
-    ];
+    ].filter(Boolean);
   }
 
   draw(painter, { phase, selection, blocking, routine }) {
