@@ -61,7 +61,8 @@ def reset_sigint():
 def assert_calling_program_passes(*arguments, **options):
     with started([*CALLING_PROGRAM, *arguments], stdout=subprocess.PIPE, preexec_fn=reset_sigint, **options) as program:
         output = program.communicate(timeout=300)[0]
-    assert (output, program.returncode) == ("All is as it was.\n", -signal.SIGTERM), (output, program.returncode)
+    # Ray prints first what it has heard of a cluster's nodes, such as one that an earlier test has killed.
+    assert (output.splitlines()[-1:], program.returncode) == (["All is as it was."], -signal.SIGTERM), output
 
 
 def with_token():
