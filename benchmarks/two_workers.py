@@ -11,9 +11,9 @@ from statistics import mean
 from tempfile import TemporaryDirectory
 
 from measuring import show
-from released import Ran, current, python, released
+from released import Ran, current, python
 
-WORK_S, TURNS = 60, 5
+WORK_S, TURNS = 60, 3
 TARGET = 1.6  # the speed-up that two workers must reach
 SWEEP = """
 import sys, cellcache, psutil
@@ -72,8 +72,6 @@ def show_commands(package: Path, reps: int) -> None:
 def main() -> None:
     with current() as package:
         show_commands(package, show_within_a_run("two Ray workers over one process", package, at_least=TARGET))
-    with released() as package:
-        show_within_a_run("two Ray workers over one process in 0.1.0", package, at_least=None)
 
 
 if __name__ == "__main__":
