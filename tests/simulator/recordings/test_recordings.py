@@ -39,11 +39,16 @@ def test_stepping_by_hand_matches_runs_that_are_cut_short():
     for _ in range(30):
         model.step()
     table = model.datacollector.get_model_vars_dataframe()
+    fault_free = cellcache.run(SMALL).results[0]
     for now in (5, 18, 30):
         result = cellcache.run(SMALL, set=ROUGH | {"protocol.max_rounds": now}).results[0]
-        assert table.iloc[now].drop("round").to_dict() == pytest.approx(
-            {name: getattr(result, name) for name in table.columns.drop("round")}
+        expected = {name: getattr(result, name) for name in table.columns.drop("round")}
+        # The model has no limit, so it compares with the whole fault-free run.
+        expected["lost_hit_ratio"] = fault_free.expected_hit_ratio - result.expected_hit_ratio
+        expected["distance_from_fault_free"] = sum(
+            len({*files} ^ {*fault_free.placement[station]}) for station, files in result.placement.items()
         )
+        assert table.iloc[now].drop("round").to_dict() == pytest.approx(expected)
     assert table["blocking_pairs"].nunique() > 2
     assert {type(agent).__name__ for agent in model.agents} == {"User", "Station", "Provider"}
 
