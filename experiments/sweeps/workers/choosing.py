@@ -7,6 +7,7 @@ from collections.abc import Generator, Sequence
 
 from ....errors import InputError
 from ....simulator.resource_limits import cores
+from ....world.hashing import mix64
 from ..batches import Batch, Finished, Point, run_batch
 from ..schedule import Schedule, SingleReplications
 from .embedded_ray import has_ray, is_running, ray_session
@@ -44,6 +45,7 @@ def run_batches(
             if not workers and _ray_saves_time(schedule, time.perf_counter() - began):
                 break
     if schedule.remaining:
+        mix64(0)  # compiles if nothing is cached yet, so that the command explains the wait for its workers
         with ray_session(workers, address):
             yield from on_ray(points, schedule, workers)
 
