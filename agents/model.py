@@ -12,8 +12,9 @@ from ..protocols.channel.link_faults import Channel
 from ..protocols.channel.network import Network
 from ..protocols.channel.outages import Outages
 from ..protocols.discovery.listening import is_listening
+from ..protocols.interface.kept_rounds import is_kept, place_of
 from ..protocols.interface.machine import Address, Machine, Role
-from ..protocols.interface.outcome import Outcome, Tally, Traffic
+from ..protocols.interface.outcome import KeptRound, Outcome, Tally, Traffic
 from ..protocols.interface.specs import AgentSpec, AgentSpecs
 from ..protocols.transports.endpoints import Packet
 from ..protocols.transports.membership import HeartbeatNode
@@ -58,6 +59,9 @@ class Negotiation(mesa.Model):
         self._mail: defaultdict[int, list[Packet]] = defaultdict(list)
         self._alarms = dict.fromkeys(self.members, 1)
         self._calendar: defaultdict[int, list[Address]] = defaultdict(list, {1: list(self.members)})
+        self._history: list[KeptRound] = []
+        self._kept_round = -1
+        self._keep_round()
 
     def step(self) -> None:
         if not self.running:
@@ -75,6 +79,8 @@ class Negotiation(mesa.Model):
             self._activate(member)
         self.quiet = self._is_quiet()
         self.running = not self.quiet and self.round < self.round_limit
+        if self._history and is_kept(self.round):
+            self._keep_round()
         if self.observer:
             self.observer.round_ended()
 
@@ -89,6 +95,7 @@ class Negotiation(mesa.Model):
 
     def outcome(self) -> Outcome:
         """How things stand now."""
+        self._keep_round()
         blank = self.outages.blank
         machines = {address: one.node.machine for address, one in self.members.items() if address not in blank}
         beliefs = {pair for machine in machines.values() for pair in machine.beliefs()}
@@ -106,7 +113,17 @@ class Negotiation(mesa.Model):
             last_outage_round=self.outages.last_round,
             detected_round=max(self.knowing_since.values(), default=None) if all_know else None,
             revocations=self.revocations,
+            history=tuple(self._history),
         )
+
+    def _keep_round(self) -> None:
+        """Add this round to the history, if one is kept. A later round of the same place replaces it."""
+        if not self.network.keeps_history:
+            return
+        changed, traffic = self.settled_round > self._kept_round, Traffic(self.tallies)
+        held = Placement.from_lists(list(self.held.values())) if changed else self._history[-1].held
+        self._history[place_of(self.round) :] = [KeptRound(held, self.outages.blank, traffic.messages(), traffic.lost)]
+        self._kept_round = self.round
 
     def _is_quiet(self) -> bool:
         if self.specs.last_round:

@@ -8,7 +8,7 @@ from ..simulator.measures.declaration import MBIT, SHARE
 from ..simulator.measures.formatting import counted, duration, label, number, readable_unit
 from ..simulator.measures.own import OWN_MEASURES
 from ..simulator.measures.result import BY_KIND, MEASURES, OF_A_PERIOD, Result, shown_in
-from ..simulator.measures.whole_run import Run
+from ..simulator.measures.whole_run import CURVE_COLUMNS, Run
 from .terminal import Column, print_line, print_paragraph, print_table, print_table_or_transposed, width_of
 
 Row = Mapping[str, Any]
@@ -48,6 +48,21 @@ def print_run(run: Run, periods: bool = False, show: Sequence[str] = ()) -> None
     _print_remarks(run.results)
     if not show:
         print_paragraph("More measures: add --show all", "dim")
+
+
+def print_curves(run: Run) -> None:
+    """Print a table for each policy that negotiates, with a row for each kept round."""
+    periods = len(run.period_rows) > len(run.results)
+    for result in run.results:
+        rows = [row for row in run.curve_rows if row["policy"] == result.policy]
+        print_line()
+        if len(rows) < 2:
+            print_paragraph(f"{result.policy} does not negotiate, so it has no rounds.", "dim")
+            continue
+        print_paragraph(result.policy + f", period {rows[0]['period']}" * periods, "bold")
+        measures = [name for name in rows[0] if name in MEASURES and name != "policy"]
+        own = [name for name in rows[0] if name not in CURVE_COLUMNS]
+        print_table([("round", [f"{row['round']:,}" for row in rows])], _columns(rows, measures + own))
 
 
 def print_reading(name: str, reading: Mapping[str, Any]) -> None:

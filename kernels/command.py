@@ -9,6 +9,7 @@ from ..world.placement import Placement
 from ..world.world import World
 from .channel import NEVER
 from .discovery import hear_summaries
+from .holdings import held_between
 from .repeating import repeat_all
 from .wire import SCHEDULER, STATION, Wire, carry_all, rows_of
 
@@ -31,4 +32,8 @@ def settle_commands(network: Network, limit: int, world: World, plan: CommandPla
     holder, arrived = stations[decided.stations], arrival != NEVER
     held = Placement.from_pairs(holder[arrived], decided.files[arrived], len(world.stations))
     believed = Placement.from_pairs(holder, decided.files, len(world.stations))
-    return wire.outcome(held, believed, all_ready, int(arrival[arrived].max(initial=0)))
+    by_round = []
+    if wire.places:
+        never = np.full_like(arrival, NEVER)
+        by_round = held_between(holder, decided.files, arrival, never, len(world.stations), wire.end)
+    return wire.outcome(held, believed, all_ready, int(arrival[arrived].max(initial=0)), by_round)

@@ -18,6 +18,7 @@ from ..protocols.best_response import View, cooling, copy_marks, cover, respond,
 from ..protocols.channel.network import Network
 from ..protocols.cooperation import CooperationPlan, precedence
 from ..protocols.discovery.survey import survey_world
+from ..protocols.interface.kept_rounds import place_of
 from ..protocols.interface.outcome import Outcome
 from ..world.placement import Placement
 from ..world.world import World
@@ -27,6 +28,7 @@ from .neighbours import Graph
 from .wire import STATION, Wire, carry, rows_of
 
 CONTENTS, AGAIN = rows_of(CooperationPlan.messages)
+NOT_HELD, HELD = 1, 2
 
 
 class Views(NamedTuple):
@@ -60,14 +62,16 @@ class State(NamedTuple):
     calls: Ints
     heard_round: Ints  # by edge: when the neighbour's last Contents arrived
     covered: Flags  # room for any one station's groups × candidates
+    moved_to: Ints  # kept rounds × candidates: HELD or NOT_HELD after the last move since the one before, or 0 for none
 
     @classmethod
-    def at_start(cls, views: Views, graph: Graph, ready: Ints) -> "State":
+    def at_start(cls, views: Views, graph: Graph, ready: Ints, places: int) -> "State":
         marks, told_files = np.zeros((5, len(views.files)), np.bool_), np.zeros(len(views.files), np.int64)
         told_count, moves, called_round, calls = np.zeros((4, len(ready)), np.int64)
         by_station = told_count, moves, ready.copy(), called_round, calls
         covered = np.zeros(np.diff(views.starts[:, 2]).max(), np.bool_)
-        return cls._make([*marks, told_files, *by_station, np.zeros(len(graph.neighbour), np.int64), covered])
+        heard_round, moved_to = np.zeros(len(graph.neighbour), np.int64), np.zeros((places, len(views.files)), np.int8)
+        return cls._make([*marks, told_files, *by_station, heard_round, covered, moved_to])
 
 
 def settle_cooperation(network: Network, limit: int, world: World, plan: CooperationPlan) -> Outcome:
@@ -83,13 +87,19 @@ def settle_cooperation(network: Network, limit: int, world: World, plan: Coopera
     )
     seeds = np.array([precedence(station, plan.seed) for station in range(len(ready))])
     order = np.argsort(seeds, kind="stable")
-    state = State.at_start(views, graph, ready)
+    state = State.at_start(views, graph, ready, wire.places)
     settled_round = _sweep(wire, views, graph, state, order, seeds, ready, plan.sweeps)
     holder = owners_of(views.starts[:, 0])
-    placements = (
-        Placement.from_pairs(holder[marks], views.files[marks], len(ready)) for marks in (state.held, state.believed)
-    )
-    return wire.outcome(next(placements), next(placements), ready, settled_round)
+
+    def placement(marks: Flags) -> Placement:
+        return Placement.from_pairs(holder[marks], views.files[marks], len(ready))
+
+    by_round, before = [], np.zeros_like(state.held)
+    for moved_to in state.moved_to[: place_of(wire.end) + 1] if wire.places else ():
+        marks = np.where(moved_to, moved_to == HELD, before)
+        by_round.append(by_round[-1] if by_round and np.array_equal(marks, before) else placement(marks))
+        before = marks
+    return wire.outcome(placement(state.held), placement(state.believed), ready, settled_round, by_round)
 
 
 def _packed(views: list[View]) -> Views:
@@ -124,7 +134,7 @@ def _sweep(
     """Make all the moves, sweep after sweep. Returns the round of the last change."""
     starts, neighbours, back = graph
     held, shown, told, told_before, believed, told_files, told_count = state[:7]
-    moves, moved_round, called_round, calls, heard_round, _ = state[7:]
+    moves, moved_round, called_round, calls, heard_round, _, moved_to = state[7:]
     first, count = views.starts[:, 0], len(order)
     sweep = settled_round = int64(0)
     goes_on = True
@@ -150,6 +160,10 @@ def _sweep(
                     view, covered, edge - starts[station], told_files[first[other] : first[other] + told_count[other]]
                 )
             changed = respond(view, covered, own, cooling(sweep, sweeps), seeds[station] + sweep)
+            if len(moved_to):
+                place = place_of(now)
+                for candidate in range(begin, end):
+                    moved_to[place, candidate] = HELD if held[candidate] else NOT_HELD
             if (changed or sweep == 1) and sweep > sweeps:
                 calls[station] = now
             moves[station], moved_round[station], goes_on = sweep, now, True

@@ -18,6 +18,7 @@ from ..world.placement import Placement
 from ..world.world import World
 from .channel import NEVER
 from .discovery import hear_reports, listen
+from .holdings import held_between
 from .repeating import MessageFields, answer_heard, first_heard, repeat_until_answered
 from .wire import STATION, Wire, carry, carry_all, count_flawless, rows_of
 
@@ -66,7 +67,7 @@ def settle_market(wire: Wire, market: Market) -> Outcome:
         return SideAgents((role << 32) + np.arange(len(side.quota)), np.ones(len(side.quota), dtype=np.int64))
 
     sides = agents_of(Role.PROPOSER, market.proposers), agents_of(Role.RECEIVER, market.receivers)
-    accepted, offered, (settled_round, _) = _settle(wire, market, *sides)
+    accepted, offered, (settled_round, _), _ = _settle(wire, market, *sides)
     return wire.outcome(accepted, offered, np.zeros(0, dtype=np.int64), settled_round)
 
 
@@ -87,17 +88,37 @@ def settle_matching(network: Network, limit: int, world: World, plan: Matching) 
     stations = SideAgents(STATION + np.arange(len(world.stations)), reports.ready)
     ready = np.concatenate([reports.ready, adverts.ready])
     if plan.proposers != Role.STATION:
-        accepted, offered, (settled_round, _) = _settle(wire, market, files, stations)
-        return wire.outcome(accepted, offered, ready, settled_round)
-    accepted, offered, (_, settled_round) = _settle(wire, market, stations, files)
+        accepted, offered, (settled_round, _), log = _settle(wire, market, files, stations)
+        return wire.outcome(accepted, offered, ready, settled_round, _held_by_round(wire, market, log, False))
+    accepted, offered, (_, settled_round), log = _settle(wire, market, stations, files)
     held, believed = (pairs.transposed(len(world.stations)) for pairs in (offered, accepted))
-    return wire.outcome(held, believed, ready, settled_round)
+    return wire.outcome(held, believed, ready, settled_round, _held_by_round(wire, market, log, True))
+
+
+def _held_by_round(wire: Wire, market: Market, log: Ints, stations_propose: bool) -> list[Placement]:
+    """What the stations hold after each kept round, if a history is kept: their open offers, or those accepted."""
+    if not wire.places:
+        return []
+    first, last = (PROPOSED, CLOSED) if stations_propose else (HELD, REJECTED)
+    ever = np.flatnonzero(log[first])
+    proposer, receiver = (
+        np.searchsorted(market.proposers.starts, ever, side="right") - 1,
+        market.proposers.choices[ever],
+    )
+    pairs, stations = (
+        ((proposer, receiver), market.proposers) if stations_propose else ((receiver, proposer), market.receivers)
+    )
+    dropped = np.where(log[last, ever], log[last, ever], NEVER)
+    return held_between(*pairs, log[first, ever], dropped, len(stations.quota), wire.end)
 
 
 def _settle(
     wire: Wire, market: Market, proposing: SideAgents, receiving: SideAgents
-) -> tuple[Placement, Placement, tuple[int, int]]:
-    """Negotiate a market. Returns the offers that each receiver holds, those open to it, and when each last changed."""
+) -> tuple[Placement, Placement, tuple[int, int], Ints]:
+    """Negotiate a market. Returns the offers that each receiver holds, those open to it, and when each last changed.
+
+    For a history it also returns a log, as states × offers: the round after which an offer was first in a state, or 0.
+    """
     proposers, receivers = market
     count = len(proposers.choices)
     long_lists = len(proposers.quota) * len(receivers.quota) <= 2 * len(receivers.choices)
@@ -114,7 +135,8 @@ def _settle(
     )
     # When each offer was first made, and first rejected. For None, Numba compiles nothing of the repeat transport.
     first_sent = np.full((count, 2), NEVER) if wire.repeats else None
-    settled_rounds = _negotiate(wire, market, offers, first_sent, proposing, receiving, Mail.empty(len(offers.due)))
+    log, mail = np.zeros((CLOSED + 1, count if wire.places else 0), np.int64), Mail.empty(len(offers.due))
+    settled_rounds = _negotiate(wire, market, offers, first_sent, proposing, receiving, mail, log)
     if first_sent is not None:
         _count_repeats(wire, proposers.choices, offers, first_sent, proposing, receiving, wire.end)
     state = offers.state
@@ -125,7 +147,7 @@ def _settle(
     still_open = np.flatnonzero(state & 3 != 0)  # all but CLOSED and never made
     held = still_open[state[still_open] == HELD]
     accepted = pairs(held)
-    return accepted, accepted if len(held) == len(still_open) else pairs(still_open), settled_rounds
+    return accepted, accepted if len(held) == len(still_open) else pairs(still_open), settled_rounds, log
 
 
 def _ranks_by_table(proposers: Side, receivers: Side) -> Ints:
@@ -184,6 +206,7 @@ def _negotiate(
     proposing: SideAgents,
     receiving: SideAgents,
     mail: Mail,
+    log: Ints,
 ) -> tuple[int, int]:
     """Run the rounds. Returns the last in which a receiver's holdings changed, and a proposer's open offers.
 
@@ -220,6 +243,10 @@ def _negotiate(
             entry = upcoming
         if arrived:
             sent, proposals, displaced, closed = _answer(proposers, receivers, offers, inbox[:arrived], outbox, now)
+            for at in range(arrived + sent if log.size else 0):
+                offer = inbox[at] if at < arrived else outbox[at - arrived]
+                if offer < count:
+                    log[offers.state[offer], offer] = now
             settled_round = now if displaced else settled_round
             offered_round = now if proposals or closed else offered_round
             direct = wire.conditions.perfect and not wire.repeats and all_ready <= now + 1 < wire.limit

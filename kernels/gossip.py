@@ -18,6 +18,7 @@ from ..protocols.channel.outages import Outages
 from ..protocols.discovery.survey import Sites, survey_links
 from ..protocols.gossip.choosing import ROUTINE_ROUNDS, Chooser, is_turn, loss_seen, silence_rounds, tells
 from ..protocols.gossip.plan import GossipPlan
+from ..protocols.interface.kept_rounds import is_kept
 from ..protocols.interface.machine import Address, Role
 from ..protocols.interface.outcome import Outcome
 from ..world.placement import Placement
@@ -54,6 +55,7 @@ def settle_gossip(network: Network, limit: int, world: World, plan: GossipPlan) 
     run = _GossipRun(Wire.of(network, limit, plan.messages), world, plan)
     agents = [Address(Role.STATION, one) for one in range(len(world.stations))]
     outages = Outages(network.outages, {*agents, *(Address(Role.PROVIDER, one) for one in run.pooling.providers)})
+    held, down, kept_round = [Placement.empty(len(agents))], [outages.blank], 0  # for a history
     for now in range(1, limit + 1):
         for agent, kind in outages.returning(now):
             if kind == "restart":
@@ -62,10 +64,14 @@ def settle_gossip(network: Network, limit: int, world: World, plan: GossipPlan) 
             if agent.role == Role.STATION and (kind != "pause" or now == 1):
                 run.show(agent.number, now, blank=kind != "pause")
         run.step(now, np.array([role << 32 | number for role, number in outages.kind_of], dtype=np.int64))
+        if network.keeps_history and (is_kept(now) or now == limit):
+            held.append(Placement.from_lists(run.shown) if run.settled_round > kept_round else held[-1])
+            down.append(outages.blank)
+            kept_round = now
     run.wire.tally[REPORT, LAST_ROUND] = plan.last_round(network)
     blank = np.isin(np.arange(len(agents)), [one.number for one in outages.blank if one.role == Role.STATION])
     outcome = run.wire.outcome(
-        Placement.from_lists(run.shown), run.believed(~blank), np.zeros(0, np.int64), run.settled_round
+        Placement.from_lists(run.shown), run.believed(~blank), np.zeros(0, np.int64), run.settled_round, held, down
     )
     return replace(outcome, down=outages.blank, last_outage_round=outages.last_round)
 

@@ -10,7 +10,7 @@ from ..arrays import Ints, int64
 from ..compiling import compiled, compiled_in_place
 from ..protocols.interface.machine import BYTES_PER_NUMBER, HEADER_BYTES
 from .channel import NEVER, fate
-from .wire import BYTES, LAST_ROUND, LOST, RETRANSMITTED, SENT, Wire
+from .wire import BY_ROUND, BYTES, LAST_ROUND, LOST, RETRANSMITTED, SENT, Wire, count_by_round
 
 MessageFields = tuple[int, int, int, int, int]  # sender, receiver, kind, subject, numbers
 
@@ -75,6 +75,8 @@ def _send(wire: Wire, message: MessageFields, now: int, again: bool, counts: boo
         wire.tally[kind, RETRANSMITTED] += again
         wire.tally[kind, LOST] += one == NEVER
         wire.tally[kind, BYTES] += HEADER_BYTES + BYTES_PER_NUMBER * numbers
+        if wire.tally.shape[1] > BY_ROUND:
+            count_by_round(wire.tally, kind, now, int64(1), int64(one == NEVER))
     return min(one, double), max(one, double)
 
 

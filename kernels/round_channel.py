@@ -9,7 +9,7 @@ from ..arrays import Ints
 from ..compiling import compiled
 from ..protocols.interface.machine import BYTES_PER_NUMBER, HEADER_BYTES
 from .channel import NEVER, fate
-from .wire import BYTES, LOST, SENT, Wire
+from .wire import BYTES, LOST, SENT, Wire, count_by_round
 
 
 class RoundChannel:
@@ -28,14 +28,12 @@ class RoundChannel:
         """Send a message on each route. Together they carry `numbers`, and `content` comes with each arrival."""
         if not len(routes):
             return
-        tally = self.wire.tally[self.kind]
-        tally[SENT] += len(routes)
-        tally[BYTES] += HEADER_BYTES * len(routes) + BYTES_PER_NUMBER * numbers
         if self.wire.conditions.perfect:
+            self._count(now, len(routes), numbers, 0)
             self._calendar[now + 1].append((now, routes, content))
             return
         arrivals = _arrivals(self.wire, self.kind, self.senders[routes], self.receivers[routes], now)
-        tally[LOST] += np.count_nonzero(arrivals[:, 0] == NEVER)
+        self._count(now, len(routes), numbers, int(np.count_nonzero(arrivals[:, 0] == NEVER)))
         for arrival in [now + 1] if not self.wire.conditions.max_delay_rounds else np.unique(arrivals).tolist():
             if arrival != NEVER:
                 self._calendar[arrival].append(
@@ -50,6 +48,15 @@ class RoundChannel:
         if len(down):
             mail = [(sent, routes[~np.isin(self.receivers[routes], down)], content) for sent, routes, content in mail]
         return mail
+
+    def _count(self, now: int, messages: int, numbers: int, lost: int) -> None:
+        tally = self.wire.tally[self.kind]
+        tally[SENT] += messages
+        tally[BYTES] += HEADER_BYTES * messages + BYTES_PER_NUMBER * numbers
+        if lost:
+            tally[LOST] += lost
+        if self.wire.places:
+            count_by_round(self.wire.tally, self.kind, now, messages, lost)
 
 
 @compiled

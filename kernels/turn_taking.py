@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays import Ints, int64
 from ..compiling import compiled
 from ..protocols.channel.network import Network
+from ..protocols.interface.kept_rounds import rounds_until
 from ..protocols.interface.outcome import Outcome
 from ..protocols.turn_taking import TurnTaking, first_token, fitting_claims, summarize
 from ..world.placement import Placement
@@ -21,7 +22,7 @@ def settle_turns(network: Network, limit: int, world: World, plan: TurnTaking) -
     rows, stations, now, all_ready = hear_summaries(wire, SUMMARY, world, summarize, plan.gamma, spectrum=True)
     if not len(stations):
         empty = Placement.empty(len(world.stations))
-        return wire.outcome(empty, empty, all_ready, 0)
+        return wire.outcome(empty, empty, all_ready, 0, _held_by_round(wire, np.zeros((0, 4), np.int64), world))
     token = first_token(rows, world.capacity[stations], stations, np.arange(len(world.library)))
     files, weights, subcarriers = map(np.array, (token.game.files, token.game.weights, token.game.subcarriers))
     players = files, weights, world.footprint[files]
@@ -30,7 +31,17 @@ def settle_turns(network: Network, limit: int, world: World, plan: TurnTaking) -
     held = _held(claims, world, wire.limit)
     rounds = np.unique(claims[claims[:, 0] != NEVER, 0])[::-1].tolist()
     settled_round = next((last for last in rounds if _held(claims, world, last - 1).distance(held)), 0)
-    return wire.outcome(held, believed, all_ready, settled_round)
+    return wire.outcome(held, believed, all_ready, settled_round, _held_by_round(wire, claims, world))
+
+
+def _held_by_round(wire: Wire, claims: Ints, world: World) -> list[Placement]:
+    """What the stations hold after each kept round, if a history is kept."""
+    if not wire.places:
+        return []
+    rounds = rounds_until(wire.end)
+    arrived = np.searchsorted(np.sort(claims[:, 0]), rounds, side="right").tolist()
+    held = {count: _held(claims, world, now) for count, now in dict(zip(arrived, rounds, strict=True)).items()}
+    return [held[count] for count in arrived]
 
 
 def _held(claims: Ints, world: World, now: int) -> Placement:

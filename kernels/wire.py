@@ -14,13 +14,14 @@ from ..arrays import Ints, int64
 from ..compiling import compiled_in_place
 from ..protocols.channel.network import LinkFaults, Network, kind_code
 from ..protocols.discovery.listening import Report
-from ..protocols.interface.machine import BUILT_IN, BYTES_PER_NUMBER, HEADER_BYTES, BuiltIn, Role
-from ..protocols.interface.outcome import Outcome, Tally, Traffic
+from ..protocols.interface.kept_rounds import place_of
+from ..protocols.interface.machine import BUILT_IN, BYTES_PER_NUMBER, HEADER_BYTES, Address, BuiltIn, Role
+from ..protocols.interface.outcome import KeptRound, Outcome, Tally, Traffic
 from ..world.placement import Placement
 from .channel import ACK, NEVER, copies, in_burst, is_cut, link_hash, passing_chance
 
 REPORT = 0  # the first row of the tally; the others are a protocol's own
-SENT, RETRANSMITTED, ACKS, LOST, BYTES, LAST_ROUND = range(6)
+SENT, RETRANSMITTED, ACKS, LOST, BYTES, LAST_ROUND, BY_ROUND = range(7)
 STATION, PROVIDER, FILE, SCHEDULER = (
     int(role) << 32 for role in (Role.STATION, Role.PROVIDER, Role.FILE, Role.SCHEDULER)
 )
@@ -35,6 +36,8 @@ class Wire(NamedTuple):
     """A negotiation's channel and transport, with the count of its traffic.
 
     `codes` and `tally` have a row for each kind. A last round beyond `limit` means that work was left undone.
+    For a history, `tally` goes on from `BY_ROUND` with two columns for each kept round: the packets sent and those lost
+    since the one before.
     """
 
     conditions: LinkFaults
@@ -47,28 +50,58 @@ class Wire(NamedTuple):
     @classmethod
     def of(cls, network: Network, limit: int, messages: Sequence[type[BuiltIn]]) -> "Wire":
         codes = np.array([kind_code(one.kind) for one in (Report, *messages)], dtype=np.int64)
+        places = place_of(limit) + 1 if network.keeps_history else 0
         return cls(
             network.conditions,
             network.reliable,
             network.repeats,
             limit,
             codes,
-            np.zeros((len(codes), 6), dtype=np.int64),
+            np.zeros((len(codes), BY_ROUND + 2 * places), dtype=np.int64),
         )
+
+    @property
+    def places(self) -> int:
+        """How many kept rounds the history has room for: 0 if none is kept."""
+        return (self.tally.shape[1] - BY_ROUND) // 2
 
     @property
     def end(self) -> int:
         """The run's last round, as far as it has been followed."""
         return min(int(self.tally[:, LAST_ROUND].max(initial=1)), self.limit)
 
-    def outcome(self, held: Placement, believed: Placement, ready: Ints, settled_round: int) -> Outcome:
-        """The negotiation's result. `ready` is the round in which each listener finished discovery."""
+    def outcome(
+        self,
+        held: Placement,
+        believed: Placement,
+        ready: Ints,
+        settled_round: int,
+        held_by_round: Sequence[Placement] = (),
+        down_by_round: Sequence[frozenset[Address]] = (),
+    ) -> Outcome:
+        """The negotiation's result. `ready` is the round in which each listener finished discovery.
+
+        For a history, `held_by_round` has an entry for each of `rounds_until(end)`, and so may `down_by_round`.
+        """
         rounds, converged = self.end, bool(self.tally[:, LAST_ROUND].max() <= self.limit)
         kind_of = {kind_code(kind): kind for kind in BUILT_IN}
-        rows = zip(self.codes.tolist(), self.tally.tolist(), strict=True)
-        traffic = Traffic({kind_of[code]: Tally(*row[:LAST_ROUND]) for code, row in rows if row[SENT]})
+        rows = zip(self.codes.tolist(), self.tally[:, :LAST_ROUND].tolist(), strict=True)
+        traffic = Traffic({kind_of[code]: Tally(*row) for code, row in rows if row[SENT]})
         discovery_rounds = min(int(ready.max(initial=0)), rounds)
-        return Outcome(held, believed, converged, rounds, discovery_rounds, settled_round, traffic)
+        history = self._history(held_by_round, down_by_round) if self.places else ()
+        return Outcome(held, believed, converged, rounds, discovery_rounds, settled_round, traffic, history=history)
+
+    def _history(self, held: Sequence[Placement], down: Sequence[frozenset[Address]]) -> tuple[KeptRound, ...]:
+        so_far = self.tally[:, BY_ROUND:].sum(axis=0).reshape(-1, 2)[: len(held)].cumsum(axis=0)
+        return tuple(map(KeptRound, held, down or [frozenset()] * len(held), *so_far.T.tolist()))
+
+
+@compiled_in_place
+def count_by_round(tally: Ints, kind: int, now: int, packets: int, lost: int) -> None:
+    """Add packets of round `now` to the history. Call it only if `tally` has the columns."""
+    column = BY_ROUND + 2 * place_of(now)
+    tally[kind, column] += packets
+    tally[kind, column + 1] += lost
 
 
 @compiled_in_place
@@ -84,6 +117,7 @@ def carry(wire: Wire, sender: int, receiver: int, kind: int, subject: int, numbe
     burst = given.burst_loss, given.burst_start, given.burst_end
     jitter = given.duplicate, given.max_delay_rounds
     name, cuts = wire.codes[kind] << 1, len(given.cuts) > 0
+    by_round, one = tally.shape[1] > BY_ROUND, int64(1)
     arrival, last, attempts, acknowledged = NEVER, now, 0, False
     while now <= limit and not acknowledged:
         attempts += 1
@@ -91,6 +125,8 @@ def carry(wire: Wire, sender: int, receiver: int, kind: int, subject: int, numbe
         if not (cuts and is_cut(given, sender, receiver, now)) and not in_burst(out, now, *burst):
             first, second = copies(out, now, name, subject, passing[0], *jitter)
         tally[kind, LOST] += first == NEVER
+        if by_round:
+            count_by_round(tally, kind, now, one, int64(first == NEVER))
         for copy in (first, NEVER if second == first else second):  # copies of one round share an ack
             if copy == NEVER:
                 continue
@@ -101,6 +137,8 @@ def carry(wire: Wire, sender: int, receiver: int, kind: int, subject: int, numbe
                     ack, double = copies(back, copy, name | 1, subject, passing[1], *jitter)
                 tally[kind, ACKS] += 1
                 tally[kind, LOST] += ack == NEVER
+                if by_round:
+                    count_by_round(tally, kind, copy, one, int64(ack == NEVER))
                 if ack != NEVER:
                     acknowledged, last = True, max(last, ack if double == NEVER else max(ack, double))
         if not wire.reliable:
@@ -118,12 +156,15 @@ def carry(wire: Wire, sender: int, receiver: int, kind: int, subject: int, numbe
 
 @compiled_in_place
 def count_flawless(tally: Ints, reliable: bool, kind: int, count: int, size_bytes: int, now: int) -> None:
-    """Account for messages on a perfect channel, sent by round `now`."""
+    """Account for messages on a perfect channel, sent in round `now`."""
     if count:
         tally[kind, SENT] += count
         tally[kind, ACKS] += count * reliable
         tally[kind, BYTES] += count * size_bytes
         tally[kind, LAST_ROUND] = max(tally[kind, LAST_ROUND], now + 1 + reliable)
+        if tally.shape[1] > BY_ROUND:
+            count_by_round(tally, kind, now, count, int64(0))
+            count_by_round(tally, kind, now + 1, count * reliable, int64(0))
 
 
 def carry_all(wire: Wire, senders: Ints, receivers: Ints, kind: int, numbers: Ints, rounds: Ints) -> Ints:

@@ -36,6 +36,7 @@ class Period:
         self.world = world
         self.number = number
         self.dead = dead
+        self.has_curves = number == settings.curve_period
         ends = math.inf if settings.time else None  # on a clock, only what is down for good stays down
         if alive is None:
             alive = self.network.stations_alive(ends) if settings.faults.crashes else world.alive
@@ -54,8 +55,9 @@ class Period:
             passing = [crash for crash in faults.crashes if crash.kind != "crash"]
             lasting = [Crash(agents=tuple(self.dead))] if self.dead else []
             faults = faults.model_copy(update={"crashes": (*passing, *lasting)})
-        seed = world.streams.key(f"channel {self.number}" if self.number else "channel")
+        seed = world.streams.key(faults.stream(self.number))
         network = build_network(faults, self.settings.protocol, Roster.of(world), seed, world.links)
+        network = replace(network, keeps_history=True) if self.has_curves else network
         return replace(network, deadline_rounds=time.deadline_rounds) if time else network
 
     @cached_property

@@ -11,6 +11,7 @@ from ..protocols.interface.machine import SCHEDULER
 from ..protocols.interface.outcome import Outcome
 from ..protocols.plan import Plan
 from ..world.placement import Placement
+from .curves import Curves
 from .measures.negotiation import negotiation_measures
 from .measures.placement import RatedPlacement
 from .measures.result import Measures
@@ -25,6 +26,7 @@ class Placed(NamedTuple):
     placement: Placement
     measures: Measures
     negotiated: bool = False
+    curves: Curves | None = None  # of a negotiation, in the period that has them
 
 
 def place(period: Period, policy: str, decision: ForOnePeriod) -> Placed:
@@ -62,7 +64,10 @@ class PeriodPlan:
         if failure := self._why_not_converged(outcome):
             measures["converged"] = False
         measures["notes"] = "; ".join(filter(None, [why_that_engine, failure])) or None
-        return Placed(held.placement, measures, negotiated=True)
+        if not outcome.history:
+            return Placed(held.placement, measures, negotiated=True)
+        curves = Curves.of_negotiation(self.period, self.checker, outcome, held.placement, measures)
+        return Placed(held.placement, measures, negotiated=True, curves=curves)
 
     @cached_property
     def fault_free(self) -> RatedPlacement:

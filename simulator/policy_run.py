@@ -11,6 +11,8 @@ and may look at each period, or give `advance` a decision of their own.
 from itertools import islice
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..arrays import sum_where
 from ..delivery import validity
 from ..delivery.measures import measure_delivery, measure_parts
@@ -18,10 +20,12 @@ from ..delivery.paths import miss_links
 from ..delivery.routing import Routes
 from ..errors import InputError
 from ..policies.decisions import Decision, Foresight, ForOnePeriod, ForWholeRun
+from ..policies.own.guards import private_copy
 from ..policies.registry import Policy
 from ..world.library import MBIT_PER_MB
 from ..world.placement import Placement
 from .caches import HindsightCaches, PeriodResult, ProactiveCaches, ReactiveCaches
+from .curves import Curves, rounds_to_95
 from .measures.outcomes import Outcomes
 from .measures.result import OF_A_PERIOD, Measures, Result
 from .measures.totals import Totals
@@ -37,6 +41,7 @@ class PolicyResult(NamedTuple):
     placement: Placement  # at the end
     periods: list[dict[str, Any]]
     outcomes: Outcomes
+    curves: dict[str, np.ndarray] | None = None  # "round", and each measure that applies
 
 
 class PolicyRun:
@@ -52,6 +57,7 @@ class PolicyRun:
         self._totals = Totals()
         self._snapshots = timeline.later_snapshots()
         self._for_whole_run: ForWholeRun | None = None
+        self._curves: dict[str, np.ndarray] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         """A generator cannot be pickled, so a copy makes a new one for the snapshots, and skips those used."""
@@ -81,6 +87,8 @@ class PolicyRun:
         else:
             kind = type(decision).__name__
             raise InputError(f"policy {self.name!r} returned {kind} in period {period.number}: only the first may")
+        if period.has_curves:
+            self._curves = self._curves_of(period, decision, ended)
         self.routes.append(ended.routes)
         self._totals.add(ended.measures, len(ended.routes.link))
         self._rows.append(self._row(period, ended))
@@ -98,6 +106,8 @@ class PolicyRun:
         warnings += validity.backhaul_warnings(world, measures["backhaul_ratio"] or 0, self._for_whole_run)
         engine = "agents" if settings.engine == "agents" else "fast"
         named = {"policy": self.name, "engine": engine, "warnings": "\n".join(warnings) or None}
+        if self._curves:
+            measures["rounds_to_95"] = rounds_to_95(self._curves)
         links = served.links.station, miss_links(served), served.requests.user
         ids = world.users.ids, world.library.names, world.stations.ids
         return PolicyResult(
@@ -105,6 +115,7 @@ class PolicyRun:
             caches.held(),
             self._rows,
             Outcomes(world.requests, routes.link, downloads.time_s, *links, timeline.edges_s, *ids),
+            self._curves,
         )
 
     def _start(self, first: Placed | ForWholeRun) -> None:
@@ -114,6 +125,16 @@ class PolicyRun:
             self.caches, self._for_whole_run = HindsightCaches(self.timeline, first), first
         else:
             self.caches, self._for_whole_run = ReactiveCaches(self.timeline, self.name, first), first
+
+    def _curves_of(self, period: Period, decision: Placed | ForWholeRun, ended: PeriodResult) -> dict[str, np.ndarray]:
+        if isinstance(decision, Placed):
+            curves = decision.curves or Curves.level(decision.placement, ended.measures)
+        else:
+            curves = Curves.level(self.caches.held(), ended.measures)
+        if own := self.timeline.own_curves:
+            world = private_copy(period.world if period.number else self.timeline.world)
+            curves = curves.with_own(own, world, self.name)
+        return curves.columns
 
     def _row(self, period: Period, ended: PeriodResult) -> dict[str, Any]:
         (first_s, _), routes = self.timeline.times_s(period), ended.routes

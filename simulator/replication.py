@@ -1,33 +1,26 @@
 """One replication: a scenario's world, the run of each policy on it, and their results."""
 
-import math
 import warnings
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import asdict, replace
 from functools import cached_property
-from itertools import pairwise
-from numbers import Real
 from typing import Any
 
-import numpy as np
-
-from ..errors import InputError, exit_as_error
 from ..policies.own.guards import private_copy
 from ..policies.registry import Policy
-from ..readers.ids import ids_at
 from ..world.changes.movement import with_window_of_tracks
 from ..world.inputs import Inputs
 from ..world.placement import Placement
 from ..world.streams import Streams
 from ..world.world import World, build_world, sizes_of
+from .curves import rows_of
 from .measures.line_counts import distinct_warnings
-from .measures.own import OwnMeasure
+from .measures.placement import by_id
 from .measures.result import Result
 from .measures.whole_run import Run
 from .negotiation.engines import check_transport, choose_engine
 from .policy_run import PolicyResult, PolicyRun
-from .scenarios.plugins import describe_failure
 from .scenarios.schema import Scenario
 from .timeline import Timeline
 
@@ -49,7 +42,7 @@ class Replication:
 
     @cached_property
     def timeline(self) -> Timeline:
-        return Timeline(self.settings, self.world)
+        return Timeline(self.settings, self.world, own_curves=[one for one in self.scenario.measures if one.curve])
 
     def check(self) -> None:
         """Refuse now what would fail in every replication."""
@@ -80,41 +73,34 @@ class Replication:
             inputs["people"] = {"counts": world.people.counts}
         periods = [row for rows in zip(*(one.periods for one in ended), strict=True) for row in rows]
         outcomes = {result.policy: one.outcomes for result, one in zip(results, ended, strict=True)}
-        return Run(sizes_of(world), results, inputs, periods, outcomes)
+        curves = {result.policy: one.curves for result, one in zip(results, ended, strict=True) if one.curves}
+        rows = [
+            {"policy": policy, "period": self.settings.curve_period} | row
+            for policy, columns in curves.items()
+            for row in rows_of(columns)
+        ]
+        return Run(sizes_of(world), results, inputs, periods, outcomes, rows)
 
     def by_id(self, placement: Placement) -> dict[str, list[str]]:
-        files, ends = ids_at(self.world.library.names, placement.files), pairwise(placement.starts.tolist())
-        return {station: files[first:end] for station, (first, end) in zip(self.world.stations.ids, ends, strict=True)}
+        return by_id(self.world, placement)
 
     def result(self, ended: PolicyResult, with_placement: bool = True) -> Result:
         """A policy's measures, the user's own included. Naming the placement's files is slow, so it can be left out."""
         measures = self.scenario.measures
-        result = Result(**ended.measures, placement=self.by_id(ended.placement) if with_placement or measures else {})
+        placement = self.by_id(ended.placement) if with_placement or measures else {}
+        result = Result(**ended.measures, placement=placement)
         if not measures:
             return result
-        outcomes = ended.outcomes.to_frame(result.policy)
-        own = {one.name: _own_measure(one, self._world_for_measures, result, outcomes) for one in measures}
+        world, outcomes = self._world_for_measures, ended.outcomes.to_frame(result.policy)
+        own = {
+            one.name: one.of_placement(result.policy, world, ended.placement)
+            if one.curve
+            else one.value(result.policy, world, deepcopy(result), outcomes.copy())
+            for one in measures
+        }
         return replace(result, own_measures=own)
 
     @cached_property
     def _world_for_measures(self) -> World:
         """A copy, so that no policy sees what a user's measure does to it."""
         return private_copy(self.world)
-
-
-def _own_measure(measure: OwnMeasure, world: World, result: Result, outcomes: Any) -> float | None:
-    import pandas as pd
-
-    culprit = f"the measure {measure.name!r}, for the policy {result.policy!r},"
-    try:
-        value = exit_as_error(measure.function)(world, deepcopy(result), outcomes.copy())
-    except MemoryError:
-        raise
-    except Exception as error:
-        raise InputError(f"{culprit} failed: {describe_failure(error)}") from error
-    if pd.api.types.is_scalar(value) and pd.isna(value):
-        return None
-    if not isinstance(value, Real | np.bool_) or math.isinf(value):
-        given = value if isinstance(value, Real) else f"a {type(value).__name__}"
-        raise InputError(f"{culprit} returned {given}, not a finite number or None")
-    return float(value)

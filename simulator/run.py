@@ -28,6 +28,7 @@ def run(
     plugins: Plugins = (),
     graph: nx.Graph | None = None,
     progress: Callable[[int, int], None] | None = None,
+    curves: bool | None = None,
 ) -> Run:
     """Run every policy of a scenario once, on one world.
 
@@ -51,12 +52,14 @@ def run(
         A social graph of your own. Its nodes may have the attributes `viewed` and `shared`: lists of file ids.
     progress
         Under `[time]`, a function that is told the periods done and planned, of all policies together.
+    curves
+        Whether to keep each negotiation's measures round by round, in place of the scenario's key `curves`.
 
     Returns
     -------
     Run
         `run[name]` has a policy's measures and its placement. `to_frame()`, `periods` and `outcomes()` are DataFrames
-        with a row for each policy, period and request.
+        with a row for each policy, period and request. `curves`, if asked for, has one for each policy and kept round.
 
     Examples
     --------
@@ -64,7 +67,8 @@ def run(
     >>> run["helper-matching"].blocking_pairs, run["none"].hit_ratio
     (0, 0.0)
     """
-    prepared = prepare(draft_of(scenario, policies, set, seed, engine, plugins), replication, graph)
+    draft = draft_of(scenario, policies, set, seed, engine, plugins)
+    prepared = prepare(draft if curves is None else draft.updated({"curves": curves}), replication, graph)
     prepared.check()
     return prepared.report([prepared.run_policy(policy, progress) for policy in prepared.scenario.policies])
 

@@ -3,7 +3,7 @@
 A run without `[time]` is one period without end.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -21,6 +21,7 @@ from ..world.placement import Placement
 from ..world.snapshots import by_request, snapshots
 from ..world.views import surviving
 from ..world.world import World
+from .measures.own import OwnMeasure
 from .period import Period
 from .scenarios.schema import Settings
 
@@ -39,15 +40,23 @@ class Span(NamedTuple):
 class Timeline:
     """What all policies of a replication share. Given an `only_period`, it has that one, without end."""
 
-    def __init__(self, settings: Settings, world: World, only_period: Period | None = None) -> None:
+    def __init__(
+        self, settings: Settings, world: World, only_period: Period | None = None, own_curves: Sequence[OwnMeasure] = ()
+    ) -> None:
         self.settings = settings
         self.world = world
+        self.own_curves = own_curves
         self.downtimes = Downtimes(settings.faults, Roster.of(world))
         self.period_s = settings.time.period_s if settings.time and not only_period else np.inf
         if (periods := world.requests.time_s[-1] // self.period_s + 1) > MOST_PERIODS:
             raise InputError(
                 f"time.period_s = {self.period_s:g} cuts the run's {world.requests.time_s[-1]:,.0f} s into "
                 f"{periods:,.0f} periods, and a run takes at most {MOST_PERIODS:,}. Raise it"
+            )
+        if not only_period and (settings.curve_period or 0) >= periods:
+            raise InputError(
+                f"time.curve_period = {settings.curve_period} is not a period of this run: "
+                f"they count from 0, and its last is {periods - 1:.0f}"
             )
         self.edges_s = np.append(0, np.arange(1, periods + 1) * self.period_s)
         self.first = only_period or Period(

@@ -55,6 +55,7 @@ class Network:
     conditions: LinkFaults
     outages: tuple[Outage, ...]
     deadline_rounds: int = 2**60
+    keeps_history: bool = False  # whether the engine is to fill `Outcome.history`
 
     @property
     def reliable(self) -> bool:

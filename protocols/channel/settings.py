@@ -128,6 +128,8 @@ class Faults(Section):
         A table of loss that comes in bursts.
     partitions, crashes, outages
         Lists of tables: groups that are cut off, agents that fail in a round, and stations that are down by the clock.
+    seed
+        Another number gives other losses, delays and random crashes, and changes nothing else.
 
     Examples
     --------
@@ -154,6 +156,12 @@ class Faults(Section):
     partitions: tuple[Partition, ...] = ()
     crashes: tuple[Crash, ...] = ()
     outages: tuple[Downtime, ...] = ()
+    seed: int = Field(default=0, ge=0)
+    """Another number gives other losses, delays and random crashes, on the same world and requests."""
+
+    def stream(self, period: int = 0) -> str:
+        """The purpose of the random stream from which a period's faults are drawn."""
+        return "channel" + f" {period}" * bool(period) + f", seed {self.seed}" * bool(self.seed)
 
     @field_validator("loss_by_kind")
     @classmethod

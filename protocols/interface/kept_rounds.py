@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...arrays import Ints
+from ...compiling import compiled_in_place
 
 EACH_DOUBLING = 16
 
@@ -13,6 +14,16 @@ def kept_rounds(count: int) -> Ints:
     return np.where(doublings > 0, (EACH_DOUBLING + place) << np.maximum(doublings - 1, 0), place)
 
 
+def rounds_until(end: int) -> Ints:
+    """The rounds of a curve that ends in round `end`: the kept ones before it, and then `end` itself."""
+    return np.minimum(kept_rounds(place_of(end) + 1), end)
+
+
+def is_kept(now: int) -> bool:
+    return place_of(now + 1) > place_of(now)
+
+
+@compiled_in_place
 def place_of(now: int) -> int:
     """The place, among the kept rounds, of the first that is not before round `now`."""
     doublings = 0

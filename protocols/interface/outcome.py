@@ -1,6 +1,7 @@
 """What an engine reports of a negotiation."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -47,6 +48,15 @@ class Traffic:
         return {kind: amounts[kind] for kind in sorted(amounts) if amounts[kind]}
 
 
+class KeptRound(NamedTuple):
+    """How a negotiation stood after a round. While nothing changes, `held` stays the same object."""
+
+    held: Placement
+    down: frozenset[Address]
+    messages: int  # so far
+    lost_messages: int
+
+
 @dataclass(frozen=True)
 class Outcome:
     """The result of a negotiation, and what it cost.
@@ -65,6 +75,7 @@ class Outcome:
     last_outage_round: int = 0  # the round in which an agent last failed or came back
     detected_round: int | None = None  # the round in which the last agent knew that it was over
     revocations: int = 0  # how often an agent that knew had to think again
+    history: tuple[KeptRound, ...] = ()  # for each of `rounds_until(rounds)`, if the network `keeps_history`
 
     def alive(self, role: Role, count: int) -> Flags:
         """Whether each of the `count` agents of a role is alive at the end."""

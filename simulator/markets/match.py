@@ -93,9 +93,8 @@ def match(
     )
     protocol = check_section(ProtocolSettings, {"transport": transport, "max_rounds": max_rounds})
     roster = Roster({Role.PROPOSER: ids[0], Role.RECEIVER: ids[1]})
-    network = build_network(
-        check_section(Faults, faults or {}, "faults."), protocol, roster, Streams(seed).key("channel")
-    )
+    faults = check_section(Faults, faults or {}, "faults.")
+    network = build_network(faults, protocol, roster, Streams(seed).key(faults.stream()))
     chosen, _ = choose_engine(engine, network)
     if record:
         from .recorded import RecordedMarket  # Mesa and pandas take a second to import

@@ -1,11 +1,19 @@
 """Users' own measures, by name."""
 
+import math
 import re
 from collections.abc import Callable
+from numbers import Real
 from typing import Any, NamedTuple
 
-from ...errors import InputError
+import numpy as np
+
+from ...errors import InputError, exit_as_error
 from ...policies.registry import Function
+from ...world.placement import Placement
+from ...world.world import World
+from ..scenarios.plugins import describe_failure
+from .placement import by_id
 from .result import BY_KIND, Result
 
 # Other columns of a sweep's tables, and the keys that can be an axis without a dot in their name.
@@ -13,6 +21,7 @@ TAKEN = {
     *("point", "replication", "replications", "error", "failed", "unconverged", "periods"),
     *("seed", "bound", "policies", "measures", "version"),
 }
+TAKEN_IN_CURVES = {"round", "period"}
 
 
 class OwnMeasure(NamedTuple):
@@ -21,12 +30,34 @@ class OwnMeasure(NamedTuple):
     name: str
     label: str
     function: Callable[..., Any]
+    curve: bool = False  # it is a function of a placement, and so has a value in every round
+
+    def of_placement(self, policy: str, world: World, placement: Placement) -> float | None:
+        return self.value(policy, world, by_id(world, placement))
+
+    def value(self, policy: str, *arguments: Any) -> float | None:
+        """Call the function, and refuse by name whatever is neither a finite number nor missing."""
+        import pandas as pd
+
+        culprit = f"the measure {self.name!r}, for the policy {policy!r},"
+        try:
+            value = exit_as_error(self.function)(*arguments)
+        except MemoryError:
+            raise
+        except Exception as error:
+            raise InputError(f"{culprit} failed: {describe_failure(error)}") from error
+        if pd.api.types.is_scalar(value) and pd.isna(value):
+            return None
+        if not isinstance(value, Real | np.bool_) or math.isinf(value):
+            given = value if isinstance(value, Real) else f"a {type(value).__name__}"
+            raise InputError(f"{culprit} returned {given}, not a finite number or None")
+        return float(value)
 
 
 OWN_MEASURES: dict[str, OwnMeasure] = {}
 
 
-def measure(name: str, label: str | None = None) -> Callable[[Function], Function]:
+def measure(name: str, label: str | None = None, *, curve: bool = False) -> Callable[[Function], Function]:
     """Register a function as a further column of runs, sweeps and reports.
 
     Parameters
@@ -35,6 +66,9 @@ def measure(name: str, label: str | None = None) -> Callable[[Function], Functio
         The column's name, of letters, digits and "_".
     label
         What tables and figures call it. Unless given, its name in words.
+    curve
+        Make it a measure of a placement: a function of `(world, placement)`, the last a dict of each station's files
+        by id. Its value is that of the final placement, and with `curves=True` it is also a column of the curves.
 
     Returns
     -------
@@ -52,13 +86,14 @@ def measure(name: str, label: str | None = None) -> Callable[[Function], Functio
     """
     if not isinstance(name, str) or not re.fullmatch(r"[^\W\d_]\w*", name):
         raise InputError('a measure needs a name of letters, digits and "_": write @cellcache.measure("name")')
-    if name in {*TAKEN, *Result.__dataclass_fields__} or name.startswith(tuple(BY_KIND.values())):
+    taken = {*TAKEN, *Result.__dataclass_fields__, *(TAKEN_IN_CURVES if curve else ())}
+    if name in taken or name.startswith(tuple(BY_KIND.values())):
         raise InputError(f"{name!r} is taken by a built-in column: choose another name for the measure")
     if name.endswith(("_low", "_high", "_doubt")):
         raise InputError(f"a measure cannot be called {name!r}: that ending marks the interval of another")
 
     def register(function: Function) -> Function:
-        OWN_MEASURES[name] = OwnMeasure(name, str(label or name.replace("_", " ")), function)
+        OWN_MEASURES[name] = OwnMeasure(name, str(label or name.replace("_", " ")), function, bool(curve))
         return function
 
     return register

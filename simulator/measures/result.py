@@ -134,6 +134,16 @@ class Result:
     rounds: int = of_negotiation(ROUNDS, "All rounds.", *EVERYWHERE, default=0)
     discovery_rounds: int = of_negotiation(ROUNDS, "Those until the last agent had finished discovery.", default=0)
     negotiation_rounds: int = of_negotiation(ROUNDS, "The rest.", default=0)
+    rounds_to_95: int | None = measure(
+        ROUNDS,
+        "With `curves = true`: the first kept round in which the expected hit ratio is at least 95% of its last value. "
+        "Empty if that is 0. Under `[time]`, of `time.curve_period`.",
+        "run",
+        "sweep",
+        group="negotiation",
+        label="rounds to 95%",
+        default=None,
+    )
 
     settled_round: int = of_detection(
         ROUNDS, "The round in which the placement last changed.", "run", default=0, over_periods="greatest"
@@ -259,6 +269,9 @@ OF_A_PERIOD = (
     "messages",
     "converged",
 )
+
+# The curves that follow from what the stations hold.
+OF_HOLDINGS = ("expected_hit_ratio", "blocking_pairs", "nash_deviations")
 
 
 def unit_of(measure: str | Unit) -> Unit:

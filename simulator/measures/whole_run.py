@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any
 from ...errors import InputError, unknown
 from .formatting import counted
 from .outcomes import Outcomes
-from .result import MEASURES, Result, headline
+from .result import MEASURES, OF_HOLDINGS, Result, headline
 
 if TYPE_CHECKING:
     import pandas as pd
+
+CURVE_COLUMNS = ("policy", "period", "round", *OF_HOLDINGS, "messages", "lost_messages")
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,10 +25,12 @@ class Run:
     period_rows: list[dict[str, Any]] = field(default_factory=list)
     # No field, so that `asdict` and `==` go on seeing plain data only.
     by_policy: InitVar[dict[str, Outcomes] | None] = None
+    by_round: InitVar[list[dict[str, Any]] | None] = None
 
-    def __post_init__(self, by_policy: dict[str, Outcomes] | None) -> None:
+    def __post_init__(self, by_policy: dict[str, Outcomes] | None, by_round: list[dict[str, Any]] | None) -> None:
         self._outcomes: dict[str, Outcomes]
-        vars(self)["_outcomes"] = by_policy or {}
+        self.curve_rows: list[dict[str, Any]]
+        vars(self).update(_outcomes=by_policy or {}, curve_rows=by_round or [])
 
     def __getitem__(self, policy: str) -> Result:
         return {result.policy: result for result in self.results}[policy]
@@ -54,6 +58,8 @@ class Run:
         """What `cellcache run --json` prints."""
         content = asdict(self)
         content["periods"] = content.pop("period_rows")
+        if self.curve_rows:
+            content["curves"] = [dict(row) for row in self.curve_rows]
         return content
 
     @property
@@ -62,6 +68,18 @@ class Run:
         import pandas as pd
 
         return pd.DataFrame(self.period_rows)
+
+    @property
+    def curves(self) -> "pd.DataFrame":
+        """A row for each policy and kept round. A measure that does not apply to a policy is NaN there."""
+        import pandas as pd
+
+        if not self.curve_rows:
+            raise InputError("this run kept no curves: run it with curves=True")
+        names = {name for row in self.curve_rows for name in row}
+        order = [name for name in (*CURVE_COLUMNS, *self.results[0].own_measures) if name in names]
+        frame = pd.DataFrame(self.curve_rows, columns=pd.Index(order))
+        return frame.astype({name: float for name in order if name not in CURVE_COLUMNS})
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each policy, without the placements."""

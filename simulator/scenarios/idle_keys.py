@@ -48,6 +48,7 @@ def warn_of_idle_keys(settings: Settings, origins: Mapping[str, str]) -> None:
             "every user asks once",
         ),
         (("faults.bursts.length_rounds",), not settings.faults.bursts.loss, "faults.bursts.loss is 0"),
+        (("time.curve_period",), not settings.curves, "curves is false"),
         (("area.",), settings.stations.file or settings.users.file, "positions come from a file"),
     ]
     rules += _overridden(settings)

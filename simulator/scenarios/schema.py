@@ -41,9 +41,18 @@ class Settings(WorldSettings):
     """`auto` takes the Lagrangian bound where the linear programme would be too large."""
     per_station: bool = False
     """Add the number, popularity and size of each station's files."""
+    curves: bool = False
+    """Keep the measures of a negotiation round by round, and add `rounds_to_95`."""
     faults: Faults = Field(default_factory=Faults)
     protocol: ProtocolSettings = Field(default_factory=ProtocolSettings)
     delivery: DeliverySettings = Field(default_factory=DeliverySettings)
+
+    @property
+    def curve_period(self) -> int | None:
+        """The number of the period that has curves, if any has."""
+        if not self.curves:
+            return None
+        return self.time.curve_period if self.time else 0
 
     @field_validator("version")
     @classmethod

@@ -55,6 +55,8 @@ class TimeSettings(Section):
     """How long generated requests have been coming when measuring starts: four times `demand.window_s` unless given."""
     keep_periods: bool = False
     """Have a sweep store each period's row, beside the totals."""
+    curve_period: int = Field(default=0, ge=0)
+    """With `curves = true`, the period whose negotiation the curves are of, counted from 0."""
 
     @property
     def deadline_rounds(self) -> int:
