@@ -12,6 +12,7 @@ from ..world.world import World
 from .measures.own import OwnMeasure
 from .measures.result import OF_HOLDINGS, Measures
 from .negotiation.outcome_checker import OutcomeChecker
+from .own_measuring import by_id, own_value
 from .period import Period
 
 REACHED_SHARE = 0.95
@@ -55,9 +56,9 @@ class Curves(NamedTuple):
 
     def with_own(self, measures: Sequence[OwnMeasure], world: World, policy: str) -> "Curves":
         """With a column for each of these measures of the user's. Where one gives None, it has NaN."""
-        own = {}
+        own, distinct = {}, dict.fromkeys(self.placements)
         for measure in measures:
-            values = {one: measure.of_placement(policy, world, one) for one in dict.fromkeys(self.placements)}
+            values = {one: own_value(measure, policy, world, by_id(world, one)) for one in distinct}
             own[measure.name] = np.array([values[one] for one in self.placements], dtype=float)
         return self._replace(columns=self.columns | own)
 
@@ -70,7 +71,7 @@ def rounds_to_95(columns: dict[str, np.ndarray]) -> int | None:
     return int(columns["round"][np.argmax(ratios >= np.round(REACHED_SHARE * ratios[-1], 12))])
 
 
-def rows_of(columns: dict[str, np.ndarray]) -> list[Measures]:
+def curve_rows(columns: dict[str, np.ndarray]) -> list[Measures]:
     """A row of plain numbers for each kept round, with None for NaN."""
     lists = (np.where(np.isnan(values), None, values).tolist() for values in columns.values())  # pyright: ignore
     return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]

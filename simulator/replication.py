@@ -14,12 +14,12 @@ from ..world.inputs import Inputs
 from ..world.placement import Placement
 from ..world.streams import Streams
 from ..world.world import World, build_world, sizes_of
-from .curves import rows_of
+from .curves import curve_rows
 from .measures.line_counts import distinct_warnings
-from .measures.placement import by_id
 from .measures.result import Result
 from .measures.whole_run import Run
 from .negotiation.engines import check_transport, choose_engine
+from .own_measuring import by_id, own_value
 from .policy_run import PolicyResult, PolicyRun
 from .scenarios.schema import Scenario
 from .timeline import Timeline
@@ -73,13 +73,12 @@ class Replication:
             inputs["people"] = {"counts": world.people.counts}
         periods = [row for rows in zip(*(one.periods for one in ended), strict=True) for row in rows]
         outcomes = {result.policy: one.outcomes for result, one in zip(results, ended, strict=True)}
-        curves = {result.policy: one.curves for result, one in zip(results, ended, strict=True) if one.curves}
-        rows = [
-            {"policy": policy, "period": self.settings.curve_period} | row
-            for policy, columns in curves.items()
-            for row in rows_of(columns)
+        by_round = [
+            {"policy": result.policy, "period": self.settings.curve_period} | row
+            for result, one in zip(results, ended, strict=True)
+            for row in curve_rows(one.curves or {})
         ]
-        return Run(sizes_of(world), results, inputs, periods, outcomes, rows)
+        return Run(sizes_of(world), results, inputs, periods, outcomes, by_round)
 
     def by_id(self, placement: Placement) -> dict[str, list[str]]:
         return by_id(self.world, placement)
@@ -92,12 +91,10 @@ class Replication:
         if not measures:
             return result
         world, outcomes = self._world_for_measures, ended.outcomes.to_frame(result.policy)
-        own = {
-            one.name: one.of_placement(result.policy, world, ended.placement)
-            if one.curve
-            else one.value(result.policy, world, deepcopy(result), outcomes.copy())
-            for one in measures
-        }
+        own = {}
+        for one in measures:
+            given = [self.by_id(ended.placement)] if one.curve else [deepcopy(result), outcomes.copy()]
+            own[one.name] = own_value(one, result.policy, world, *given)
         return replace(result, own_measures=own)
 
     @cached_property

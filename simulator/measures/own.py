@@ -1,19 +1,11 @@
 """Users' own measures, by name."""
 
-import math
 import re
 from collections.abc import Callable
-from numbers import Real
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from ...errors import InputError, exit_as_error
+from ...errors import InputError
 from ...policies.registry import Function
-from ...world.placement import Placement
-from ...world.world import World
-from ..scenarios.plugins import describe_failure
-from .placement import by_id
 from .result import BY_KIND, Result
 
 # Other columns of a sweep's tables, and the keys that can be an axis without a dot in their name.
@@ -31,27 +23,6 @@ class OwnMeasure(NamedTuple):
     label: str
     function: Callable[..., Any]
     curve: bool = False  # it is a function of a placement, and so has a value in every round
-
-    def of_placement(self, policy: str, world: World, placement: Placement) -> float | None:
-        return self.value(policy, world, by_id(world, placement))
-
-    def value(self, policy: str, *arguments: Any) -> float | None:
-        """Call the function, and refuse by name whatever is neither a finite number nor missing."""
-        import pandas as pd
-
-        culprit = f"the measure {self.name!r}, for the policy {policy!r},"
-        try:
-            value = exit_as_error(self.function)(*arguments)
-        except MemoryError:
-            raise
-        except Exception as error:
-            raise InputError(f"{culprit} failed: {describe_failure(error)}") from error
-        if pd.api.types.is_scalar(value) and pd.isna(value):
-            return None
-        if not isinstance(value, Real | np.bool_) or math.isinf(value):
-            given = value if isinstance(value, Real) else f"a {type(value).__name__}"
-            raise InputError(f"{culprit} returned {given}, not a finite number or None")
-        return float(value)
 
 
 OWN_MEASURES: dict[str, OwnMeasure] = {}

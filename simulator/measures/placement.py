@@ -1,10 +1,8 @@
 """The measures of what a placement is worth."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 from ...delivery.routing import expected_hit_ratio
-from ...readers.ids import ids_at
 from ...world.placement import Placement
 from ...world.world import World
 from .result import Measures
@@ -19,12 +17,6 @@ class RatedPlacement(NamedTuple):
     @classmethod
     def of(cls, world: World, placement: Placement) -> "RatedPlacement":
         return cls(placement, expected_hit_ratio(world, placement))
-
-
-def by_id(world: World, placement: Placement) -> dict[str, list[str]]:
-    """The files of each station, under the world's ids."""
-    files, ends = ids_at(world.library.names, placement.files), pairwise(placement.starts.tolist())
-    return {station: files[first:end] for station, (first, end) in zip(world.stations.ids, ends, strict=True)}
 
 
 def placement_measures(world: World, held: RatedPlacement, fault_free: RatedPlacement | None = None) -> Measures:
