@@ -101,15 +101,12 @@ def _held_by_round(wire: Wire, market: Market, log: Ints, stations_propose: bool
         return []
     first, last = (PROPOSED, CLOSED) if stations_propose else (HELD, REJECTED)
     ever = np.flatnonzero(log[first])
-    proposer, receiver = (
-        np.searchsorted(market.proposers.starts, ever, side="right") - 1,
-        market.proposers.choices[ever],
-    )
-    pairs, stations = (
-        ((proposer, receiver), market.proposers) if stations_propose else ((receiver, proposer), market.receivers)
-    )
-    dropped = np.where(log[last, ever], log[last, ever], NEVER)
-    return held_between(*pairs, log[first, ever], dropped, len(stations.quota), wire.end)
+    proposer = np.searchsorted(market.proposers.starts, ever, side="right") - 1
+    receiver = market.proposers.choices[ever]
+    rounds = log[first, ever], np.where(log[last, ever], log[last, ever], NEVER)
+    if stations_propose:
+        return held_between(proposer, receiver, *rounds, len(market.proposers.quota), wire.end)
+    return held_between(receiver, proposer, *rounds, len(market.receivers.quota), wire.end)
 
 
 def _settle(

@@ -6,7 +6,7 @@ from terminals import screen
 
 import cellcache
 from cellcache.cli.options import measures_to_show
-from cellcache.cli.run_tables import SHOWABLE, print_run
+from cellcache.cli.run_tables import SHOWABLE, print_curves, print_run
 from cellcache.simulator.scenarios.presets import PRESETS
 
 LOSS = {"faults.loss": 0.3}
@@ -89,3 +89,15 @@ def test_gossip_is_called_bad_only_if_it_loses_hits(loss, bad, capsys):
     print_run(run)
     assert run["gossip"].distance_from_fault_free > 0
     assert ("below that without faults" in capsys.readouterr().out) == bad
+
+
+def test_curves_are_a_table_for_each_policy_that_negotiates(capsys):
+    cellcache.measure("copies", curve=True)(lambda world, placement: sum(map(len, placement.values())))
+    run = cellcache.run("helpers", curves=True)
+    print_curves(run)
+    text, result = capsys.readouterr().out, run["helper-matching"]
+    rows = [line.split() for line in text.splitlines() if re.match(r" *\d", line)]
+    assert [int(row[0]) for row in rows] == list(range(result.rounds + 1))
+    assert rows[-1][1:5] == [f"{result.expected_hit_ratio:.4f}", "0", f"{result.messages:,}", "0"]
+    assert float(rows[-1][5]) == 110  # 11 files in each of 10 helpers
+    assert "random does not negotiate" in text
