@@ -15,6 +15,7 @@ BENCHMARKS = (
     "two_workers",
     "worlds",
     "clock",
+    "curves",
     "learning",
     "replay_page",
     "million",
