@@ -60,7 +60,7 @@ class Labels:
 
     def _series(self, series: Series) -> Series:
         x = [self.value(value) if isinstance(value, str) else value for value in series.x]
-        return replace(series, label=", ".join(map(self.value, series.label.split(", "))), x=x)
+        return replace(series, label=", ".join(map(self.value, series.label.split(", "))), x=x, traits=())
 
 
 def texts_of(figures: Iterable[Chart | TableFigure]) -> set[str]:

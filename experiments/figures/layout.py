@@ -1,7 +1,6 @@
 """Lays out a chart or a table as a whole figure: panels, title, notes and legend."""
 
-import textwrap
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,26 +8,25 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from ...drawing.canvas import Size, add_axes, axes_to_draw_on, drawable, embedding_truetype
-from ...drawing.legends import legend_below
+from ...drawing.legends import legend_below, legend_inside
+from ...drawing.wrapping import wrapped
 from ...simulator.safe_writing import replacing
 from .charts import Chart, Panel, TableFigure
-from .panels import MAX_MARKERS, coinciding, curve_looks, curves_of, draw_panel
+from .looks import curve_looks
+from .notes import PLUS_MINUS, chart_notes, skew_note
+from .panels import draw_panel
 
 PANEL_IN = 3.5, 2.8
 SINGLE_PANEL_IN = 5.6  # the width of a single panel
 MIN_PANEL_IN = 1.7
 HANDLE_EMS = 3.2  # long enough to show the dashes beside the marker
-INTERVALS = {
-    "lines": "Bars are 95% intervals.",
-    "bands": "Bands are 95% intervals.",
-    "bars": "Whiskers are 95% intervals.",
-    "heat": "± is the half-width of the 95% interval.",
-}
-COINCIDING_NOTE = "Markers inside one another: those curves coincide."
-SKEW_NOTE = "† Too skewed for this many replications: the interval may be far too narrow."
+SWATCH_EMS = 1.4  # for a legend without lines
+USUAL_TEXT_IN = 0.4  # what a title, ticks and a label of one line each add to the height of axes
+NOTE_COLOUR = "#555555"
 
 
 def save_figure(content: Chart | TableFigure, stem: Path, size: Size, titled: bool, mark: str) -> Path:
@@ -45,14 +43,25 @@ def save_figure(content: Chart | TableFigure, stem: Path, size: Size, titled: bo
 
 
 def plot_panel(panel: Panel, ax: Axes | None, size: Size) -> Axes:
-    """Draw one panel on the user's axes, beside the curves that are there, or else on a new figure."""
+    """Draw one panel on the user's axes, beside the curves that are there, or else on a new figure.
+
+    A new figure has a note at its foot if some intervals are in doubt.
+    """
     width = size.width_in or SINGLE_PANEL_IN
     with axes_to_draw_on(ax, size, (width, _panel_height(panel, width))) as axes:
-        draw_panel(axes, panel, [panel], curve_looks([panel], axes))
-        if panel.kind == "lines" and ax is None:
-            legend_below(axes, curves_of([axes]), HANDLE_EMS, grow=True)
-        elif panel.kind == "lines":
-            axes.legend(handlelength=HANDLE_EMS)
+        looks, figure = curve_looks([panel], axes), axes.figure.figure
+        draw_panel(axes, panel, [panel], looks.styles)
+        if ax is not None:
+            if panel.has_curves:
+                legend_inside(axes, looks.legend, _handle_ems([panel]))
+            return axes
+        figure.set_figheight(figure.get_figheight() + _extra_height_in(axes, panel))
+        if panel.has_curves:
+            legend_below(axes, looks.legend, _handle_ems([panel]), grow=True)
+        if note := skew_note([panel]):
+            font = FontProperties(size=size.font_pt - 1)
+            text = figure.supxlabel(wrapped(note, width - 0.2, font), size=size.font_pt - 1, color=NOTE_COLOUR)
+            figure.set_figheight(figure.get_figheight() + text.get_window_extent().height / figure.dpi + 0.08)
     return axes
 
 
@@ -65,22 +74,36 @@ def chart_figure(chart: Chart, size: Size, titled: bool) -> Figure:
     rows = -(-len(panels) // columns)
     layout = ConstrainedLayoutEngine()
     figure = Figure((width, rows * _panel_height(panels[0], width / columns)), layout=layout)
-    looks, axes_by_label, drawn = curve_looks(panels), {}, []
-    letters = int((width / columns - 0.5) * 72 / size.font_pt / 0.55)  # in a line above a panel
+    looks, axes_by_label, extra_in = curve_looks(panels), {}, 0.0
     for place, panel in enumerate(panels):
-        shared = axes_by_label.get(panel.y_label) if panel.kind == "lines" else None
-        drawn.append(axes := add_axes(figure, size, rows, columns, place + 1, sharey=shared))
+        shared = axes_by_label.get(panel.y_label) if panel.has_curves else None
+        axes = add_axes(figure, size, rows, columns, place + 1, sharey=shared)
         axes_by_label.setdefault(panel.y_label, axes)
-        draw_panel(axes, replace(panel, title=textwrap.fill(panel.title, letters)), panels, looks)
+        draw_panel(axes, panel, panels, looks.styles)
+        extra_in = max(extra_in, _extra_height_in(axes, panel))
         if has_bars and place % columns:
             axes.set_yticks([])
-    if curves := curves_of(drawn):
-        legend_below(figure, curves, HANDLE_EMS, grow=True)
+    figure.set_figheight(figure.get_figheight() + rows * extra_in)
+    if panels[0].has_curves:
+        legend_below(figure, looks.legend, _handle_ems(panels), grow=True)
     if titled:
-        layout.set(rect=(0, 0, 1, _add_heading(figure, chart.title, _notes(chart), size)))
+        layout.set(rect=(0, 0, 1, _add_heading(figure, chart.title, chart_notes(chart), size)))
     layout.execute(figure)
     figure.set_layout_engine(None)  # once is enough for both files
     return figure
+
+
+def _handle_ems(panels: Sequence[Panel]) -> float:
+    return HANDLE_EMS if any(panel.joined for panel in panels) else SWATCH_EMS
+
+
+def _extra_height_in(axes: Axes, panel: Panel) -> float:
+    """By how much a panel must grow for its texts that are wrapped or slanted."""
+    texts = [axes.title, axes.xaxis.label, *([] if panel.numeric and panel.has_curves else axes.get_xticklabels())]
+    title, label, *ticks = (text.get_window_extent().height / axes.figure.dpi for text in texts)
+    names = [] if panel.has_curves else [text.get_text() for text in axes.get_yticklabels()]
+    breaks = max((name.count("\n") for name in names), default=0) * len(names) * (panel.kind == "bars")
+    return max(title + label + max(ticks, default=0.1) - USUAL_TEXT_IN, 0) + 0.13 * breaks
 
 
 def _min_width(panel: Panel, size: Size) -> float:
@@ -95,32 +118,16 @@ def _panel_height(panel: Panel, width_in: float) -> float:
     return float(np.clip(0.68 * width_in + 0.2, 1.8, PANEL_IN[1] + 0.3))
 
 
-def _notes(chart: Chart) -> list[str]:
-    series = [one for panel in chart.panels for one in panel.series]
-    notes = []
-    if any(np.nan_to_num(one.half_width).any() for one in series):
-        kind = chart.panels[0].kind
-        banded = kind == "lines" and any(len(one.x) > MAX_MARKERS for one in series)
-        notes.append(f"{INTERVALS['bands' if banded else kind]} {chart.caution}".strip())
-    elif chart.caution:
-        notes.append(chart.caution)
-    if any(one.marked for one in series):
-        notes.append(SKEW_NOTE)
-    if any(map(coinciding, chart.panels)):
-        notes.append(COINCIDING_NOTE)
-    return notes
-
-
 def _add_heading(figure: Figure, title: str, notes: list[str], size: Size) -> float:
     """Make the figure higher by a title and notes. Returns the share of its height that is below them."""
     width, below = figure.get_size_inches()
     parts: list[tuple[str, float, Any]] = [(title, size.font_pt + 1.5, {"weight": "bold"})]
-    parts += [(note, size.font_pt - 1, {"color": "#555555"}) for note in notes]
+    parts += [(note, size.font_pt - 1, {"color": NOTE_COLOUR}) for note in notes]
     top = below
     for text, font_pt, style in reversed(parts):
-        letters = int((width - 0.2) * 72 / font_pt / (0.66 if "weight" in style else 0.54))
-        for line in reversed(textwrap.wrap(text, letters)):
-            figure.text(0.1, top + 0.05, drawable(line), size=font_pt, transform=figure.dpi_scale_trans, **style)
+        font = FontProperties(size=font_pt, weight=style.get("weight"))
+        for line in reversed(wrapped(text, width - 0.2, font).splitlines()):
+            figure.text(0.1, top + 0.05, line, size=font_pt, transform=figure.dpi_scale_trans, **style)
             top += 1.4 * font_pt / 72
     figure.set_figheight(top + 0.08)
     return below / figure.get_figheight()
@@ -141,5 +148,5 @@ def _table_figure(table: TableFigure, titled: bool) -> Figure:
                 x / width, 1 - (top + 0.208 * row) / height, drawable(text), ha=side, weight="normal" if row else "bold"
             )
     if any("±" in text for row in rows for text in row):
-        figure.text(0.12 / width, 0.08 / height, INTERVALS["heat"], color="#555555", size=8)
+        figure.text(0.12 / width, 0.08 / height, PLUS_MINUS, color=NOTE_COLOUR, size=8)
     return figure

@@ -11,12 +11,15 @@ import pandas as pd
 from ...errors import InputError, unknown
 from ...simulator.measures.formatting import axis_value, time_unit
 from ...simulator.measures.result import shown_in
-from ..figures.charts import Chart, Panel, Series
+from ..figures.charts import Chart, Panel, Series, Trait, in_order, label_of
 from ..figures.labels import Labels
 from .doubts import FEW, MIN_COUNT, SKEWED
 from .formatting import failure_warning, in_readable_units, measures_with_doubt, own_measures
 
 MAX_PANELS = 12
+MAX_CURVES, MAX_COLOURS, MAX_DASHES = 12, 6, 4  # beyond which a report gives an axis panels instead
+ROUND = "round"
+MAX_LINEAR_ROUNDS = 200
 FEW_NOTE = "So few replications can hide a long tail."
 OVER_TIME = ("hit_ratio", "backhaul_mbit", "refill_mbit")
 
@@ -29,8 +32,10 @@ def charted_measures(summary: pd.DataFrame, chosen: Sequence[str] = ()) -> list[
             raise InputError(unknown("measure", str(name), known))
         if not summary[name].notna().to_numpy().any():
             raise InputError(f"there is no value of {name} to draw: it does not apply to these runs, or they failed")
+    if chosen:
+        return list(dict.fromkeys(chosen))
     default = [name for name in shown_in("figure") if bool(summary[name].fillna(0).any()) or name == "hit_ratio"]
-    return list(dict.fromkeys(chosen)) or [*default, *own_measures(summary)]
+    return [*default, *own_measures(summary)]
 
 
 def sweep_labels(summary: pd.DataFrame, axes: Sequence[str], own: Mapping[str, str] | None) -> Labels:
@@ -45,25 +50,27 @@ def sweep_charts(
 ) -> Iterator[Chart]:
     """The charts of each measure in a sweep's summary.
 
-    Curves run along the numeric axis with the most values. The other axes make the panels.
+    Curves run along the numeric axis with the most values. The other axes take colour and dashes, or make panels.
+    Points that make no curves, such as a random sample, are scattered against each axis.
     """
     summary, default = in_readable_units(summary)
     named, axes = (labels or Labels({})).with_default(default), _varied(summary, axes)
     for measure in charted_measures(summary, measures):
-        rows, title, name = summary[summary[measure].notna()], named(measure), measure.replace("_", "-")
-        title = title[:1].upper() + title[1:]
+        rows, title, name = summary[summary[measure].notna()], _capitalized(named(measure)), measure.replace("_", "-")
         if rows.empty:
             continue
         caution = _caution(summary, few=bool(measures_with_doubt(summary, [measure], FEW)))
         if not axes:
             yield Chart(name, title, [_bars(rows, measure, named)], caution=caution)
             continue
-        curves = [_curves(heading, part, axes[0], measure, named) for heading, part in _groups(rows, axes[1:], named)]
-        yield _limited(name, title, curves, caution)
-        if len(axes) > 1:
+        if _scattered(rows, axes[0], axes[1:]):
+            yield _limited(name, title, [_scatter(rows, axis, measure, named) for axis in axes], caution)
+            continue
+        yield _limited(name, title, _panels(rows, axes[0], axes[1:], measure, named), caution)
+        if len(axes) > 1 and _fills_a_map(rows, axes[:2]):
             maps = [
-                _heat(heading, part, rows, axes[0], axes[1], measure, named)
-                for heading, part in _groups(rows, ["policy", *axes[2:]], named)
+                _heat(label_of(traits), part, rows, axes[0], axes[1], measure, named)
+                for traits, part in _groups(rows, ["policy", *axes[2:]], named)
             ]
             yield _limited(f"{name}-map", f"{title}, over two axes", maps, caution)
 
@@ -76,7 +83,10 @@ def sweep_panel(
     where: Mapping[str, Any],
     labels: Labels,
 ) -> Panel:
-    """One measure in a single panel, with a curve for each policy and each point of the other axes."""
+    """One measure in a single panel, with a curve for each policy and each point of the other axes.
+
+    Along `round`, the curves are bands.
+    """
     summary, default = in_readable_units(summary)
     rows = _only(summary, [*axes, "policy"], where)
     charted_measures(rows, [measure])
@@ -86,22 +96,42 @@ def sweep_panel(
     along = along or next(iter(others), None)
     if along is None:
         return _bars(rows, measure, named)
-    return _curves("", rows, along, measure, named, [axis for axis in others if axis != along])
+    others = [axis for axis in others if axis != along]
+    if _scattered(rows, along, others):
+        return _scatter(rows, along, measure, named)
+    return _curves("", rows, along, measure, named, others)
+
+
+def curve_charts(
+    frame: pd.DataFrame, axes: Sequence[str], measures: Sequence[str], labels: Labels, note: str = ""
+) -> Iterator[Chart]:
+    """A chart against the round for each of these measures that has values. `note` stands below each title.
+
+    The frame is like a sweep's summary, with a row for each `round` too.
+    """
+    frame, default = in_readable_units(frame)
+    named = labels.with_default(default)
+    for measure in (name for name in measures if name in frame and frame[name].notna().to_numpy().any()):
+        rows = frame[frame[measure].notna()]
+        panels = _panels(rows, ROUND, _varied(rows, [axis for axis in axes if axis != ROUND]), measure, named)
+        caution = " ".join(filter(None, (note, _caution(frame, bool(measures_with_doubt(frame, [measure], FEW))))))
+        title = f"{_capitalized(named(measure))}, against the round"
+        yield _limited(f"{measure.replace('_', '-')}-by-round", title, panels, caution)
 
 
 def period_charts(
     means: pd.DataFrame, summary: pd.DataFrame, axes: Sequence[str], measures: Sequence[str], labels: Labels
 ) -> Iterator[Chart]:
-    """A chart of each measure over time, with a panel for each point."""
+    """A chart of each measure over time, in the units of the `summary`."""
     if means.empty:
         return
-    (means, default), few = in_readable_units(means), bool(means["replications"].to_numpy().min() <= MIN_COUNT)
+    (means, default), few = in_readable_units(means, summary), bool(means["replications"].to_numpy().min() <= MIN_COUNT)
     named, (name, size_s) = labels.with_default(default), time_unit(means["start_s"].to_numpy().max())
     means = means.assign(start=means["start_s"] / size_s, **{f"{measure}_doubt": "" for measure in OVER_TIME})
     for measure in (one for one in measures or OVER_TIME if one in OVER_TIME):
         panels = [
-            replace(_curves(heading, part, "start", measure, named), x_label=f"start of the period ({name})")
-            for heading, part in _groups(means, [axis for axis in axes if axis != "policies"], named)
+            replace(panel, x_label=f"start of the period ({name})")
+            for panel in _panels(means, "start", _varied(means, axes), measure, named)
         ]
         yield _limited(
             f"{measure.replace('_', '-')}-over-time", f"Over time: {named(measure)}", panels, _caution(summary, few)
@@ -110,13 +140,13 @@ def period_charts(
 
 def _caution(summary: pd.DataFrame, few: bool) -> str:
     """The note under a chart's title on why its intervals may mislead."""
-    failures = failure_warning(summary)
+    failures = failure_warning(summary) if "failed" in summary else None
     return " ".join([FEW_NOTE] * few + [f"{failures}."] * bool(failures))
 
 
 def _varied(rows: Any, axes: Sequence[str]) -> list[str]:
     """The axes that have more than one value in these rows. The best one to draw along comes first."""
-    axes = [axis for axis in axes if axis != "policies" and len(set(rows[axis])) > 1]
+    axes = [axis for axis in axes if axis != "policies" and rows[axis].nunique(dropna=False) > 1]
     return sorted(axes, key=lambda axis: (rows[axis].dtype.kind in "if", rows[axis].nunique()), reverse=True)
 
 
@@ -134,49 +164,97 @@ def _only(rows: Any, keys: Sequence[str], where: Mapping[str, Any]) -> Any:
     return rows
 
 
-def _groups(rows: Any, keys: Sequence[str], named: Labels, bare: bool = False) -> Iterator[tuple[str, Any]]:
-    for values, part in rows.groupby(list(keys), sort=False) if keys else [((), rows)]:
-        words = (
-            named.value(value) if bare or key == "policy" else f"{named(key)} = {named.value(value)}"
-            for key, value in zip(keys, values, strict=True)
-        )
-        yield ", ".join(words), part
+def _scattered(rows: Any, along: str, others: Sequence[str]) -> bool:
+    """Whether the points make no curve along an axis, because no two of them differ in that axis alone."""
+    if not others or along == ROUND or rows[along].nunique() < 2:
+        return False
+    return _count_points(rows, others) == _count_points(rows, [along, *others])
+
+
+def _fills_a_map(rows: Any, axes: Sequence[str]) -> bool:
+    """Whether at least half of the cells over two axes have a point."""
+    return 2 * _count_points(rows, axes) >= _count_points(rows, axes[:1]) * _count_points(rows, axes[1:])
+
+
+def _count_points(rows: Any, keys: Sequence[str]) -> int:
+    return len(rows.drop_duplicates(list(keys)))
+
+
+def _sorted(rows: Any, keys: Sequence[str]) -> Any:
+    """The rows in the order of these keys' values. Policies keep the order that they were given in."""
+
+    def places(column: Any) -> Any:
+        values = column.dropna().unique().tolist()
+        order = values if column.name == "policy" else in_order(values)
+        return column.map({value: place for place, value in enumerate(order)})
+
+    return rows.sort_values(list(keys), key=places, kind="stable")
+
+
+def _groups(rows: Any, keys: Sequence[str], named: Labels) -> Iterator[tuple[list[Trait], Any]]:
+    """The rows that have the same values of these keys, with those as traits."""
+    for values, part in _sorted(rows, keys).groupby(list(keys), sort=False, dropna=False) if keys else [((), rows)]:
+        texts = (named.value(value.item() if isinstance(value, np.generic) else value) for value in values)
+        yield [("" if key == "policy" else named(key), text) for key, text in zip(keys, texts, strict=True)], part
+
+
+def _panels(rows: Any, along: str, others: Sequence[str], measure: str, named: Labels) -> list[Panel]:
+    """The panels of curves along an axis.
+
+    The policy takes the colour if there are several. Other axes take the colour and the dashes that are left, while the
+    curves stay few. The rest make the panels.
+    """
+    limits, within = [MAX_DASHES] if rows["policy"].nunique() > 1 else [MAX_COLOURS, MAX_DASHES], []
+    for axis in others:
+        few = _count_points(rows, ["policy", *within, axis]) <= MAX_CURVES
+        if few and len(within) < len(limits) and _count_points(rows, [axis]) <= limits[len(within)]:
+            within.append(axis)
+    parts = _groups(rows, [axis for axis in others if axis not in within], named)
+    return [_curves(label_of(traits), part, along, measure, named, within) for traits, part in parts]
 
 
 def _curves(title: str, rows: Any, along: str, measure: str, named: Labels, others: Sequence[str] = ()) -> Panel:
     series = [
-        _series(name, own, along, measure, named, own["policy"].iloc[0])
-        for _, part in _groups(rows, ["policy"], named)
-        for name, own in _groups(part, ["policy", *others], named)
+        _series(traits, own, along, measure, named, own["policy"].iloc[0])
+        for traits, own in _groups(rows, ["policy", *others], named)
     ]
     if len({one.label for one in series}) < len(series):
         raise InputError(f"two curves would have the same label, among: {'; '.join(one.label for one in series)}")
+    if along == ROUND:
+        log_x = bool(rows[ROUND].max() > MAX_LINEAR_ROUNDS)
+        return Panel(title, named(along), named(measure), series, "bands", log_x=log_x)
     return Panel(title, named(along), named(measure), series)
+
+
+def _scatter(rows: Any, along: str, measure: str, named: Labels) -> Panel:
+    return replace(_curves("", rows[rows[along].notna()], along, measure, named), kind="scatter")
 
 
 def _bars(rows: Any, measure: str, named: Labels) -> Panel:
     return replace(_curves("", rows, "policy", measure, named), x_label=named(measure), y_label="", kind="bars")
 
 
-def _series(name: str, rows: Any, along: str, measure: str, named: Labels, policy: str | None = None) -> Series:
-    rows = rows.sort_values(along) if rows[along].dtype.kind in "if" else rows
+def _series(
+    traits: Sequence[Trait], rows: Any, along: str, measure: str, named: Labels, policy: str | None = None
+) -> Series:
+    rows = _sorted(rows, [along])
     mean, low, high = (rows[measure + end].to_numpy(dtype=float) for end in ("", "_low", "_high"))
     half_width, skewed = np.maximum(high - mean, mean - low), (rows[f"{measure}_doubt"] == SKEWED).tolist()
     x = [named.value(value) if isinstance(value, str) else value for value in rows[along].tolist()]
-    return Series(name, x, mean, half_width, policy, bounds=(low, high), skewed=skewed)
+    return Series(label_of(traits), x, mean, half_width, policy, bounds=(low, high), skewed=skewed, traits=traits)
 
 
 def _heat(title: str, part: Any, rows: Any, along: str, across: str, measure: str, named: Labels) -> Panel:
     """A heat map over two axes, with a cell for every point of the grid, even one that has no results."""
     cells = pd.DataFrame(list(product(rows[across].unique(), rows[along].unique())), columns=[across, along])
     cells = cells.merge(part.drop_duplicates([across, along]), how="left")
-    return Panel(
-        title,
-        named(along),
-        named(across),
-        [_series(name, own, along, measure, named) for name, own in _groups(cells, [across], named, True)],
-        "heat",
-    )
+    lines = _groups(cells, [across], named)
+    series = [_series([("", value)], own, along, measure, named) for [(_, value)], own in lines]
+    return Panel(title, named(along), named(across), series, "heat")
+
+
+def _capitalized(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def _limited(name: str, title: str, panels: list[Panel], caution: str) -> Chart:

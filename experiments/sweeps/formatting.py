@@ -13,7 +13,7 @@ from .doubts import EQUAL, FEW, SKEWED
 
 OWN_LABELS = "own_measures"  # among the `attrs` of a sweep's frames
 NOTES = {
-    SKEWED: "† Too skewed for this many replications: the interval may miss the mean far more often than 5%.",
+    SKEWED: "Too skewed for this many replications: the interval may miss the mean far more often than 5%.",
     FEW: "So few replications can hide a long tail: any of these intervals may be too narrow.",
     EQUAL: "A mean without an interval was the same in every replication. A rare outcome may not have come up.",
 }
@@ -59,14 +59,23 @@ def measures_with_doubt(frame: pd.DataFrame, measures: Sequence[str], doubt: str
 
 def notes(frame: pd.DataFrame, measures: Sequence[str]) -> dict[str, str]:
     """The footnotes of a table, by the doubt that each explains."""
-    return {doubt: note for doubt, note in NOTES.items() if measures_with_doubt(frame, measures, doubt)}
+    found = (doubt for doubt in NOTES if measures_with_doubt(frame, measures, doubt))
+    return {doubt: "† " * (doubt == SKEWED) + NOTES[doubt] for doubt in found}
 
 
-def in_readable_units(frame: pd.DataFrame) -> tuple[pd.DataFrame, Callable[[str], str]]:
-    """The frame with all amounts of data in one unit that suits them, and a function that labels its measures."""
-    amounts = [name for name, one in MEASURES.items() if one.unit.symbol == MBIT.symbol and name in frame]
-    symbol, mbit = readable_unit(float(np.nanmax(np.abs(frame[amounts].to_numpy(dtype=float)), initial=0)))
-    scaled = {name + end: frame[name + end] / mbit for name in amounts for end in ("", "_low", "_high")}
+def in_readable_units(
+    frame: pd.DataFrame, like: pd.DataFrame | None = None
+) -> tuple[pd.DataFrame, Callable[[str], str]]:
+    """The frame with all amounts of data in one unit, and a function that labels its measures.
+
+    The unit suits the frame `like`, or else this one. So all tables and figures of a page can have that of its means.
+    """
+    amounts = [name for name, one in MEASURES.items() if one.unit.symbol == MBIT.symbol]
+    sizes = (frame if like is None else like).filter(amounts).to_numpy(dtype=float)
+    symbol, mbit = readable_unit(float(np.nanmax(np.abs(sizes), initial=0)))
+    scaled = {
+        name + end: frame[name + end] / mbit for name in amounts if name in frame for end in ("", "_low", "_high")
+    }
     own = own_measures(frame)
     return frame.assign(**scaled), lambda name: own.get(name) or label(name, symbol)
 

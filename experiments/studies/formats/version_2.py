@@ -50,4 +50,5 @@ def _figure(figure: dict[str, Any]) -> Chart | TableFigure:
 def _series(series: dict[str, Any]) -> Series:
     mean, half_width = (np.array(series[name], dtype=float) for name in ("mean", "half_width"))
     bounds = tuple(np.array(series["bounds"], dtype=float)) if series.get("bounds") else None
-    return replace(Series(**series), mean=mean, half_width=half_width, bounds=bounds)
+    traits = tuple((key, value) for key, value in series.get("traits", ()))
+    return replace(Series(**series), mean=mean, half_width=half_width, bounds=bounds, traits=traits)

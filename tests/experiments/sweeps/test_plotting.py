@@ -17,7 +17,7 @@ def done(tmp_path_factory):
 
 
 def legend_of(axes):
-    return [text.get_text() for text in axes.get_legend().get_texts()]
+    return [text.get_text() for text in axes.get_legend().get_texts() if text.get_text()]
 
 
 def test_curves_are_means_with_students_intervals(done):
@@ -33,7 +33,7 @@ def test_curves_are_means_with_students_intervals(done):
 def test_a_figure_for_a_column(done):
     labels = {"popular": "Top", COUNT: "Cells $N$", "backhaul_mbit": "Traffic"}
     axes = done.plot("backhaul_mbit", labels=labels, width="column")
-    assert legend_of(axes)[:3] == ["Top, range (m) = 100", "Top, range (m) = inf", "random, range (m) = 100"]
+    assert legend_of(axes) == ["Top", "random", "range (m)", "100", "inf"]
     assert (axes.get_xlabel(), axes.get_ylabel(), axes.figure.get_figwidth()) == ("Cells $N$", "Traffic (MB)", 3.5)
     assert_legend_hides_nothing(axes)
     assert {text.get_fontsize() for text in [*axes.get_xticklabels(), *axes.get_legend().get_texts()]} == {8}
