@@ -10,6 +10,7 @@ from typing import Any
 from ..drawing.canvas import Size
 from ..experiments.figures.charts import Chart, TableFigure
 from ..experiments.figures.layout import save_figure
+from ..experiments.figures.notes import chart_notes
 from ..experiments.figures.own_files import SUFFIXES, UNKNOWN_DATA, is_free, mark_of, own_figures
 
 
@@ -26,17 +27,21 @@ class FigureWriter:
         self._earlier = own_figures(folder, names)  # those that this report has not replaced
 
     def add(self, contents: Iterable[Chart | TableFigure]) -> list[dict[str, Any]]:
-        """Save these figures, and return what the template shows of each: a table as text, a chart as its picture."""
+        """Save these figures, and return what the template shows of each: a table as text, a chart as its picture.
+
+        The title and the notes that a picture lacks are its caption.
+        """
         figures = []
         for content in contents:
             stem = self._claim_stem(content.name)
             picture = save_figure(content, stem, self.size, self.titled, mark_of(stem.name, self.data_hash))
-            shown = (
-                {"table": content}
-                if isinstance(content, TableFigure)
-                else {"png": base64.b64encode(picture.read_bytes()).decode()}
-            )
-            figures.append({"title": content.title, "stem": f"figures/{picture.stem}", "table": None} | shown)
+            shown = {"title": content.title, "name": stem.name, "table": None, "notes": []}
+            if isinstance(content, TableFigure):
+                shown["table"] = content
+            else:
+                shown["png"] = base64.b64encode(picture.read_bytes()).decode()
+                shown["notes"] = [] if self.titled else [f"{content.title}.", *chart_notes(content)]
+            figures.append(shown)
         return figures
 
     def remove_outdated(self) -> None:

@@ -50,9 +50,10 @@ def test_the_report_and_its_figures_count_no_failed_run(done):
         add = list
 
     page = sweep_page(done, None, ["hit_ratio"], None, NoFigures())
-    assert page["means"]["header"][:3] == page["paired"]["header"][:3] == ["policy", "n", "failed"]
-    assert [row[1:3] for row in page["means"]["rows"]] == [["7", "3"], ["9", "1"], ["10", "0"]]
-    assert [row[1:3] for row in page["paired"]["rows"]] == [["6", "4"], ["9", "1"]]
+    means, paired = (section.tables[0] for section in page["sections"][:2])
+    assert means.header[:3] == paired.header[:3] == ["policy", "n", "failed"]
+    assert [row[1:3] for row in means.rows] == [["7", "3"], ["9", "1"], ["10", "0"]]
+    assert [row[1:3] for row in paired.rows] == [["6", "4"], ["9", "1"]]
     assert WARNING in page["cautions"][0]
     assert all(WARNING in chart.caution for chart in sweep_charts(done.summary(), []))
     with pytest.warns(UserWarning, match=WARNING):
