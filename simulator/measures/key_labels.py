@@ -100,6 +100,8 @@ def key_label(key: str) -> str:
         return f"{tier[1].replace('_', ' ')}: {key_label(f'stations.{tier[2]}')}"
     if kind := re.fullmatch(r"faults\.loss_by_kind\.(.+)", key):
         return f"share of {kind[1].replace('_', ' ')} messages lost"
+    if entry := re.fullmatch(r".+\.(\w+?)(?:(?<=sh|ss)es|s)\.(\d+)\.(.+)", key):
+        return f"{entry[1].replace('_', ' ')} {entry[2]}: {key_label(entry[3])}"
     table, _, rest = key.partition(".")
     name = rest if rest and table in UNSAID else key
     ending = next((one for one in UNITS if name.endswith(f"_{one}")), None)

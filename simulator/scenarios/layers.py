@@ -11,11 +11,14 @@ from ...errors import InputError, unknown
 from ...readers.frame import LABEL
 from .frames import with_frame_copied
 from .idle_keys import warn_of_idle_keys
+from .key_paths import default_of, list_around, with_value
 from .presets import PRESETS
 from .schema import FORMAT_VERSION, Scenario, check_scenario
 from .values import flattened, format_value, parse_toml
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
+
+POINTS = ("points", "vary")  # the keys of `[sweep]` that may hold a list of points, or name its file
 
 # Keys that say the same thing in different ways: a later layer's choice replaces an earlier one's.
 ALTERNATIVES = (
@@ -44,10 +47,16 @@ class Draft:
     files: tuple[Path, ...] = ()
 
     def updated(self, layer: Mapping[str, Any], origin: str = "", folder: Path | None = None) -> "Draft":
-        """A copy with the values of `layer` on top. None puts a key back to its default."""
+        """A copy with the values of `layer` on top. None puts a key back to its default.
+
+        A key inside a list, such as `faults.crashes.0.round`, changes that one value of the list.
+        """
         new = dict(flattened(layer))
         sweep = {key.removeprefix("sweep."): new.pop(key) for key in list(new) if key.startswith("sweep.")}
         sweep = {key: _axis_located(key, values, folder) for key, values in sweep.items()}
+        for key, outer in [(key, outer) for key in new if (outer := list_around(key))]:
+            held = located(outer, new.get(outer, self.values.get(outer)), folder)
+            new[outer] = with_value(default_of(outer) if held is None else held, outer, key, new.pop(key))
         if not origin:
             new = {key: with_frame_copied(key, value) for key, value in new.items()}
         given = {key for key, value in new.items() if value is not None}
@@ -55,14 +64,16 @@ class Draft:
         replaced |= self.outdated_by(given)
         kept = [key for key in self.values if not any(f"{key}.".startswith(f"{one}.") for one in replaced)]
         values = {key: self.values[key] for key in kept} | {
-            key: _located(key, new[key], folder) for key in new if key in given
+            key: located(key, new[key], folder) for key in new if key in given
         }
         origins = {key: self.origins[key] for key in kept} | dict.fromkeys(given, origin)
         return Draft(values, origins, self.sweep | sweep, self.files)
 
     def input_files(self) -> list[Path]:
-        """The scenario file, its bases, and the data files that it names, also along the axes of a sweep."""
+        """The scenario file, its bases, and the data files that it names, also in the design of a sweep."""
         varied = [(key, one) for key, values in self.sweep.items() if isinstance(values, list) for one in values]
+        varied += [pair for key, one in varied if key in POINTS and isinstance(one, dict) for pair in one.items()]
+        varied += [("points.file", self.sweep.get(key)) for key in POINTS]
         return [*self.files, *data_files([*self.values.items(), *varied])]
 
     def outdated_by(self, keys: Iterable[str]) -> set[str]:
@@ -143,7 +154,8 @@ def _read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not a valid TOML file: {error}{hint}") from None
 
 
-def _located(key: str, value: Any, folder: Path | None) -> Any:
+def located(key: str, value: Any, folder: Path | None) -> Any:
+    """A value with its path taken from `folder`, if it is a file's. Names of policies become a list."""
     if key == "policies" and isinstance(value, str):
         return [name.strip() for name in value.split(",")]
     if key.endswith(".file") and key.count(".") == 1 and isinstance(value, str) and not LABEL.fullmatch(value):
@@ -151,8 +163,16 @@ def _located(key: str, value: Any, folder: Path | None) -> Any:
     return value
 
 
+def _point_located(point: Mapping[str, Any], folder: Path | None) -> dict[str, Any]:
+    return {key: located(key, value, folder) if key.endswith(".file") else value for key, value in flattened(point)}
+
+
 def _axis_located(key: str, values: Any, folder: Path | None) -> Any:
+    if key in POINTS and isinstance(values, str):
+        return located("points.file", values, folder)
+    if key in POINTS and isinstance(values, list):
+        return [_point_located(point, folder) if isinstance(point, Mapping) else point for point in values]
     if not key.endswith(".file"):
         return values
     listed = [name.strip() for name in values.split(",")] if isinstance(values, str) else values
-    return [_located(key.removeprefix("vary."), one, folder) for one in listed] if isinstance(listed, list) else values
+    return [located(key.removeprefix("vary."), one, folder) for one in listed] if isinstance(listed, list) else values

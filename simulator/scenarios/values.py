@@ -67,13 +67,18 @@ def format_value(value: Any) -> str:
     )
 
 
+def dotted(key: str) -> str:
+    """A key with `.0` for `[0]`."""
+    return re.sub(r"\[(\d+)\]", r".\1", key) if "[" in key else key
+
+
 def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
         value = plain(value)
         if isinstance(value, Mapping):
             yield from flattened(value, f"{prefix}{key}.")
         else:
-            yield f"{prefix}{key}", value
+            yield dotted(f"{prefix}{key}"), value
 
 
 def plain(value: Any) -> Any:
