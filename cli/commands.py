@@ -93,6 +93,14 @@ def sweep(
     vary: Annotated[
         list[str] | None, Option(metavar="KEY=V1,V2", help="An axis of the grid; 0:0.9:0.1 is a range. Repeatable.")
     ] = None,
+    points: Annotated[
+        Path | None,
+        Option(metavar="FILE.csv", help="A point in each row and a key over each column; or a sweep's folder."),
+    ] = None,
+    sample: Annotated[int | None, Option(metavar="N", help="The size of a Latin-hypercube sample.")] = None,
+    ranges: Annotated[
+        list[str] | None, Option("--range", metavar="KEY=LOW:HIGH", help="A key of the sample. Repeatable.")
+    ] = None,
     workers: Workers = None,
     address: Annotated[str | None, Option(metavar="HOST:PORT", help="Join this Ray cluster.")] = None,
     until_ci: Annotated[
@@ -116,14 +124,16 @@ def sweep(
     plugin: Plugins = None,
     as_json: Json = False,
 ) -> None:
-    """Run many replications over a grid. The same command again does only what is missing."""
+    """Run many replications over a grid, a list or a sample. The same command again does only what is missing."""
     from .terminal import progress_bar, resumable, stdout_to_stderr
 
     widths = parse_pairs("--until-ci", [text if "=" in text else f"hit_ratio={text}" for text in until_ci or ()])
     options = {"reps": reps, "workers": workers, "address": address, "until_ci": widths or None, "baseline": baseline}
     options["vary"] = parse_pairs("--vary", vary, once=True)
+    options |= {"points": points, "sample": sample, "ranges": parse_pairs("--range", ranges, once=True) or None}
     with resumable(out), stdout_to_stderr():
         from ..experiments.csv_export import check_csv
+        from ..experiments.sweeps.designs.point_lists import read_points
         from ..experiments.sweeps.summary import NUMERIC
         from ..experiments.sweeps.sweep import sweep
         from ..simulator.scenarios.layers import load_draft
@@ -134,7 +144,8 @@ def sweep(
         options["set"] |= {"time.keep_periods": True} if periods else {}
         if csv:
             draft = load_draft(scenario).updated(options["set"]).updated({"sweep": options["vary"]})
-            check_csv(csv, out.expanduser(), [*draft.input_files(), *(plugin or ())])
+            inputs = [*draft.input_files(), *(plugin or ()), *(read_points(points).input_files() if points else ())]
+            check_csv(csv, out.expanduser(), inputs)
         with progress_bar() as progress:
             done = sweep(scenario, out=out, progress=progress, **options)
     if csv:
@@ -211,13 +222,12 @@ def report(
     no_title: Annotated[bool, Option("--no-title", help="Leave titles and notes out of the figures.")] = False,
 ) -> None:
     """Write a page of a sweep's curves, intervals and comparisons, and its figures as PDF and PNG."""
-    from ..experiments.csv_export import check_csv, stored_inputs
+    from ..experiments.csv_export import check_csv
     from ..experiments.sweeps.summary import Sweep
     from ..viewer.report_page import report
 
     if csv:
-        manifest = Sweep(folder).manifest
-        check_csv(csv, folder.expanduser(), stored_inputs(manifest.given, manifest.axes, manifest.plugins))
+        check_csv(csv, folder.expanduser(), Sweep(folder).manifest.input_files())
     measures = [name for text in measure or () for name in text.split(",")]
     page = report(
         folder, baseline, measures=measures, labels=parse_pairs("--label", label), width=width, title=not no_title

@@ -8,6 +8,7 @@ from itertools import islice
 import pandas as pd
 
 from ..experiments.quoting import command_line
+from ..experiments.sweeps.correlations import NOTE, correlation_table
 from ..experiments.sweeps.doubts import SKEWED
 from ..experiments.sweeps.formatting import failure_warning, format_estimate, in_readable_units, notes, sample_columns
 from ..experiments.sweeps.summary import Sweep
@@ -44,6 +45,8 @@ def print_sweep(sweep: Sweep, measures: Sequence[str] | None, medians: bool = Fa
         _print_medians(sweep, shown, None, "Medians, with their 95% intervals")
         if manifest.baseline:
             _print_medians(sweep, shown, manifest.baseline, f"Median differences from {manifest.baseline}")
+    if manifest.listed:
+        _print_correlations(sweep, shown)
     if failed := sweep.total("failed"):
         print_line(f"\n{counted(failed, 'run')} failed. The column `error` has every cause.", "bold red")
         for failure in islice(sweep.failures(), LISTED_FAILURES):
@@ -58,6 +61,8 @@ def print_sweep_json(sweep: Sweep, medians: bool = False) -> None:
     frames = {"summary": sweep.summary(), "paired": sweep.paired(baseline) if baseline else pd.DataFrame()}
     if warning := failure_warning(frames["summary"]):
         print(f"warning: {warning}", file=sys.stderr)
+    if sweep.manifest.listed:
+        frames["correlations"] = sweep.correlations()
     if medians:
         frames["medians"] = sweep.medians()
         frames["paired_medians"] = sweep.medians(baseline=baseline) if baseline else pd.DataFrame()
@@ -81,6 +86,17 @@ def _print_medians(sweep: Sweep, measures: Sequence[str], baseline: str | None, 
     if len(frame := sweep.medians(measures, baseline)):
         print_line(f"\n{title}", "bold")
         _print_estimates(frame, sweep, measures)
+
+
+def _print_correlations(sweep: Sweep, measures: Sequence[str]) -> None:
+    keys, present, rows = correlation_table(sweep.correlations(measures))
+    if rows:
+        _, label = in_readable_units(sweep.summary())
+        names = [*keys, *(heading(label(name)) for name in present)]
+        columns = [(name, [row[place] for row in rows]) for place, name in enumerate(names)]
+        print_line("\nRank correlations", "bold")
+        print_table(columns[: len(keys)], columns[len(keys) :])
+        print_line(NOTE, "dim")
 
 
 def _print_estimates(frame: pd.DataFrame, sweep: Sweep, measures: Sequence[str]) -> None:

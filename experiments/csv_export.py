@@ -1,12 +1,10 @@
 """Checks the file that a sweep's rows are to be exported to."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 
 from ..errors import InputError
 from ..simulator.outputs import SWEEP_CSV, check_outputs, real_path
-from ..simulator.scenarios.layers import data_files
-from ..simulator.scenarios.values import parse_value
 
 # What a sweep and its report write into the folder, now or later.
 FILES = ("manifest.json", "resolved.toml", ".lock", "report.html", "studies.json")
@@ -23,9 +21,3 @@ def check_csv(path: Path, folder: Path, inputs: Iterable[Path]) -> None:
     ) and not real.is_dir():
         raise InputError(f"the sweep in {folder} needs {path} for itself: choose another name for the CSV file")
     check_outputs((path, SWEEP_CSV), inputs=inputs)
-
-
-def stored_inputs(given: Mapping[str, str], axes: Mapping[str, list[str]], plugins: Iterable[str]) -> list[Path]:
-    """The data files and plug-ins that these fields of a sweep's manifest name."""
-    texts = [*given.items(), *((key, text) for key in axes for text in axes[key])]
-    return [*data_files((key, parse_value(text)) for key, text in texts), *map(Path, plugins)]

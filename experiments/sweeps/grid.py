@@ -1,16 +1,17 @@
-"""Reads the axes of a sweep, and lists the points of their grid."""
+"""Reads the axes of a sweep, and lists and labels the points of their grid."""
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
 from ...errors import InputError
-from ...readers.frame import Frame
 from ...simulator.scenarios.frames import with_frame_copied
 from ...simulator.scenarios.values import flattened, format_value, parse_value
+from .batches import column_of
 
 MAX_POINTS = 100_000
 _NUMBER = r"\s*([+-]?(?:\d{1,99}(?:\.\d{0,99})?|\.\d{1,99})(?:[eE][+-]?\d{1,2})?)\s*"
@@ -45,14 +46,38 @@ def value_key(value: Any) -> str:
     return format_value(float(value) if type(value) is int and abs(value) < 2**53 else value)
 
 
+@lru_cache(maxsize=MAX_POINTS)
+def text_key(text: str) -> str:
+    """The `value_key` of a value as it is typed."""
+    return value_key(parse_value(text))
+
+
 def points_of(axes: Axes) -> list[dict[str, Any]]:
     """Every combination of the axes' values. The last axis changes fastest. Without axes there is one point."""
     return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
 
 
-def labels_of(values: list[Any]) -> list[Any]:
-    """An axis's values as one column of a table can hold them: flags, whole numbers, numbers, or else text."""
-    values = [value.label if isinstance(value, Frame) else value for value in values]
+def crossed(listed: Sequence[dict[str, Any]], axes: Axes) -> list[dict[str, Any]]:
+    """Each listed point at every combination of the axes' values. Without a list, just those combinations."""
+    return [row | cell for row, cell in product(listed or [{}], points_of(axes))]
+
+
+def keys_of(listed: Sequence[dict[str, Any]], axes: Axes) -> list[str]:
+    """The keys that any of the `crossed` points gives."""
+    return list(dict.fromkeys([*(key for row in listed for key in row), *axes]))
+
+
+def labelled(points: Sequence[Mapping[str, str]]) -> list[dict[str, Any]]:
+    """The columns that label each point in a table, from its values as typed. All points have the same keys."""
+    labels = {}
+    for key in points[0]:
+        texts = list({point[key] for point in points})
+        labels[key] = dict(zip(texts, _labels_of([parse_value(text) for text in texts]), strict=True))
+    return [{column_of(key): labels[key][text] for key, text in point.items()} for point in points]
+
+
+def _labels_of(values: list[Any]) -> list[Any]:
+    """A key's values as one column of a table can hold them: flags, whole numbers, numbers, or else text."""
     kinds = {type(value) for value in values}
     if kinds in ({bool}, {int}, {str}):
         return values

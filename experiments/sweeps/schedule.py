@@ -45,13 +45,17 @@ class Schedule:
         self.seconds_each: dict[int, float] = {}
         self.latest_seconds_each = np.inf
         self.done = self.remaining = self.batches_finished = 0
+        slots = store.manifest().slots or range(points)
+        distinct = {slots[point]: point for point in reversed(range(points))}  # a repeated point runs once
         for batch in store.batches(whole=False):
+            if batch.point != distinct[slots[batch.point]]:
+                continue
             if batch.only:  # added policies catch up first
                 self._enqueue(batch)
             else:
                 self.stored[batch.point].append(batch)
                 self.done += batch.end - batch.first
-        for point in range(points):
+        for point in sorted(distinct.values()):
             self._advance(point)
 
     def take(self, slots: int) -> Batch | None:

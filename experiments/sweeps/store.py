@@ -21,14 +21,13 @@ import pyarrow as pa
 from ...arrays import Floats
 from ...errors import InputError
 from ...simulator.measures.result import BY_KIND
-from ...simulator.scenarios.values import parse_value
 from .batches import COLUMNS, PERIODS, Batch, Finished
 from .folder import version_1
 from .folder.manifest import FORMAT_VERSION, Manifest
-from .folder.membership import why_foreign
+from .folder.membership import SlotValues, why_foreign
 from .folder.parts import Part, Parts
 from .folder.slices import PartSlice, SliceIndex
-from .grid import labels_of, points_of
+from .grid import labelled
 
 KINDS = tuple(BY_KIND.values())
 LISTED_PARTS = 5
@@ -42,7 +41,7 @@ class Store:
         self.scenario_path = self.folder / "resolved.toml"
         self.parts = Parts(self.folder / "parts")
         self._manifest = manifest
-        self._listed: dict[int, list[Part]] = defaultdict(list)  # by point, as `batches` last found them
+        self._listed: dict[int, list[Part]] = defaultdict(list)  # by slot, as `batches` last found them
         self._indexes: dict[int, SliceIndex] = {}
 
     def manifest(self) -> Manifest:
@@ -52,18 +51,20 @@ class Store:
     def batches(self, whole: bool = True) -> list[Batch]:
         """The batches stored now. Unless `whole`, also those with policies still to run, which the batch names.
 
-        Every way of reading starts here, so this is where a foreign part is refused.
+        A point that repeats another has the batches of that one. Every way of reading starts here,
+        so this is where a foreign part is refused.
         """
-        groups, points = self.manifest().groups, {slot: point for point, slot in enumerate(self._slots)}
+        groups, slots = self.manifest().groups, set(self._slots)
         self._listed, self._indexes = defaultdict(list), {}
         listed = self.parts.listed()
         self._refuse_foreign(listed)
         for part in listed:
-            if part.slot in points and part.group < len(groups):
-                self._listed[points[part.slot]].append(part)
+            if part.slot in slots and part.group < len(groups):
+                self._listed[part.slot].append(part)
         return [
             Batch(point, first, end, tuple(name for group in lacking for name in groups[group]))
-            for point in sorted(self._listed)
+            for point, slot in enumerate(self._slots)
+            if slot in self._listed
             for first, end, lacking in self._index_of(point).spans()
             if not (whole and lacking)
         ]
@@ -79,8 +80,8 @@ class Store:
                 part = Part(self._slots[point], first, end, group)
                 known = self.manifest().identities_at(part.slot)
                 self.parts.write(part, rows, finished.provenance, {name: known[name][-1] for name in names or known})
-                self._listed[point].append(part)
-                self._indexes.pop(point, None)
+                self._listed[part.slot].append(part)
+                self._indexes.pop(part.slot, None)
 
     def read(self, batch: Batch, columns: list[str] | None = None) -> pa.Table:
         """A batch's rows, ordered and labelled as in a fresh sweep. Columns that it lacks are left out."""
@@ -172,25 +173,24 @@ class Store:
 
     @cached_property
     def _labels(self) -> list[dict[str, Any]]:
-        manifest = self.manifest()
-        labels = (labels_of([parse_value(text) for text in texts]) for texts in manifest.axes.values())
-        return points_of(dict(zip(manifest.columns, labels, strict=True)))
+        return labelled(self.manifest().points())
 
     @cached_property
     def _slots(self) -> list[int]:
-        return self.manifest().slots or list(range(len(self._labels)))
+        return self.manifest().point_slots()
 
     @cached_property
-    def _values_by_slot(self) -> dict[int, dict[str, str]]:
-        return dict(zip(self._slots, points_of(self.manifest().axes), strict=True))
+    def _values_by_slot(self) -> dict[int, SlotValues]:
+        manifest = self.manifest()
+        return dict(zip(self._slots, map(SlotValues, manifest.overrides(), manifest.points()), strict=True))
 
     def _labels_at(self, point: int) -> dict[str, Any]:
         return {"point": point} | self._labels[point]
 
     def _index_of(self, point: int) -> SliceIndex:
-        if point not in self._indexes:
-            self._indexes[point] = SliceIndex(self._listed[point], len(self.manifest().groups))
-        return self._indexes[point]
+        if (slot := self._slots[point]) not in self._indexes:
+            self._indexes[slot] = SliceIndex(self._listed[slot], len(self.manifest().groups))
+        return self._indexes[slot]
 
     def _in_order(self, table: pa.Table, point: int) -> pa.Table:
         manifest = self.manifest()

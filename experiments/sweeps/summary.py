@@ -20,13 +20,13 @@ from ...simulator.measures.intervals import Moments, wilson
 from ...simulator.measures.line_counts import distinct_warnings
 from ...simulator.measures.result import shown_in, unit_of
 from ...simulator.safe_writing import write_csv
-from ..csv_export import check_csv, stored_inputs
+from ..csv_export import check_csv
 from ..quoting import command_line
 from .batches import COLUMNS, Batch
 from .charting import sweep_labels, sweep_panel
+from .correlations import rank_correlations
 from .doubts import SKEWED, Doubts, doubts_of, doubts_of_differences
 from .formatting import NOTES, OWN_LABELS, failure_warning
-from .grid import points_of
 from .medians import medians
 from .periods import period_means
 from .schedule import Schedule
@@ -67,7 +67,7 @@ class Sweep:
         self.measures = [*NUMERIC, *self.manifest.measures]
 
     def __repr__(self) -> str:
-        over = f" over {', '.join(self.manifest.axes)}" * bool(self.manifest.axes)
+        over = f" over {', '.join(self.manifest.varied)}" * bool(self.manifest.varied)
         return f"<Sweep in {self.folder}: {counted(len(self._points), 'point')}{over}>"
 
     def _repr_html_(self) -> str:
@@ -106,11 +106,20 @@ class Sweep:
 
         These 95% intervals hold however skewed the values are. With `baseline`, it is the median paired difference.
         """
-        names = list(dict.fromkeys([measures] if isinstance(measures, str) else measures or self.measures))
-        for name in sorted(set(names) - set(self.measures)):
-            raise InputError(unknown("measure", name, self.measures))
+        names = self._named(measures)
         rows = [row for point in self._stored_points(baseline) for row in self._median_rows(point, names)]
         return self._frame([row for row in rows if row["policy"] != baseline])
+
+    def correlations(self, measures: Sequence[str] | str | None = None) -> pd.DataFrame:
+        """Spearman's rank correlation of each numeric `parameter` with the means of these measures, or of all.
+
+        There is a row for each policy, parameter and `measure`, with the `correlation`, its two-sided `p_value`, and
+        the number of distinct `points`. It is empty if either is constant, or with fewer than three points. The axes
+        that a list or a sample is crossed with are kept apart, as columns. In a grid alone, they are the parameters.
+        """
+        parameters = self.manifest.listed_columns or self.manifest.columns
+        axes = [name for name in self.manifest.columns if name not in parameters]
+        return rank_correlations(self._summary, parameters, axes, self._named(measures))
 
     def periods(self) -> pd.DataFrame:
         """A row for each point, replication, policy and period. It needs `time.keep_periods`."""
@@ -172,6 +181,10 @@ class Sweep:
     def rerun_command(self) -> str:
         manifest = self.manifest
         words = [word for key, texts in manifest.axes.items() for word in ("--vary", f"{key}={','.join(texts)}")]
+        if sample := manifest.sample:
+            words += ["--sample", str(sample.size), *(word for one in sample.typed_ranges for word in ("--range", one))]
+        elif manifest.listed:
+            words += ["--points", str(self.folder)]
         words += [word for name, width in manifest.until_ci.items() for word in ("--until-ci", f"{name}={width}")]
         words += ["--baseline", manifest.baseline] if manifest.baseline else []
         return self._command("sweep", *words, "--reps", str(manifest.reps), "--out", str(self.folder))
@@ -184,8 +197,7 @@ class Sweep:
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write every row as CSV. It replaces only an earlier export, or an empty file."""
-        manifest = self.manifest
-        check_csv(Path(path), self.folder, stored_inputs(manifest.given, manifest.axes, manifest.plugins))
+        check_csv(Path(path), self.folder, self.manifest.input_files())
         write_csv(Path(path), (table.to_pandas() for table in self._store.tables()))
 
     @cached_property
@@ -200,7 +212,14 @@ class Sweep:
 
     @cached_property
     def _points(self) -> list[dict[str, str]]:
-        return points_of(self.manifest.axes)
+        return self.manifest.overrides()
+
+    def _named(self, measures: Sequence[str] | str | None) -> list[str]:
+        """These measures, checked, or else all."""
+        names = list(dict.fromkeys([measures] if isinstance(measures, str) else measures or self.measures))
+        for name in sorted(set(names) - set(self.measures)):
+            raise InputError(unknown("measure", name, self.measures))
+        return names
 
     def _period_tables(self) -> Iterator[pa.Table]:
         keys = ["point", *self.manifest.columns, "replication", "policy"]

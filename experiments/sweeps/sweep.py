@@ -1,4 +1,4 @@
-"""`cellcache.sweep`: many replications at every point of a grid."""
+"""`cellcache.sweep`: many replications at every point of a grid, a list or a sample."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -19,13 +19,14 @@ from ...simulator.run import draft_of
 from ...simulator.scenarios.layers import Draft, Source
 from ...simulator.scenarios.memory import check_memory
 from ...simulator.scenarios.plugins import Plugins, plugin_paths
-from ...simulator.scenarios.schema import check_section
-from ...simulator.scenarios.values import format_value
+from ...simulator.scenarios.schema import Scenario, check_section
 from ...world.inputs import Inputs, read_inputs
 from ...world.settings.files import FileSettings
-from .batches import Point, column_of
+from .batches import Point
+from .designs.design import Design, read_design
+from .designs.point_lists import Points
 from .folder.manifest import describe_sweep
-from .grid import Axes, labels_of, points_of, read_axes
+from .grid import labelled
 from .resuming.resume import open_for_sweep
 from .summary import NUMERIC, Sweep
 from .workers.choosing import possible_workers, run_batches, run_sample
@@ -63,7 +64,10 @@ def sweep(
     *,
     out: str | os.PathLike[str],
     reps: int | None = None,
-    vary: Mapping[str, Any] | None = None,
+    vary: Mapping[str, Any] | Points | None = None,
+    points: Points | None = None,
+    sample: int | None = None,
+    ranges: Mapping[str, Any] | None = None,
     workers: int | None = None,
     address: str | None = None,
     until_ci: float | Mapping[str, float] | None = None,
@@ -76,7 +80,9 @@ def sweep(
     graph: nx.Graph | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """Run many replications at every point of a grid, into a folder. The same call again runs only what is missing.
+    """Run many replications at every point of a grid, a list or a sample, into a folder.
+
+    The same call again runs only what is missing.
 
     Parameters
     ----------
@@ -85,7 +91,16 @@ def sweep(
     reps
         The replications at each point. Unless given, `reps` of the scenario's `[sweep]` table.
     vary
-        The axes of the grid: for each dotted key a list of values, or a range such as `"0:0.9:0.1"`.
+        The axes of the grid: for each dotted key a list of values, or a range such as `"0:0.9:0.1"`. Anything
+        but a dict stands for `points`.
+    points
+        A list of dicts, a DataFrame, a CSV file, or the folder of a sweep that has such points. Each runs at every
+        combination of the axes. A key that a point leaves out, or an empty cell, keeps the scenario's value.
+    sample
+        Instead of `points`, the size of a Latin-hypercube sample. It follows the seed, and a larger one keeps the
+        points that the folder has.
+    ranges
+        The lowest and highest value of each key of the sample, as in `{"faults.loss": (0, 0.5)}`.
     workers
         How many Ray workers run at once; 1 runs without Ray. Unless given, work starts in this process, and Ray takes
         over on all cores once that pays.
@@ -104,8 +119,8 @@ def sweep(
     Returns
     -------
     Sweep
-        The folder, with `results()` for every row, `summary()` for means and intervals, `paired(policy)`, `medians()`
-        and `plot(measure)`.
+        The folder, with `results()` for every row, `summary()` for means and intervals, `paired(policy)`,
+        `medians()`, `correlations()` and `plot(measure)`.
 
     Examples
     --------
@@ -117,43 +132,45 @@ def sweep(
     """
     plugins = plugin_paths(plugins)
     draft = draft_of(scenario, policies, set, seed, engine, plugins)
-    options, axes = _plan(draft, vary or {}, reps=reps, workers=workers, until_ci=until_ci, baseline=baseline)
-    draft = draft.updated(dict.fromkeys(draft.outdated_by(axes)))  # so that resolved.toml replays every point
+    options, table = _options(draft, reps=reps, workers=workers, until_ci=until_ci, baseline=baseline)
+    design, draft = read_design(draft, table, out, vary, points, sample, ranges).without_outdated(draft)
     workers = possible_workers(options.workers, address)
     processes = 1 if address else workers or cores()
-    points = _points(draft, axes, graph, min(processes, options.reps * len(points_of(axes))))
-    names = {name for point in points for name in point.scenario.settings.policies}
+    checked = _checked(draft, design, graph, min(processes, options.reps * len(design.points())))
+    layout = design.layout(draft, [one for one, _ in checked])
+    planned = [Point(labels, *one) for labels, one in zip(labelled(layout.points()), checked, strict=True)]
+    names = {name for point in planned for name in point.scenario.settings.policies}
     if options.baseline and options.baseline not in names:
         raise InputError(f"{unknown('baseline', options.baseline, names)} (it must be one of the sweep's policies)")
-    if "policies" in axes and (options.baseline or policies):
+    if "policies" in design.keys and (options.baseline or policies):
         raise InputError(
             "policies is an axis, so each point has only its own. To compare policies, name them all instead"
         )
-    if "measures" in axes:
+    if "measures" in design.keys:
         raise InputError("measures cannot be an axis: every point of a sweep has the same columns")
-    for name in options.until_ci.keys() - NUMERIC - {one.name for one in points[0].scenario.measures}:
+    for name in options.until_ci.keys() - NUMERIC - {one.name for one in planned[0].scenario.measures}:
         raise InputError(f"until_ci names the measure {name!r}, which the key measures leaves out")
-    manifest = describe_sweep(draft, points, axes, plugins, **options.model_dump(exclude={"workers"}))
+    manifest = describe_sweep(draft, planned, layout, plugins, **options.model_dump(exclude={"workers"}))
     with open_for_sweep(
-        out, manifest, draft.as_toml(), points, partial(run_sample, points, workers, address)
+        out, manifest, draft.as_toml(), planned, partial(run_sample, planned, workers, address)
     ) as schedule:
         report = progress or (lambda done, planned: None)
         report(schedule.done, schedule.done + schedule.remaining)
-        with warn_if_stuck(schedule), closing(run_batches(points, schedule, workers, address)) as batches:
+        with warn_if_stuck(schedule), closing(run_batches(planned, schedule, workers, address)) as batches:
             for finished in batches:
                 schedule.finish(finished)
                 report(schedule.done, schedule.done + schedule.remaining)
     return Sweep(out)
 
 
-def _plan(draft: Draft, vary: Mapping[str, Any], **given: Any) -> tuple[Options, Axes]:
-    """The options and the axes. Arguments win over the `[sweep]` table, whose other keys are axes."""
+def _options(draft: Draft, **given: Any) -> tuple[Options, dict[str, Any]]:
+    """The options, and the rest of the `[sweep]` table. Arguments win over that table."""
     table: dict[str, Any] = {}
-    axes: dict[str, Any] = {}
+    rest: dict[str, Any] = {}
     for key, value in draft.sweep.items():
         option, _, measure = key.partition(".")
         if option not in Options.model_fields:
-            axes[key.removeprefix("vary.")] = value
+            rest[key] = value
         elif measure:
             table.setdefault(option, {})[measure] = value
         else:
@@ -161,23 +178,22 @@ def _plan(draft: Draft, vary: Mapping[str, Any], **given: Any) -> tuple[Options,
     table |= {key: value for key, value in given.items() if value is not None}
     if "reps" not in table:
         raise InputError("say how many replications to run: --reps N, or reps in the scenario's [sweep] table")
-    return check_section(Options, table), read_axes(read_axes(axes) | read_axes(vary))
+    return check_section(Options, table), rest
 
 
-def _points(draft: Draft, axes: Axes, graph: nx.Graph | None, processes: int) -> list[Point]:
-    """Every point, checked. Points that read the same files in the same way share what was read.
+def _checked(draft: Draft, design: Design, graph: nx.Graph | None, processes: int) -> list[tuple[Scenario, Inputs]]:
+    """Every point's scenario, checked, and inputs. Points that read the same files in the same way share what was read.
 
     Checking builds a world. Another seed, like another replication, needs no new check.
     """
-    labelled = points_of({column_of(key): labels_of(values) for key, values in axes.items()})
     read: dict[str, Inputs] = {}
-    checked: dict[str, Point] = {}
+    checked: dict[str, tuple[Scenario, Inputs]] = {}
     points = []
-    for values, labels in zip(points_of(axes), labelled, strict=True):
+    for values in design.points():
         seed, but_seed = values.get("seed"), repr(values | {"seed": None})
         if (twin := checked.get(but_seed)) and type(seed) is int and seed >= 0:
-            settings = twin.scenario.settings.model_copy(update={"seed": seed})
-            points.append(Point(labels, replace(twin.scenario, settings=settings), twin.inputs))
+            settings = twin[0].settings.model_copy(update={"seed": seed})
+            points.append((replace(twin[0], settings=settings), twin[1]))
             continue
         try:
             scenario = draft.updated(values).check()
@@ -188,8 +204,7 @@ def _points(draft: Draft, axes: Axes, graph: nx.Graph | None, processes: int) ->
             check_memory(scenario, inputs, processes)
             Replication.build(scenario, inputs).check()
         except InputError as error:
-            where = ", ".join(f"{key}={format_value(value)}" for key, value in values.items())
-            raise InputError(f"at the point {where}: {error}" if where else str(error)) from None
-        checked[but_seed] = Point(labels, scenario, inputs)
+            raise InputError(f"{design.where(len(points))}{error}") from None
+        checked[but_seed] = scenario, inputs
         points.append(checked[but_seed])
     return points

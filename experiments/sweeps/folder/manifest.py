@@ -7,12 +7,13 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 from ....policies.own.sources import file_of
-from ....readers.frame import Frame
-from ....simulator.scenarios.layers import Draft
+from ....readers.frame import LABEL
+from ....simulator.scenarios.frames import FILE_KEYS
+from ....simulator.scenarios.layers import Draft, data_files
 from ....simulator.scenarios.plugins import HELPER_HASHES
-from ....simulator.scenarios.values import format_value
+from ....simulator.scenarios.values import format_value, parse_value
 from ..batches import Point, column_of
-from ..grid import Axes, points_of
+from ..grid import crossed, keys_of, text_key
 from ..stopping import STOPPING_RULE
 from .fingerprints import fingerprint, hash_input
 from .identities import identities_of
@@ -21,7 +22,58 @@ from .provenance import SOURCE_HASH, versions
 FORMAT_VERSION = 3
 
 
-class Manifest(BaseModel):
+class Hypercube(BaseModel):
+    """A Latin-hypercube sample as it was drawn, so that it outlasts a change in SciPy's generator."""
+
+    ranges: dict[str, tuple[int | float, int | float]]
+    fractions: dict[str, list[float]]  # by key: how far into its range each point lies
+
+    @property
+    def size(self) -> int:
+        return max(map(len, self.fractions.values()))
+
+    @property
+    def typed_ranges(self) -> list[str]:
+        return [f"{key}={low}:{high}" for key, (low, high) in self.ranges.items()]
+
+
+class Layout(BaseModel):
+    """The points of a sweep: each listed one at every combination of the axes. Values are as they would be typed."""
+
+    axes: dict[str, list[str]]
+    listed: list[dict[str, str]] = []  # each with only the keys that it gives; empty for a grid alone
+    left_out: list[dict[str, str]] = []  # by point, if any leaves out a key: the scenario's values of those
+    sample: Hypercube | None = None  # that the listed points are
+    points_file: str | None = None  # that they were read from
+
+    @property
+    def varied(self) -> list[str]:
+        """The keys that the listed points give, and then the axes."""
+        return keys_of(self.listed, self.axes)
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns of the varied keys in the table of results."""
+        return [column_of(key) for key in self.varied]
+
+    @property
+    def listed_columns(self) -> list[str]:
+        """Those of the `columns` that are not axes."""
+        return [column_of(key) for key in keys_of(self.listed, {})]
+
+    def overrides(self) -> list[dict[str, str]]:
+        """For each point, the keys that it sets."""
+        return crossed(self.listed, self.axes)
+
+    def points(self) -> list[dict[str, str]]:
+        """For each point, its value of every varied key."""
+        keys, points = self.varied, self.overrides()
+        if self.left_out:
+            points = [given | kept for given, kept in zip(points, self.left_out, strict=True)]
+        return [{key: point[key] for key in keys} for point in points]
+
+
+class Manifest(Layout):
     """The content of `manifest.json`."""
 
     model_config = ConfigDict(ser_json_inf_nan="strings")
@@ -33,13 +85,13 @@ class Manifest(BaseModel):
     scenario: dict[str, Any]  # every value at the first point, defaults included
     given: dict[str, str]  # what presets, files and arguments said, as it would be typed
     from_presets: dict[str, str] = {}  # which of those keys a preset said, and which preset
-    axes: dict[str, list[str]]  # each value as it would be typed
-    slots: list[int] = []  # the number in the names of each point's parts; its own, unless the grid has grown
+    # The number in the names of each point's parts. Empty if that is its own. Equal points have the same.
+    slots: list[int] = []
     groups: list[list[str]]  # the policies that came together, and share parts; one empty group if they are an axis
     # By slot and policy: the identities that its parts may have, that of new parts last. Empty before version 3.
     identities: list[dict[str, list[str]]] = []
     input_hashes: dict[str, list[str]]  # by table of the scenario, in order of first use
-    axis_hashes: dict[str, dict[str, str]]  # by axis of files and value
+    axis_hashes: dict[str, dict[str, str]]  # by varied key of files and value
     plugin_hashes: dict[str, str]  # by policy
     measures: dict[str, str] = {}  # the labels of the user's own
     measure_hashes: dict[str, str] = {}
@@ -51,22 +103,29 @@ class Manifest(BaseModel):
     stopping_rule: int = STOPPING_RULE
     baseline: str | None = None
 
-    @property
-    def columns(self) -> list[str]:
-        """The axes' columns in the table of results."""
-        return [column_of(key) for key in self.axes]
+    def point_slots(self) -> list[int]:
+        return self.slots or list(range(len(self.overrides())))
+
+    def input_files(self) -> list[Path]:
+        """The data files, the plug-ins and the file of points."""
+        texts = {*self.given.items(), *(pair for point in self.overrides() for pair in point.items())}
+        files = data_files((key, parse_value(text)) for key, text in texts if key in FILE_KEYS)
+        return [*files, *map(Path, filter(None, [*self.plugins, self.points_file]))]
 
     def identities_at(self, slot: int) -> dict[str, list[str]]:
         return self.identities[slot] if slot < len(self.identities) else {}
 
 
-def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: list[Path], **options: Any) -> Manifest:
+def describe_sweep(
+    draft: Draft, points: Sequence[Point], layout: Layout, plugins: list[Path], **options: Any
+) -> Manifest:
     distinct = {id(point.inputs): point for point in points}
     hashes = {key: {name: hash_input(one, name) for name in one.inputs.readings} for key, one in distinct.items()}
-    texts = {key: [format_value(value) for value in values] for key, values in axes.items()}
+    texts, distinct_points = layout.points(), {}
+    slots = [distinct_points.setdefault(tuple(map(text_key, one.values())), len(distinct_points)) for one in texts]
     input_hashes: dict[str, dict[str, None]] = {}
     axis_hashes: dict[str, dict[str, str]] = {}
-    for point, values in zip(points, points_of(texts), strict=True):
+    for point, values in zip(points, texts, strict=True):
         for name, digest in hashes[id(point.inputs)].items():
             input_hashes.setdefault(name, {})[digest] = None
             if (key := f"{name}.file") in values:
@@ -75,18 +134,19 @@ def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: l
     measures = {one.name: one for point in points for one in point.scenario.measures}
     of_policies = {name: fingerprint(policy.function, plugins, policy.settings) for name, policy in own.items()}
     of_measures = {name: fingerprint(one.function, plugins) for name, one in measures.items()}
-    identities = (identities_of(point, hashes[id(point.inputs)], of_policies, of_measures) for point in points)
-    given = {key: [value] for key, value in draft.values.items()} | axes
-    framed = [key for key, values in given.items() if any(isinstance(value, Frame) for value in values)]
+    by_slot = dict(zip(slots, points, strict=True)).values()
+    identities = (identities_of(point, hashes[id(point.inputs)], of_policies, of_measures) for point in by_slot)
+    given = {key: format_value(value) for key, value in draft.values.items()}
+    framed = dict.fromkeys(key for one in [given, *texts] for key in one if LABEL.fullmatch(one[key].strip('"')))
     return Manifest(
         versions=versions(),
         source=SOURCE_HASH,
         seed=points[0].scenario.settings.seed,
         scenario=scenario_of(points),
-        given={key: format_value(value) for key, value in draft.values.items()},
+        given=given,
         from_presets={key: origin for key, origin in draft.origins.items() if origin.startswith("preset ")},
-        axes=texts,
-        groups=[[] if "policies" in axes else list(points[0].scenario.settings.policies)],
+        slots=slots if len(by_slot) < len(points) else [],
+        groups=[[] if "policies" in layout.varied else list(points[0].scenario.settings.policies)],
         identities=[{policy: [identity] for policy, identity in one.items()} for one in identities],
         input_hashes={name: list(digests) for name, digests in input_hashes.items()},
         axis_hashes=axis_hashes,
@@ -99,6 +159,7 @@ def describe_sweep(draft: Draft, points: Sequence[Point], axes: Axes, plugins: l
         + ["the graph"] * any(one.format == "NetworkX" for one in points[0].inputs.readings.values()),
         helper_hashes={name: digest for one in plugins for name, digest in HELPER_HASHES.get(one, {}).items()},
         plugins=[str(plugin) for plugin in plugins],
+        **dict(layout),
         **options,
     )
 

@@ -1,7 +1,7 @@
 """Decides whether a part belongs under its name in a sweep's folder."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from ....readers.frame import LABEL
 from ....simulator.scenarios.frames import FILE_KEYS
@@ -12,8 +12,15 @@ from .manifest import Manifest
 from .parts import Part, PartContents
 
 
-def why_foreign(manifest: Manifest, part: Part, held: PartContents, point: Mapping[str, str] | None) -> str | None:
-    """Why a part is not what its name says, or None if it is. `point` has the values of its slot, as typed."""
+class SlotValues(NamedTuple):
+    """The values of the point in a slot, as typed."""
+
+    given: Mapping[str, str]
+    varied: Mapping[str, str]  # also of the keys that it leaves out
+
+
+def why_foreign(manifest: Manifest, part: Part, held: PartContents, point: SlotValues | None) -> str | None:
+    """Why a part is not what its name says, or None if it is."""
     if point is None or part.group >= len(manifest.groups):
         return "its name stands for a point or a group of policies that the sweep does not have"
     if held.replications != range(part.first, part.end):
@@ -34,11 +41,11 @@ def why_foreign(manifest: Manifest, part: Part, held: PartContents, point: Mappi
 
 
 def _why_labels_differ(
-    manifest: Manifest, part: Part, labels: Mapping[str, Any], point: Mapping[str, str], strict: bool = True
+    manifest: Manifest, part: Part, labels: Mapping[str, Any], point: SlotValues, strict: bool = True
 ) -> str | None:
-    """Compare a part's labels with its slot's values. If `strict`, it must have a label for every axis."""
-    here = dict(flattened(manifest.scenario)) | {key: parse_value(text) for key, text in point.items()}
-    if strict and (lacking := [key for key in point if column_of(key) not in labels]):
+    """Compare a part's labels with its slot's values. If `strict`, it must have a label for every given key."""
+    here = dict(flattened(manifest.scenario)) | {key: parse_value(text) for key, text in point.varied.items()}
+    if strict and (lacking := [key for key in point.given if column_of(key) not in labels]):
         return f"it is from a sweep that does not vary {lacking[0]}"
     for column, label in labels.items():
         key = column.removeprefix("scenario.")
@@ -47,7 +54,7 @@ def _why_labels_differ(
         # A file counts by content, and may have had another path. Only the path of another point tells against it.
         if key in FILE_KEYS and (
             LABEL.fullmatch(str(label))
-            or format_value(label) not in manifest.axes.get(key, ())
+            or format_value(label) not in {one.get(key) for one in manifest.overrides()}
             or manifest.slots
             or labels.get("point") == part.slot
         ):

@@ -1,7 +1,8 @@
-"""Whether a call is the sweep that a folder holds, or that sweep with more values and policies."""
+"""Whether a call is the sweep that a folder holds, or that sweep with more points and policies."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, count
+from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from ....simulator.scenarios.frames import FILE_KEYS
@@ -10,7 +11,7 @@ from ....simulator.scenarios.values import flattened, format_value, parse_value
 from ..batches import Point
 from ..folder.fingerprints import GRAPH, NO_SOURCE, SOURCE
 from ..folder.manifest import Manifest, scenario_of
-from ..grid import points_of, value_key
+from ..grid import text_key
 
 
 class Comparison:
@@ -18,33 +19,32 @@ class Comparison:
 
     def __init__(self, begun: Manifest, asked: Manifest, points: Sequence[Point]) -> None:
         self.begun, self.asked, self.points = begun, asked, points
-        self.places = {key: self._places_on(key) for key in begun.axes if key in asked.axes}
+        self.before, self.now = begun.points(), asked.points()
+        self.new_keys = set(asked.varied) - set(begun.varied)
         had = {name for group in begun.groups for name in group}
         self.added = [name for name in asked.groups[0] if name not in had]
 
     def differences(self) -> list[str]:
         """Why the call's results must not join the folder's."""
         begun, asked = self.begun, self.asked
-        if begun.axes.keys() != asked.axes.keys():
-            return [f"it varies {_grid(begun)}, not {_grid(asked)}"]
-        if lost := [key for key, places in self.places.items() if len(places) < len(begun.axes[key])]:
-            if set(begun.axes[lost[0]]) <= set(asked.axes[lost[0]]):
-                return [f"the content of {lost[0]} has changed"]
-            return [f"it varies {_grid(begun)}, not {_grid(asked)}, and an axis can gain values but not lose any"]
-        kept = [self.points[point] for point in self._kept()]
+        if not set(begun.varied) <= set(asked.varied) or self.new_keys & {*asked.axes, "policies"}:
+            return [f"it varies {_design(begun)}, not {_design(asked)}"]
+        if lost := [slot for slot in begun.point_slots() if slot not in self._kept]:
+            return [self._why_lost(self.before[begun.point_slots().index(lost[0])])]
+        kept = [self.points[point] for point in self._kept.values()]
         changes = self._changed_inputs(), self._changed_policies(kept), self._changed_measures()
         return [*self._changed_keys(scenario_of(kept)), *chain(*changes)]
 
     def grown(self) -> Manifest:
         """The call's manifest, with every stored part in its place. There must be no differences."""
-        begun, kept = self.begun, self._kept()
-        taken, free = dict(zip(kept, begun.slots or range(len(kept)), strict=True)), count(len(kept))
-        slots = [taken[point] if point in taken else next(free) for point in range(len(self.points))]
+        begun, own = self.begun, self.asked.point_slots()
+        taken = {own[point]: slot for slot, point in self._kept.items()}
+        slots = [taken.setdefault(slot, len(taken)) for slot in own]
         return self.asked.model_copy(
             update={
                 "versions": begun.versions,
-                "slots": [] if slots == sorted(slots) else slots,
-                "identities": [self._identities_at(slot, point) for slot, point in sorted(zip(slots, count()))],
+                "slots": [] if slots == list(range(len(slots))) else slots,
+                "identities": [self._identities_at(taken[one], one) for one in sorted(taken, key=taken.__getitem__)],
                 "groups": begun.groups + [self.added] * bool(self.added),
                 "reps": max(self.asked.reps, begun.reps),
             }
@@ -61,41 +61,54 @@ class Comparison:
     def has_unchecked_graph(self) -> bool:
         """Whether the call gives a graph that only a sample can compare with the folder's, as before version 3."""
         was, now = ("".join(one.input_hashes.get("social", ())) for one in (self.begun, self.asked))
-        given = "the graph" in self.begun.from_python or "social.file" not in {*self.begun.given, *self.begun.axes}
+        given = "the graph" in self.begun.from_python or "social.file" not in {*self.begun.given, *self.begun.varied}
         return bool(was) and given and now.startswith(GRAPH) and not was.startswith(GRAPH)
 
-    def _identities_at(self, slot: int, point: int) -> dict[str, list[str]]:
+    def _identities_at(self, slot: int, asked_slot: int) -> dict[str, list[str]]:
         """The call's identities, after the others under which the folder has run the same experiment."""
         before = self.begun.identities_at(slot)
         return {
             policy: [one for one in before.get(policy, ()) if one not in now] + now
-            for policy, now in self.asked.identities[point].items()
+            for policy, now in self.asked.identities[asked_slot].items()
         }
 
-    def _places_on(self, key: str) -> list[int]:
-        """Where the folder's values stand on the call's axis, as far as they do."""
-        before, now = self.begun.axis_hashes.get(key, {}), self.asked.axis_hashes.get(key, {})
-        by_content: dict[str, list[int]] = {}
-        for place, text in enumerate(self.asked.axes[key]):
-            by_content.setdefault(now[text] if before and text in now else _value_of(text), []).append(place)
-        places = []
-        for text in self.begun.axes[key]:
-            if equal := by_content.get(before.get(text) or _value_of(text)):
-                places.append(equal.pop(0))
-        return places
+    @cached_property
+    def _kept(self) -> dict[int, int]:
+        """The call's number for the point in each of the folder's slots, if it has one, in the folder's order."""
+        by_content: dict[tuple[str, ...], dict[int, int]] = {}
+        for point, (slot, given) in enumerate(zip(self.asked.point_slots(), self.asked.overrides(), strict=True)):
+            if not self.new_keys & given.keys():
+                by_content.setdefault(self._content(self.now[point], self.asked), {}).setdefault(slot, point)
+        kept = {}
+        for slot, values in dict(zip(self.begun.point_slots(), self.before, strict=True)).items():
+            if equal := by_content.get(self._content(values, self.begun)):
+                kept[slot] = equal.pop(next(iter(equal)))
+        return kept
 
-    def _kept(self) -> list[int]:
-        """The call's number for each of the folder's points."""
-        numbers = []
-        for places in points_of(self.places):
-            number = 0
-            for key, texts in self.asked.axes.items():
-                number = number * len(texts) + places[key]
-            numbers.append(number)
-        return numbers
+    def _content(self, values: dict[str, str], manifest: Manifest) -> tuple[str, ...]:
+        """What points are compared by: their values of the folder's keys, and for files the hashes if it has any."""
+        hashes = {key: manifest.axis_hashes.get(key, {}) for key, known in self.begun.axis_hashes.items() if known}
+        return tuple(hashes.get(key, {}).get(values[key]) or text_key(values[key]) for key in self.before[0])
+
+    def _why_lost(self, values: dict[str, str]) -> str:
+        begun, asked = self.begun, self.asked
+        for key, hashes in begun.axis_hashes.items():
+            now = asked.axis_hashes.get(key, {})
+            if values[key] in now and hashes.get(values[key]) not in now.values():
+                return f"the content of {key} has changed"
+        if not (begun.listed or asked.listed):
+            return f"it varies {_design(begun)}, not {_design(asked)}, and an axis can gain values but not lose any"
+        point = ", ".join(f"{key}={text}" for key, text in values.items()) or "of the scenario itself"
+        point += f" without {' or '.join(sorted(self.new_keys))}" * bool(self.new_keys)
+        return f"it has the point {point}, which this call has not, and a sweep can gain points but not lose any"
 
     def _changed_keys(self, scenario: dict[str, Any]) -> Iterator[str]:
         old, now = dict(flattened(self.begun.scenario)), dict(flattened(scenario))
+        if self.begun.left_out:  # a key that the first point displaces, as cache_mb does cache_files, holds at others
+            for key in old.keys() & now.keys() - {*self.asked.varied}:
+                if old[key] == now[key] and not isinstance(kept := old[key], list):
+                    given = (one.given.get(key) for one in (self.begun, self.asked))
+                    old[key], now[key] = (parse_value(text) if text else kept for text in given)
         for key in sorted((old.keys() | now.keys()) - FILE_KEYS - {"measures"}):  # those count by content
             if key == "policies" and set(old[key]) <= set(now[key]):
                 continue
@@ -119,13 +132,13 @@ class Comparison:
 
     def _changed_inputs(self) -> Iterator[str]:
         before, after = self.begun.input_hashes, dict(self.asked.input_hashes)
-        for key in FILE_KEYS & self.places.keys():
+        for key in FILE_KEYS & {*self.asked.varied}:
             hashes = self.asked.axis_hashes.get(key, {})
-            texts = [self.asked.axes[key][place] for place in self.places[key]]
+            texts = [self.now[point][key] for point in self._kept.values()]
             after[key.partition(".")[0]] = list(dict.fromkeys(hashes[text] for text in texts if text in hashes))
         for name in sorted(before.keys() | after.keys()):
             # Tracks that no key names are read from the log, and only at some points.
-            named = name != "mobility" or "mobility.file" in {*self.begun.given, *self.asked.given, *self.places}
+            named = name != "mobility" or "mobility.file" in {*self.begun.given, *self.asked.given, *self.asked.varied}
             if name == "social" and self.has_unchecked_graph:
                 continue
             if named and before.get(name, []) != after.get(name, []):
@@ -158,9 +171,6 @@ def _is_other_code(was: str | None, now: str | None) -> bool:
     return was != now
 
 
-def _value_of(text: str) -> str:
-    return value_key(parse_value(text))
-
-
-def _grid(manifest: Manifest) -> str:
-    return " and ".join(f"{key}={','.join(values)}" for key, values in manifest.axes.items()) or "nothing"
+def _design(manifest: Manifest) -> str:
+    listed = [key for key in manifest.varied if key not in manifest.axes]
+    return " and ".join([*listed, *(f"{key}={','.join(values)}" for key, values in manifest.axes.items())]) or "nothing"

@@ -122,7 +122,7 @@ def _asks_more(stored: Manifest, requested: Manifest) -> bool:
 
 def _with_stored_defaults(stored: Manifest, manifest: Manifest) -> Manifest:
     """The manifest with the stored hashes and defaults, for when this code adds no row to the table."""
-    if manifest.axes != stored.axes:  # another point may be the first, which `scenario` describes
+    if manifest.points() != stored.points():  # another point may be the first, which `scenario` describes
         return manifest
     scenario = stored.scenario | {"policies": manifest.scenario["policies"]}
     return manifest.model_copy(

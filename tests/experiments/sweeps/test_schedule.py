@@ -10,7 +10,7 @@ from cellcache.experiments.sweeps.batches import Finished
 from cellcache.experiments.sweeps.schedule import Schedule
 
 EMPTY_STORE = SimpleNamespace(
-    manifest=lambda: SimpleNamespace(stopping_rule=2), batches=lambda whole: [], write=lambda finished: None
+    manifest=lambda: SimpleNamespace(stopping_rule=2, slots=[]), batches=lambda whole: [], write=lambda finished: None
 )
 
 
