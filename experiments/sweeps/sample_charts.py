@@ -45,7 +45,7 @@ def _panel(
     found = rank_correlations(rows, parameters, [], [measure]).dropna().to_dict("records")
     policies = len(set(rows["policy"]))
     correlations = [
-        f"ρ = {row['correlation']:+.2f}" + f" ({named.value(row['policy'])})" * (policies > 1)
+        f"ρ\u00a0=\u00a0{row['correlation']:+.2f}" + f"\u00a0({named.value(row['policy'])})" * (policies > 1)
         for row in found
         if row["parameter"] == parameter and policies <= MAX_IN_TITLE
     ]
