@@ -169,7 +169,22 @@ def test_the_charts_have_each_parameter_at_each_value_of_the_axes(tmp_path):
     done = sweep(tmp_path, points=points, vary={"users.count": [9, 15]})
     summary, manifest = done.summary(), done.manifest
     [chart] = sample_charts(summary, manifest.listed_columns, manifest.columns, ["expected_hit_ratio"], Labels({}))
-    assert [one.title for one in chart.panels] == [f"users = {n}, ρ = {sign}1.00" for n in (9, 15) for sign in "+-"]
+    assert [one.title for one in chart.panels] == [
+        f"users = {n}, ρ\xa0=\xa0{sign}1.00" for n in (9, 15) for sign in "+-"
+    ]
     [series] = chart.panels[2].series
     assert (series.x, series.mean.tolist()) == ([1, 3, 6], summary["expected_hit_ratio"][[1, 5, 3]].tolist())
     assert done.correlations("expected_hit_ratio")["correlation"].tolist() == pytest.approx([1, -1, 1, -1])
+
+
+def test_points_may_name_their_own_files_and_policies(tmp_path):
+    (log := tmp_path / "log.csv").write_text("user,file,time\n" + "".join(f"ann,{at % 9},{at}\n" for at in range(99)))
+    points = [{"policies": "none"}, {"demand.file": log}]
+    sweep(tmp_path / "a", scenario="d2d", policies=None, set={"policies": "popular"}, points=points)
+    done = sweep(tmp_path / "a", scenario="d2d", policies=None, set={"policies": "popular"}, points=points[::-1])
+    assert done.summary()["policy"].tolist() == ["popular", "none"]
+    replayed = json.loads(command(*shlex.split(done.replay_command(0, 0))[1:], "--json").stdout)
+    assert replayed["results"][0]["hit_ratio"] == done.results()["hit_ratio"][0]
+    log.write_text(log.read_text() + "ann,3,100\n")
+    with pytest.raises(cellcache.InputError, match=r"content of demand\.file has changed"):
+        sweep(tmp_path / "a", scenario="d2d", policies=None, set={"policies": "popular"}, points=points)
