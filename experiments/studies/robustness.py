@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ..figures.charts import Chart, Panel, TableFigure
+from ..sweeps.limits import KeptShares
 from .claims import above, exact
 from .study import Design, Findings, Study, Table, cell
 
@@ -13,6 +14,7 @@ REPEATING = ["social-matching", "helper-matching", "ufc", "propcaching"]
 TRANSPORTS = {"plain": NEGOTIATED, "repeat": REPEATING, "reliable": NEGOTIATED}
 DRAWN = ("expected_hit_ratio", "distance_from_fault_free", "messages", "rounds")
 BURST_LOSS = 0.3
+KEPT_SHARE = 0.95
 
 
 def designs(quick: bool) -> dict[str, Design]:
@@ -43,11 +45,14 @@ def analyse(tables: Mapping[str, Table]) -> Findings:
         {transport: tables[f"{name}, {transport}"] for transport in TRANSPORTS} for name in ("loss", "bursts")
     )
     damage = ("blocking_pairs", "nash_deviations", "wrong_beliefs", "unused_cache", "lost_hit_ratio", "retransmissions")
+    cases = [(policy, name) for policy in NEGOTIATED for name, policies in TRANSPORTS.items() if policy in policies]
     rows = [
         [policy, transport, *(cell(name, loss[transport](name, policy=policy, loss=0.3)) for name in damage)]
-        for policy in NEGOTIATED
-        for transport, policies in TRANSPORTS.items()
-        if policy in policies
+        for policy, transport in cases
+    ]
+    limits = [
+        [policy, name, _tolerance(loss[name], policy, "loss"), _tolerance(bursts[name], policy, "length")]
+        for policy, name in cases
     ]
     figures = [
         Chart("loss", "Damage and cost against independent loss", _panels(loss, "loss"), columns=4),
@@ -58,6 +63,12 @@ def analyse(tables: Mapping[str, Table]) -> Findings:
             columns=4,
         ),
         TableFigure("damage", "Damage at 30% loss", ["", "", *(name.replace("_", " ") for name in damage)], rows),
+        TableFigure(
+            "tolerance",
+            f"Tolerance: how far {KEPT_SHARE:.0%} of the expected hit ratio is kept, with 95% intervals",
+            ["", "", "loss, from none", f"burst length at {BURST_LOSS:.0%} loss, from 1 round"],
+            limits,
+        ),
     ]
     claims = [
         exact(
@@ -75,6 +86,12 @@ def analyse(tables: Mapping[str, Table]) -> Findings:
         above("At 30% loss, social-matching hits more if offers are repeated, as in its paper", {"": repeat - plain}),
     ]
     return Findings(claims, figures)
+
+
+def _tolerance(table: Table, policy: str, along: str) -> str:
+    x = table.values(along)
+    values = [table("expected_hit_ratio", policy=policy, **{along: value}) for value in x]
+    return KeptShares.of(x, values, KEPT_SHARE).tolerance().text()
 
 
 def _panels(tables: Mapping[str, Table], along: str) -> list[Panel]:
