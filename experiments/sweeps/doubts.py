@@ -31,11 +31,11 @@ def doubts_of(moments: Moments) -> Doubts:
     return np.select([count < 2, equal, enough, evident], ["", EQUAL, "", SKEWED], FEW)
 
 
-def doubts_of_differences(differences: Moments, per_policy: Moments, baseline: int) -> Doubts:
+def doubts_of_differences(differences: Moments, own: Moments, baseline: Moments) -> Doubts:
     """The doubts of paired differences from the baseline, as policies × measures.
 
-    Two long tails cancel in the skewness of a difference, so it inherits that doubt from either policy.
+    Two long tails cancel in the skewness of a difference, so it inherits that doubt from either side.
     """
-    own, skewed = doubts_of(differences), doubts_of(per_policy) == SKEWED
-    inherits = (skewed | skewed[baseline]) & (own != EQUAL) & (differences.count > 1)
-    return np.where(inherits, SKEWED, own)
+    doubts, skewed = doubts_of(differences), (doubts_of(own) == SKEWED) | (doubts_of(baseline) == SKEWED)
+    inherits = skewed & (doubts != EQUAL) & (differences.count > 1)
+    return np.where(inherits, SKEWED, doubts)

@@ -2,10 +2,9 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from html import escape
-from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -22,15 +21,17 @@ from ...simulator.measures.result import shown_in, unit_of
 from ...simulator.safe_writing import write_csv
 from ..csv_export import check_csv
 from ..quoting import command_line
-from .batches import COLUMNS, Batch
+from .batches import COLUMNS
 from .charting import sweep_labels, sweep_panel
 from .correlations import rank_correlations
 from .doubts import SKEWED, Doubts, doubts_of, doubts_of_differences
 from .formatting import NOTES, OWN_LABELS, failure_warning
 from .medians import medians
+from .pairing import Baseline, StoredPoint, labels_of_points, paired_points, stored_points
 from .periods import period_means
 from .schedule import Schedule
 from .store import Store, load_results
+from .tolerance import SHARE, ToleranceAnalysis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,17 +45,6 @@ class Failure(NamedTuple):
     replication: int
     cause: str
     command: str  # replays it
-
-
-class _Point(NamedTuple):
-    labels: dict[str, Any]
-    policies: list[str]
-    batches: list[Batch]
-    baseline: int | None  # its place among the policies
-
-    @property
-    def replications(self) -> int:
-        return sum(batch.end - batch.first for batch in self.batches)
 
 
 class Sweep:
@@ -97,11 +87,33 @@ class Sweep:
         """How many runs of a policy are among the `replications`, the `failed` or the `unconverged`."""
         return sum(self._summary[count].tolist())
 
-    def paired(self, baseline: str) -> pd.DataFrame:
-        """A table like `summary`, of each policy's difference from `baseline` on the same world and requests."""
+    def paired(self, baseline: Baseline) -> pd.DataFrame:
+        """A table like `summary`, of paired differences from `baseline` on the same world and requests.
+
+        That is a policy, or values of some axes, as in `{"faults.loss": 0}`. Each point is then compared, policy by
+        policy, with the one that has those values and its own on the other axes, on the replications that both have.
+        """
         return self._frame([row for row in self._rows(baseline) if row["policy"] != baseline])
 
-    def medians(self, measures: Sequence[str] | str | None = None, baseline: str | None = None) -> pd.DataFrame:
+    def tolerance(self, measure: str = "hit_ratio", along: str | None = None, share: float = SHARE) -> pd.DataFrame:
+        """How far along a numeric axis a measure keeps `share` of its mean at the axis's smallest value.
+
+        There is a row for each policy and value of the other axes: the `limit`, and its 95% interval as `_low` and
+        `_high`. For a measure that may rise, give a share above 1. What the grid does not reach is empty, and
+        `beyond_grid` then names the lowest such of `low`, `limit` and `high`. `kept_to` is the last value of the axis
+        up to which the share is kept. `limit_doubt` and `limit_n` are as in `summary`, with two more doubts: `zero`
+        if the start cannot be told from 0, and `gap` if a point without results ends the curve.
+        """
+        analysis = self.tolerance_analysis(measure, along, share)
+        if warning := failure_warning(self._summary):
+            warnings.warn(warning, stacklevel=2)
+        return pd.DataFrame(analysis.limits, columns=analysis.limit_columns)
+
+    def tolerance_analysis(self, measure: str, along: str | None, share: float) -> ToleranceAnalysis:
+        """The limits of `tolerance` together with the share kept at each point, for tables and charts."""
+        return ToleranceAnalysis(self._store, self._labels, self.measures, measure, along, share)
+
+    def medians(self, measures: Sequence[str] | str | None = None, baseline: Baseline | None = None) -> pd.DataFrame:
         """A row for each point and policy: the median of these measures or of all, with `_low`, `_high` and `_n`.
 
         These 95% intervals hold however skewed the values are. With `baseline`, it is the median paired difference.
@@ -221,6 +233,10 @@ class Sweep:
             raise InputError(unknown("measure", name, self.measures))
         return names
 
+    @cached_property
+    def _labels(self) -> list[dict[str, Any]]:
+        return labels_of_points(self._points)
+
     def _period_tables(self) -> Iterator[pa.Table]:
         keys = ["point", *self.manifest.columns, "replication", "policy"]
         return (table for batch in self._store.batches() if (table := self._store.periods(batch, keys)) is not None)
@@ -231,19 +247,12 @@ class Sweep:
         given = " and ".join(self.manifest.from_python)
         return f"# Needs {given} from your program: call cellcache.{verb} as in: {command}" if given else command
 
-    def _stored_points(self, baseline: str | None) -> Iterator[_Point]:
-        """The points that have results; with `baseline`, only those that have that policy."""
-        if baseline is not None and baseline not in (known := set(self._summary["policy"])):
-            raise InputError(unknown("baseline", baseline, known))
-        for point, group in groupby(self._store.batches(), lambda batch: batch.point):
-            batches = list(group)
-            first = self._store.read(batches[0], [*self.manifest.columns, "policy"])
-            policies = list(dict.fromkeys(first["policy"].to_pylist()))
-            if baseline is None or baseline in policies:
-                labels = {"point": point} | {key: first[key][0].as_py() for key in self.manifest.columns}
-                yield _Point(labels, policies, batches, None if baseline is None else policies.index(baseline))
+    def _stored_points(self, baseline: Baseline | None) -> Iterable[StoredPoint]:
+        if baseline is None:
+            return stored_points(self._store)
+        return paired_points(self._store, self._labels, baseline)
 
-    def _rows(self, baseline: str | None) -> Iterator[dict[str, Any]]:
+    def _rows(self, baseline: Baseline | None) -> Iterator[dict[str, Any]]:
         for point in self._stored_points(baseline):
             moments, doubts = self._moments(point)
             columns = moments.count, moments.mean, moments.half_width, doubts
@@ -251,18 +260,19 @@ class Sweep:
                 estimates = _estimates(self.measures, point.replications, *own, paired=baseline is not None)
                 yield point.labels | {"policy": policy} | estimates
 
-    def _moments(self, point: _Point) -> tuple[Moments, Doubts]:
-        per_policy = differences = Moments.of(np.full((1, len(point.policies), len(self.measures)), np.nan))
+    def _moments(self, point: StoredPoint) -> tuple[Moments, Doubts]:
+        own = baselines = differences = Moments.of(np.full((1, len(point.policies), len(self.measures)), np.nan))
         for batch in point.batches:
-            part = self._store.values(batch, self.measures)
-            per_policy += Moments.of(part)
-            if point.baseline is not None:
-                differences += Moments.of(part - part[:, [point.baseline]])
-        if point.baseline is None:
-            return per_policy, doubts_of(per_policy)
-        return differences, doubts_of_differences(differences, per_policy, point.baseline)
+            part, baseline = point.values(self._store, batch, self.measures)
+            own += Moments.of(part)
+            if baseline is not None:
+                baselines += Moments.of(baseline)
+                differences += Moments.of(part - baseline)
+        if point.pairing is None:
+            return own, doubts_of(own)
+        return differences, doubts_of_differences(differences, own, baselines)
 
-    def _median_rows(self, point: _Point, measures: list[str]) -> Iterator[dict[str, Any]]:
+    def _median_rows(self, point: StoredPoint, measures: list[str]) -> Iterator[dict[str, Any]]:
         parts = partial(self._columns, point, measures)
         if point.replications <= MAX_IN_MEMORY:
             parts = partial(iter, [np.concatenate(list(parts()))])
@@ -274,11 +284,11 @@ class Sweep:
             row = {"policy": policy, "replications": point.replications, "failed": point.replications - finished}
             yield point.labels | row | dict(zip(names, values, strict=True)) | _sample_sizes(measures, own)
 
-    def _columns(self, point: _Point, measures: list[str]) -> Iterator[Floats]:
+    def _columns(self, point: StoredPoint, measures: list[str]) -> Iterator[Floats]:
         """The values of each of a point's batches, with a column for each policy and measure."""
         for batch in point.batches:
-            part = self._store.values(batch, measures)
-            yield (part if point.baseline is None else part - part[:, [point.baseline]]).reshape(len(part), -1)
+            part, baseline = point.values(self._store, batch, measures)
+            yield (part if baseline is None else part - baseline).reshape(len(part), -1)
 
 
 def load_sweep(folder: str | os.PathLike[str]) -> Sweep:

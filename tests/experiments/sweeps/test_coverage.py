@@ -77,7 +77,8 @@ def test_a_difference_inherits_skew_unless_it_is_constant():
     values = np.column_stack([tail, tail[::-1], tail + 1])[..., None]
     differences = Moments.of(values - values[:, [0]])
     assert doubts_of(differences)[1] == [""]
-    assert doubts_of_differences(differences, Moments.of(values), 0).ravel().tolist() == ["equal", "skewed", "equal"]
+    doubts = doubts_of_differences(differences, Moments.of(values), Moments.of(values[:, [0]]))
+    assert doubts.ravel().tolist() == ["equal", "skewed", "equal"]
 
 
 def test_blocks_do_not_depend_on_the_parts():
