@@ -5,7 +5,7 @@ import sys
 import webbrowser
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option, Typer
 
@@ -58,6 +58,7 @@ def run(
     replication: Replication = 0,
     live: Annotated[bool, Option("--live", help="Show each negotiation round by round, on the agents engine.")] = False,
     periods: Annotated[bool, Option("--periods", help="Also print a row for each period.")] = False,
+    curves: Annotated[bool, Option("--curves", help="Also print each negotiation's measures round by round.")] = False,
     show: Annotated[
         list[str] | None, Option(metavar="MEASURE", help="Print these measures, or with `all` every one. Repeatable.")
     ] = None,
@@ -65,11 +66,12 @@ def run(
 ) -> None:
     """Run a scenario's policies once, on one world."""
     from ..simulator.run import draft_of, prepare, run
-    from .run_tables import ALL, SHOWABLE, print_run
+    from .run_tables import ALL, SHOWABLE, print_curves, print_run
     from .terminal import progress_bar, stdout_to_stderr
 
     measures = measures_to_show(show, [*SHOWABLE, ALL], plugin)
     options = scenario_options(policy, overrides, seed, engine, plugin)
+    options["set"] |= {"curves": True} if curves else {}
     with stdout_to_stderr():
         if live:
             from .live import run_live
@@ -83,6 +85,8 @@ def run(
         print(json.dumps(outcome.to_dict(), allow_nan=False))
     else:
         print_run(outcome, periods, measures)
+        if outcome.curve_rows:
+            print_curves(outcome)
 
 
 @app.command()
@@ -117,6 +121,8 @@ def sweep(
     medians: Annotated[bool, Option("--medians", help="Also show medians, whose intervals hold under skew.")] = False,
     csv: Annotated[Path | None, Option(metavar="FILE", help="Also export every row as CSV.")] = None,
     periods: Annotated[bool, Option("--periods", help="Under [time], also keep each period's row.")] = False,
+    curves: Annotated[bool, Option("--curves", help="Also keep each run's measures round by round.")] = False,
+    with_report: Annotated[bool, Option("--report", help="Also write the report and its figures.")] = False,
     policy: Policies = None,
     overrides: Overrides = None,
     seed: Seed = None,
@@ -130,7 +136,12 @@ def sweep(
     widths = parse_pairs("--until-ci", [text if "=" in text else f"hit_ratio={text}" for text in until_ci or ()])
     options = {"reps": reps, "workers": workers, "address": address, "until_ci": widths or None, "baseline": baseline}
     options["vary"] = parse_pairs("--vary", vary, once=True)
-    options |= {"points": points, "sample": sample, "ranges": parse_pairs("--range", ranges, once=True) or None}
+    options |= {
+        "curves": curves or None,
+        "points": points,
+        "sample": sample,
+        "ranges": parse_pairs("--range", ranges, once=True) or None,
+    }
     with resumable(out), stdout_to_stderr():
         from ..experiments.csv_export import check_csv
         from ..experiments.sweeps.designs.point_lists import read_points
@@ -146,15 +157,24 @@ def sweep(
             draft = load_draft(scenario).updated(options["set"]).updated({"sweep": options["vary"]})
             inputs = [*draft.input_files(), *(plugin or ()), *(read_points(points).input_files() if points else ())]
             check_csv(csv, out.expanduser(), inputs)
+        if with_report:
+            from ..viewer.report_page import check_report_outputs
+
+            check_report_outputs(out.expanduser(), of_studies=False)
         with progress_bar() as progress:
             done = sweep(scenario, out=out, progress=progress, **options)
     if csv:
         done.to_csv(csv)
+    page = None
+    if with_report:
+        from ..viewer.report_page import report
+
+        page = report(out, measures=measures)
     with _printing_beside(csv):
         if as_json:
             print_sweep_json(done, medians)
         else:
-            print_sweep(done, measures, medians)
+            print_sweep(done, measures, medians, page)
     if done.total("failed"):
         raise Exit(FAILED)
 
@@ -207,7 +227,17 @@ def report(
     folder: Annotated[
         Path, Argument(metavar="DIR", help="The folder of a sweep, or of reproduce.", show_default=False)
     ],
-    baseline: Annotated[str | None, Option(metavar="POLICY", help="Compare with this policy, not the last.")] = None,
+    baseline: Annotated[
+        str | None,
+        Option(
+            metavar="POLICY|KEY=VALUE", help="Compare with this policy, not the last; or with this value of an axis."
+        ),
+    ] = None,
+    tolerance: Annotated[
+        str | None,
+        Option(metavar="MEASURE[=SHARE]", help="Show how far this measure keeps 0.95, or that share, of its start."),
+    ] = None,
+    along: Annotated[str | None, Option(metavar="KEY", help="The tolerance's axis, if several are numeric.")] = None,
     csv: Annotated[Path | None, Option(metavar="FILE", help="Also export every row of a sweep as CSV.")] = None,
     measure: Annotated[
         list[str] | None, Option(metavar="NAME", help="Show these measures of a sweep. Repeatable.")
@@ -224,14 +254,19 @@ def report(
     """Write a page of a sweep's curves, intervals and comparisons, and its figures as PDF and PNG."""
     from ..experiments.csv_export import check_csv
     from ..experiments.sweeps.summary import Sweep
+    from ..simulator.scenarios.values import parse_value
     from ..viewer.report_page import report
 
     if csv:
         check_csv(csv, folder.expanduser(), Sweep(folder).manifest.input_files())
     measures = [name for text in measure or () for name in text.split(",")]
-    page = report(
-        folder, baseline, measures=measures, labels=parse_pairs("--label", label), width=width, title=not no_title
-    )
+    options: dict[str, Any] = {"measures": measures, "labels": parse_pairs("--label", label), "width": width}
+    if tolerance:
+        name, _, share = tolerance.partition("=")
+        options |= {"tolerance": name} | ({"share": parse_value(share)} if share else {})
+    compared = parse_pairs("--baseline", [baseline]) if baseline and "=" in baseline else {}
+    point = {key: parse_value(text) for key, text in compared.items()}
+    page = report(folder, point or baseline, along=along, title=not no_title, **options)
     with _printing_beside(csv):
         print(f"Wrote {page}")
     if csv:

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Sequence
 from itertools import islice
+from pathlib import Path
 
 import pandas as pd
 
@@ -20,7 +21,9 @@ from .terminal import Column, print_line, print_table
 LISTED_FAILURES = 5
 
 
-def print_sweep(sweep: Sweep, measures: Sequence[str] | None, medians: bool = False) -> None:
+def print_sweep(
+    sweep: Sweep, measures: Sequence[str] | None, medians: bool = False, report: Path | None = None
+) -> None:
     summary, manifest = sweep.summary(), sweep.manifest
     wanted = list(dict.fromkeys([*(measures or [*shown_in("sweep"), *manifest.measures]), *manifest.until_ci]))
     shown = [name for name in wanted if name in summary and (measures or bool(summary[name].notna().any()))]
@@ -53,7 +56,7 @@ def print_sweep(sweep: Sweep, measures: Sequence[str] | None, medians: bool = Fa
             print_line(
                 f"{failure.policy}, replication {failure.replication}: {failure.cause}\n  replay: {failure.command}"
             )
-    print_line(f"\nFigures: {command_line('report', str(sweep.folder))}", "dim")
+    print_line(f"\nFigures: {report or command_line('report', str(sweep.folder))}", "dim")
 
 
 def print_sweep_json(sweep: Sweep, medians: bool = False) -> None:

@@ -9,7 +9,16 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
-from ..experiments.sweeps.charting import OVER_TIME, charted_measures, period_charts, sweep_charts, sweep_labels
+from ..experiments.figures.labels import Labels
+from ..experiments.sweeps import correlations
+from ..experiments.sweeps.charting import (
+    OVER_TIME,
+    charted_measures,
+    curve_charts,
+    period_charts,
+    sweep_charts,
+    sweep_labels,
+)
 from ..experiments.sweeps.doubts import SKEWED
 from ..experiments.sweeps.formatting import (
     format_estimate,
@@ -18,9 +27,15 @@ from ..experiments.sweeps.formatting import (
     notes,
     sample_columns,
 )
+from ..experiments.sweeps.limits import Tolerance
+from ..experiments.sweeps.pairing import Baseline
+from ..experiments.sweeps.sample_charts import sample_charts
 from ..experiments.sweeps.summary import Failure, Sweep
+from ..experiments.sweeps.tolerance import ToleranceAnalysis
+from ..experiments.sweeps.tolerance_charts import tolerance_charts
 from ..simulator.measures.formatting import axis_value, counted
 from ..simulator.measures.result import MEASURES
+from ..simulator.scenarios.values import flattened
 from .figure_writer import FigureWriter
 
 MAX_ROWS = 500
@@ -34,9 +49,10 @@ MEDIANS_NOTE = (
     "run, and says nothing of the tail."
 )
 PAIRED_NOTE = (
-    "Paired: each replication compares the two policies on the same world and the same requests. It is left out if "
+    "Paired: each replication compares the two on the same world and the same requests. It is left out if "
     "either failed."
 )
+CURVES_NOTE = "A run that has ended keeps its last values, and a policy that does not negotiate is a level line."
 CONVERGED_NOTE = "The share that converged has Wilson's 95% interval."
 PERIODS_NOTE = "For curves over time, sweep with --periods."
 
@@ -63,10 +79,11 @@ class Section:
 
 def sweep_page(
     sweep: Sweep,
-    baseline: str | None,
+    baseline: Baseline | None,
     chosen: Sequence[str],
     custom_labels: Mapping[str, str] | None,
     writer: FigureWriter,
+    tolerance: ToleranceAnalysis | None = None,
 ) -> dict[str, Any]:
     """The values for the template `sweep.html`. It also writes the figures."""
     summary, manifest = sweep.summary(), sweep.manifest
@@ -86,7 +103,11 @@ def sweep_page(
     periods = sweep.period_means(OVER_TIME)
     charts = [
         *period_charts(periods, summary, manifest.columns, chosen, labels),
-        *sweep_charts(summary, manifest.columns, chosen, labels),
+        *(
+            sample_charts(summary, manifest.listed_columns, manifest.columns, chosen, labels)
+            if manifest.listed
+            else sweep_charts(summary, manifest.columns, chosen, labels)
+        ),
     ]
     table = partial(_table, like=summary, keys=keys)
     compared = measures if chosen else compared
@@ -94,7 +115,10 @@ def sweep_page(
     lacks_periods = bool(manifest.scenario.get("time")) and periods.empty
     sections = [
         Section("means", "Means", [MEANS_NOTE], table(summary, measures)),
-        Section("paired", f"Differences from {baseline}", [PAIRED_NOTE], table(paired, compared)),
+        *([_tolerance(tolerance, summary, labels, writer)] if tolerance else []),
+        _convergence(sweep, chosen, labels, writer),
+        *([_correlations(sweep, measures)] if manifest.listed else []),
+        Section("paired", f"Differences from {_in_words(baseline)}", [PAIRED_NOTE], table(paired, compared)),
         Section("figures", "Figures", [PERIODS_NOTE] * lacks_periods, figures=writer.add(charts)),
         Section("medians", "Medians", [MEDIANS_NOTE], table(sweep.medians(skewed), skewed) if skewed else []),
         Section(
@@ -115,6 +139,45 @@ def sweep_page(
         "command": sweep.rerun_command(),
         "versions": ", ".join(f"{name} {version}" for name, version in manifest.versions.items()),
     }
+
+
+def _in_words(baseline: Baseline) -> str:
+    if isinstance(baseline, str):
+        return baseline
+    return ", ".join(f"{key} = {axis_value(value)}" for key, value in flattened(baseline))
+
+
+def _convergence(sweep: Sweep, chosen: Sequence[str], labels: Labels, writer: FigureWriter) -> Section:
+    """The curves of the chosen measures, or else of all that are not 0 throughout."""
+    curves = sweep.curve_means
+    if curves.empty:
+        return Section("convergence", "Convergence")
+    known = [str(name) for name in curves if f"{name}_low" in curves]
+    measures = chosen or [name for name in known if curves[name].fillna(0).to_numpy().any()]
+    periods = sorted(set(curves["period"])) if sweep.manifest.scenario.get("time") else []
+    note = f"Of the negotiation in period {periods[0]}." if len(periods) == 1 else ""
+    charts = curve_charts(curves, sweep.manifest.columns, measures, labels, note)
+    return Section("convergence", "Convergence", [CURVES_NOTE], figures=writer.add(charts))
+
+
+def _tolerance(analysis: ToleranceAnalysis, summary: pd.DataFrame, labels: Labels, writer: FigureWriter) -> Section:
+    keys, label = [*(key for key in analysis.others if key != "policies"), "policy"], in_readable_units(summary)[1]
+    rows = [
+        [*(axis_value(row[key]) for key in keys), Tolerance(*(row[name] for name in Tolerance._fields)).text()]
+        for row in analysis.limits
+    ]
+    note = (
+        f"How far {analysis.along} can go until the {label(analysis.measure)} passes {100 * analysis.share:g}% of its "
+        "value at the axis's start. The 95% interval in brackets comes from resampling whole replications."
+    )
+    table = Table([*keys, "tolerance"], rows[:MAX_ROWS], len(keys))
+    return Section("tolerance", "Tolerance", [note], [table], writer.add(tolerance_charts(analysis, summary, labels)))
+
+
+def _correlations(sweep: Sweep, measures: Sequence[str]) -> Section:
+    keys, ranked, cells = correlations.correlation_table(sweep.correlations(measures))
+    table = Table([*keys, *map(in_readable_units(sweep.summary())[1], ranked)], cells, len(keys))
+    return Section("correlations", "Rank correlations", [correlations.NOTE], [table] * bool(cells))
 
 
 def _table(

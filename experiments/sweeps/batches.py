@@ -18,6 +18,7 @@ from .folder.provenance import Provenance, current_provenance
 
 _ARROW = {str: pa.string(), float: pa.float64(), int: pa.int64(), bool: pa.bool_()}
 PERIODS = "periods"  # on request, a column with a list of rows
+CURVES = "curves by round"  # on request, a column with a list of named curves. No measure can have this name
 DIED = re.compile(r"its (worker|node) died \d+ times")  # the `error` of a run that ended its process
 COLUMNS = {
     "policy": pa.string(),
@@ -27,6 +28,7 @@ COLUMNS = {
     "error": pa.string(),
 }
 _PERIOD = pa.struct({"period": pa.int64(), "start_s": pa.float64()} | {name: COLUMNS[name] for name in OF_A_PERIOD})
+_CURVE = pa.struct({"name": pa.string(), "values": pa.list_(pa.float64())})
 
 Columns = dict[str, tuple[list[Any], pa.DataType | None]]
 
@@ -100,10 +102,15 @@ def _replicate(point: Point, number: int, policies: tuple[str, ...]) -> list[dic
             ended = replication.run_policy(policy)
             result = replication.result(ended, with_placement=False)
             stations = result.per_station and json.dumps(result.per_station)
+            curves = [
+                {"name": name, "values": values.tolist()}
+                for name, values in (ended.curves or {}).items()
+                if name != "round"
+            ]
             rows.append(
                 vars(result)
                 | result.own_measures
-                | {"replication": number, "per_station": stations, PERIODS: ended.periods}
+                | {"replication": number, "per_station": stations, PERIODS: ended.periods, CURVES: curves}
             )
         except MemoryError:
             raise
@@ -128,4 +135,6 @@ def _columns(point: Point, batch: Batch, rows: list[dict[str, Any]]) -> Columns:
             columns[prefix + kind] = [row.get(name, {}).get(kind, 0) for row in rows], pa.int64()
     if (time := point.scenario.settings.time) and time.keep_periods:
         columns[PERIODS] = [row.get(PERIODS, []) for row in rows], pa.list_(_PERIOD)
+    if point.scenario.settings.curves:
+        columns[CURVES] = [row.get(CURVES, []) for row in rows], pa.list_(_CURVE)
     return columns

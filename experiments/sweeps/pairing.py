@@ -10,7 +10,6 @@ from ...errors import InputError, unknown
 from ...simulator.measures.formatting import axis_value
 from ...simulator.scenarios.values import flattened, format_value, parse_value
 from .batches import Batch, column_of
-from .grid import labels_of
 from .store import Store
 
 Baseline = str | Mapping[str, Any]  # a policy, or values of some axes
@@ -55,12 +54,6 @@ class StoredPoint(NamedTuple):
         own_places, other_places = ([point.policies.index(policy) for policy in shared] for point in (self, other))
         pairing = Pairing(own_places, other.labels["point"], other_places)
         return StoredPoint(self.labels, shared, list(_overlaps(self.batches, other.batches)), pairing)
-
-
-def labels_of_points(points: Sequence[Mapping[str, str]]) -> list[PointLabels]:
-    """The labels of a sweep's points, from their values as typed. Points that have not run yet have them too."""
-    columns = {column_of(key): labels_of([parse_value(point[key]) for point in points]) for key in points[0]}
-    return [{column: values[place] for column, values in columns.items()} for place in range(len(points))]
 
 
 def stored_points(store: Store) -> Iterator[StoredPoint]:

@@ -21,7 +21,7 @@ import pyarrow as pa
 from ...arrays import Floats
 from ...errors import InputError
 from ...simulator.measures.result import BY_KIND
-from .batches import COLUMNS, PERIODS, Batch, Finished
+from .batches import COLUMNS, CURVES, PERIODS, Batch, Finished
 from .folder import version_1
 from .folder.manifest import FORMAT_VERSION, Manifest
 from .folder.membership import SlotValues, why_foreign
@@ -207,7 +207,7 @@ class Store:
         schemas = set()
         for parts in self._listed.values():
             schemas.update(map(self.parts.schema, parts))
-        lists = [[field for field in schema if field.name != PERIODS] for schema in schemas]
+        lists = [[field for field in schema if field.name not in (PERIODS, CURVES)] for schema in schemas]
         lists.sort(key=lambda fields: (-sum(not one.name.startswith(KINDS) for one in fields), str(fields)))
         united = pa.unify_schemas([pa.schema(fields) for fields in lists or [[]]], promote_options="permissive")
         names = sorted(united.names, key=lambda name: name if name.startswith(KINDS) else "")

@@ -22,12 +22,14 @@ from ...simulator.safe_writing import write_csv
 from ..csv_export import check_csv
 from ..quoting import command_line
 from .batches import COLUMNS
-from .charting import sweep_labels, sweep_panel
+from .charting import ROUND, sweep_labels, sweep_panel
 from .correlations import rank_correlations
+from .curves import curve_means
 from .doubts import SKEWED, Doubts, doubts_of, doubts_of_differences
 from .formatting import NOTES, OWN_LABELS, failure_warning
+from .grid import labelled
 from .medians import medians
-from .pairing import Baseline, StoredPoint, labels_of_points, paired_points, stored_points
+from .pairing import Baseline, StoredPoint, paired_points, stored_points
 from .periods import period_means
 from .schedule import Schedule
 from .store import Store, load_results
@@ -143,6 +145,20 @@ class Sweep:
         """A row for each point, policy and period, as in `summary`. Empty if the periods were not kept."""
         return period_means(self._period_tables(), ["point", *self.manifest.columns, "policy", "start_s"], measures)
 
+    def curves(self) -> pd.DataFrame:
+        """A row for each point, policy and kept round, with the estimates of `summary`. It needs `curves=True`.
+
+        A run that has ended keeps its last values, so every curve's last row is the mean of the results.
+        """
+        if self.curve_means.empty:
+            raise InputError(f"{self.folder} has no curves. Sweep into a new folder with --curves, or curves=True")
+        return self.curve_means.copy()
+
+    @cached_property
+    def curve_means(self) -> pd.DataFrame:
+        """The table of `curves`, which is empty if none were kept."""
+        return self._frame(curve_means(self._store))
+
     def plot(
         self,
         measure: str = "hit_ratio",
@@ -156,6 +172,7 @@ class Sweep:
         """Draw a measure's means and 95% intervals against the varied key `along`, and return the Matplotlib axes.
 
         There is a curve for each policy and each value of the other keys; without a key, a bar for each policy.
+        `along="round"` draws the convergence curves, with bands.
         `where` keeps some: `{"policy": ["greedy", "random"], "faults.loss": 0.3}`. `labels` renames measures, keys and
         policies. `width` is `"column"`, `"page"` or inches, for a new figure instead of `ax`.
         """
@@ -165,7 +182,11 @@ class Sweep:
         summary, axes = self._summary, self.manifest.columns
         if summary.empty:
             raise InputError(f"{self.folder} has no finished replication yet. Go on with: {self.rerun_command()}")
-        panel = sweep_panel(summary, axes, measure, along, where or {}, sweep_labels(summary, axes, labels))
+        frame, axes = (self.curves(), [*axes, ROUND]) if along == ROUND else (summary, axes)
+        if along == ROUND and measure not in frame:
+            drawn = ", ".join(str(name) for name in frame if f"{name}_low" in frame)
+            raise InputError(f"this sweep has no curve of {measure!r}. Choose from: {drawn}")
+        panel = sweep_panel(frame, axes, measure, along, where or {}, sweep_labels(frame, axes, labels))
         if any(one.marked for one in panel.series):
             warnings.warn(NOTES[SKEWED], stacklevel=2)
         if warning := failure_warning(summary):
@@ -235,7 +256,7 @@ class Sweep:
 
     @cached_property
     def _labels(self) -> list[dict[str, Any]]:
-        return labels_of_points(self._points)
+        return labelled(self.manifest.points())
 
     def _period_tables(self) -> Iterator[pa.Table]:
         keys = ["point", *self.manifest.columns, "replication", "policy"]

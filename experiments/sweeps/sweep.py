@@ -68,6 +68,7 @@ def sweep(
     points: Points | None = None,
     sample: int | None = None,
     ranges: Mapping[str, Any] | None = None,
+    curves: bool | None = None,
     workers: int | None = None,
     address: str | None = None,
     until_ci: float | Mapping[str, float] | None = None,
@@ -101,6 +102,8 @@ def sweep(
         points that the folder has.
     ranges
         The lowest and highest value of each key of the sample, as in `{"faults.loss": (0, 0.5)}`.
+    curves
+        Also keep each run's measures round by round, for `Sweep.curves()` and the report.
     workers
         How many Ray workers run at once; 1 runs without Ray. Unless given, work starts in this process, and Ray takes
         over on all cores once that pays.
@@ -120,7 +123,7 @@ def sweep(
     -------
     Sweep
         The folder, with `results()` for every row, `summary()` for means and intervals, `paired(policy)`,
-        `medians()`, `correlations()` and `plot(measure)`.
+        `medians()`, `curves()`, `tolerance(measure)`, `correlations()` and `plot(measure)`.
 
     Examples
     --------
@@ -132,6 +135,7 @@ def sweep(
     """
     plugins = plugin_paths(plugins)
     draft = draft_of(scenario, policies, set, seed, engine, plugins)
+    draft = draft if curves is None else draft.updated({"curves": curves})
     options, table = _options(draft, reps=reps, workers=workers, until_ci=until_ci, baseline=baseline)
     design, draft = read_design(draft, table, out, vary, points, sample, ranges).without_outdated(draft)
     workers = possible_workers(options.workers, address)

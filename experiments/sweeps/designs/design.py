@@ -76,6 +76,8 @@ def read_design(
     draft: Draft, table: dict[str, Any], out: str | os.PathLike[str], vary: Any, points: Any, sample: Any, ranges: Any
 ) -> Design:
     """The design that the arguments of `sweep` ask for. They win over `table`: the `[sweep]` table less its options."""
+    if isinstance(vary, list | tuple) and not vary:
+        vary = None
     if vary is not None and not isinstance(vary, Mapping):
         if points is not None:
             raise InputError("vary and points are both lists of points. Join them, or give vary a dict of axes")
