@@ -12,12 +12,14 @@ from matplotlib.lines import Line2D
 from matplotlib.offsetbox import DrawingArea
 from matplotlib.transforms import ScaledTranslation
 
-from .wrapping import wrapped
+from .wrapping import set_wrapped, wrapped
 
 SPACING: Any = {"frameon": False, "columnspacing": 1.2, "handletextpad": 0.5, "labelspacing": 0.35, "borderpad": 0}
 MOST_COLUMNS = 6
 AXIS_EMS = 3.7  # what the ticks and the label of an x axis take at least
 Y_AXIS_IN = 0.65  # and those of a y axis
+MIN_LABEL_IN = 1.5  # to which the label of a y axis is wrapped when a legend takes its height
+GAP_IN = 0.05  # above a title, which must not read as a line of the axis label
 
 Cell = tuple[str, Any]  # a text and its handle. A heading or a gap has None.
 
@@ -50,6 +52,7 @@ def legend_below(owner: Axes | Figure, entries: Entries | Mapping[str, Any], han
         return
     x_axis, y_axis = (axis.get_tightbbox() or owner.bbox for axis in (owner.xaxis, owner.yaxis))
     axis_in = max(AXIS_EMS * float(owner.xaxis.label.get_fontsize()) / 72, x_axis.height / figure.dpi + 0.12)
+    axis_in += GAP_IN * bool(entries.title or entries.groups[0].heading)
     below = owner.transAxes + ScaledTranslation(0, -axis_in, figure.dpi_scale_trans)
     options |= {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below, "borderaxespad": 0.2}
     box, whole = owner.get_position(original=True), owner.figure.bbox
@@ -70,7 +73,9 @@ def legend_inside(axes: Axes, entries: Entries, handle_ems: float) -> None:
     *_, column = _arrangements(entries.groups)
     legend = _add_legend(axes, entries.title, column, 0.85 * axes.bbox.width, {"handlelength": handle_ems})
     if legend.get_window_extent().height > 0.75 * axes.bbox.height:
+        left_in = max((axes.bbox.height - legend.get_window_extent().height) / axes.figure.dpi, MIN_LABEL_IN)
         legend.remove()
+        set_wrapped(axes.yaxis.label, axes.get_ylabel().replace("\n", " "), left_in)
         legend_below(axes, entries, handle_ems, grow=False)
 
 
@@ -115,9 +120,11 @@ def _add_legend(owner: Axes | Figure, title: str, columns: list[list[Cell]], roo
         [wrapped(text, text_in, font) for text, _ in cells],
         ncols=len(columns),
         title=wrapped(title, room_in, font),
-        title_fontproperties=font,
+        title_fontproperties={"size": font.get_size_in_points(), "style": "italic"},
         **options,
     )
-    for (_, handle), area in zip(cells, legend.findobj(DrawingArea), strict=True):
-        area.set_visible(handle is not None)  # so a heading starts where the handles do
+    for (_, handle), area, text in zip(cells, legend.findobj(DrawingArea), legend.get_texts(), strict=True):
+        if handle is None:
+            area.set_visible(False)  # so a heading starts where the handles do
+            text.set_fontstyle("italic")
     return legend

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import EngFormatter, NullLocator
+from matplotlib.ticker import EngFormatter, MaxNLocator, NullLocator
 
 from ...arrays import Floats
 from ...drawing.canvas import drawable
@@ -35,7 +35,7 @@ def draw_curves(axes: Axes, panel: Panel, styles: Mapping[str, CurveStyle]) -> N
         axes.yaxis.set_minor_locator(NullLocator())
         axes.yaxis.set_major_formatter(EngFormatter())
     else:
-        number_ticks(axes.yaxis)
+        number_ticks(axes.yaxis, 6)
     axes.grid(axis="y", color=GRID)
 
 
@@ -58,10 +58,11 @@ def _set_x_axis(axes: Axes, panel: Panel) -> list[Floats]:
         if panel.log_x:
             axes.set_xscale("symlog", linthresh=1, linscale=0.4)
             axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
-        elif all(type(value) is int for one in panel.series for value in one.x):
-            axes.locator_params(axis="x", nbins=5, integer=True, steps=[1, 2, 5, 10])
+        elif axes.get_xscale() == "linear":
+            whole = all(type(value) is int for one in panel.series for value in one.x)
+            axes.xaxis.set_major_locator(MaxNLocator(5 if whole else 6, integer=whole, steps=[1, 2, 5, 10]))
         return [np.array(one.x, dtype=float) for one in panel.series]
-    earlier = [text.get_gid() for text in axes.get_xticklabels() if text.get_gid()]
+    earlier = [name for text in axes.get_xticklabels() if (name := text.get_gid())]
     names = list(dict.fromkeys([*earlier, *in_order(axis_value(value) for one in panel.series for value in one.x)]))
     names_below(axes, range(len(names)), names)
     for text, name in zip(axes.get_xticklabels(), names, strict=True):
@@ -94,6 +95,6 @@ def _curve(axes: Axes, panel: Panel, series: Series, x: Floats, style: CurveStyl
     if banded:
         axes.fill_between(x, low, high, color=style.colour, alpha=0.2, linewidth=0)
     elif (wide := high > low).any():
-        axes.vlines(x[wide], low[wide], high[wide], color=style.colour, linewidth=0.8)
+        axes.vlines(x[wide], low[wide], high[wide], color=style.colour, linewidth=0.8, zorder=1)
         ends, cap_pt = np.concatenate([low[wide], high[wide]]), MARKER_PT * (2 if panel.joined else 1.4)
         axes.scatter(np.tile(x[wide], 2), ends, s=cap_pt**2, marker="_", color=style.colour, linewidths=0.8)

@@ -19,16 +19,19 @@ def chart_notes(chart: Chart) -> list[str]:
 
 
 def skew_note(panels: Sequence[Panel]) -> str:
-    """Which intervals rest on values that are too skewed. Where they are many, it only counts them."""
+    """Which intervals rest on values that are too skewed. Where they are many, it names less."""
     doubted = [(panel, one) for panel in panels for one in panel.series if one.marked]
     if not doubted:
         return ""
     count = sum(len(one.marked) for _, one in doubted)
     total = sum(int(np.isfinite(one.mean).sum()) for panel in panels for one in panel.series)
     note = f"{count:,} of {total:,} intervals may be far too narrow, as the values are skewed"
-    if count == total or len(doubted) > MAX_NAMED:
-        return f"{note}."
-    return f"{note}: {'; '.join(_skewed_places(panel, one) for panel, one in doubted)}."
+    if count < total and len(doubted) <= MAX_NAMED:
+        return f"{note}: {'; '.join(_skewed_places(panel, one) for panel, one in doubted)}."
+    names = dict.fromkeys(one.label for panel, one in doubted if panel.kind != "heat")
+    if 0 < len(names) <= 2 * MAX_NAMED and any(one.label not in names for panel in panels for one in panel.series):
+        return f"{note}. They belong to: {'; '.join(names)}."
+    return f"{note}."
 
 
 def _skewed_places(panel: Panel, series: Series) -> str:
@@ -37,7 +40,8 @@ def _skewed_places(panel: Panel, series: Series) -> str:
         text = ", ".join(values)
     else:
         name = f"{panel.y_label} = {series.label}" if panel.kind == "heat" else series.label
-        text = f"{name} at {', '.join(values) if len(values) <= MAX_NAMED else f'{len(values)} points'}"
+        few = len(values) <= MAX_NAMED
+        text = f"{name} at {panel.x_label} = {', '.join(values)}" if few else f"{name} at {len(values)} points"
     return f"{text} ({panel.title})" if panel.title else text
 
 

@@ -18,15 +18,15 @@ def inches_of(axes: Axes) -> tuple[float, float]:
     return axes.bbox.width / axes.figure.dpi, axes.bbox.height / axes.figure.dpi
 
 
-def number_ticks(axis: Axis, integer: bool = False) -> None:
-    axis.set_major_locator(MaxNLocator(5, integer=integer, steps=[1, 2, 5, 10]))
+def number_ticks(axis: Axis, most_steps: int) -> None:
+    axis.set_major_locator(MaxNLocator(most_steps, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(lambda value, _: f"{round(value, 12):z,.10g}")
 
 
 def names_below(axes: Axes, places: Sequence[int], names: Sequence[str]) -> None:
-    """Name places on the x axis. The names are slanted if a word is wider than its place."""
+    """Name places on the x axis. The names are slanted if their places are too narrow for their words."""
     font, room_in = axes.xaxis.get_major_ticks(1)[0].label1.get_fontproperties(), 0.9 * inches_of(axes)[0] / len(names)
-    if all(text_width_in(word, font) <= room_in for name in names for word in name.split()):
+    if room_in >= SLANTED_IN or all(text_width_in(word, font) <= room_in for name in names for word in name.split()):
         axes.set_xticks(places, [wrapped(name, room_in, font) for name in names])
     else:
         texts = [wrapped(name, SLANTED_IN, font) for name in names]

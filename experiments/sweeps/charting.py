@@ -165,14 +165,15 @@ def _only(rows: Any, keys: Sequence[str], where: Mapping[str, Any]) -> Any:
 
 
 def _scattered(rows: Any, along: str, others: Sequence[str]) -> bool:
-    """Whether the points make no curve along an axis, because no two of them differ in that axis alone."""
+    """Whether curves along an axis would have under two points on average, or be many and sparse."""
     if not others or along == ROUND or rows[along].nunique() < 2:
         return False
-    return _count_points(rows, others) == _count_points(rows, [along, *others])
+    curves, sparse = _count_points(rows, others), not _fills_a_map(rows, [along, *others])
+    return _count_points(rows, [along, *others]) < 2 * curves or (curves > MAX_PANELS and sparse)
 
 
 def _fills_a_map(rows: Any, axes: Sequence[str]) -> bool:
-    """Whether at least half of the cells over two axes have a point."""
+    """Whether at least half of the cells over the first axis and the others have a point."""
     return 2 * _count_points(rows, axes) >= _count_points(rows, axes[:1]) * _count_points(rows, axes[1:])
 
 
@@ -180,7 +181,7 @@ def _count_points(rows: Any, keys: Sequence[str]) -> int:
     return len(rows.drop_duplicates(list(keys)))
 
 
-def _sorted(rows: Any, keys: Sequence[str]) -> Any:
+def sorted_rows(rows: Any, keys: Sequence[str]) -> Any:
     """The rows in the order of these keys' values. Policies keep the order that they were given in."""
 
     def places(column: Any) -> Any:
@@ -193,7 +194,7 @@ def _sorted(rows: Any, keys: Sequence[str]) -> Any:
 
 def _groups(rows: Any, keys: Sequence[str], named: Labels) -> Iterator[tuple[list[Trait], Any]]:
     """The rows that have the same values of these keys, with those as traits."""
-    for values, part in _sorted(rows, keys).groupby(list(keys), sort=False, dropna=False) if keys else [((), rows)]:
+    for values, part in sorted_rows(rows, keys).groupby(list(keys), sort=False, dropna=False) if keys else [((), rows)]:
         texts = (named.value(value.item() if isinstance(value, np.generic) else value) for value in values)
         yield [("" if key == "policy" else named(key), text) for key, text in zip(keys, texts, strict=True)], part
 
@@ -237,7 +238,7 @@ def _bars(rows: Any, measure: str, named: Labels) -> Panel:
 def _series(
     traits: Sequence[Trait], rows: Any, along: str, measure: str, named: Labels, policy: str | None = None
 ) -> Series:
-    rows = _sorted(rows, [along])
+    rows = sorted_rows(rows, [along])
     mean, low, high = (rows[measure + end].to_numpy(dtype=float) for end in ("", "_low", "_high"))
     half_width, skewed = np.maximum(high - mean, mean - low), (rows[f"{measure}_doubt"] == SKEWED).tolist()
     x = [named.value(value) if isinstance(value, str) else value for value in rows[along].tolist()]

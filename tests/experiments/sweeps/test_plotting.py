@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import cellcache
+from cellcache.experiments.sweeps.charting import sweep_charts
 
 COUNT, RANGE = "stations.count", "stations.range_m"
 
@@ -43,6 +44,12 @@ def test_an_infinite_value_has_a_place_and_one_point_has_bars(done):
     axes = done.plot(along=RANGE, where={COUNT: 2})
     assert [text.get_text() for text in axes.get_xticklabels()] == ["100", "inf"]
     assert len(done.plot(where={COUNT: 2, RANGE: 100}).patches) == 2
+
+
+def test_numeric_axes_are_sorted_in_curves_and_heat_maps(done):
+    curves, maps = sweep_charts(done.summary()[::-1], [COUNT, RANGE], ["hit_ratio"])
+    assert [one.label for one in curves.panels[0].series[:2]] == ["random, range (m) = 100", "random, range (m) = inf"]
+    assert [(one.label, one.x) for one in maps.panels[0].series] == [("100", [2, 4, 6]), ("inf", [2, 4, 6])]
 
 
 def test_two_plots_on_the_users_axes_differ(done):
