@@ -40,6 +40,7 @@ class FigureWriter:
                 shown["table"] = content
             else:
                 shown["png"] = base64.b64encode(picture.read_bytes()).decode()
+                shown["for_paper"] = bool(self.size.width_in)
                 shown["notes"] = [] if self.titled else [f"{content.title}.", *chart_notes(content)]
             figures.append(shown)
         return figures

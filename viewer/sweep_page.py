@@ -16,6 +16,7 @@ from ..experiments.sweeps.charting import (
     charted_measures,
     curve_charts,
     period_charts,
+    sorted_rows,
     sweep_charts,
     sweep_labels,
 )
@@ -189,7 +190,7 @@ def _table(
     """
     if frame.empty:
         return []
-    frame, label = in_readable_units(frame, like)
+    frame, label = in_readable_units(sorted_rows(frame, keys[:-1]), like)
     columns = {name: frame[name].tolist() for name in counts} or sample_columns(frame)
     rows = [
         [

@@ -34,9 +34,30 @@ def test_a_sweeps_report(tmp_path, visit):
     assert f"{HOSTILE}, replication 1: ValueError: <img" in page.text_content("#trouble")
     assert "--vary faults.loss=0,0.2,0.6" in page.text_content("#rerun pre")
     assert page.locator("b, img:not([alt])").count() == 0
+    assert_contents_lead(page)
     for name in ("hit-ratio", "hit-ratio-map", "rounds"):
         assert_figure(tmp_path / "figures" / name)
     assert len((tmp_path / "all.csv").read_text().splitlines()) == 1 + 6 * 3 * 3
+
+
+def assert_contents_lead(page):
+    assert page.locator("#contents .sections a").all_text_contents() == page.locator("section h2").all_text_contents()
+    targets = page.locator("#contents a").evaluate_all("links => links.map(link => link.hash)")
+    assert len(targets) == page.locator("section, figure").count()
+    assert all(page.locator(target).count() == 1 for target in targets)
+    for width in (1300, 360):
+        page.set_viewport_size({"width": width, "height": 900})
+        assert page.locator("#means td").first.bounding_box()["y"] < 900
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_a_page_has_one_unit_of_data(tmp_path):
+    """Two policies that fetch the same differ by 0, for which a table on its own would choose kB."""
+    cellcache.policy("nothing")(lambda world: {})
+    cellcache.sweep(SMALL, out=tmp_path, reps=2, workers=1, policies="nothing,none")
+    page = cellcache.report(tmp_path, measures="backhaul_mbit", title=False).read_text()
+    assert re.findall(r"<th>[^<]*\((.B)\)", page) == ["MB", "MB"]
+    assert "<p>Backhaul (MB)." in page
 
 
 @pytest.mark.parametrize("grid", [{}, {"protocol.transport": ["plain", "reliable"]}, {"policies": ["none", "ufc"]}])
@@ -57,10 +78,11 @@ def test_an_unfinished_sweep_says_so(tmp_path):
 
 
 def test_a_report_for_a_paper(tmp_path):
-    cellcache.sweep(SMALL, out=tmp_path, reps=2, vary={"stations.count": [2, 4]}, workers=1, policies="random")
+    cellcache.sweep(SMALL, out=tmp_path, reps=2, vary={"stations.count": [4, 2]}, workers=1, policies="random")
     command("report", tmp_path, "--measure", "miss_ratio", "--label", "miss_ratio=Misses", "--width", "column")
     assert {path.stem for path in (tmp_path / "figures").iterdir()} == {"miss-ratio"}
     assert 'alt="Misses"' in (tmp_path / "report.html").read_text()
+    assert re.findall(r'<tr><td class="text">(\d)', (tmp_path / "report.html").read_text()) == ["2", "4"]
     titled = (tmp_path / "figures" / "miss-ratio.pdf").read_bytes()
     command("report", tmp_path, "--measure", "miss_ratio", "--width", "3.5", "--no-title")
     bare = (tmp_path / "figures" / "miss-ratio.pdf").read_bytes()
