@@ -1,6 +1,11 @@
-"""Draws the manual's charts and its map again: python docs/pictures.py. It takes some minutes."""
+"""Draws the manual's charts and its map again: python docs/pictures.py [NAME ...].
 
+Without a name it draws all. `deadline` takes some minutes.
+"""
+
+import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from matplotlib import pyplot
@@ -29,11 +34,24 @@ def deadline(folder: Path) -> Axes:
     return panels[0]
 
 
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as work:
-        for name in ("gossip", "two-tiers"):
-            save(cellcache.sweep(EXAMPLES / f"{name}.toml", out=Path(work, name)).plot("expected_hit_ratio"), name)
-        save(deadline(Path(work, "deadline")), "deadline")
+def example(name: str, folder: Path) -> Axes:
+    return cellcache.sweep(EXAMPLES / f"{name}.toml", out=folder, workers=1).plot("expected_hit_ratio")
+
+
+def map_of_tiers(_: Path) -> Axes:
     tiers = EXAMPLES / "two-tiers.toml"
     greedy = cellcache.run(tiers, policies="greedy")["greedy"]
-    save(cellcache.build_world(tiers).plot(greedy, file="f3", width=5), "map")
+    return cellcache.build_world(tiers).plot(greedy, file="f3", width=5)
+
+
+PICTURES = {
+    "gossip": partial(example, "gossip"),
+    "two-tiers": partial(example, "two-tiers"),
+    "deadline": deadline,
+    "map": map_of_tiers,
+}
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as work:
+        for name in sys.argv[1:] or PICTURES:
+            save(PICTURES[name](Path(work, name)), name)
