@@ -12,6 +12,7 @@ from ...drawing.canvas import drawable
 from ...drawing.palette import CurveStyle
 from ...simulator.measures.formatting import axis_value
 from .charts import Panel, Series, in_order
+from .heat_maps import CONTOUR
 from .looks import MARKER_PT, line_options
 from .ticks import GRID, names_below, number_ticks
 
@@ -36,6 +37,8 @@ def draw_curves(axes: Axes, panel: Panel, styles: Mapping[str, CurveStyle]) -> N
         axes.yaxis.set_major_formatter(EngFormatter())
     else:
         number_ticks(axes.yaxis, 6)
+    if panel.contour is not None:
+        axes.axhline(panel.contour, color=CONTOUR, linewidth=0.8, zorder=1)
     axes.grid(axis="y", color=GRID)
 
 

@@ -176,3 +176,10 @@ def test_charts_show_the_share_kept_and_mark_the_share_asked_for(done):
     popular, none = (np.array([one.mean for one in panel.series]) for panel in maps.panels)
     assert popular == pytest.approx(np.array([[1, 1], [1, 0.6 / 0.8], [1, 0.2 / 0.6]]))
     assert (none == 1).all()
+
+
+def test_a_list_of_points_goes_by_their_labels(tmp_path):
+    points = [(0.4, 1), (0.1, 2), (0, 1), (0.3, 2), (0, 1)]
+    done = sweep(tmp_path, 2, [{ZIPF: zipf, CACHE: cache} for zipf, cache in points], "popular")
+    assert done.tolerance("known", ZIPF, 0.75)["limit"].tolist() == pytest.approx([0.25, 0.2])
+    assert done.paired({ZIPF: 0})[[ZIPF, "known"]].to_numpy().tolist() == [[0.4, pytest.approx(-0.6)]]
