@@ -9,8 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 from ..experiments.quoting import command_line
-from ..experiments.sweeps.correlations import NOTE, correlation_table
-from ..experiments.sweeps.doubts import SKEWED
+from ..experiments.sweeps.estimates.correlations import NOTE, correlation_table
+from ..experiments.sweeps.estimates.doubts import SKEWED
 from ..experiments.sweeps.formatting import failure_warning, format_estimate, in_readable_units, notes, sample_columns
 from ..experiments.sweeps.summary import Sweep
 from ..simulator.measures.formatting import axis_value, counted

@@ -9,8 +9,8 @@ from ..drawing.canvas import Size
 from ..errors import InputError
 from ..experiments.figures.own_files import short_hash
 from ..experiments.studies.folder import INDEX, figure_names
+from ..experiments.sweeps.estimates.tolerance import SHARE
 from ..experiments.sweeps.summary import Sweep
-from ..experiments.sweeps.tolerance import SHARE
 from ..simulator.outputs import CLAIMS, PAGE, check_folder, check_outputs
 from .figure_writer import FigureWriter
 from .pages import write_page

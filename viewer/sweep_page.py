@@ -10,8 +10,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..experiments.figures.labels import Labels
-from ..experiments.sweeps import correlations
-from ..experiments.sweeps.charting import (
+from ..experiments.sweeps.charts.means import (
     OVER_TIME,
     charted_measures,
     curve_charts,
@@ -20,7 +19,13 @@ from ..experiments.sweeps.charting import (
     sweep_charts,
     sweep_labels,
 )
-from ..experiments.sweeps.doubts import SKEWED
+from ..experiments.sweeps.charts.samples import sample_charts
+from ..experiments.sweeps.charts.tolerance import tolerance_charts
+from ..experiments.sweeps.estimates import correlations
+from ..experiments.sweeps.estimates.doubts import SKEWED
+from ..experiments.sweeps.estimates.limits import Tolerance
+from ..experiments.sweeps.estimates.pairing import Baseline
+from ..experiments.sweeps.estimates.tolerance import ToleranceAnalysis
 from ..experiments.sweeps.formatting import (
     format_estimate,
     in_readable_units,
@@ -28,12 +33,7 @@ from ..experiments.sweeps.formatting import (
     notes,
     sample_columns,
 )
-from ..experiments.sweeps.limits import Tolerance
-from ..experiments.sweeps.pairing import Baseline
-from ..experiments.sweeps.sample_charts import sample_charts
 from ..experiments.sweeps.summary import Failure, Sweep
-from ..experiments.sweeps.tolerance import ToleranceAnalysis
-from ..experiments.sweeps.tolerance_charts import tolerance_charts
 from ..simulator.measures.formatting import axis_value, counted
 from ..simulator.measures.result import MEASURES
 from ..simulator.scenarios.values import flattened

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ..figures.charts import Chart, Panel, TableFigure
-from ..sweeps.limits import KeptShares
+from ..sweeps.estimates.limits import KeptShares
 from .claims import above, exact
 from .study import Design, Findings, Study, Table, cell
 

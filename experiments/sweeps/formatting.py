@@ -9,7 +9,7 @@ import pandas as pd
 from ...simulator.measures.declaration import MBIT
 from ...simulator.measures.formatting import counted, estimate, label, number, readable_unit
 from ...simulator.measures.result import MEASURES
-from .doubts import EQUAL, FEW, SKEWED
+from .estimates.doubts import EQUAL, FEW, SKEWED
 
 OWN_LABELS = "own_measures"  # among the `attrs` of a sweep's frames
 NOTES = {

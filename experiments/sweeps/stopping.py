@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats
 from ...simulator.measures.intervals import Moments, wilson
 from ...simulator.measures.result import unit_of
-from .doubts import EQUAL, FEW, SKEWED, Doubts, doubts_of
+from .estimates.doubts import EQUAL, FEW, SKEWED, Doubts, doubts_of
 
 STOPPING_RULE = 2  # a folder records it. Rule 1 asked only for narrow intervals, and what it stopped stays finished.
 FIRST_CHECKPOINT = 10

@@ -22,12 +22,12 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...simulator.measures.result import BY_KIND
 from .batches import COLUMNS, CURVES, PERIODS, Batch, Finished
+from .designs.grid import labelled
 from .folder import version_1
 from .folder.manifest import FORMAT_VERSION, Manifest
 from .folder.membership import SlotValues, why_foreign
 from .folder.parts import Part, Parts
 from .folder.slices import PartSlice, SliceIndex
-from .grid import labelled
 
 KINDS = tuple(BY_KIND.values())
 LISTED_PARTS = 5

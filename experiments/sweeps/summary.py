@@ -22,18 +22,18 @@ from ...simulator.safe_writing import write_csv
 from ..csv_export import check_csv
 from ..quoting import command_line
 from .batches import COLUMNS
-from .charting import ROUND, sweep_labels, sweep_panel
-from .correlations import rank_correlations
-from .curves import curve_means
-from .doubts import SKEWED, Doubts, doubts_of, doubts_of_differences
+from .charts.means import ROUND, sweep_labels, sweep_panel
+from .designs.grid import labelled
+from .estimates.correlations import rank_correlations
+from .estimates.curves import curve_means
+from .estimates.doubts import SKEWED, Doubts, doubts_of, doubts_of_differences
+from .estimates.medians import medians
+from .estimates.pairing import Baseline, StoredPoint, paired_points, stored_points
+from .estimates.periods import period_means
+from .estimates.tolerance import SHARE, ToleranceAnalysis
 from .formatting import NOTES, OWN_LABELS, failure_warning
-from .grid import labelled
-from .medians import medians
-from .pairing import Baseline, StoredPoint, paired_points, stored_points
-from .periods import period_means
 from .schedule import Schedule
 from .store import Store, load_results
-from .tolerance import SHARE, ToleranceAnalysis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

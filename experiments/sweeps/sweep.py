@@ -24,9 +24,9 @@ from ...world.inputs import Inputs, read_inputs
 from ...world.settings.files import FileSettings
 from .batches import Point
 from .designs.design import Design, read_design
+from .designs.grid import labelled
 from .designs.point_lists import Points
 from .folder.manifest import describe_sweep
-from .grid import labelled
 from .resuming.resume import open_for_sweep
 from .summary import NUMERIC, Sweep
 from .workers.choosing import possible_workers, run_batches, run_sample

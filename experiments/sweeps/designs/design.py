@@ -15,8 +15,8 @@ from ....simulator.scenarios.layers import Draft
 from ....simulator.scenarios.schema import Scenario, Settings, check_section
 from ....simulator.scenarios.values import format_value, plain
 from ..folder.manifest import Hypercube, Layout
-from ..grid import MAX_POINTS, Axes, crossed, keys_of, read_axes
 from ..store import Store
+from .grid import MAX_POINTS, Axes, crossed, keys_of, read_axes
 from .latin_hypercube import Ranges, draw, points_in, read_ranges
 from .point_lists import PointList, read_points
 

@@ -13,7 +13,7 @@ from ....simulator.scenarios.layers import Draft, data_files
 from ....simulator.scenarios.plugins import HELPER_HASHES
 from ....simulator.scenarios.values import format_value, parse_value
 from ..batches import Point, column_of
-from ..grid import crossed, keys_of, text_key
+from ..designs.grid import crossed, keys_of, text_key
 from ..stopping import STOPPING_RULE
 from .fingerprints import fingerprint, hash_input
 from .identities import identities_of

@@ -7,7 +7,7 @@ from ....readers.frame import LABEL
 from ....simulator.scenarios.frames import FILE_KEYS
 from ....simulator.scenarios.values import flattened, format_value, parse_value
 from ..batches import column_of
-from ..grid import value_key
+from ..designs.grid import value_key
 from .manifest import Manifest
 from .parts import Part, PartContents
 

@@ -9,9 +9,9 @@ from ....simulator.scenarios.frames import FILE_KEYS
 from ....simulator.scenarios.schema import all_keys
 from ....simulator.scenarios.values import flattened, format_value, parse_value
 from ..batches import Point
+from ..designs.grid import text_key
 from ..folder.fingerprints import GRAPH, NO_SOURCE, SOURCE
 from ..folder.manifest import Manifest, scenario_of
-from ..grid import text_key
 
 
 class Comparison:

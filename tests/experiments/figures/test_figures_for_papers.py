@@ -17,7 +17,7 @@ from cellcache.experiments.figures.labels import Labels
 from cellcache.experiments.figures.layout import chart_figure, plot_panel
 from cellcache.experiments.figures.looks import curve_looks
 from cellcache.experiments.studies.formats import version_2
-from cellcache.experiments.sweeps.charting import curve_charts, sweep_charts, sweep_panel
+from cellcache.experiments.sweeps.charts.means import curve_charts, sweep_charts, sweep_panel
 
 COLUMN = Size.of("column")
 LOSS, COUNT, TRANSPORT = "faults.loss", "stations.count", "protocol.transport"

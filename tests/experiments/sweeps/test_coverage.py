@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cellcache.experiments.sweeps.doubts import doubts_of, doubts_of_differences
+from cellcache.experiments.sweeps.estimates.doubts import doubts_of, doubts_of_differences
 from cellcache.experiments.sweeps.stopping import StoppingRule, _blocks, checkpoints
 from cellcache.simulator.measures.intervals import Moments
 

@@ -9,7 +9,7 @@ from building import SMALL
 
 import cellcache
 from cellcache.cli.sweep_tables import print_sweep, print_sweep_json
-from cellcache.experiments.sweeps.charting import sweep_charts
+from cellcache.experiments.sweeps.charts.means import sweep_charts
 from cellcache.viewer.sweep_page import sweep_page
 
 WARNING = "4 of 30 runs failed, so the estimates rest on 7 to 10 replications. They may be biased"

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cellcache.experiments.sweeps.limits import KeptShares, PairedSample
+from cellcache.experiments.sweeps.estimates.limits import KeptShares, PairedSample
 
 NAN = np.nan
 

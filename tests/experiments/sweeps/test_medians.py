@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cellcache.experiments.sweeps.medians import medians
+from cellcache.experiments.sweeps.estimates.medians import medians
 
 
 @pytest.mark.parametrize("count", [6, 7, 30, 501])

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import cellcache
-from cellcache.experiments.sweeps.charting import sweep_charts
+from cellcache.experiments.sweeps.charts.means import sweep_charts
 
 COUNT, RANGE = "stations.count", "stations.range_m"
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 import cellcache
 from cellcache.experiments.sweeps import summary
-from cellcache.experiments.sweeps.charting import sweep_charts
+from cellcache.experiments.sweeps.charts.means import sweep_charts
 from cellcache.simulator.measures.formatting import estimate
 
 RARE = """base = "d2d"

@@ -7,8 +7,8 @@ from scipy import stats
 import cellcache
 from cellcache import InputError
 from cellcache.experiments.sweeps.batches import Batch
-from cellcache.experiments.sweeps.pairing import _overlaps
-from cellcache.experiments.sweeps.tolerance_charts import tolerance_charts
+from cellcache.experiments.sweeps.charts.tolerance import tolerance_charts
+from cellcache.experiments.sweeps.estimates.pairing import _overlaps
 from cellcache.simulator.measures.own import OWN_MEASURES
 
 ONE_COPY = {

@@ -2,7 +2,7 @@ import pytest
 from building import SMALL
 
 import cellcache
-from cellcache.experiments.sweeps.grid import read_axes
+from cellcache.experiments.sweeps.designs.grid import read_axes
 from cellcache.simulator.scenarios.layers import load_draft
 from cellcache.simulator.scenarios.presets import PRESETS
 from cellcache.simulator.scenarios.values import format_value, parse_value

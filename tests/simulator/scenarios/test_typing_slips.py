@@ -1,7 +1,7 @@
 import pytest
 
 from cellcache import InputError
-from cellcache.experiments.sweeps.grid import read_axes
+from cellcache.experiments.sweeps.designs.grid import read_axes
 from cellcache.simulator.scenarios.layers import Draft, load_draft
 from cellcache.simulator.scenarios.values import parse_value
 

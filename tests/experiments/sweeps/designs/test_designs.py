@@ -13,8 +13,8 @@ from pandas.testing import assert_frame_equal
 import cellcache
 from cellcache.experiments.figures.labels import Labels
 from cellcache.experiments.sweeps import batches
-from cellcache.experiments.sweeps.correlations import rank_correlations
-from cellcache.experiments.sweeps.sample_charts import sample_charts
+from cellcache.experiments.sweeps.charts.samples import sample_charts
+from cellcache.experiments.sweeps.estimates.correlations import rank_correlations
 
 A, B, C = {"demand.zipf": 2, "users.count": 9}, {"demand.zipf": 0.5}, {"stations.cache_mb": 30}
 RANGES = {"demand.zipf": (0, 2), "stations.cache_files": (1, 6)}

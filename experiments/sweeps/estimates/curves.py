@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ...arrays import Floats
-from ...protocols.interface.kept_rounds import kept_rounds
-from ...simulator.measures.intervals import Moments
-from ...simulator.measures.result import MEASURES, unit_of
-from .batches import CURVES
+from ....arrays import Floats
+from ....protocols.interface.kept_rounds import kept_rounds
+from ....simulator.measures.intervals import Moments
+from ....simulator.measures.result import MEASURES, unit_of
+from ..batches import CURVES
+from ..store import Store
 from .doubts import doubts_of
-from .store import Store
 
 Curves = dict[tuple[str, str], Moments]  # of one point, by policy and measure
 

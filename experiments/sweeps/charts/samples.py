@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from ..figures.charts import Chart, Panel
-from ..figures.labels import Labels
-from .charting import FEW_NOTE, MAX_PANELS, charted_measures, sweep_panel
-from .correlations import rank_correlations
-from .doubts import FEW
-from .formatting import failure_warning, in_readable_units, measures_with_doubt
+from ...figures.charts import Chart, Panel
+from ...figures.labels import Labels
+from ..estimates.correlations import rank_correlations
+from ..estimates.doubts import FEW
+from ..formatting import failure_warning, in_readable_units, measures_with_doubt
+from .means import FEW_NOTE, MAX_PANELS, charted_measures, sweep_panel
 
 MAX_IN_TITLE = 2  # policies whose correlations a panel's title has room for
 

@@ -8,10 +8,10 @@ from functools import lru_cache
 from itertools import product
 from typing import Any
 
-from ...errors import InputError
-from ...simulator.scenarios.frames import with_frame_copied
-from ...simulator.scenarios.values import flattened, format_value, parse_value
-from .batches import column_of
+from ....errors import InputError
+from ....simulator.scenarios.frames import with_frame_copied
+from ....simulator.scenarios.values import flattened, format_value, parse_value
+from ..batches import column_of
 
 MAX_POINTS = 100_000
 _NUMBER = r"\s*([+-]?(?:\d{1,99}(?:\.\d{0,99})?|\.\d{1,99})(?:[eE][+-]?\d{1,2})?)\s*"

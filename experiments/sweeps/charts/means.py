@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError, unknown
-from ...simulator.measures.formatting import axis_value, time_unit
-from ...simulator.measures.result import shown_in
-from ..figures.charts import Chart, Panel, Series, Trait, in_order, label_of
-from ..figures.labels import Labels
-from .doubts import FEW, MIN_COUNT, SKEWED
-from .formatting import failure_warning, in_readable_units, measures_with_doubt, own_measures
+from ....errors import InputError, unknown
+from ....simulator.measures.formatting import axis_value, time_unit
+from ....simulator.measures.result import shown_in
+from ...figures.charts import Chart, Panel, Series, Trait, in_order, label_of
+from ...figures.labels import Labels
+from ..estimates.doubts import FEW, MIN_COUNT, SKEWED
+from ..formatting import failure_warning, in_readable_units, measures_with_doubt, own_measures
 
 MAX_PANELS = 12
 MAX_CURVES, MAX_COLOURS, MAX_DASHES = 12, 6, 4  # beyond which a report gives an axis panels instead
@@ -54,25 +54,25 @@ def sweep_charts(
     Points that make no curves, such as a random sample, are scattered against each axis.
     """
     summary, default = in_readable_units(summary)
-    named, axes = (labels or Labels({})).with_default(default), _varied(summary, axes)
+    named, axes = (labels or Labels({})).with_default(default), varied_axes(summary, axes)
     for measure in charted_measures(summary, measures):
         rows, title, name = summary[summary[measure].notna()], _capitalized(named(measure)), measure.replace("_", "-")
         if rows.empty:
             continue
-        caution = _caution(summary, few=bool(measures_with_doubt(summary, [measure], FEW)))
+        caution = caution_of(summary, few=bool(measures_with_doubt(summary, [measure], FEW)))
         if not axes:
             yield Chart(name, title, [_bars(rows, measure, named)], caution=caution)
             continue
         if _scattered(rows, axes[0], axes[1:]):
-            yield _limited(name, title, [_scatter(rows, axis, measure, named) for axis in axes], caution)
+            yield limited_chart(name, title, [_scatter(rows, axis, measure, named) for axis in axes], caution)
             continue
-        yield _limited(name, title, _panels(rows, axes[0], axes[1:], measure, named), caution)
-        if len(axes) > 1 and _fills_a_map(rows, axes[:2]):
+        yield limited_chart(name, title, curve_panels(rows, axes[0], axes[1:], measure, named), caution)
+        if len(axes) > 1 and fills_a_map(rows, axes[:2]):
             maps = [
-                _heat(label_of(traits), part, rows, axes[0], axes[1], measure, named)
-                for traits, part in _groups(rows, ["policy", *axes[2:]], named)
+                heat_panel(label_of(traits), part, rows, axes[0], axes[1], measure, named)
+                for traits, part in groups_of(rows, ["policy", *axes[2:]], named)
             ]
-            yield _limited(f"{name}-map", f"{title}, over two axes", maps, caution)
+            yield limited_chart(f"{name}-map", f"{title}, over two axes", maps, caution)
 
 
 def sweep_panel(
@@ -90,7 +90,7 @@ def sweep_panel(
     summary, default = in_readable_units(summary)
     rows = _only(summary, [*axes, "policy"], where)
     charted_measures(rows, [measure])
-    named, others, rows = labels.with_default(default), _varied(rows, axes), rows[rows[measure].notna()]
+    named, others, rows = labels.with_default(default), varied_axes(rows, axes), rows[rows[measure].notna()]
     if along is not None and along not in axes:
         raise InputError(f"along: {unknown('varied key', str(along), axes) if axes else 'this sweep varies no key'}")
     along = along or next(iter(others), None)
@@ -113,10 +113,10 @@ def curve_charts(
     named = labels.with_default(default)
     for measure in (name for name in measures if name in frame and frame[name].notna().to_numpy().any()):
         rows = frame[frame[measure].notna()]
-        panels = _panels(rows, ROUND, _varied(rows, [axis for axis in axes if axis != ROUND]), measure, named)
-        caution = " ".join(filter(None, (note, _caution(frame, bool(measures_with_doubt(frame, [measure], FEW))))))
+        panels = curve_panels(rows, ROUND, varied_axes(rows, [axis for axis in axes if axis != ROUND]), measure, named)
+        caution = " ".join(filter(None, (note, caution_of(frame, bool(measures_with_doubt(frame, [measure], FEW))))))
         title = f"{_capitalized(named(measure))}, against the round"
-        yield _limited(f"{measure.replace('_', '-')}-by-round", title, panels, caution)
+        yield limited_chart(f"{measure.replace('_', '-')}-by-round", title, panels, caution)
 
 
 def period_charts(
@@ -131,20 +131,20 @@ def period_charts(
     for measure in (one for one in measures or OVER_TIME if one in OVER_TIME):
         panels = [
             replace(panel, x_label=f"start of the period ({name})")
-            for panel in _panels(means, "start", _varied(means, axes), measure, named)
+            for panel in curve_panels(means, "start", varied_axes(means, axes), measure, named)
         ]
-        yield _limited(
-            f"{measure.replace('_', '-')}-over-time", f"Over time: {named(measure)}", panels, _caution(summary, few)
+        yield limited_chart(
+            f"{measure.replace('_', '-')}-over-time", f"Over time: {named(measure)}", panels, caution_of(summary, few)
         )
 
 
-def _caution(summary: pd.DataFrame, few: bool) -> str:
+def caution_of(summary: pd.DataFrame, few: bool) -> str:
     """The note under a chart's title on why its intervals may mislead."""
     failures = failure_warning(summary) if "failed" in summary else None
     return " ".join([FEW_NOTE] * few + [f"{failures}."] * bool(failures))
 
 
-def _varied(rows: Any, axes: Sequence[str]) -> list[str]:
+def varied_axes(rows: Any, axes: Sequence[str]) -> list[str]:
     """The axes that have more than one value in these rows. The best one to draw along comes first."""
     axes = [axis for axis in axes if axis != "policies" and rows[axis].nunique(dropna=False) > 1]
     return sorted(axes, key=lambda axis: (rows[axis].dtype.kind in "if", rows[axis].nunique()), reverse=True)
@@ -168,11 +168,11 @@ def _scattered(rows: Any, along: str, others: Sequence[str]) -> bool:
     """Whether curves along an axis would have under two points on average, or be many and sparse."""
     if not others or along == ROUND or rows[along].nunique() < 2:
         return False
-    curves, sparse = _count_points(rows, others), not _fills_a_map(rows, [along, *others])
+    curves, sparse = _count_points(rows, others), not fills_a_map(rows, [along, *others])
     return _count_points(rows, [along, *others]) < 2 * curves or (curves > MAX_PANELS and sparse)
 
 
-def _fills_a_map(rows: Any, axes: Sequence[str]) -> bool:
+def fills_a_map(rows: Any, axes: Sequence[str]) -> bool:
     """Whether at least half of the cells over the first axis and the others have a point."""
     return 2 * _count_points(rows, axes) >= _count_points(rows, axes[:1]) * _count_points(rows, axes[1:])
 
@@ -192,14 +192,14 @@ def sorted_rows(rows: Any, keys: Sequence[str]) -> Any:
     return rows.sort_values(list(keys), key=places, kind="stable")
 
 
-def _groups(rows: Any, keys: Sequence[str], named: Labels) -> Iterator[tuple[list[Trait], Any]]:
+def groups_of(rows: Any, keys: Sequence[str], named: Labels) -> Iterator[tuple[list[Trait], Any]]:
     """The rows that have the same values of these keys, with those as traits."""
     for values, part in sorted_rows(rows, keys).groupby(list(keys), sort=False, dropna=False) if keys else [((), rows)]:
         texts = (named.value(value.item() if isinstance(value, np.generic) else value) for value in values)
         yield [("" if key == "policy" else named(key), text) for key, text in zip(keys, texts, strict=True)], part
 
 
-def _panels(rows: Any, along: str, others: Sequence[str], measure: str, named: Labels) -> list[Panel]:
+def curve_panels(rows: Any, along: str, others: Sequence[str], measure: str, named: Labels) -> list[Panel]:
     """The panels of curves along an axis.
 
     The policy takes the colour if there are several. Other axes take the colour and the dashes that are left, while the
@@ -210,14 +210,14 @@ def _panels(rows: Any, along: str, others: Sequence[str], measure: str, named: L
         few = _count_points(rows, ["policy", *within, axis]) <= MAX_CURVES
         if few and len(within) < len(limits) and _count_points(rows, [axis]) <= limits[len(within)]:
             within.append(axis)
-    parts = _groups(rows, [axis for axis in others if axis not in within], named)
+    parts = groups_of(rows, [axis for axis in others if axis not in within], named)
     return [_curves(label_of(traits), part, along, measure, named, within) for traits, part in parts]
 
 
 def _curves(title: str, rows: Any, along: str, measure: str, named: Labels, others: Sequence[str] = ()) -> Panel:
     series = [
         _series(traits, own, along, measure, named, own["policy"].iloc[0])
-        for traits, own in _groups(rows, ["policy", *others], named)
+        for traits, own in groups_of(rows, ["policy", *others], named)
     ]
     if len({one.label for one in series}) < len(series):
         raise InputError(f"two curves would have the same label, among: {'; '.join(one.label for one in series)}")
@@ -245,11 +245,11 @@ def _series(
     return Series(label_of(traits), x, mean, half_width, policy, bounds=(low, high), skewed=skewed, traits=traits)
 
 
-def _heat(title: str, part: Any, rows: Any, along: str, across: str, measure: str, named: Labels) -> Panel:
+def heat_panel(title: str, part: Any, rows: Any, along: str, across: str, measure: str, named: Labels) -> Panel:
     """A heat map over two axes, with a cell for every point of the grid, even one that has no results."""
     cells = pd.DataFrame(list(product(rows[across].unique(), rows[along].unique())), columns=[across, along])
     cells = cells.merge(part.drop_duplicates([across, along]), how="left")
-    lines = _groups(cells, [across], named)
+    lines = groups_of(cells, [across], named)
     series = [_series([("", value)], own, along, measure, named) for [(_, value)], own in lines]
     return Panel(title, named(along), named(across), series, "heat")
 
@@ -258,7 +258,7 @@ def _capitalized(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def _limited(name: str, title: str, panels: list[Panel], caution: str) -> Chart:
+def limited_chart(name: str, title: str, panels: list[Panel], caution: str) -> Chart:
     if len(panels) > MAX_PANELS:
         title += f" (the first {MAX_PANELS} of {len(panels)} panels)"
     return Chart(name, title, panels[:MAX_PANELS], columns=2 if len(panels) == 4 else 3, caution=caution)

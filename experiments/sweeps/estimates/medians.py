@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Floats
-from ...simulator.measures.intervals import LEVEL
+from ....arrays import Floats
+from ....simulator.measures.intervals import LEVEL
 
 ReadChunks = Callable[[], Iterable[Floats]]  # each is values × columns, with NaN for what is missing
 SIGN = np.uint64(1 << 63)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...simulator.measures.intervals import NORMAL_QUANTILE, Moments
+from ....simulator.measures.intervals import NORMAL_QUANTILE, Moments
 
 Doubts = NDArray[Any]  # of the names below, with "" for none
 MIN_COUNT = 28

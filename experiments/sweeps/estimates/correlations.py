@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...simulator.measures.formatting import axis_value
+from ....simulator.measures.formatting import axis_value
 
 MIN_POINTS = 3
 NOTE = "Spearman's, from -1 to 1, over the points' means. * marks p < 0.05. Without a mark it may be chance."

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from ...arrays import Floats
-from ...errors import InputError, unknown
-from ...simulator.measures.formatting import axis_value
-from ...simulator.scenarios.values import flattened, format_value, parse_value
-from .batches import Batch, column_of
-from .store import Store
+from ....arrays import Floats
+from ....errors import InputError, unknown
+from ....simulator.measures.formatting import axis_value
+from ....simulator.scenarios.values import flattened, format_value, parse_value
+from ..batches import Batch, column_of
+from ..store import Store
 
 Baseline = str | Mapping[str, Any]  # a policy, or values of some axes
 PointLabels = dict[str, Any]  # a point's value on each axis, by column

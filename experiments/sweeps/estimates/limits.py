@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from ...arrays import Floats, Ints
-from ...simulator.measures.formatting import axis_value
-from ...simulator.measures.intervals import LEVEL, NORMAL_QUANTILE, Moments
+from ....arrays import Floats, Ints
+from ....simulator.measures.formatting import axis_value
+from ....simulator.measures.intervals import LEVEL, NORMAL_QUANTILE, Moments
 from .doubts import EQUAL, FEW, SKEWED, doubts_of
 
 BLOCKS, RESAMPLES = 500, 2000

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ...simulator.measures.intervals import student_half_width
-from ...simulator.measures.result import MEASURES
+from ....simulator.measures.intervals import student_half_width
+from ....simulator.measures.result import MEASURES
 
 
 def period_means(tables: Iterable[pa.Table], keys: list[str], measures: Sequence[str]) -> pd.DataFrame:

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
-from ...errors import InputError, unknown
-from ...simulator.measures.formatting import axis_value
+from ....errors import InputError, unknown
+from ....simulator.measures.formatting import axis_value
+from ..store import Store
 from .limits import KeptShares, PairedSample, Tolerance
 from .pairing import PointLabels, StoredPoint, axis_column, stored_points
-from .store import Store
 
 SHARE = 0.95
 KEPT = "kept"  # the column of the share kept
