@@ -33,7 +33,7 @@ def print_sweep(
     print_line(f"Means{each}, ± the half-width of their 95% intervals", "bold")
     if unconverged := sweep.total("unconverged"):
         counts.append(("unconverged", [f"{count:,}" for count in summary["unconverged"]]))
-    print_table(_keys(summary, sweep), counts + _estimates(summary, shown))
+    print_table(_keys(summary, sweep), counts + _estimates(summary, shown, summary))
     footnotes = notes(summary, shown)
     if unconverged:
         print_line("Runs that stopped at the round limit or at a deadline count in every mean.", "yellow")
@@ -104,7 +104,10 @@ def _print_correlations(sweep: Sweep, measures: Sequence[str]) -> None:
 
 def _print_estimates(frame: pd.DataFrame, sweep: Sweep, measures: Sequence[str]) -> None:
     present = [name for name in measures if bool(frame[name].notna().any())]
-    print_table(_keys(frame, sweep), _counts(frame, always=bool(sweep.total("failed"))) + _estimates(frame, present))
+    print_table(
+        _keys(frame, sweep),
+        _counts(frame, always=bool(sweep.total("failed"))) + _estimates(frame, present, sweep.summary()),
+    )
 
 
 def _counts(frame: pd.DataFrame, always: bool = False) -> list[Column]:
@@ -120,7 +123,7 @@ def _keys(frame: pd.DataFrame, sweep: Sweep) -> list[Column]:
     return [(name.replace(".", ".\n", 1), [axis_value(value) for value in frame[name].tolist()]) for name in names]
 
 
-def _estimates(frame: pd.DataFrame, measures: Sequence[str]) -> list[Column]:
-    frame, label = in_readable_units(frame)
+def _estimates(frame: pd.DataFrame, measures: Sequence[str], summary: pd.DataFrame) -> list[Column]:
+    frame, label = in_readable_units(frame, like=summary)
     rows = frame.to_dict("records")
     return [(heading(label(one)), [format_estimate(row, one) for row in rows]) for one in measures]
