@@ -1,40 +1,43 @@
-"""What curves cost: replications with them against the same without."""
+"""What curves cost a sweep: its time with them against that without, and the driver's memory as it grows."""
 
+import tracemalloc
 import warnings
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from measuring import best_seconds, show
 
-from cellcache.simulator.run import draft_of, prepare
+import cellcache
 
 DEMO = Path(__file__).parents[1] / "examples" / "demo.toml"
-DEMO_POINTS = [
-    {"protocol.transport": transport, "faults.loss": loss}
-    for transport in ("plain", "repeat", "reliable")
-    for loss in (0, 0.1, 0.3, 0.5)
-]
-REPLICATIONS = 3
 
 
-def run_all(replications: list) -> None:
-    for replication in replications:
-        for policy in replication.scenario.policies:
-            replication.run_policy(policy)
+def sweep(scenario: str | Path, reps: int, curves: bool) -> None:
+    with TemporaryDirectory() as out:
+        done = cellcache.sweep(scenario, out=out, reps=reps, curves=curves, workers=1)
+        done.curves() if curves else done.summary()
+
+
+def peak_mb(out: str, reps: int) -> float:
+    """Of what Python and NumPy allocate to average the curves. It goes by the largest part."""
+    done = cellcache.sweep("helpers", policies="helper-matching", out=out, reps=reps, curves=True, workers=1)
+    tracemalloc.start()
+    done.curves()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
 
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    for name, scenario, points in (("helpers", "helpers", [{}]), ("demo.toml", DEMO, DEMO_POINTS)):
-        tasks = []
-        for curves in (True, False):
-            drafts = [draft_of(scenario, None, point | {"curves": curves}, None, None, ()) for point in points]
-            tasks.append(
-                partial(run_all, [prepare(one, number, None) for one in drafts for number in range(REPLICATIONS)])
-            )
-        with_s, without_s = best_seconds(*tasks)
-        detail = f"{1000 * with_s:,.1f} ms against {1000 * without_s:,.1f} ms"
-        show(f"with curves over without, {name}", with_s / without_s, detail, at_most=3)
+    for name, scenario, reps in (("helpers", "helpers", 200), ("demo.toml", DEMO, 10)):
+        with_s, without_s = best_seconds(*(partial(sweep, scenario, reps, curves) for curves in (True, False)))
+        detail = f"{with_s:.1f} s against {without_s:.1f} s"
+        show(f"a sweep with curves over one without, {name}", with_s / without_s, detail, at_most=3)
+    with TemporaryDirectory() as out:
+        few, many = peak_mb(out, 500), peak_mb(out, 5000)
+    show("memory for ten times the replications", many / few, f"{many:.1f} MB against {few:.1f} MB", at_most=2)
 
 
 if __name__ == "__main__":

@@ -158,7 +158,7 @@ def _convergence(sweep: Sweep, chosen: Sequence[str], labels: Labels, writer: Fi
     periods = sorted(set(curves["period"])) if sweep.manifest.scenario.get("time") else []
     note = f"Of the negotiation in period {periods[0]}." if len(periods) == 1 else ""
     charts = curve_charts(curves, sweep.manifest.columns, measures, labels, note)
-    return Section("convergence", "Convergence", [CURVES_NOTE], figures=writer.add(charts))
+    return Section("convergence", "Convergence", [f"{note} {CURVES_NOTE}".strip()], figures=writer.add(charts))
 
 
 def _tolerance(analysis: ToleranceAnalysis, summary: pd.DataFrame, labels: Labels, writer: FigureWriter) -> Section:

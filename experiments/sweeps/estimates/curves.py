@@ -14,7 +14,7 @@ import pyarrow as pa
 from ....arrays import Floats
 from ....protocols.interface.kept_rounds import kept_rounds
 from ....simulator.measures.intervals import Moments
-from ....simulator.measures.result import MEASURES, unit_of
+from ....simulator.measures.result import OF_HOLDINGS, unit_of
 from ..batches import CURVES
 from ..store import Store
 from .doubts import doubts_of
@@ -89,9 +89,9 @@ def _columns(curves: Curves, policy: str, length: int) -> dict[str, Any]:
 
 
 def _in_order(frame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """The frame with the measures in the order of a result, and no doubt where a measure does not apply."""
+    """The frame with the measures of the placement first, and no doubt where a measure does not apply."""
     found = [str(name) for name in frame if f"{name}_doubt" in frame]
-    names = [*(name for name in MEASURES if name in found), *(name for name in found if name not in MEASURES)]
+    names = sorted(found, key=lambda name: name not in OF_HOLDINGS)
     columns = [name + end for name in names for end in ("", "_low", "_high", "_doubt")]
     return frame.fillna({f"{name}_doubt": "" for name in names})[
         [*keys, "policy", "period", "round", "replications", *columns]
