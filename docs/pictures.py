@@ -38,6 +38,11 @@ def example(name: str, folder: Path) -> Axes:
     return cellcache.sweep(EXAMPLES / f"{name}.toml", out=folder, workers=1).plot("expected_hit_ratio")
 
 
+def convergence(folder: Path) -> Axes:
+    sweep = cellcache.sweep("helpers", vary={"faults.loss": [0, 0.3, 0.6]}, reps=200, curves=True, out=folder)
+    return sweep.plot("blocking_pairs", along="round")
+
+
 def map_of_tiers(_: Path) -> Axes:
     tiers = EXAMPLES / "two-tiers.toml"
     greedy = cellcache.run(tiers, policies="greedy")["greedy"]
@@ -48,6 +53,7 @@ PICTURES = {
     "gossip": partial(example, "gossip"),
     "two-tiers": partial(example, "two-tiers"),
     "deadline": deadline,
+    "convergence": convergence,
     "map": map_of_tiers,
 }
 
