@@ -168,7 +168,7 @@ def _tolerance(analysis: ToleranceAnalysis, summary: pd.DataFrame, labels: Label
         for row in analysis.limits
     ]
     note = (
-        f"How far {analysis.along} can go until the {label(analysis.measure)} passes {100 * analysis.share:g}% of its "
+        f"The {analysis.along} at which the mean of {label(analysis.measure)} passes {100 * analysis.share:g}% of its "
         "value at the axis's start. The 95% interval in brackets comes from resampling whole replications."
     )
     table = Table([*keys, "tolerance"], rows[:MAX_ROWS], len(keys))
