@@ -82,9 +82,10 @@ def test_one_command_gives_the_figure_and_another_the_tolerance(tmp_path):
     options = ["--vary", "faults.loss=0,0.3,0.6", "--set", "protocol.transport=plain", "--policy", "ufc", "--reps", 4]
     command("sweep", "d2d", *options, "--curves", "--report", "--show", "blocking_pairs", "--out", tmp_path)
     assert_figure(tmp_path / "figures" / "blocking-pairs-by-round")
-    command("report", tmp_path, "--measure", "rounds", "--tolerance", "messages=0.9", "--baseline", "faults.loss=0")
-    assert_figure(tmp_path / "figures" / "messages-kept")
-    limit = cellcache.load_sweep(tmp_path).tolerance("messages", share=0.9)["limit"].iloc[0]
+    command("report", tmp_path, "--measure", "rounds", "--tolerance", "rounds=0.9", "--baseline", "faults.loss=0")
+    assert_figure(tmp_path / "figures" / "rounds-kept")
+    start, then, _ = cellcache.load_sweep(tmp_path).results().groupby("faults.loss")["rounds"].mean()
+    limit = 0.3 * 0.1 * start / (start - then)  # where the line between the first two means has fallen by a tenth
     page = (tmp_path / "report.html").read_text()
     assert (f"{limit:.3g} (" in page, "Differences from faults.loss = 0" in page) == (True, True)
     assert "along is the axis of a tolerance" in command("report", tmp_path, "--along", "faults.loss", code=2).stderr
