@@ -322,7 +322,7 @@ def test_a_sweep_keeps_the_periods_on_request(tmp_path):
         (by_pandas["mean"] + 4.30265 * by_pandas["sem"]).clip(upper=1).tolist(), rel=1e-4
     )
     page = cellcache.report(kept.folder).read_text()
-    assert all(text in page for text in ("Over time: hit ratio", "Over time: backhaul (MB)", "saved after filling ("))
+    assert all(text in page for text in ("Over time: hit ratio", "Over time: backhaul (GB)", "after filling (GB)"))
     assert "Mbit" not in page
     assert "--periods" in cellcache.report(totals.folder).read_text()
     with pytest.raises(cellcache.InputError, match="--periods"):
