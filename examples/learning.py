@@ -49,6 +49,6 @@ if __name__ == "__main__":
     def learned(world: cellcache.World) -> cellcache.Actor:
         return cellcache.Actor(lambda agent, observation: priorities(learned_weights, observation), CANDIDATES)
 
-    policies = "learned,random,popular,qlru,gossip,greedy"
+    policies = "learned,random,popular,qlru,lfu-decay,gossip,greedy"
     sweep = cellcache.sweep(SCENARIO, policies=policies, seed=1000, reps=30, out="out/learning")
     print(sweep.summary()[["policy", "hit_ratio", "hit_ratio_low", "hit_ratio_high", "backhaul_ratio"]].round(3))

@@ -45,7 +45,7 @@ def compare(model: PPO) -> None:
     def most_wanted(world: cellcache.World) -> cellcache.Actor:
         return cellcache.Actor(lambda agent, observation: observation[:, 0], CANDIDATES)
 
-    policies = "ppo,most-wanted,popular,random,lru,gossip"
+    policies = "ppo,most-wanted,popular,random,lru,lfu-decay,gossip"
     sweep = cellcache.sweep(SCENARIO, policies=policies, seed=1000, reps=30, workers=1, out="out/ppo")
     columns = ["policy", "hit_ratio", "hit_ratio_low", "hit_ratio_high", "backhaul_ratio"]
     print(sweep.summary()[columns].round(3))
