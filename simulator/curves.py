@@ -28,9 +28,13 @@ class Curves(NamedTuple):
     placements: list[Placement]
 
     @classmethod
-    def level(cls, placement: Placement, measures: Measures) -> "Curves":
-        """The one entry of a policy that does not negotiate."""
-        return cls({"round": rounds_until(0)} | _columns([measures]), [placement])
+    def level(cls, period: Period, placement: Placement, measures: Measures) -> "Curves":
+        """The one entry of a policy that does not negotiate.
+
+        No policy does without stations. Such a world has 0 messages, so that it counts in a protocol's mean curve.
+        """
+        traffic = {} if len(period.world.stations) else dict.fromkeys(("messages", "lost_messages"), np.zeros(1, int))
+        return cls({"round": rounds_until(0)} | _columns([measures]) | traffic, [placement])
 
     @classmethod
     def of_negotiation(

@@ -128,9 +128,9 @@ class PolicyRun:
 
     def _curves_of(self, period: Period, decision: Placed | ForWholeRun, ended: PeriodResult) -> dict[str, np.ndarray]:
         if isinstance(decision, Placed):
-            curves = decision.curves or Curves.level(decision.placement, ended.measures)
+            curves = decision.curves or Curves.level(period, decision.placement, ended.measures)
         else:
-            curves = Curves.level(self.caches.held(), ended.measures)
+            curves = Curves.level(period, self.caches.held(), ended.measures)
         if own := self.timeline.own_curves:
             world = private_copy(period.world if period.number else self.timeline.world)
             curves = curves.with_own(own, world, self.name)

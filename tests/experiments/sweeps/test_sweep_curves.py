@@ -97,3 +97,10 @@ def test_run_prints_curves_on_request():
 
 def test_an_empty_list_still_varies_nothing(tmp_path):
     assert len(cellcache.sweep(SMALL, policies="none", vary=[], reps=1, workers=1, out=tmp_path).results()) == 1
+
+
+def test_worlds_without_stations_count_in_every_curve(tmp_path):
+    sparse = SMALL | {"stations": SMALL["stations"] | {"layout": "poisson", "count": 1}}
+    done = sweep(tmp_path, 8, [0.3], "helper-matching", sparse)
+    assert 0 < (done.results()["messages"] == 0).sum() < 8
+    assert done.curves()[MEASURES].iloc[-1].tolist() == pytest.approx(done.results()[MEASURES].mean().tolist())
