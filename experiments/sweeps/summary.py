@@ -148,7 +148,8 @@ class Sweep:
     def curves(self) -> pd.DataFrame:
         """A row for each point, policy and kept round, with the estimates of `summary`. It needs `curves=True`.
 
-        A run that has ended keeps its last values, so every curve's last row is the mean of the results.
+        A run that has ended keeps its last values, so every curve's last row is the mean of the results. Under `[time]`
+        it is the mean of one period's.
         """
         if self.curve_means.empty:
             raise InputError(f"{self.folder} has no curves. Sweep into a new folder with --curves, or curves=True")
@@ -157,7 +158,7 @@ class Sweep:
     @cached_property
     def curve_means(self) -> pd.DataFrame:
         """The table of `curves`, which is empty if none were kept."""
-        return self._frame(curve_means(self._store))
+        return self._frame(curve_means(self._store, self._summary))
 
     def plot(
         self,

@@ -114,7 +114,8 @@ def curve_charts(
     for measure in (name for name in measures if name in frame and frame[name].notna().to_numpy().any()):
         rows = frame[frame[measure].notna()]
         panels = curve_panels(rows, ROUND, varied_axes(rows, [axis for axis in axes if axis != ROUND]), measure, named)
-        caution = " ".join(filter(None, (note, caution_of(frame, bool(measures_with_doubt(frame, [measure], FEW))))))
+        few = bool(measures_with_doubt(frame, [measure], FEW))
+        caution = " ".join(filter(None, (note, caution_of(frame.loc[frame[ROUND] == 0], few))))
         title = f"{_capitalized(named(measure))}, against the round"
         yield limited_chart(f"{measure.replace('_', '-')}-by-round", title, panels, caution)
 

@@ -20,10 +20,11 @@ from ..store import Store
 from .doubts import doubts_of
 
 Curves = dict[tuple[str, str], Moments]  # of one point, by policy and measure
+_LEADING = ("policy", "period", "round", "replications", "failed")
 
 
-def curve_means(store: Store) -> pd.DataFrame:
-    """A row for each point, policy and kept round, with the columns of a summary. Empty if no curve was kept."""
+def curve_means(store: Store, summary: pd.DataFrame) -> pd.DataFrame:
+    """A row for each point, policy and kept round, with the columns of the `summary`. Empty if no curve was kept."""
     manifest, points = store.manifest(), []
     keys, period = ["point", *manifest.columns], (manifest.scenario.get("time") or {}).get("curve_period", 0)
     if not manifest.scenario.get("curves") and "curves" not in keys:
@@ -47,7 +48,10 @@ def curve_means(store: Store) -> pd.DataFrame:
         for labels, curves in points
         for policy in dict.fromkeys(policy for policy, _ in curves)
     ]
-    return _in_order(pd.concat(frames, ignore_index=True), keys) if frames else pd.DataFrame()
+    if not frames:
+        return pd.DataFrame()
+    counts = summary[["point", "policy", "replications", "failed"]]
+    return _in_order(pd.concat(frames, ignore_index=True).merge(counts, on=["point", "policy"]), keys)
 
 
 def _values(table: pa.Table) -> Iterator[tuple[tuple[str, str], Floats]]:
@@ -76,7 +80,7 @@ def _lengthened(moments: Moments, length: int) -> Moments:
 
 def _columns(curves: Curves, policy: str, length: int) -> dict[str, Any]:
     own = {name: _lengthened(moments, length) for (its, name), moments in curves.items() if its == policy}
-    columns = {"round": kept_rounds(length), "replications": int(max(one.count.max() for one in own.values()))}
+    columns: dict[str, Any] = {"round": kept_rounds(length)}
     for name, moments in own.items():
         mean, half_width, unit = moments.mean, moments.half_width, unit_of(name)
         columns |= {
@@ -84,6 +88,7 @@ def _columns(curves: Curves, policy: str, length: int) -> dict[str, Any]:
             f"{name}_low": np.maximum(mean - half_width, np.minimum(unit.low, mean)),
             f"{name}_high": np.minimum(mean + half_width, np.maximum(unit.high, mean)),
             f"{name}_doubt": doubts_of(moments),
+            f"{name}_n": moments.count.astype(int),
         }
     return columns
 
@@ -92,7 +97,7 @@ def _in_order(frame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """The frame with the measures of the placement first, and no doubt where a measure does not apply."""
     found = [str(name) for name in frame if f"{name}_doubt" in frame]
     names = sorted(found, key=lambda name: name not in OF_HOLDINGS)
-    columns = [name + end for name in names for end in ("", "_low", "_high", "_doubt")]
-    return frame.fillna({f"{name}_doubt": "" for name in names})[
-        [*keys, "policy", "period", "round", "replications", *columns]
-    ]  # pyright: ignore
+    columns = [name + end for name in names for end in ("", "_low", "_high", "_doubt", "_n")]
+    sizes = [f"{name}_n" for name in names]
+    frame = frame.fillna({f"{name}_doubt": "" for name in names} | dict.fromkeys(sizes, 0))
+    return frame.astype(dict.fromkeys(sizes, int)).loc[:, [*keys, *_LEADING, *columns]]

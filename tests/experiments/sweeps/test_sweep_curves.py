@@ -7,6 +7,8 @@ from building import SMALL, assert_figure, assert_legend_hides_nothing, command
 from scipy import stats
 
 import cellcache
+from cellcache.experiments.figures.labels import Labels
+from cellcache.experiments.sweeps.charts.means import curve_charts
 
 MEASURES = ["expected_hit_ratio", "blocking_pairs", "messages", "lost_messages"]
 POLICIES = "helper-matching,gossip,popular"
@@ -53,10 +55,12 @@ def test_a_users_curve_and_failed_runs(tmp_path):
     cellcache.measure("copies", curve=True)(lambda world, placement: sum(map(len, placement.values())))
     cellcache.policy("shaky")(lambda world: {"s1": ["f1"]} if world.streams.replication else 1 / 0)
     last = sweep(tmp_path, 3, [0], "shaky,social-matching").curves().groupby("policy").last()
-    assert last[["replications", "copies"]].to_dict("index") == {
-        "shaky": {"replications": 2, "copies": 1},
-        "social-matching": {"replications": 3, "copies": 10},
+    assert last[["replications", "failed", "copies_n", "messages_n", "copies"]].to_dict("index") == {
+        "shaky": {"replications": 3, "failed": 1, "copies_n": 2, "messages_n": 0, "copies": 1},
+        "social-matching": {"replications": 3, "failed": 0, "copies_n": 3, "messages_n": 3, "copies": 10},
     }
+    (chart,) = curve_charts(cellcache.load_sweep(tmp_path).curves(), [], ["copies"], Labels({}))
+    assert "1 of 6 runs failed" in chart.caution
 
 
 def test_the_plot_along_the_round(tmp_path):
