@@ -152,6 +152,8 @@ class Sweep:
         it is the mean of one period's.
         """
         if self.curve_means.empty:
+            if self.manifest.scenario.get("curves"):
+                raise InputError(f"{self.folder} has no curves, because none of its runs has finished without failing")
             raise InputError(f"{self.folder} has no curves. Sweep into a new folder with --curves, or curves=True")
         return self.curve_means.copy()
 

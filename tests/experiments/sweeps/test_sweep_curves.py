@@ -108,3 +108,9 @@ def test_worlds_without_stations_count_in_every_curve(tmp_path):
     done = sweep(tmp_path, 8, [0.3], "helper-matching", sparse)
     assert 0 < (done.results()["messages"] == 0).sum() < 8
     assert done.curves()[MEASURES].iloc[-1].tolist() == pytest.approx(done.results()[MEASURES].mean().tolist())
+
+
+def test_curves_of_runs_that_all_failed_name_that_cause(tmp_path):
+    cellcache.policy("broken")(lambda world: 1 / 0)
+    with pytest.raises(cellcache.InputError, match="none of its runs has finished without failing"):
+        sweep(tmp_path, 2, [0], "broken").curves()
