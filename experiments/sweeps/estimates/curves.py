@@ -38,7 +38,8 @@ def curve_means(store: Store, summary: pd.DataFrame) -> pd.DataFrame:
             for key, values in _values(table):
                 curves[key] = _joined(curves.get(key), Moments.of(values))
         points.append((labels, curves))
-    length = max((len(moments.count) for _, curves in points for moments in curves.values()), default=0)
+    lengths = (len(moments.count) for _, curves in points for moments in curves.values())
+    length = max([2, *lengths])  # two rounds make a level line where no policy negotiates
     frames = [
         pd.DataFrame(
             labels

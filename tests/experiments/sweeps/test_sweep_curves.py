@@ -114,3 +114,9 @@ def test_curves_of_runs_that_all_failed_name_that_cause(tmp_path):
     cellcache.policy("broken")(lambda world: 1 / 0)
     with pytest.raises(cellcache.InputError, match="none of its runs has finished without failing"):
         sweep(tmp_path, 2, [0], "broken").curves()
+
+
+def test_planners_alone_are_level_lines_too(tmp_path):
+    done = sweep(tmp_path, 2, [0], "popular")
+    (line,) = done.plot("expected_hit_ratio", along="round").get_lines()
+    assert list(line.get_ydata()) == pytest.approx([done.results()["expected_hit_ratio"].mean()] * 2)
