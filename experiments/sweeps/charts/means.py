@@ -39,10 +39,10 @@ def charted_measures(summary: pd.DataFrame, chosen: Sequence[str] = ()) -> list[
 
 
 def sweep_labels(summary: pd.DataFrame, axes: Sequence[str], own: Mapping[str, str] | None) -> Labels:
-    """The user's labels, checked. They may rename measures, varied keys, values that are words, and policies."""
+    """The user's labels, checked. They rename measures, varied keys, values that are words, policies and `round`."""
     words = [value for key in [*axes, "policy"] for value in summary[key] if isinstance(value, str)]
     measures = [str(name) for name in summary if f"{name}_low" in summary]
-    return Labels.checked(own, {*measures, *axes, *words})
+    return Labels.checked(own, {*measures, *axes, *words, ROUND})
 
 
 def sweep_charts(

@@ -79,7 +79,7 @@ def test_the_plot_along_the_round(tmp_path):
 def test_under_time_the_table_and_the_report_name_the_period(tmp_path):
     timed = SMALL | {"time": {"period_s": 100, "curve_period": 1}, "demand": {"window_s": 300}}
     assert set(sweep(tmp_path, 2, [0.2], "gossip", timed).curves()["period"]) == {1}
-    assert "period 1" in cellcache.report(tmp_path, measures="messages").read_text()
+    assert "period 1" in cellcache.report(tmp_path, measures="messages", labels={"round": "iteration"}).read_text()
 
 
 def test_one_command_gives_the_figure_and_another_the_tolerance(tmp_path):
