@@ -1,14 +1,18 @@
 """Rank correlations between a sweep's parameters and the means of its measures."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import permutations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ....arrays import Floats
 from ....simulator.measures.formatting import axis_value
 
 MIN_POINTS = 3
+MAX_EXACT_POINTS = 8  # beyond, SciPy's approximation by Student's t gives the p-value
 NOTE = "Spearman's, from -1 to 1, over the points' means. * marks p < 0.05. Without a mark it may be chance."
 
 
@@ -40,14 +44,28 @@ def correlation_table(correlations: pd.DataFrame) -> tuple[list[str], list[str],
 
 
 def _rows(part: pd.DataFrame, parameters: Sequence[str], measures: Sequence[str]) -> Iterator[list[Any]]:
-    from scipy.stats import spearmanr
-
     for parameter in parameters:
         for measure in measures:
             x, y = part[parameter].to_numpy(dtype=float), part[measure].to_numpy(dtype=float)
             x, y = x[~np.isnan(y)], _rounded(y[~np.isnan(y)])
             defined = len(x) >= MIN_POINTS and len(set(x)) > 1 and len(set(y)) > 1
-            yield [parameter, measure, *(spearmanr(x, y) if defined else (np.nan, np.nan)), len(x)]
+            yield [parameter, measure, *(_spearman(x, y) if defined else (np.nan, np.nan)), len(x)]
+
+
+def _spearman(x: Floats, y: Floats) -> tuple[float, float]:
+    """The correlation and its two-sided p-value. For few points, that is the share of all orders that reach it."""
+    from scipy.stats import rankdata, spearmanr
+
+    found: Any = spearmanr(x, y)
+    if len(x) > MAX_EXACT_POINTS:
+        return found.statistic, found.pvalue
+    x, y = (rankdata(values) - (len(values) + 1) / 2 for values in (x, y))  # halves, so the products are exact
+    return found.statistic, float(np.mean(np.abs(y[_orders(len(y))] @ x) >= abs(y @ x)))
+
+
+@cache
+def _orders(count: int) -> np.ndarray:
+    return np.array(list(permutations(range(count))))
 
 
 def _rounded(means: Any) -> Any:

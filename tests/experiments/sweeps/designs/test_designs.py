@@ -162,6 +162,13 @@ def test_rank_correlations_worked_by_hand():
     found = rank_correlations(summary, ["x", "word"], ["axis"], ["y", "flat"])
     assert found["correlation"].tolist() == pytest.approx([0.8, float("nan"), -0.8, float("nan")], nan_ok=True)
     assert found["points"].tolist() == [4] * 4
+    assert found["p_value"][0] == pytest.approx(8 / 24)  # of all orders, two have ρ = ±1 and six have ±0.8
+
+
+@pytest.mark.parametrize(("count", "orders"), [(3, 6), (4, 24), (8, 40320)])
+def test_a_few_points_in_order_may_be_chance(count, orders):
+    summary = pd.DataFrame({"policy": "p", "x": range(count), "y": range(count)})
+    assert rank_correlations(summary, ["x"], [], ["y"])["p_value"].tolist() == pytest.approx([2 / orders])
 
 
 def test_the_charts_have_each_parameter_at_each_value_of_the_axes(tmp_path):
