@@ -91,7 +91,8 @@ def read_design(
         ranges = read_ranges(own_ranges) | read_ranges({} if ranges is None else ranges)
     axes = read_axes(read_axes({key.removeprefix("vary."): one for key, one in table.items()}) | read_axes(vary or {}))
     if sample is None and not ranges:
-        design = Design(axes, PointList() if points is None else read_points(points))
+        listed, stored = PointList() if points is None else read_points(points), _stored_sample(out)
+        design = Design(axes, listed, stored if stored and points_in(stored) == listed.rows else None)
     elif points is not None:
         raise InputError("a sweep takes a list of points or a sample, not both. Either can be crossed with axes")
     else:
@@ -109,15 +110,19 @@ def _sample(draft: Draft, out: str | os.PathLike[str], size: Any, ranges: Ranges
     if size is None or not ranges:
         raise InputError("a sample needs its size and its ranges, as in --sample 40 --range faults.loss=0:0.5")
     seed = draft.values.get("seed", Settings.model_fields["seed"].default)
-    options, store = check_section(_SampleOptions, {"sample": plain(size), "seed": seed}), Store(out)
-    stored = store.manifest().sample if store.manifest_path.exists() else None
+    options, stored = check_section(_SampleOptions, {"sample": plain(size), "seed": seed}), _stored_sample(out)
     if stored and (stored.ranges != ranges or stored.size > options.sample):
         raise InputError(
-            f"{store.folder} holds another sweep: it has a sample of {stored.size:,} points in "
+            f"{Store(out).folder} holds another sweep: it has a sample of {stored.size:,} points in "
             f"{' and '.join(stored.typed_ranges)}, which can gain points, but cannot lose any or change its ranges. "
             "Choose another folder"
         )
     return draw(ranges, options.sample, options.seed, stored)
+
+
+def _stored_sample(out: str | os.PathLike[str]) -> Hypercube | None:
+    store = Store(out)
+    return store.manifest().sample if store.manifest_path.exists() else None
 
 
 def _left_out(keys: list[str], draft: Draft, scenario: Scenario) -> dict[str, str]:

@@ -195,3 +195,9 @@ def test_points_may_name_their_own_files_and_policies(tmp_path):
     log.write_text(log.read_text() + "ann,3,100\n")
     with pytest.raises(cellcache.InputError, match=r"content of demand\.file has changed"):
         sweep(tmp_path / "a", scenario="d2d", policies=None, set={"policies": "popular"}, points=points)
+
+
+def test_a_sample_stays_one_after_its_points_were_given_as_a_list(tmp_path):
+    first = sweep(tmp_path, sample=2, ranges=RANGES).results()
+    sweep(tmp_path, points=tmp_path)
+    assert_frame_equal(sweep(tmp_path, sample=4, ranges=RANGES).results().head(2), first)
