@@ -61,8 +61,8 @@ class Design:
 
     def layout(self, draft: Draft, scenarios: list[Scenario]) -> Layout:
         """The design as a manifest holds it, given the scenario of each point."""
-        keys, pairs = self.keys, zip(self.points(), scenarios, strict=True)
-        left_out = [_left_out([key for key in keys if key not in point], draft, one) for point, one in pairs]
+        keys, pairs = keys_of(self.listed.rows, {}), zip(self.points(), scenarios, strict=True)
+        left_out = [_left_out([key for key in keys if point.get(key) is None], draft, one) for point, one in pairs]
         return Layout(
             axes={key: [format_value(value) for value in values] for key, values in self.axes.items()},
             listed=[{key: format_value(value) for key, value in row.items()} for row in self.listed.rows],

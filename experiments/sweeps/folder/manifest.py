@@ -42,7 +42,7 @@ class Layout(BaseModel):
 
     axes: dict[str, list[str]]
     listed: list[dict[str, str]] = []  # each with only the keys that it gives; empty for a grid alone
-    left_out: list[dict[str, str]] = []  # by point, if any leaves out a key: the scenario's values of those
+    left_out: list[dict[str, str]] = []  # by point, if any leaves out a key or gives null: its values of those
     sample: Hypercube | None = None  # that the listed points are
     points_file: str | None = None  # that they were read from
 

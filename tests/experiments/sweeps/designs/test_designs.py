@@ -201,3 +201,8 @@ def test_a_sample_stays_one_after_its_points_were_given_as_a_list(tmp_path):
     first = sweep(tmp_path, sample=2, ranges=RANGES).results()
     sweep(tmp_path, points=tmp_path)
     assert_frame_equal(sweep(tmp_path, sample=4, ranges=RANGES).results().head(2), first)
+
+
+def test_a_point_that_asks_for_a_default_is_labelled_with_it(tmp_path):
+    done = sweep(tmp_path, points=[{"demand.zipf": None}, {"demand.zipf": 0.2}], set={"demand.zipf": 2})
+    assert done.results()["demand.zipf"].tolist() == [0.8, 0.2]
