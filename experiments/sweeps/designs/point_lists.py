@@ -143,5 +143,6 @@ def _values(column: Column, folder: Path) -> dict[int, Any]:
     numeric = [row for row, text in texts.items() if _NUMBER.fullmatch(text)]
     if types & {int, float} and any(type(values[row]) is not int for row in numeric):
         found = numbers(column.only(np.array(numeric)), "whole" if is_whole(key) else "any")
-        values |= zip(numeric, found.tolist(), strict=True)
+        read = zip(numeric, found.tolist(), strict=True)
+        values |= {row: value for row, value in read if type(values[row]) is not int}  # a float would round long ones
     return values

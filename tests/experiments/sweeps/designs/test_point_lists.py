@@ -56,3 +56,8 @@ def test_malformed_points(points, message, tmp_path):
         points = tmp_path / "points.csv"
     with pytest.raises(InputError, match=re.escape(message)):
         read_points(points)
+
+
+def test_a_long_whole_number_is_not_rounded_beside_a_decimal(tmp_path):
+    (tmp_path / "points.csv").write_text("seed\n9007199254740993\n1.0\n")
+    assert read_points(tmp_path / "points.csv").rows == [{"seed": 2**53 + 1}, {"seed": 1}]
