@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from ...figures.charts import Chart, label_of
@@ -16,7 +17,7 @@ from .means import caution_of, curve_panels, fills_a_map, groups_of, heat_panel,
 def tolerance_charts(
     analysis: ToleranceAnalysis, summary: pd.DataFrame, labels: Labels | None = None
 ) -> Iterator[Chart]:
-    """Curves of the share kept, with a line at the share asked for; with a second axis, also heat maps.
+    """Curves of the share kept, with a line at the share asked for; with a second numeric axis, also heat maps.
 
     `summary` is that of the analysed sweep. There is no chart if no share could be told.
     """
@@ -30,7 +31,9 @@ def tolerance_charts(
     caution = caution_of(summary, few=bool(measures_with_doubt(rows, [KEPT], FEW)))
     curves = curve_panels(rows, along, others, KEPT, named)
     yield limited_chart(name, title, [replace(panel, contour=share) for panel in curves], caution)
-    if others and fills_a_map(rows, [along, others[0]]):
+    # A contour runs between the rows of a map, and nothing lies between categories.
+    numeric = bool(others) and rows[others[0]].dtype.kind in "if" and np.isfinite(rows[others[0]]).all()
+    if numeric and fills_a_map(rows, [along, others[0]]):
         maps = [
             replace(heat_panel(label_of(traits), part, rows, along, others[0], KEPT, named), contour=share)
             for traits, part in groups_of(rows, ["policy", *others[1:]], named)

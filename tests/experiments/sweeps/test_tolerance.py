@@ -183,3 +183,9 @@ def test_a_list_of_points_goes_by_their_labels(tmp_path):
     done = sweep(tmp_path, 2, [{ZIPF: zipf, CACHE: cache} for zipf, cache in points], "popular")
     assert done.tolerance("known", ZIPF, 0.75)["limit"].tolist() == pytest.approx([0.25, 0.2])
     assert done.paired({ZIPF: 0})[[ZIPF, "known"]].to_numpy().tolist() == [[0.4, pytest.approx(-0.6)]]
+
+
+def test_no_contour_is_drawn_between_categories(tmp_path):
+    done = sweep(tmp_path, 2, {ZIPF: [0, 0.4], "protocol.transport": ["plain", "reliable"]}, "popular")
+    charts = tolerance_charts(done.tolerance_analysis("known", ZIPF, 0.7), done.summary())
+    assert [panel.kind for chart in charts for panel in chart.panels] == ["lines"]
