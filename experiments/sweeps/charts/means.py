@@ -56,7 +56,7 @@ def sweep_charts(
     summary, default = in_readable_units(summary)
     named, axes = (labels or Labels({})).with_default(default), varied_axes(summary, axes)
     for measure in charted_measures(summary, measures):
-        rows, title, name = summary[summary[measure].notna()], _capitalized(named(measure)), measure.replace("_", "-")
+        rows, title, name = summary[summary[measure].notna()], capitalized(named(measure)), measure.replace("_", "-")
         if rows.empty:
             continue
         caution = caution_of(summary, few=bool(measures_with_doubt(summary, [measure], FEW)))
@@ -68,10 +68,7 @@ def sweep_charts(
             continue
         yield limited_chart(name, title, curve_panels(rows, axes[0], axes[1:], measure, named), caution)
         if len(axes) > 1 and fills_a_map(rows, axes[:2]):
-            maps = [
-                heat_panel(label_of(traits), part, rows, axes[0], axes[1], measure, named)
-                for traits, part in groups_of(rows, ["policy", *axes[2:]], named)
-            ]
+            maps = heat_panels(rows, axes[0], axes[1:], measure, named)
             yield limited_chart(f"{name}-map", f"{title}, over two axes", maps, caution)
 
 
@@ -116,7 +113,7 @@ def curve_charts(
         panels = curve_panels(rows, ROUND, varied_axes(rows, [axis for axis in axes if axis != ROUND]), measure, named)
         few = bool(measures_with_doubt(frame, [measure], FEW))
         caution = " ".join(filter(None, (note, caution_of(frame.loc[frame[ROUND] == 0], few))))
-        title = f"{_capitalized(named(measure))}, against the round"
+        title = f"{capitalized(named(measure))}, against the round"
         yield limited_chart(f"{measure.replace('_', '-')}-by-round", title, panels, caution)
 
 
@@ -193,7 +190,7 @@ def sorted_rows(rows: Any, keys: Sequence[str]) -> Any:
     return rows.sort_values(list(keys), key=places, kind="stable")
 
 
-def groups_of(rows: Any, keys: Sequence[str], named: Labels) -> Iterator[tuple[list[Trait], Any]]:
+def _groups_of(rows: Any, keys: Sequence[str], named: Labels) -> Iterator[tuple[list[Trait], Any]]:
     """The rows that have the same values of these keys, with those as traits."""
     for values, part in sorted_rows(rows, keys).groupby(list(keys), sort=False, dropna=False) if keys else [((), rows)]:
         texts = (named.value(value.item() if isinstance(value, np.generic) else value) for value in values)
@@ -211,14 +208,14 @@ def curve_panels(rows: Any, along: str, others: Sequence[str], measure: str, nam
         few = _count_points(rows, ["policy", *within, axis]) <= MAX_CURVES
         if few and len(within) < len(limits) and _count_points(rows, [axis]) <= limits[len(within)]:
             within.append(axis)
-    parts = groups_of(rows, [axis for axis in others if axis not in within], named)
+    parts = _groups_of(rows, [axis for axis in others if axis not in within], named)
     return [_curves(label_of(traits), part, along, measure, named, within) for traits, part in parts]
 
 
 def _curves(title: str, rows: Any, along: str, measure: str, named: Labels, others: Sequence[str] = ()) -> Panel:
     series = [
         _series(traits, own, along, measure, named, own["policy"].iloc[0])
-        for traits, own in groups_of(rows, ["policy", *others], named)
+        for traits, own in _groups_of(rows, ["policy", *others], named)
     ]
     if len({one.label for one in series}) < len(series):
         raise InputError(f"two curves would have the same label, among: {'; '.join(one.label for one in series)}")
@@ -246,20 +243,27 @@ def _series(
     return Series(label_of(traits), x, mean, half_width, policy, bounds=(low, high), skewed=skewed, traits=traits)
 
 
-def heat_panel(title: str, part: Any, rows: Any, along: str, across: str, measure: str, named: Labels) -> Panel:
+def heat_panels(rows: Any, along: str, others: Sequence[str], measure: str, named: Labels) -> list[Panel]:
+    """Heat maps over `along` and the first of the `others`: one for each policy and value of the rest."""
+    parts = _groups_of(rows, ["policy", *others[1:]], named)
+    return [_heat_panel(label_of(traits), part, rows, along, others[0], measure, named) for traits, part in parts]
+
+
+def _heat_panel(title: str, part: Any, rows: Any, along: str, across: str, measure: str, named: Labels) -> Panel:
     """A heat map over two axes, with a cell for every point of the grid, even one that has no results."""
     cells = pd.DataFrame(list(product(rows[across].unique(), rows[along].unique())), columns=[across, along])
     cells = cells.merge(part.drop_duplicates([across, along]), how="left")
-    lines = groups_of(cells, [across], named)
+    lines = _groups_of(cells, [across], named)
     series = [_series([("", value)], own, along, measure, named) for [(_, value)], own in lines]
     return Panel(title, named(along), named(across), series, "heat")
 
 
-def _capitalized(text: str) -> str:
+def capitalized(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
 def limited_chart(name: str, title: str, panels: list[Panel], caution: str) -> Chart:
+    """A chart of at most `MAX_PANELS` of these panels. Its title says so if some are left out."""
     if len(panels) > MAX_PANELS:
         title += f" (the first {MAX_PANELS} of {len(panels)} panels)"
     return Chart(name, title, panels[:MAX_PANELS], columns=2 if len(panels) == 4 else 3, caution=caution)

@@ -10,8 +10,8 @@ from ...figures.charts import Chart, Panel
 from ...figures.labels import Labels
 from ..estimates.correlations import rank_correlations
 from ..estimates.doubts import FEW
-from ..formatting import failure_warning, in_readable_units, measures_with_doubt
-from .means import FEW_NOTE, MAX_PANELS, charted_measures, sweep_panel
+from ..formatting import in_readable_units, measures_with_doubt
+from .means import capitalized, caution_of, charted_measures, limited_chart, sweep_panel
 
 MAX_IN_TITLE = 2  # policies whose correlations a panel's title has room for
 
@@ -22,7 +22,7 @@ def sample_charts(
     """A chart of each measure, with a panel for each parameter at each value of the other varied `columns`."""
     varied = [name for name in columns if name != "policies" and len(set(summary[name])) > 1]
     axes = [name for name in varied if name not in parameters]
-    named, failures = labels.with_default(in_readable_units(summary)[1]), failure_warning(summary)
+    named = labels.with_default(in_readable_units(summary)[1])
     for measure in charted_measures(summary, measures):
         rows: Any = summary[summary[measure].notna()]
         panels = [
@@ -30,12 +30,9 @@ def sample_charts(
             for _, part in (rows.groupby(axes, sort=False) if axes else [((), rows)] * (not rows.empty))
             for parameter in [name for name in varied if name in parameters] or parameters[:1]
         ]
-        title = named(measure)[:1].upper() + named(measure)[1:]
-        title += f" (the first {MAX_PANELS} of {len(panels)} panels)" * (len(panels) > MAX_PANELS)
-        notes = [FEW_NOTE] * bool(measures_with_doubt(summary, [measure], FEW)) + [f"{failures}."] * bool(failures)
         if panels:
-            across = 2 if len(panels) == 4 else 3
-            yield Chart(measure.replace("_", "-"), title, panels[:MAX_PANELS], across, " ".join(notes))
+            caution = caution_of(summary, few=bool(measures_with_doubt(summary, [measure], FEW)))
+            yield limited_chart(measure.replace("_", "-"), capitalized(named(measure)), panels, caution)
 
 
 def _panel(

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...figures.charts import Chart, label_of
+from ...figures.charts import Chart
 from ...figures.labels import Labels
 from ..estimates.doubts import FEW
 from ..estimates.tolerance import KEPT, ToleranceAnalysis
 from ..formatting import in_readable_units, measures_with_doubt
-from .means import caution_of, curve_panels, fills_a_map, groups_of, heat_panel, limited_chart, varied_axes
+from .means import caution_of, curve_panels, fills_a_map, heat_panels, limited_chart, varied_axes
 
 
 def tolerance_charts(
@@ -34,8 +34,5 @@ def tolerance_charts(
     # A contour runs between the rows of a map, and nothing lies between categories.
     numeric = bool(others) and rows[others[0]].dtype.kind in "if" and np.isfinite(rows[others[0]]).all()
     if numeric and fills_a_map(rows, [along, others[0]]):
-        maps = [
-            replace(heat_panel(label_of(traits), part, rows, along, others[0], KEPT, named), contour=share)
-            for traits, part in groups_of(rows, ["policy", *others[1:]], named)
-        ]
+        maps = [replace(panel, contour=share) for panel in heat_panels(rows, along, others, KEPT, named)]
         yield limited_chart(f"{name}-map", f"{title}, over two axes", maps, caution)
