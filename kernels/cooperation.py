@@ -196,7 +196,7 @@ def _sweep(
 @compiled_in_place
 def _flood(wire: Wire, graph: Graph, known: Ints, ready: Ints, sweep: int) -> bool:
     """Spread Again from the stations that call for it in the rounds `known`, which become those in which each first
-    knew. Returns whether any goes_on."""
+    knew. Returns whether any goes on."""
     now, goes_on, one = int64(0), False, int64(1)
     while now != NEVER:
         upcoming = NEVER

@@ -172,8 +172,8 @@ def first_token(rows: tuple[Floats, ...], capacity: Ints, stations: Ints, files:
     popularity = np.ldexp(np.rint(mantissa * 2**30), exponent - 30)
     weights = np.maximum(np.rint(popularity / (popularity.sum() or 1) * WEIGHT_SCALE), 1).astype(np.int64)
     order = np.argsort(-weights, kind="stable")
-    specs = files[order], weights[order], stations, subcarriers_won(rsrp_dbm)
-    return Token(Game(*(tuple(spec.tolist()) for spec in specs)), (0,) * len(stations), tuple(capacity.tolist()))
+    columns = files[order], weights[order], stations, subcarriers_won(rsrp_dbm)
+    return Token(Game(*(tuple(column.tolist()) for column in columns)), (0,) * len(stations), tuple(capacity.tolist()))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -31,7 +31,7 @@ class Curves(NamedTuple):
     def level(cls, period: Period, placement: Placement, measures: Measures) -> "Curves":
         """The one entry of a policy that does not negotiate.
 
-        No policy does without stations. Such a world has 0 messages, so that it counts in a protocol's mean curve.
+        In a world without stations none negotiates. Its entry has 0 messages, to count in a protocol's mean curve.
         """
         traffic = {} if len(period.world.stations) else dict.fromkeys(("messages", "lost_messages"), np.zeros(1, int))
         return cls({"round": rounds_until(0)} | _columns([measures]) | traffic, [placement])

@@ -1,4 +1,4 @@
-"""What is declaration of a measure, so that tables, figures, stored columns and the manual can follow from it."""
+"""The declaration of a measure, from which tables, figures, stored columns and the manual follow."""
 
 import math
 from collections.abc import Callable
