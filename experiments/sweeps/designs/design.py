@@ -91,7 +91,7 @@ def read_design(
         ranges = read_ranges(own_ranges) | read_ranges({} if ranges is None else ranges)
     axes = read_axes(read_axes({key.removeprefix("vary."): one for key, one in table.items()}) | read_axes(vary or {}))
     if sample is None and not ranges:
-        listed, stored = PointList() if points is None else read_points(points), _stored_sample(out)
+        listed, stored = (PointList(), None) if points is None else (read_points(points), _stored_sample(out))
         design = Design(axes, listed, stored if stored and points_in(stored) == listed.rows else None)
     elif points is not None:
         raise InputError("a sweep takes a list of points or a sample, not both. Either can be crossed with axes")
