@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Flags, Ints
 from ..protocols.gossip.choosing import Chooser
-from ..protocols.gossip.forecast import RequestCounts, pool
+from ..protocols.gossip.forecast import StationCounts, pool
 from ..world.world import World
 from .round_channel import RoundChannel
 from .wire import PROVIDER, STATION, Wire
@@ -20,7 +20,7 @@ class Pooling:
         ends = STATION + station, PROVIDER + np.array(self.providers, dtype=np.int64)[place]
         self.counts, self.shares = RoundChannel(wire, kinds[0], *ends), RoundChannel(wire, kinds[1], *ends[::-1])
         self.counts_round, self.shares_round = np.zeros((2, *shape), np.int64)
-        self.latest: list[dict[int, RequestCounts]] = [{} for _ in files_of]
+        self.latest: list[dict[int, StationCounts]] = [{} for _ in files_of]
 
     def forget_at_station(self, station: int) -> None:
         self.shares_round[station] = 0

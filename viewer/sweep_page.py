@@ -59,7 +59,7 @@ PERIODS_NOTE = "For curves over time, sweep with --periods."
 
 
 @dataclass(frozen=True)
-class Table:
+class PageTable:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     keys: int  # how many of the first columns name the row
@@ -67,13 +67,13 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Section:
+class PageSection:
     """A titled part of the page, and an entry of its contents list. One that has only notes is left out."""
 
     anchor: str
     title: str
     notes: Sequence[str] = ()
-    tables: Sequence[Table] = ()
+    tables: Sequence[PageTable] = ()
     figures: Sequence[Mapping[str, Any]] = ()  # from `FigureWriter.add`
     failures: Sequence[Failure] = ()
 
@@ -115,14 +115,14 @@ def sweep_page(
     counts, failures = ["replications", "failed", "unconverged"], list(islice(sweep.failures(), LISTED_FAILURES))
     lacks_periods = bool(manifest.scenario.get("time")) and periods.empty
     sections = [
-        Section("means", "Means", [MEANS_NOTE], table(summary, measures)),
+        PageSection("means", "Means", [MEANS_NOTE], table(summary, measures)),
         *([_tolerance(tolerance, summary, labels, writer)] if tolerance else []),
         _convergence(sweep, chosen, labels, writer),
         *([_correlations(sweep, measures)] if manifest.listed else []),
-        Section("paired", f"Differences from {_in_words(baseline)}", [PAIRED_NOTE], table(paired, compared)),
-        Section("figures", "Figures", [PERIODS_NOTE] * lacks_periods, figures=writer.add(charts)),
-        Section("medians", "Medians", [MEDIANS_NOTE], table(sweep.medians(skewed), skewed) if skewed else []),
-        Section(
+        PageSection("paired", f"Differences from {_in_words(baseline)}", [PAIRED_NOTE], table(paired, compared)),
+        PageSection("figures", "Figures", [PERIODS_NOTE] * lacks_periods, figures=writer.add(charts)),
+        PageSection("medians", "Medians", [MEDIANS_NOTE], table(sweep.medians(skewed), skewed) if skewed else []),
+        PageSection(
             "trouble",
             "Failed and unconverged runs",
             [CONVERGED_NOTE],
@@ -148,20 +148,20 @@ def _in_words(baseline: Baseline) -> str:
     return ", ".join(f"{key} = {axis_value(value)}" for key, value in flattened(baseline))
 
 
-def _convergence(sweep: Sweep, chosen: Sequence[str], labels: Labels, writer: FigureWriter) -> Section:
+def _convergence(sweep: Sweep, chosen: Sequence[str], labels: Labels, writer: FigureWriter) -> PageSection:
     """The curves of the chosen measures, or else of all that are not 0 throughout."""
     curves = sweep.curve_means
     if curves.empty:
-        return Section("convergence", "Convergence")
+        return PageSection("convergence", "Convergence")
     known = [str(name) for name in curves if f"{name}_low" in curves]
     measures = chosen or [name for name in known if curves[name].fillna(0).to_numpy().any()]
     periods = sorted(set(curves["period"])) if sweep.manifest.scenario.get("time") else []
     note = f"Of the negotiation in period {periods[0]}." if len(periods) == 1 else ""
     charts = curve_charts(curves, sweep.manifest.columns, measures, labels, note)
-    return Section("convergence", "Convergence", [f"{note} {CURVES_NOTE}".strip()], figures=writer.add(charts))
+    return PageSection("convergence", "Convergence", [f"{note} {CURVES_NOTE}".strip()], figures=writer.add(charts))
 
 
-def _tolerance(analysis: ToleranceAnalysis, summary: pd.DataFrame, labels: Labels, writer: FigureWriter) -> Section:
+def _tolerance(analysis: ToleranceAnalysis, summary: pd.DataFrame, labels: Labels, writer: FigureWriter) -> PageSection:
     keys, label = [*(key for key in analysis.others if key != "policies"), "policy"], in_readable_units(summary)[1]
     rows = [
         [*(axis_value(row[key]) for key in keys), Tolerance(*(row[name] for name in Tolerance._fields)).text()]
@@ -171,19 +171,21 @@ def _tolerance(analysis: ToleranceAnalysis, summary: pd.DataFrame, labels: Label
         f"The {analysis.along} at which the mean of {label(analysis.measure)} passes {100 * analysis.share:g}% of its "
         "value at the axis's start. The 95% interval in brackets comes from resampling whole replications."
     )
-    table = Table([*keys, "tolerance"], rows[:MAX_ROWS], len(keys))
-    return Section("tolerance", "Tolerance", [note], [table], writer.add(tolerance_charts(analysis, summary, labels)))
+    table = PageTable([*keys, "tolerance"], rows[:MAX_ROWS], len(keys))
+    return PageSection(
+        "tolerance", "Tolerance", [note], [table], writer.add(tolerance_charts(analysis, summary, labels))
+    )
 
 
-def _correlations(sweep: Sweep, measures: Sequence[str]) -> Section:
+def _correlations(sweep: Sweep, measures: Sequence[str]) -> PageSection:
     keys, ranked, cells = correlations.correlation_table(sweep.correlations(measures))
-    table = Table([*keys, *map(in_readable_units(sweep.summary())[1], ranked)], cells, len(keys))
-    return Section("correlations", "Rank correlations", [correlations.NOTE], [table] * bool(cells))
+    table = PageTable([*keys, *map(in_readable_units(sweep.summary())[1], ranked)], cells, len(keys))
+    return PageSection("correlations", "Rank correlations", [correlations.NOTE], [table] * bool(cells))
 
 
 def _table(
     frame: pd.DataFrame, measures: Sequence[str], like: pd.DataFrame, keys: Sequence[str], counts: Sequence[str] = ()
-) -> list[Table]:
+) -> list[PageTable]:
     """A table of estimates in the units of the frame `like`, or none if there are no rows.
 
     They stand after the columns `counts`, or else after the size of each row's sample.
@@ -203,4 +205,4 @@ def _table(
     below = list(notes(frame.head(MAX_ROWS), measures).values())
     if more := len(frame) - len(rows):
         below.append(f"{more:,} more rows are left out. --csv exports everything.")
-    return [Table([*keys, *columns, *map(label, measures)], rows, len(keys), below)]
+    return [PageTable([*keys, *columns, *map(label, measures)], rows, len(keys), below)]

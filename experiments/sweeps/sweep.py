@@ -23,7 +23,7 @@ from ...simulator.scenarios.schema import Scenario, check_section
 from ...world.inputs import Inputs, read_inputs
 from ...world.settings.files import FileSettings
 from .batches import Point
-from .designs.design import Design, read_design
+from .designs.design import SweepDesign, read_design
 from .designs.grid import labelled
 from .designs.point_lists import Points
 from .folder.manifest import describe_sweep
@@ -185,7 +185,9 @@ def _options(draft: Draft, **given: Any) -> tuple[Options, dict[str, Any]]:
     return check_section(Options, table), rest
 
 
-def _checked(draft: Draft, design: Design, graph: nx.Graph | None, processes: int) -> list[tuple[Scenario, Inputs]]:
+def _checked(
+    draft: Draft, design: SweepDesign, graph: nx.Graph | None, processes: int
+) -> list[tuple[Scenario, Inputs]]:
     """Every point's scenario, checked, and inputs. Points that read the same files in the same way share what was read.
 
     Checking builds a world. Another seed, like another replication, needs no new check.

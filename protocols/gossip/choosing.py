@@ -10,7 +10,7 @@ from ...compiling import compiled
 from ...world.hashing import mix, mix64, uniform64
 from ..best_response import View, respond_to, view_of
 from ..discovery.survey import Sites, Survey
-from .forecast import PooledCounts, RequestCounts, count_requests, forecast
+from .forecast import PooledCounts, StationCounts, count_requests, forecast
 
 MOVING = 1 / 3  # the chance of a move in a round: low enough that news of the last one has usually come
 HOTTEST, COLDEST = 0.6, 0.06  # the first and the last noise, over the station's share of a marginal file's demand
@@ -105,7 +105,7 @@ class Chooser:
         self.pooled: dict[int, PooledCounts] = {}  # by provider
         self._view: View | None = None
         self._held = np.zeros(0, dtype=bool)
-        self._counted: RequestCounts | None = None
+        self._counted: StationCounts | None = None
 
     def hear_users(self, survey: Survey) -> None:
         self.survey, self._view, self._counted = survey, None, None
@@ -114,7 +114,7 @@ class Chooser:
         if provider not in self.pooled or not all(map(np.array_equal, self.pooled[provider], pooled)):
             self.pooled[provider], self._view = pooled, None
 
-    def counted(self) -> RequestCounts:
+    def counted(self) -> StationCounts:
         assert self.survey is not None
         if self._counted is None:
             self._counted = count_requests(self.survey)

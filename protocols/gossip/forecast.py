@@ -22,7 +22,7 @@ LATELY = 1 / 3  # of the weight of all requests: the part that tests the forecas
 MATCHES = 1000  # the network's rates count for as many pairs as would give this many matches
 
 
-class RequestCounts(NamedTuple):
+class StationCounts(NamedTuple):
     """The counts of a station's requests. A user that reaches n stations counts 1/n at each."""
 
     files: Ints
@@ -31,7 +31,7 @@ class RequestCounts(NamedTuple):
     matches: Floats  # pairs of an older and a latest request for one file: of one user, and of two
     pairs: Floats  # the same, for any files
 
-    def of(self, owner: Ints, provider: int) -> "RequestCounts":
+    def of(self, owner: Ints, provider: int) -> "StationCounts":
         """Keep only the counts of one provider's files."""
         own = owner[self.files] == provider
         return self._replace(files=self.files[own], counts=self.counts[:, own])
@@ -46,7 +46,7 @@ class PooledCounts(NamedTuple):
     rates: Floats  # of matches among pairs
 
 
-def count_requests(survey: Survey) -> RequestCounts:
+def count_requests(survey: Survey) -> StationCounts:
     assert survey.lately is not None
     both, users, parts = (survey.wants, survey.lately), survey.author, 1 / survey.reach
     counts = np.array([one.pooled(survey.starts, users, parts)[0] for one in both])
@@ -55,10 +55,10 @@ def count_requests(survey: Survey) -> RequestCounts:
     matches, own_pairs = ((counts[0] - counts[1]) * counts[1]).sum(), ((so_far - latest) * latest).sum()
     total, files = np.array([so_far.sum(), latest.sum()]), np.flatnonzero(counts[0])
     pairs = np.array([own_pairs, (total[0] - total[1]) * total[1] - own_pairs])
-    return RequestCounts(files, counts[:, files], total, np.array([own_matches, matches - own_matches]), pairs)
+    return StationCounts(files, counts[:, files], total, np.array([own_matches, matches - own_matches]), pairs)
 
 
-def pool(counted: Iterable[RequestCounts], files: Ints, file_count: int) -> PooledCounts:
+def pool(counted: Iterable[StationCounts], files: Ints, file_count: int) -> PooledCounts:
     named, counts, *sums = zip(*counted, strict=True)
     so_far, latest = (
         np.bincount(np.concatenate(named), row, file_count)[files] for row in np.concatenate(counts, axis=1)
@@ -68,7 +68,7 @@ def pool(counted: Iterable[RequestCounts], files: Ints, file_count: int) -> Pool
     return PooledCounts(files, so_far / (total[0] or 1), float(foretold), _ratio(matches, pairs))
 
 
-def forecast(survey: Survey, counted: RequestCounts, pooled: Collection[PooledCounts]) -> Forecast:
+def forecast(survey: Survey, counted: StationCounts, pooled: Collection[PooledCounts]) -> Forecast:
     """Forecast the demand of a station's users, from its own counts and the providers' pooled ones.
 
     For the files of providers that have not answered, the cell's counts stand in.

@@ -29,7 +29,7 @@ from ..discovery.survey import Sites, survey_reports
 from ..interface.machine import Actions, Address, BuiltIn, ClockedMachine, Message, Role, Send, Timer, to_station
 from ..interface.specs import Peers
 from .choosing import ROUTINE_ROUNDS, Chooser, GossipRules, is_turn, loss_seen, silence_rounds, tells
-from .forecast import PooledCounts, RequestCounts, pool
+from .forecast import PooledCounts, StationCounts, pool
 
 AFTER_THE_MAIL = Timer(0)
 
@@ -54,7 +54,7 @@ class Holds(Poll):
 @dataclass(frozen=True, eq=False)
 class Counts(Poll):
     kind = "gossip_counts"
-    counted: RequestCounts
+    counted: StationCounts
 
     @property
     def numbers(self) -> int:

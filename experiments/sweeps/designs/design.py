@@ -27,7 +27,7 @@ class _SampleOptions(Section):
 
 
 @dataclass(frozen=True)
-class Design:
+class SweepDesign:
     """The points of a sweep: each of the `listed` ones, if there are any, at every combination of the `axes`."""
 
     axes: Axes
@@ -48,7 +48,7 @@ class Design:
         place = f"{self.listed.place(row)}: " if self.listed.rows else ""
         return place + f"at the point {values}: " * bool(values)
 
-    def without_outdated(self, draft: Draft) -> tuple["Design", Draft]:
+    def without_outdated(self, draft: Draft) -> tuple["SweepDesign", Draft]:
         """Drop a preset's keys that the points make obsolete, so that the draft as TOML replays every point.
 
         If only some points do, those drop the keys themselves.
@@ -74,7 +74,7 @@ class Design:
 
 def read_design(
     draft: Draft, table: dict[str, Any], out: str | os.PathLike[str], vary: Any, points: Any, sample: Any, ranges: Any
-) -> Design:
+) -> SweepDesign:
     """The design that the arguments of `sweep` ask for. They win over `table`: the `[sweep]` table less its options."""
     if isinstance(vary, list | tuple) and not vary:
         vary = None
@@ -92,12 +92,12 @@ def read_design(
     axes = read_axes(read_axes({key.removeprefix("vary."): one for key, one in table.items()}) | read_axes(vary or {}))
     if sample is None and not ranges:
         listed, stored = (PointList(), None) if points is None else (read_points(points), _stored_sample(out))
-        design = Design(axes, listed, stored if stored and points_in(stored) == listed.rows else None)
+        design = SweepDesign(axes, listed, stored if stored and points_in(stored) == listed.rows else None)
     elif points is not None:
         raise InputError("a sweep takes a list of points or a sample, not both. Either can be crossed with axes")
     else:
         drawn = _sample(draft, out, sample, ranges)
-        design = Design(axes, PointList(points_in(drawn), place=lambda row: f"row {row + 1} of the sample"), drawn)
+        design = SweepDesign(axes, PointList(points_in(drawn), place=lambda row: f"row {row + 1} of the sample"), drawn)
     for key in sorted(axes.keys() & keys_of(design.listed.rows, {})):
         raise InputError(f"{key} is an axis, and the {'sample' if design.sample else 'points'} vary it too: choose one")
     if (count := len(design.listed.rows) * math.prod(map(len, axes.values()))) > MAX_POINTS:

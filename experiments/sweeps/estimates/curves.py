@@ -19,7 +19,7 @@ from ..batches import CURVES
 from ..store import Store
 from .doubts import doubts_of
 
-Curves = dict[tuple[str, str], Moments]  # of one point, by policy and measure
+CurveMoments = dict[tuple[str, str], Moments]  # of one point, by policy and measure
 _LEADING = ("policy", "period", "round", "replications", "failed")
 
 
@@ -30,7 +30,7 @@ def curve_means(store: Store, summary: pd.DataFrame) -> pd.DataFrame:
     if not manifest.scenario.get("curves") and "curves" not in keys:
         return pd.DataFrame()
     for _, batches in groupby(store.batches(), lambda batch: batch.point):
-        curves: Curves = {}
+        curves: CurveMoments = {}
         labels = {}
         for batch in batches:
             table = store.read(batch, [*keys, "policy", CURVES])
@@ -79,7 +79,7 @@ def _lengthened(moments: Moments, length: int) -> Moments:
     return Moments(*(np.pad(column, (0, length - len(column)), "edge") for column in vars(moments).values()))
 
 
-def _columns(curves: Curves, policy: str, length: int) -> dict[str, Any]:
+def _columns(curves: CurveMoments, policy: str, length: int) -> dict[str, Any]:
     own = {name: _lengthened(moments, length) for (its, name), moments in curves.items() if its == policy}
     columns: dict[str, Any] = {"round": kept_rounds(length)}
     for name, moments in own.items():
