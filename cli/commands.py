@@ -3,7 +3,7 @@
 import json
 import sys
 import webbrowser
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +11,6 @@ from typer import Argument, Exit, Option, Typer
 
 from .. import __version__
 from ..errors import InputError, unknown
-from .exit_codes import FAILED
 from .options import (
     Engine,
     Json,
@@ -26,8 +25,7 @@ from .options import (
     parse_pairs,
     scenario_options,
 )
-
-STDOUT = 1  # its file descriptor
+from .sweep_commands import sweep
 
 app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -89,94 +87,7 @@ def run(
             print_curves(outcome)
 
 
-@app.command()
-def sweep(
-    scenario: Scenario,
-    out: Annotated[Path, Option(metavar="DIR", help="The folder for the results.")],
-    reps: Annotated[int | None, Option(metavar="N", help="Replications at each point.")] = None,
-    vary: Annotated[
-        list[str] | None, Option(metavar="KEY=V1,V2", help="An axis of the grid; 0:0.9:0.1 is a range. Repeatable.")
-    ] = None,
-    points: Annotated[
-        Path | None,
-        Option(metavar="FILE.csv", help="A point in each row and a key over each column; or a sweep's folder."),
-    ] = None,
-    sample: Annotated[int | None, Option(metavar="N", help="The size of a Latin-hypercube sample.")] = None,
-    ranges: Annotated[
-        list[str] | None, Option("--range", metavar="KEY=LOW:HIGH", help="A key of the sample. Repeatable.")
-    ] = None,
-    workers: Workers = None,
-    address: Annotated[str | None, Option(metavar="HOST:PORT", help="Join this Ray cluster.")] = None,
-    until_ci: Annotated[
-        list[str] | None,
-        Option(
-            metavar="[MEASURE=]WIDTH",
-            help="Stop a point once its intervals are beyond doubt and within ± WIDTH; of hit_ratio unless named.",
-        ),
-    ] = None,
-    baseline: Annotated[
-        str | None, Option(metavar="POLICY", help="Also show paired differences from this policy.")
-    ] = None,
-    show: Annotated[list[str] | None, Option(metavar="MEASURE", help="Print these measures. Repeatable.")] = None,
-    medians: Annotated[bool, Option("--medians", help="Also show medians, whose intervals hold under skew.")] = False,
-    csv: Annotated[Path | None, Option(metavar="FILE", help="Also export every row as CSV.")] = None,
-    periods: Annotated[bool, Option("--periods", help="Under [time], also keep each period's row.")] = False,
-    curves: Annotated[bool, Option("--curves", help="Also keep each run's measures round by round.")] = False,
-    with_report: Annotated[bool, Option("--report", help="Also write the report and its figures.")] = False,
-    policy: Policies = None,
-    overrides: Overrides = None,
-    seed: Seed = None,
-    engine: Engine = None,
-    plugin: Plugins = None,
-    as_json: Json = False,
-) -> None:
-    """Run many replications over a grid, a list or a sample. The same command again does only what is missing."""
-    from .terminal import progress_bar, resumable, stdout_to_stderr
-
-    widths = parse_pairs("--until-ci", [text if "=" in text else f"hit_ratio={text}" for text in until_ci or ()])
-    options = {"reps": reps, "workers": workers, "address": address, "until_ci": widths or None, "baseline": baseline}
-    options["vary"] = parse_pairs("--vary", vary, once=True)
-    options |= {
-        "curves": curves or None,
-        "points": points,
-        "sample": sample,
-        "ranges": parse_pairs("--range", ranges, once=True) or None,
-    }
-    with resumable(out), stdout_to_stderr():
-        from ..experiments.csv_export import check_csv
-        from ..experiments.sweeps.designs.point_lists import read_points
-        from ..experiments.sweeps.summary import NUMERIC
-        from ..experiments.sweeps.sweep import sweep
-        from ..simulator.scenarios.layers import load_draft
-        from .sweep_tables import print_sweep, print_sweep_json
-
-        measures = measures_to_show(show, NUMERIC, plugin)
-        options |= scenario_options(policy, overrides, seed, engine, plugin)
-        options["set"] |= {"time.keep_periods": True} if periods else {}
-        if csv:
-            draft = load_draft(scenario).updated(options["set"]).updated({"sweep": options["vary"]})
-            inputs = [*draft.input_files(), *(plugin or ()), *(read_points(points).input_files() if points else ())]
-            check_csv(csv, out.expanduser(), inputs)
-        if with_report:
-            from ..viewer.report_page import check_report_outputs
-
-            check_report_outputs(out.expanduser(), of_studies=False)
-        with progress_bar() as progress:
-            done = sweep(scenario, out=out, progress=progress, **options)
-    if csv:
-        done.to_csv(csv)
-    page = None
-    if with_report:
-        from ..viewer.report_page import report
-
-        page = report(out, measures=measures)
-    with _printing_beside(csv):
-        if as_json:
-            print_sweep_json(done, medians)
-        else:
-            print_sweep(done, measures, medians, page)
-    if done.total("failed"):
-        raise Exit(FAILED)
+app.command()(sweep)
 
 
 @app.command()
@@ -204,7 +115,7 @@ def watch(
     """Write a page that replays a run, or a recording, message by message."""
     from ..simulator.safe_writing import descriptor_of, is_stream
     from ..viewer.watching.watch import check_watch_outputs, watch
-    from .terminal import round_counter, stdout_to_stderr
+    from .terminal import STDOUT, printing_beside, round_counter, stdout_to_stderr
 
     options = scenario_options(policy, overrides, seed, _agents(engine), plugin)
     del options["engine"]
@@ -216,7 +127,7 @@ def watch(
         if not recordings:
             raise InputError(f"wrote {out}, but none of its policies negotiates, so there is nothing to record")
         recordings[2 if compare else -1].save(record)
-    with _printing_beside(out, record):
+    with printing_beside(out, record):
         print(json.dumps({"results": [one.about["result"] for one in recordings]}) if as_json else f"Wrote {out}")
     if not no_open and sys.stdout.isatty() and not is_stream(out):
         webbrowser.open(out.resolve().as_uri())
@@ -256,6 +167,7 @@ def report(
     from ..experiments.sweeps.summary import Sweep
     from ..simulator.scenarios.values import parse_value
     from ..viewer.report_page import report
+    from .terminal import printing_beside
 
     if csv:
         check_csv(csv, folder.expanduser(), Sweep(folder).manifest.input_files())
@@ -267,7 +179,7 @@ def report(
     compared = parse_pairs("--baseline", [baseline]) if baseline and "=" in baseline else {}
     point = {key: parse_value(text) for key, text in compared.items()}
     page = report(folder, point or baseline, along=along, title=not no_title, **options)
-    with _printing_beside(csv):
+    with printing_beside(csv):
         print(f"Wrote {page}")
     if csv:
         Sweep(folder).to_csv(csv)
@@ -356,6 +268,7 @@ def init(
     from ..simulator.outputs import NEW_FILE, check_outputs
     from ..simulator.safe_writing import replacing
     from ..simulator.scenarios.presets import PRESETS
+    from .terminal import printing_beside
 
     if preset not in PRESETS:
         raise InputError(unknown("preset", preset, PRESETS))
@@ -365,16 +278,8 @@ def init(
     check_outputs((out, NEW_FILE))
     with replacing(out) as file:
         file.write(PRESETS[preset].read_bytes())
-    with _printing_beside(out):
+    with printing_beside(out):
         print(f"Wrote {out}. Next: cellcache run {out}")
-
-
-def _printing_beside(*outputs: Path | None) -> AbstractContextManager[None]:
-    """Print to standard error if one of these files is standard output, so that the file stands alone there."""
-    from ..simulator.safe_writing import descriptor_of
-    from .terminal import stdout_to_stderr
-
-    return stdout_to_stderr() if STDOUT in map(descriptor_of, outputs) else nullcontext()
 
 
 def _agents(engine: str | None) -> str:

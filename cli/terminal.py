@@ -7,7 +7,7 @@ import os
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
 from rich import box
@@ -17,10 +17,12 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
+from ..simulator.safe_writing import descriptor_of
 from .exit_codes import INTERRUPTED
 
 Column = tuple[str, Sequence[str]]
 GAP = 2  # between the columns of a table
+STDOUT = 1  # its file descriptor
 
 
 def console() -> Console:
@@ -136,3 +138,8 @@ def stdout_to_stderr() -> Iterator[None]:
         sys.stdout.flush()
         os.dup2(original, 1)
         os.close(original)
+
+
+def printing_beside(*outputs: Path | None) -> AbstractContextManager[None]:
+    """Print to standard error if one of these files is standard output, so that the file stands alone there."""
+    return stdout_to_stderr() if STDOUT in map(descriptor_of, outputs) else nullcontext()

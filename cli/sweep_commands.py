@@ -1,0 +1,110 @@
+"""The commands that fill the folder of a sweep."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from .exit_codes import FAILED
+from .options import (
+    Engine,
+    Json,
+    Overrides,
+    Plugins,
+    Policies,
+    Scenario,
+    Seed,
+    Workers,
+    measures_to_show,
+    parse_pairs,
+    scenario_options,
+)
+
+
+def sweep(
+    scenario: Scenario,
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the results.")],
+    reps: Annotated[int | None, Option(metavar="N", help="Replications at each point.")] = None,
+    vary: Annotated[
+        list[str] | None, Option(metavar="KEY=V1,V2", help="An axis of the grid; 0:0.9:0.1 is a range. Repeatable.")
+    ] = None,
+    points: Annotated[
+        Path | None,
+        Option(metavar="FILE.csv", help="A point in each row and a key over each column; or a sweep's folder."),
+    ] = None,
+    sample: Annotated[int | None, Option(metavar="N", help="The size of a Latin-hypercube sample.")] = None,
+    ranges: Annotated[
+        list[str] | None, Option("--range", metavar="KEY=LOW:HIGH", help="A key of the sample. Repeatable.")
+    ] = None,
+    workers: Workers = None,
+    address: Annotated[str | None, Option(metavar="HOST:PORT", help="Join this Ray cluster.")] = None,
+    until_ci: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[MEASURE=]WIDTH",
+            help="Stop a point once its intervals are beyond doubt and within ± WIDTH; of hit_ratio unless named.",
+        ),
+    ] = None,
+    baseline: Annotated[
+        str | None, Option(metavar="POLICY", help="Also show paired differences from this policy.")
+    ] = None,
+    show: Annotated[list[str] | None, Option(metavar="MEASURE", help="Print these measures. Repeatable.")] = None,
+    medians: Annotated[bool, Option("--medians", help="Also show medians, whose intervals hold under skew.")] = False,
+    csv: Annotated[Path | None, Option(metavar="FILE", help="Also export every row as CSV.")] = None,
+    periods: Annotated[bool, Option("--periods", help="Under [time], also keep each period's row.")] = False,
+    curves: Annotated[bool, Option("--curves", help="Also keep each run's measures round by round.")] = False,
+    with_report: Annotated[bool, Option("--report", help="Also write the report and its figures.")] = False,
+    policy: Policies = None,
+    overrides: Overrides = None,
+    seed: Seed = None,
+    engine: Engine = None,
+    plugin: Plugins = None,
+    as_json: Json = False,
+) -> None:
+    """Run many replications over a grid, a list or a sample. The same command again does only what is missing."""
+    from .terminal import printing_beside, progress_bar, resumable, stdout_to_stderr
+
+    widths = parse_pairs("--until-ci", [text if "=" in text else f"hit_ratio={text}" for text in until_ci or ()])
+    options = {"reps": reps, "workers": workers, "address": address, "until_ci": widths or None, "baseline": baseline}
+    options["vary"] = parse_pairs("--vary", vary, once=True)
+    options |= {
+        "curves": curves or None,
+        "points": points,
+        "sample": sample,
+        "ranges": parse_pairs("--range", ranges, once=True) or None,
+    }
+    with resumable(out), stdout_to_stderr():
+        from ..experiments.csv_export import check_csv
+        from ..experiments.sweeps.designs.point_lists import read_points
+        from ..experiments.sweeps.summary import NUMERIC
+        from ..experiments.sweeps.sweep import sweep
+        from ..simulator.scenarios.layers import load_draft
+        from .sweep_tables import print_sweep, print_sweep_json
+
+        measures = measures_to_show(show, NUMERIC, plugin)
+        options |= scenario_options(policy, overrides, seed, engine, plugin)
+        options["set"] |= {"time.keep_periods": True} if periods else {}
+        if csv:
+            draft = load_draft(scenario).updated(options["set"]).updated({"sweep": options["vary"]})
+            inputs = [*draft.input_files(), *(plugin or ()), *(read_points(points).input_files() if points else ())]
+            check_csv(csv, out.expanduser(), inputs)
+        if with_report:
+            from ..viewer.report_page import check_report_outputs
+
+            check_report_outputs(out.expanduser(), of_studies=False)
+        with progress_bar() as progress:
+            done = sweep(scenario, out=out, progress=progress, **options)
+    if csv:
+        done.to_csv(csv)
+    page = None
+    if with_report:
+        from ..viewer.report_page import report
+
+        page = report(out, measures=measures)
+    with printing_beside(csv):
+        if as_json:
+            print_sweep_json(done, medians)
+        else:
+            print_sweep(done, measures, medians, page)
+    if done.total("failed"):
+        raise Exit(FAILED)
