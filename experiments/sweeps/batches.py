@@ -1,9 +1,9 @@
-"""What a worker does: some replications of one point, as the columns of a table."""
+"""What a worker does: some replications of one or more points, as the columns of a table for each."""
 
 import json
 import re
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -56,6 +56,38 @@ class Batch(NamedTuple):
     only: tuple[str, ...] = ()  # the policies to run, where the others are stored already
 
 
+class Task(NamedTuple):
+    """What a worker is given at a time: replications `first` up to `end`, at each of some points.
+
+    The points have the same worlds, and so the same inputs.
+    """
+
+    points: tuple[int, ...]
+    first: int
+    end: int
+    only: tuple[str, ...] = ()  # as in a batch
+
+    @classmethod
+    def of(cls, batch: Batch) -> "Task":
+        return cls((batch.point,), batch.first, batch.end, batch.only)
+
+    @property
+    def size(self) -> int:
+        """The number of replications, at all points together."""
+        return len(self.points) * (self.end - self.first)
+
+    def batches(self) -> list[Batch]:
+        return [Batch(point, self.first, self.end, self.only) for point in self.points]
+
+    def halves(self) -> list["Task"]:
+        """The task in two: by replications, or else by points. One replication of one point stays as it is."""
+        if self.end - self.first > 1:
+            middle = (self.first + self.end) // 2
+            return [self._replace(end=middle), self._replace(first=middle)]
+        middle = len(self.points) // 2
+        return [self._replace(points=half) for half in (self.points[:middle], self.points[middle:]) if half]
+
+
 class Finished(NamedTuple):
     """A batch's rows, with how long they took and what code made them."""
 
@@ -69,17 +101,34 @@ class Finished(NamedTuple):
         return pa.table({name: pa.array(*column) for name, column in self.columns.items()})
 
 
-def run_batch(point: Point, batch: Batch) -> Finished:
+class TaskResult(NamedTuple):
+    """A task, and its finished batch at each of its points."""
+
+    task: Task
+    batches: list[Finished]
+
+
+def run_task(points: Sequence[Point] | Mapping[int, Point], task: Task) -> TaskResult:
+    """Run a task. `points` has at least the task's own, by number."""
+    return TaskResult(task, [_run_batch(points[batch.point], batch) for batch in task.batches()])
+
+
+def failed_task(points: Sequence[Point], task: Task, cause: str) -> TaskResult:
+    """The result of a task in which every run has failed."""
+    finished = []
+    for batch in task.batches():
+        point, numbers = points[batch.point], range(batch.first, batch.end)
+        rows = [row for number in numbers for row in _failed(_policies(point, batch), number, cause)]
+        finished.append(Finished(batch, _columns(point, batch, rows), 1.0, current_provenance()))
+    return TaskResult(task, finished)
+
+
+def _run_batch(point: Point, batch: Batch) -> Finished:
     started = time.perf_counter()
     rows = [
         row for number in range(batch.first, batch.end) for row in _replicate(point, number, _policies(point, batch))
     ]
     return Finished(batch, _columns(point, batch, rows), time.perf_counter() - started, current_provenance())
-
-
-def failed_batch(point: Point, batch: Batch, cause: str) -> Finished:
-    rows = [row for number in range(batch.first, batch.end) for row in _failed(_policies(point, batch), number, cause)]
-    return Finished(batch, _columns(point, batch, rows), 1.0, current_provenance())
 
 
 def _policies(point: Point, batch: Batch) -> tuple[str, ...]:

@@ -30,6 +30,7 @@ from .folder.manifest import describe_sweep
 from .resuming.resume import open_for_sweep
 from .summary import NUMERIC, Sweep
 from .workers.choosing import possible_workers, run_batches, run_sample
+from .workers.process_state import sigterm_as_exit
 from .workers.watchdog import warn_if_stuck
 
 Progress = Callable[[int, int], None]
@@ -155,14 +156,13 @@ def sweep(
     for name in options.until_ci.keys() - NUMERIC - {one.name for one in planned[0].scenario.measures}:
         raise InputError(f"until_ci names the measure {name!r}, which the key measures leaves out")
     manifest = describe_sweep(draft, planned, layout, plugins, **options.model_dump(exclude={"workers"}))
-    with open_for_sweep(
-        out, manifest, draft.as_toml(), planned, partial(run_sample, planned, workers, address)
-    ) as schedule:
+    rerun = partial(run_sample, planned, workers, address)
+    with sigterm_as_exit(), open_for_sweep(out, manifest, draft.as_toml(), planned, rerun) as schedule:
         report = progress or (lambda done, planned: None)
         report(schedule.done, schedule.done + schedule.remaining)
-        with warn_if_stuck(schedule), closing(run_batches(planned, schedule, workers, address)) as batches:
-            for finished in batches:
-                schedule.finish(finished)
+        with warn_if_stuck(schedule), closing(run_batches(planned, schedule, workers, address)) as results:
+            for result in results:
+                schedule.finish(result)
                 report(schedule.done, schedule.done + schedule.remaining)
     return Sweep(out)
 

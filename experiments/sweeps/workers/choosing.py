@@ -8,7 +8,7 @@ from collections.abc import Generator, Sequence
 from ....errors import InputError
 from ....simulator.resource_limits import cores
 from ....world.hashing import mix64
-from ..batches import Batch, Finished, Point, run_batch
+from ..batches import Batch, Finished, Point, Task, TaskResult, run_task
 from ..schedule import Schedule, SingleReplications
 from .embedded_ray import has_ray, is_running, ray_session
 from .on_ray import on_ray
@@ -32,16 +32,16 @@ def possible_workers(asked: int | None, address: str | None = None) -> int | Non
 
 def run_batches(
     points: Sequence[Point], schedule: Schedule, workers: int | None, address: str | None
-) -> Generator[Finished]:
-    """Run the schedule's batches, and yield each one's result.
+) -> Generator[TaskResult]:
+    """Run the schedule's tasks, and yield each one's result.
 
     Unless workers or a cluster are given, work starts in this process, and Ray takes over once that saves time. Each
-    batch must be finished in the schedule before the next is asked for.
+    task must be finished in the schedule before the next is asked for.
     """
     if _starts_here(workers, address):
         began = time.perf_counter()
-        while batch := schedule.take(slots=1):
-            yield run_batch(points[batch.point], batch)
+        while task := schedule.take(slots=1):
+            yield run_task(points, task)
             if not workers and _ray_saves_time(schedule, time.perf_counter() - began):
                 break
     if schedule.remaining:
@@ -55,9 +55,9 @@ def run_sample(
 ) -> list[Finished]:
     """Run single replications where the sweep would start its own, so that one can end no other process than there."""
     if _starts_here(workers, address):
-        return [run_batch(points[batch.point], batch) for batch in batches]
+        return [run_task(points, Task.of(batch)).batches[0] for batch in batches]
     with ray_session(workers, address):
-        return list(on_ray(points, SingleReplications(batches), workers))
+        return [result.batches[0] for result in on_ray(points, SingleReplications(batches), workers)]
 
 
 def _starts_here(workers: int | None, address: str | None) -> bool:

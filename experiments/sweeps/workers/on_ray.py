@@ -13,7 +13,7 @@ from dataclasses import replace
 from typing import Any
 
 from ....world.inputs import Inputs
-from ..batches import Batch, Finished, Point, failed_batch
+from ..batches import Point, Task, TaskResult, failed_task
 from ..schedule import Schedule, SingleReplications
 from .own_code import by_value, folders_of
 from .same_code import check_nodes, checked_task, raise_if_refused
@@ -23,7 +23,7 @@ ATTEMPTS = 3
 
 def on_ray(
     points: Sequence[Point], schedule: Schedule | SingleReplications, workers: int | None
-) -> Generator[Finished]:
+) -> Generator[TaskResult]:
     """Run the remaining batches as Ray tasks, and yield each one's result. Call it inside a `ray_session`."""
     import ray
 
@@ -33,6 +33,7 @@ def on_ray(
             for task in ray.wait(list(pool.running), timeout=5)[0]:
                 if finished := pool.collect(task):
                     yield finished
+            schedule.write_due()
 
 
 class _Pool:
@@ -48,9 +49,9 @@ class _Pool:
         self.task: Any = ray.remote(num_cpus=1, max_retries=0)(checked)
         distinct = {id(point.inputs): point.inputs for point in points}
         self.inputs = {key: ray.put(inputs) for key, inputs in distinct.items()}
-        self.running: dict[Any, tuple[Batch, int]] = {}  # with how many could run at once when it was sent
-        self.retries: deque[Batch] = deque()
-        self.deaths = Counter[Batch]()
+        self.running: dict[Any, tuple[Task, int]] = {}  # with how many could run at once when it was sent
+        self.retries: deque[Task] = deque()
+        self.deaths = Counter[Task]()
 
     def fill(self) -> bool:
         """Submit batches until every slot is taken. Returns whether anything is running."""
@@ -63,13 +64,14 @@ class _Pool:
         while len(self.running) < slots and (
             batch := self.retries.popleft() if self.retries else self.schedule.take(slots)
         ):
-            point = self.points[batch.point]
-            call = dumps((replace(point, inputs=Inputs()), batch, self.folders))
+            points = {number: replace(self.points[number], inputs=Inputs()) for number in batch.points}
+            call = dumps((points, batch, self.folders))
+            inputs = self.inputs[id(self.points[batch.points[0]].inputs)]
             # Inside a list, the reference stays one, and a worker fetches the inputs once.
-            self.running[self.task.remote(call, [self.inputs[id(point.inputs)]])] = batch, at_once
+            self.running[self.task.remote(call, [inputs])] = batch, at_once
         return bool(self.running)
 
-    def collect(self, task: Any) -> Finished | None:
+    def collect(self, task: Any) -> TaskResult | None:
         """Return an ended task's result, or None if its batch is to run again."""
         import ray
         from ray import exceptions
@@ -89,7 +91,7 @@ class _Pool:
         print(errors, end="", file=sys.stderr)
         return finished
 
-    def _out_of_memory(self, batch: Batch, at_once: int) -> None:
+    def _out_of_memory(self, batch: Task, at_once: int) -> None:
         if at_once == 1:
             raise OSError(
                 errno.ENOMEM,
@@ -103,19 +105,18 @@ class _Pool:
             warnings.warn(text, stacklevel=1)
         self.retries.append(batch)
 
-    def _died(self, batch: Batch, what: str, own_code: bool) -> Finished | None:
+    def _died(self, batch: Task, what: str, own_code: bool) -> TaskResult | None:
         """Retry or give up a batch whose worker or node died.
 
         Where the user's own code may be the cause, the batch is halved until one replication is left.
         """
-        point, first, end, _ = batch
         self.deaths[batch] += 1
-        if own_code and end - first > 1:
+        if own_code and batch.size > 1:
             self.retries += self.schedule.halve(batch)
         elif self.deaths[batch] < ATTEMPTS:
             self.retries.append(batch)
         elif own_code:
-            return failed_batch(self.points[point], batch, f"{what} died {ATTEMPTS} times")
+            return failed_task(self.points, batch, f"{what} died {ATTEMPTS} times")
         else:
             text = f"a batch was lost {ATTEMPTS} times because {what} died. If memory is short, use fewer workers"
             raise OSError(errno.EIO, text)

@@ -30,8 +30,9 @@ def _watch(schedule: Schedule, ended: Event) -> None:
     """Warn about the oldest running batch, at growing intervals. The others may only be waiting behind it."""
     warn_after_s = WARN_AFTER_S
     while not ended.wait(WARN_AFTER_S / 30):
-        for (point, first, end, _), since_s in list(schedule.running.items())[:1]:
-            age_s, usual_s = time.monotonic() - since_s, schedule.seconds_each.get(point, 0) * (end - first)
+        for task, since_s in list(schedule.running.items())[:1]:
+            point, first, end = task.points[0], task.first, task.end
+            age_s, usual_s = time.monotonic() - since_s, schedule.expected_seconds(task) or 0
             if age_s > max(warn_after_s, SLOWER * usual_s):
                 warn_after_s = 3 * age_s
                 which = f"replication {first}" if end - first == 1 else f"one of the replications {first} to {end - 1}"

@@ -23,9 +23,9 @@ def test_a_batch_of_built_in_policies_needs_no_pandas():
     program = (
         "import sys\n"
         "from cellcache.simulator.scenarios.layers import load_draft\n"
-        "from cellcache.experiments.sweeps.workers.task import Inputs, run_batch\n"
-        "from cellcache.experiments.sweeps.batches import Batch, Point\n"
-        "finished = run_batch(Point({}, load_draft('social').check(), Inputs()), Batch(0, 0, 1))\n"
+        "from cellcache.experiments.sweeps.workers.task import Inputs, run_task\n"
+        "from cellcache.experiments.sweeps.batches import Point, Task\n"
+        "(finished,) = run_task([Point({}, load_draft('social').check(), Inputs())], Task((0,), 0, 1)).batches\n"
         "print('pandas' in sys.modules, finished.table()['error'].null_count)"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "False 2\n"
