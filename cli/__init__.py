@@ -7,16 +7,22 @@ import os
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, cast
 
 from ..errors import InputError
 from .exit_codes import BAD_INPUT, FAILED
+from .interruptions import RESUMABLE_COMMANDS, signals_held
 
 COMPILING = "Compiling the loops that this needs. That takes some seconds, and they are kept for later runs."
 
 
 def main() -> None:
+    with signals_held() if sys.argv[1:] and sys.argv[1] in RESUMABLE_COMMANDS else nullcontext():
+        _run_command()
+
+
+def _run_command() -> None:
     atexit.register(gc.freeze)  # looking for garbage as the process ends would be a fifth of a short command
     from .commands import app
 

@@ -11,6 +11,7 @@ from typer import Argument, Exit, Option, Typer
 
 from .. import __version__
 from ..errors import InputError, unknown
+from .interruptions import resumable
 from .options import (
     Engine,
     Json,
@@ -197,13 +198,14 @@ def reproduce(
     workers: Workers = None,
 ) -> None:
     """Redraw the papers' figures, and say which of their claims hold."""
-    from ..viewer.reproduce import reproduce
-    from .study_tables import print_verdicts
-    from .terminal import progress_bar, resumable
+    with resumable(out):
+        from ..viewer.reproduce import reproduce
+        from .study_tables import print_verdicts
+        from .terminal import progress_bar
 
-    with resumable(out), progress_bar() as progress:
-        claims = reproduce(studies or (), out=out, quick=quick, workers=workers, progress=progress)
-    print_verdicts(claims, out, quick)
+        with progress_bar() as progress:
+            claims = reproduce(studies or (), out=out, quick=quick, workers=workers, progress=progress)
+        print_verdicts(claims, out, quick)
 
 
 @app.command()

@@ -1,11 +1,12 @@
 """The commands that fill the folder of a sweep."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Exit, Option
 
 from .exit_codes import FAILED
+from .interruptions import resumable
 from .options import (
     Engine,
     Json,
@@ -62,7 +63,7 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Run many replications over a grid, a list or a sample. The same command again does only what is missing."""
-    from .terminal import printing_beside, progress_bar, resumable, stdout_to_stderr
+    from .terminal import printing_beside, progress_bar, stdout_to_stderr
 
     widths = parse_pairs("--until-ci", [text if "=" in text else f"hit_ratio={text}" for text in until_ci or ()])
     options = {"reps": reps, "workers": workers, "address": address, "until_ci": widths or None, "baseline": baseline}
@@ -73,38 +74,45 @@ def sweep(
         "sample": sample,
         "ranges": parse_pairs("--range", ranges, once=True) or None,
     }
-    with resumable(out), stdout_to_stderr():
-        from ..experiments.csv_export import check_csv
-        from ..experiments.sweeps.designs.point_lists import read_points
+    with resumable(out):
         from ..experiments.sweeps.summary import NUMERIC
         from ..experiments.sweeps.sweep import sweep
-        from ..simulator.scenarios.layers import load_draft
         from .sweep_tables import print_sweep, print_sweep_json
 
-        measures = measures_to_show(show, NUMERIC, plugin)
-        options |= scenario_options(policy, overrides, seed, engine, plugin)
-        options["set"] |= {"time.keep_periods": True} if periods else {}
+        with stdout_to_stderr():
+            measures = measures_to_show(show, NUMERIC, plugin)
+            options |= scenario_options(policy, overrides, seed, engine, plugin)
+            options["set"] |= {"time.keep_periods": True} if periods else {}
+            _check_outputs(scenario, out, options, csv, with_report)
+            with progress_bar() as progress:
+                done = sweep(scenario, out=out, progress=progress, **options)
         if csv:
-            draft = load_draft(scenario).updated(options["set"]).updated({"sweep": options["vary"]})
-            inputs = [*draft.input_files(), *(plugin or ()), *(read_points(points).input_files() if points else ())]
-            check_csv(csv, out.expanduser(), inputs)
+            done.to_csv(csv)
+        page = None
         if with_report:
-            from ..viewer.report_page import check_report_outputs
+            from ..viewer.report_page import report
 
-            check_report_outputs(out.expanduser(), of_studies=False)
-        with progress_bar() as progress:
-            done = sweep(scenario, out=out, progress=progress, **options)
-    if csv:
-        done.to_csv(csv)
-    page = None
-    if with_report:
-        from ..viewer.report_page import report
-
-        page = report(out, measures=measures)
-    with printing_beside(csv):
-        if as_json:
-            print_sweep_json(done, medians)
-        else:
-            print_sweep(done, measures, medians, page)
+            page = report(out, measures=measures)
+        with printing_beside(csv):
+            if as_json:
+                print_sweep_json(done, medians)
+            else:
+                print_sweep(done, measures, medians, page)
     if done.total("failed"):
         raise Exit(FAILED)
+
+
+def _check_outputs(scenario: str, out: Path, options: dict[str, Any], csv: Path | None, with_report: bool) -> None:
+    """Refuse an export or a report that could not be written, before the sweep runs."""
+    from ..experiments.csv_export import check_csv
+    from ..experiments.sweeps.designs.point_lists import read_points
+    from ..simulator.scenarios.layers import load_draft
+
+    if csv:
+        draft = load_draft(scenario).updated(options["set"]).updated({"sweep": options["vary"]})
+        listed = read_points(options["points"]).input_files() if options["points"] else ()
+        check_csv(csv, out.expanduser(), [*draft.input_files(), *options["plugins"], *listed])
+    if with_report:
+        from ..viewer.report_page import check_report_outputs
+
+        check_report_outputs(out.expanduser(), of_studies=False)

@@ -4,7 +4,6 @@ Results go to standard output and progress to standard error. Nothing is read as
 """
 
 import os
-import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -18,7 +17,6 @@ from rich.table import Table
 from rich.text import Text
 
 from ..simulator.safe_writing import descriptor_of
-from .exit_codes import INTERRUPTED
 
 Column = tuple[str, Sequence[str]]
 GAP = 2  # between the columns of a table
@@ -108,22 +106,6 @@ def round_counter() -> Iterator[Callable[[int], None]]:
     """Yield a function that shows which round is being recorded, on a terminal only."""
     with Console(stderr=True).status("Recording") as status:
         yield lambda now: status.update(f"Recording round {now:,}")
-
-
-@contextmanager
-def resumable(folder: Path) -> Iterator[None]:
-    """On Ctrl-C, SIGTERM or a failed write, say that nothing is lost and how to go on."""
-    advice = f"What was finished is kept in {folder}. Run the same command again to go on."
-    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    except (KeyboardInterrupt, SystemExit):  # while it starts, Ray turns SIGTERM into SystemExit
-        print(f"Stopped. {advice}", file=sys.stderr)
-        sys.exit(INTERRUPTED)
-    except OSError as error:
-        raise OSError(error.errno, f"{error.strerror}. {advice}", error.filename) from error
-    finally:
-        signal.signal(signal.SIGTERM, handler)
 
 
 @contextmanager
