@@ -17,6 +17,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..simulator.safe_writing import descriptor_of
+from .progress_log import progress_log
 
 Column = tuple[str, Sequence[str]]
 GAP = 2  # between the columns of a table
@@ -85,20 +86,16 @@ def _groups(keys: Sequence[Column], values: Sequence[Column], width: int) -> lis
 
 @contextmanager
 def progress_bar(label: str = "replications") -> Iterator[Callable[[int, int], None]]:
-    """Yield a function that shows progress: as a bar on a terminal, and as a line for each tenth elsewhere."""
+    """Yield a function that shows progress: as a bar on a terminal, and as lines elsewhere."""
     errors = Console(stderr=True)
+    if not errors.is_terminal:
+        with progress_log(label) as report:
+            yield report
+        return
     columns = TextColumn(label, markup=False), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
-    tenths: set[int] = set()
-    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
+    with Progress(*columns, console=errors, transient=True) as bar:
         task = bar.add_task(label, total=None, visible=False)
-
-        def report(done: int, planned: int) -> None:
-            bar.update(task, completed=done, total=planned, visible=True)
-            if not errors.is_terminal and (tenth := 10 * done // max(planned, 1)) not in tenths:
-                tenths.add(tenth)
-                print(f"{label}: {done:,} of {planned:,}", file=sys.stderr, flush=True)
-
-        yield report
+        yield lambda done, planned: bar.update(task, completed=done, total=planned, visible=True)
 
 
 @contextmanager
