@@ -12,7 +12,8 @@ from ...errors import InputError, unknown
 from ...simulator.outputs import check_folder
 from ...simulator.run import draft_of
 from ...simulator.scenarios.schema import check_section
-from ..sweeps.sweep import Options, sweep
+from ..sweeps.planning import Options
+from ..sweeps.sweep import sweep
 from ..sweeps.workers.choosing import possible_workers
 from ..sweeps.workers.embedded_ray import ray_session
 from . import STUDIES
