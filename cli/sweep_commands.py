@@ -39,6 +39,9 @@ def sweep(
     ] = None,
     workers: Workers = None,
     address: Annotated[str | None, Option(metavar="HOST:PORT", help="Join this Ray cluster.")] = None,
+    shard: Annotated[
+        str | None, Option(metavar="I/N", help="Run only share I of N of the replications, for merge to join.")
+    ] = None,
     until_ci: Annotated[
         list[str] | None,
         Option(
@@ -70,6 +73,7 @@ def sweep(
     options["vary"] = parse_pairs("--vary", vary, once=True)
     options |= {
         "curves": curves or None,
+        "shard": shard,
         "points": points,
         "sample": sample,
         "ranges": parse_pairs("--range", ranges, once=True) or None,

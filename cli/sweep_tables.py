@@ -56,6 +56,8 @@ def print_sweep(
             print_line(
                 f"{failure.policy}, replication {failure.replication}: {failure.cause}\n  replay: {failure.command}"
             )
+    if note := sweep.shard_note():
+        print_line(f"\n{note}", "yellow")
     print_line(f"\nFigures: {report or command_line('report', str(sweep.folder))}", "dim")
 
 
@@ -64,6 +66,8 @@ def print_sweep_json(sweep: Sweep, medians: bool = False) -> None:
     frames = {"summary": sweep.summary(), "paired": sweep.paired(baseline) if baseline else pd.DataFrame()}
     if warning := failure_warning(frames["summary"]):
         print(f"warning: {warning}", file=sys.stderr)
+    if note := sweep.shard_note():
+        print(note, file=sys.stderr)
     if sweep.manifest.listed:
         frames["correlations"] = sweep.correlations()
     if medians:

@@ -134,7 +134,7 @@ def sweep_page(
         "title": f"Sweep {sweep.folder.resolve().name}",
         "lead": f"{counted(len(set(summary['point'])), 'point')}, {counted(runs, 'run')} of a policy on a world: "
         f"{failed:,} failed and {unconverged:,} did not converge.",
-        "warning": sweep.shortfall(),
+        "warning": " ".join(filter(None, [sweep.shortfall(), sweep.shard_note()])),
         "cautions": sweep.warnings(),
         "sections": [section for section in sections if section.tables or section.figures],
         "command": sweep.rerun_command(),

@@ -1,6 +1,7 @@
 """Checks the arguments of a sweep, and turns them into its points and its manifest. Nothing is written."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from typing import Any, NamedTuple
@@ -25,6 +26,7 @@ from .designs.design import SweepDesign, read_design
 from .designs.grid import labelled
 from .designs.point_lists import Points
 from .folder.manifest import Manifest, describe_sweep
+from .folder.shard import read_shard
 from .summary import NUMERIC
 from .workers.choosing import possible_workers
 
@@ -74,6 +76,7 @@ def plan_sweep(
     curves: bool | None = None,
     workers: int | None = None,
     address: str | None = None,
+    shard: str | tuple[int, int] | None = None,
     until_ci: float | Mapping[str, float] | None = None,
     baseline: str | None = None,
     policies: Iterable[str] | str | None = None,
@@ -89,7 +92,9 @@ def plan_sweep(
     draft = draft if curves is None else draft.updated({"curves": curves})
     options, table = _options(draft, reps=reps, workers=workers, until_ci=until_ci, baseline=baseline)
     design, draft = read_design(draft, table, out, vary, points, sample, ranges).without_outdated(draft)
-    workers = possible_workers(options.workers, address)
+    own_shard = None if shard is None else read_shard(shard, options.reps)
+    # The tasks of a job array may share a node, and must not each take all its cores.
+    workers = possible_workers(options.workers or (1 if own_shard and not address else None), address)
     processes = 1 if address else workers or cores()
     checked = _checked(draft, design, graph, min(processes, options.reps * len(design.points())))
     layout = design.layout(draft, [one for one, _ in checked])
@@ -105,7 +110,13 @@ def plan_sweep(
         raise InputError("measures cannot be an axis: every point of a sweep has the same columns")
     for name in options.until_ci.keys() - NUMERIC - {one.name for one in planned[0].scenario.measures}:
         raise InputError(f"until_ci names the measure {name!r}, which the key measures leaves out")
-    manifest = describe_sweep(draft, planned, layout, plugins, **options.model_dump(exclude={"workers"}))
+    if own_shard and options.until_ci:
+        warnings.warn(
+            "a shard runs its whole share, because until_ci needs all earlier replications of a point", stacklevel=1
+        )
+    manifest = describe_sweep(
+        draft, planned, layout, plugins, shard=own_shard, **options.model_dump(exclude={"workers"})
+    )
     return SweepPlan(planned, manifest, draft.as_toml(), workers)
 
 

@@ -31,6 +31,7 @@ from .estimates.medians import medians
 from .estimates.pairing import Baseline, StoredPoint, paired_points, stored_points
 from .estimates.periods import period_means
 from .estimates.tolerance import SHARE, ToleranceAnalysis
+from .folder.shard import Shard, in_words
 from .formatting import NOTES, OWN_LABELS, failure_warning
 from .schedule import Schedule
 from .store import Store, load_results
@@ -60,7 +61,8 @@ class Sweep:
 
     def __repr__(self) -> str:
         over = f" over {', '.join(self.manifest.varied)}" * bool(self.manifest.varied)
-        return f"<Sweep in {self.folder}: {counted(len(self._points), 'point')}{over}>"
+        shard = f", shard {self.manifest.shard}" * bool(self.manifest.shard)
+        return f"<Sweep in {self.folder}: {counted(len(self._points), 'point')}{over}{shard}>"
 
     def _repr_html_(self) -> str:
         keys = [*self.manifest.columns, "policy", "replications", *["failed"] * bool(self.total("failed"))]
@@ -215,6 +217,10 @@ class Sweep:
         )
 
     def rerun_command(self) -> str:
+        return self.sweep_command(self.folder, self.manifest.shard)
+
+    def sweep_command(self, out: Path, shard: Shard | None) -> str:
+        """The command that runs this sweep, or a shard of it, into a folder."""
         manifest = self.manifest
         words = [word for key, texts in manifest.axes.items() for word in ("--vary", f"{key}={','.join(texts)}")]
         if sample := manifest.sample:
@@ -223,13 +229,24 @@ class Sweep:
             words += ["--points", str(self.folder)]
         words += [word for name, width in manifest.until_ci.items() for word in ("--until-ci", f"{name}={width}")]
         words += ["--baseline", manifest.baseline] if manifest.baseline else []
-        return self._command("sweep", *words, "--reps", str(manifest.reps), "--out", str(self.folder))
+        words += ["--shard", str(shard)] if shard else []
+        return self._command("sweep", *words, "--reps", str(manifest.reps), "--out", str(out))
+
+    def shard_note(self) -> str | None:
+        """A sentence on which share of its sweep this is, or None if it is no shard."""
+        if not (share := self.manifest.share):
+            return None
+        return (
+            f"This is shard {self.manifest.shard}, with {in_words(share)} of {self.manifest.reps:,} at each point. "
+            "Join the shards with: cellcache merge OUT FOLDER..."
+        )
 
     def shortfall(self) -> str | None:
         """A sentence on how many replications are still to run, or None if the sweep is finished."""
         manifest = self.manifest
-        remaining = Schedule(self._store, len(self._points), manifest.reps, manifest.until_ci).remaining
-        return f"This sweep is not finished: at least {remaining:,} replications are missing." if remaining else None
+        remaining = Schedule(self._store, len(self._points), manifest.reps, manifest.until_ci, manifest.share).remaining
+        what = "shard" if manifest.shard else "sweep"
+        return f"This {what} is not finished: at least {remaining:,} replications are missing." if remaining else None
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write every row as CSV. It replaces only an earlier export, or an empty file."""

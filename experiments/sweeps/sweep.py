@@ -33,6 +33,7 @@ def sweep(
     curves: bool | None = None,
     workers: int | None = None,
     address: str | None = None,
+    shard: str | tuple[int, int] | None = None,
     until_ci: float | Mapping[str, float] | None = None,
     baseline: str | None = None,
     policies: Iterable[str] | str | None = None,
@@ -71,6 +72,9 @@ def sweep(
         over on all cores once that pays.
     address
         A Ray cluster to join, as `"HOST:PORT"` or `"auto"`.
+    shard
+        Run only one share of the replications, as `"3/100"` or `(3, 100)`, for `merge` to join with the others. It
+        runs in one process unless `workers` or `address` is given, and all of it runs whatever `until_ci` says.
     until_ci
         Stop a point early, once its 95% intervals reach at most this far either side and are beyond doubt. A number is
         for `hit_ratio`, and a dict names measures.
@@ -106,6 +110,7 @@ def sweep(
         curves=curves,
         workers=workers,
         address=address,
+        shard=shard,
         until_ci=until_ci,
         baseline=baseline,
         policies=policies,

@@ -18,6 +18,7 @@ from ..stopping import STOPPING_RULE
 from .fingerprints import fingerprint, hash_input
 from .identities import identities_of
 from .provenance import SOURCE_HASH, versions
+from .shard import Shard
 
 FORMAT_VERSION = 3
 
@@ -102,6 +103,12 @@ class Manifest(Layout):
     until_ci: dict[str, float] = {}
     stopping_rule: int = STOPPING_RULE
     baseline: str | None = None
+    shard: Shard | None = None
+
+    @property
+    def share(self) -> range | None:
+        """The replications that this folder is to hold, if it is a shard."""
+        return self.shard.share(self.reps) if self.shard else None
 
     def point_slots(self) -> list[int]:
         return self.slots or list(range(len(self.overrides())))

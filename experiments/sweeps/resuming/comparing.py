@@ -46,7 +46,8 @@ class Comparison:
                 "slots": [] if slots == list(range(len(slots))) else slots,
                 "identities": [self._identities_at(taken[one], one) for one in sorted(taken, key=taken.__getitem__)],
                 "groups": begun.groups + [self.added] * bool(self.added),
-                "reps": max(self.asked.reps, begun.reps),
+                # A shard's share follows from the reps that it is given.
+                "reps": self.asked.reps if self.asked.shard else max(self.asked.reps, begun.reps),
             }
         )
 

@@ -23,27 +23,21 @@ SEEDING = "take them from world.streams.rng(name)"
 
 @contextmanager
 def open_for_sweep(
-    out: str | os.PathLike[str],
-    requested: Manifest,
-    scenario: str,
-    points: Sequence[Point],
-    run: Run,
-    share: range | None = None,
+    out: str | os.PathLike[str], requested: Manifest, scenario: str, points: Sequence[Point], run: Run
 ) -> Iterator[Schedule]:
     """Lock and check the folder, and yield the schedule of what is left to run.
 
-    `run` runs the sample that checks stored rows. With a `share`, only those replications are left to run. However the
-    block ends, what is finished is written. A call that is refused changes no result, and the lock dies with the
-    process.
+    `run` runs the sample that checks stored rows. However the block ends, what is finished is written. A call that is
+    refused changes no result.
     """
     found = Store(out)
     with _locked(found.folder):
         if stored := found.manifest() if found.manifest_path.exists() else None:
-            manifest, schedule = _resumed(found, requested, points, run, share)
+            manifest, schedule = _resumed(found, requested, points, run)
         elif taken := [path.name for path in (found.scenario_path, found.parts.folder) if path.exists()]:
             raise InputError(f"{found.folder} has {taken[0]} but no manifest.json. Choose another folder")
         else:
-            manifest, schedule = requested, _schedule(found.folder, requested, requested.reps, points, share)
+            manifest, schedule = requested, _schedule(found.folder, requested, requested.reps, points)
         if manifest != stored:
             write_text(found.manifest_path, manifest.model_dump_json(indent=2))
         if manifest != stored or _text_of(found.scenario_path) != scenario:
@@ -67,19 +61,20 @@ def _locked(folder: Path) -> Iterator[None]:
         yield
 
 
-def _resumed(
-    found: Store, requested: Manifest, points: Sequence[Point], run: Run, share: range | None
-) -> tuple[Manifest, Schedule]:
+def _resumed(found: Store, requested: Manifest, points: Sequence[Point], run: Run) -> tuple[Manifest, Schedule]:
     stored, folder = found.manifest(), found.folder
     comparison = Comparison(stored, requested, points)
     if differences := comparison.differences():
         raise InputError(f"{folder} holds another sweep: {'; '.join(differences)}. Choose another folder")
+    if requested.shard and requested.shard != stored.shard:
+        held = f"shard {stored.shard}" if stored.shard else "the whole sweep"
+        raise InputError(f"{folder} holds {held}, not shard {requested.shard}. Give each shard a folder of its own")
     provenances, manifest = found.parts.inspect(), comparison.grown()
     if stored.stopping_rule != manifest.stopping_rule and not _asks_more(stored, requested):
         former = manifest.model_copy(update={"stopping_rule": stored.stopping_rule, "until_ci": stored.until_ci})
         if not _schedule(folder, former, requested.reps, points).remaining:
             manifest = former
-    schedule = _schedule(folder, manifest, requested.reps, points, share)
+    schedule = _schedule(folder, manifest, requested.reps, points)
     grows = bool(schedule.remaining) or any(_is_new(stored, part, found.parts.contents(part)) for part in provenances)
     own_code_may_differ = not comparison.same_sources or _has_other_identities(stored, manifest)
     scope = Scope(other_releases=grows, everything=comparison.has_unchecked_graph, failed_runs=own_code_may_differ)
@@ -150,10 +145,8 @@ def _with_stored_defaults(stored: Manifest, manifest: Manifest) -> Manifest:
     )
 
 
-def _schedule(
-    folder: Path, manifest: Manifest, reps: int, points: Sequence[Point], share: range | None = None
-) -> Schedule:
-    return Schedule(Store(folder, manifest), len(points), reps, manifest.until_ci, share)
+def _schedule(folder: Path, manifest: Manifest, reps: int, points: Sequence[Point]) -> Schedule:
+    return Schedule(Store(folder, manifest), len(points), reps, manifest.until_ci, manifest.share)
 
 
 def _text_of(path: Path) -> str | None:
