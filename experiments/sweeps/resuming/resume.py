@@ -6,11 +6,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from ....errors import InputError
 from ....simulator.safe_writing import write_text
 from ..batches import Point
+from ..folder.locking import locked
 from ..folder.manifest import Manifest
 from ..folder.parts import Part, PartContents
 from ..schedule import Schedule
@@ -31,7 +30,7 @@ def open_for_sweep(
     refused changes no result.
     """
     found = Store(out)
-    with _locked(found.folder):
+    with locked(found.folder):
         if stored := found.manifest() if found.manifest_path.exists() else None:
             manifest, schedule = _resumed(found, requested, points, run)
         elif taken := [path.name for path in (found.scenario_path, found.parts.folder) if path.exists()]:
@@ -46,19 +45,6 @@ def open_for_sweep(
             yield schedule
         finally:
             schedule.flush()
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file, not a folder for a sweep")
-    folder.mkdir(parents=True, exist_ok=True)
-    try:
-        lock = FileLock(folder / ".lock").acquire(timeout=0)
-    except Timeout:
-        raise InputError(f"another sweep is writing to {folder}: wait for it, or choose another folder") from None
-    with lock:
-        yield
 
 
 def _resumed(found: Store, requested: Manifest, points: Sequence[Point], run: Run) -> tuple[Manifest, Schedule]:
