@@ -8,7 +8,7 @@ from pydantic import Field
 
 from ..protocols.discovery.survey import Scores, Survey
 from ..protocols.interface.machine import Role
-from ..protocols.matching import Matching
+from ..protocols.matching import Matching, PureMatching
 from ..section import Section
 from ..world.world import World
 from .memory import for_each_pair
@@ -25,7 +25,7 @@ class Settings(Section):
 @built_in("helper-matching", Settings, plans=(Matching,), memory=for_each_pair(110, 1500))
 def helper_matching(world: World, settings: Settings) -> Matching:
     """Files propose to helpers by SINR; helpers keep what is most popular per megabyte."""
-    return Matching(
+    return PureMatching(
         score=partial(score, literal=settings.size == "literal"), copies=settings.copies, proposers=Role.FILE
     )
 

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from ..protocols.discovery.survey import Scores, Survey
 from ..protocols.interface.machine import Role
-from ..protocols.matching import Matching
+from ..protocols.matching import Matching, PureMatching
 from ..section import Section
 from ..world.world import World
 from .memory import for_each_pair
@@ -28,7 +28,7 @@ class Settings(Section):
 def social_matching(world: World, settings: Settings) -> Matching:
     """Providers propose videos by download time; stations keep the locally popular ones."""
     social = settings.popularity == "social" or (settings.popularity is None and world.inputs.social is not None)
-    return Matching(
+    return PureMatching(
         score=partial(score, social=social),
         copies=len(world.stations) if settings.quota is None else settings.quota,
         proposers=Role.PROVIDER,

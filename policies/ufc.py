@@ -10,7 +10,7 @@ from ..arrays import Floats, Ints
 from ..protocols.command import CommandPlan
 from ..protocols.discovery.survey import Scores, Survey
 from ..protocols.interface.machine import Role
-from ..protocols.matching import Matching
+from ..protocols.matching import Matching, PureMatching
 from ..section import Section
 from ..world.world import World
 from .memory import for_each_pair
@@ -29,7 +29,7 @@ def ufc(world: World, settings: Settings) -> Matching | CommandPlan:
     """Nodes propose to the files that their friends want; a file keeps the Q with the least delay."""
     if settings.order == "popularity":
         return CommandPlan(summarize=summarize, decide=partial(choose_in_turn, quota=settings.quota))
-    return Matching(score=score, copies=settings.quota, proposers=Role.STATION)
+    return PureMatching(score=score, copies=settings.quota, proposers=Role.STATION)
 
 
 def score(survey: Survey) -> Scores:

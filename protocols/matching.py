@@ -1,7 +1,7 @@
 """The plan that matches files and stations: discovery gives both their preferences, and deferred acceptance follows."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -19,6 +19,8 @@ from .interface.machine import Address, Machine, Role, Send
 from .interface.market import Market, Side, rank
 from .interface.specs import AgentSpec, AgentSpecs, Peers
 from .plan import Plan
+
+MOST_KEPT_PAIRS = 2**21  # stations × files; kept preferences take 24 bytes for each
 
 
 class _ProposingStation(Proposer):
@@ -95,6 +97,10 @@ class Matching(Plan):
     def about(self) -> dict[str, Any]:
         return {"proposers": self.proposers.name.lower(), "copies": self.copies}
 
+    def true_scores(self, world: World) -> Scores:
+        """The scores that the stations come to if every report arrives."""
+        return score_world(world, self.score, self.gamma)
+
     def market(self, world: World, reported: Flags, advertised: Flags | None) -> Market:
         """The lists that all agents come to, given which reports (by link) and adverts (station × file) arrived."""
         for_station, for_file = score_world(world, self.score, self.gamma, reported)
@@ -135,6 +141,35 @@ class Matching(Plan):
         if self.proposers == Role.STATION:
             return [], _ReceivingFile(*parties[0])
         return [], ProposerGroup([Proposer(*party, Role.STATION) for party in parties])
+
+
+@dataclass(frozen=True, kw_only=True)
+class PureMatching(Matching):
+    """A matching whose `score` depends on nothing but its survey, as those of the built-in policies do.
+
+    So it keeps the preferences of complete discovery for its next negotiation on the same world, unless they are large.
+    """
+
+    _scores: dict[World, Scores] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _markets: dict[World, Market] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def true_scores(self, world: World) -> Scores:
+        if _is_large(world):
+            return super().true_scores(world)
+        if world not in self._scores:
+            self._scores[world] = super().true_scores(world)
+        return self._scores[world]
+
+    def market(self, world: World, reported: Flags, advertised: Flags | None) -> Market:
+        if _is_large(world) or advertised is not None or not reported.all():
+            return super().market(world, reported, advertised)
+        if world not in self._markets:
+            self._markets[world] = super().market(world, reported, advertised)
+        return self._markets[world]
+
+
+def _is_large(world: World) -> bool:
+    return len(world.stations) * len(world.library) > MOST_KEPT_PAIRS
 
 
 def market_agents(market: Market) -> AgentSpecs:

@@ -1,9 +1,10 @@
 """One period of a run: the world that its decision is made on, its faults, and the measures of a placement in it."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from ..arrays import Flags
 from ..delivery.routing import expected_cluster_hit_ratio
@@ -20,6 +21,7 @@ from ..world.world import World
 from .measures.placement import RatedPlacement, placement_measures
 from .measures.result import Measures
 from .scenarios.schema import Settings
+from .shared_work import SharedWork, Value
 
 
 class Period:
@@ -30,22 +32,36 @@ class Period:
     """
 
     def __init__(
-        self, settings: Settings, world: World, number: int = 0, dead: Collection[str] = (), alive: Flags | None = None
+        self,
+        settings: Settings,
+        world: World,
+        number: int = 0,
+        dead: Collection[str] = (),
+        alive: Flags | None = None,
+        shared: SharedWork | None = None,
     ) -> None:
         self.settings = settings
         self.world = world
         self.number = number
         self.dead = dead
+        self._shared = shared or SharedWork()
         self.has_curves = number == settings.curve_period
         ends = math.inf if settings.time else None  # on a clock, only what is down for good stays down
         if alive is None:
             alive = self.network.stations_alive(ends) if settings.faults.crashes else world.alive
         self.alive = alive & world.alive
 
+    def reuse(self, step: str, inputs: tuple[Any, ...], compute: Callable[[], Value]) -> Value:
+        """A value that follows from this period's world and the `inputs`, shared with the world's other replications.
+
+        Only first periods share, because a later one starts with the files that the faults have left.
+        """
+        return compute() if self.number else self._shared.get(step, (self.world, *inputs), compute)
+
     @cached_property
     def view(self) -> PolicyView:
         """The world without the files that nobody has named yet."""
-        return PolicyView.of(self.world)
+        return self.reuse("view", (), lambda: PolicyView.of(self.world))
 
     @cached_property
     def network(self) -> Network:
@@ -70,7 +86,13 @@ class Period:
         """Call the policy on the world as it may know it."""
         if not len(self.world.stations):
             return Placement.empty(0)
-        return policy.decide(surviving(self.world if policy.reactive else self.view.world, self.alive))
+
+        def decide() -> Decision:
+            return policy.decide(surviving(self.world if policy.reactive else self.view.world, self.alive))
+
+        if not policy.built_in:
+            return decide()
+        return self.reuse(f"decision of {policy.name}", (policy.function, policy.table, self.alive), decide)
 
     def rate(self, placement: Placement) -> RatedPlacement:
         """A placement of the view's files in the whole library's numbers, with its expected hit ratio."""
@@ -84,11 +106,15 @@ class Period:
         if self.settings.per_station:
             measures["per_station"] = per_station(self.world, placement)
         if self.settings.bound:
-            bound, method = self._bound
+            bound, method = self._bound()
             share = expected / bound if bound and expected is not None else None
             measures |= {"upper_bound": bound, "bound_method": method, "share_of_bound": share}
         return measures
 
-    @cached_property
     def _bound(self) -> Bound:
-        return upper_bound(surviving(self.view.world, self.alive), self.settings.bound_method)
+        """The upper bound. It does not depend on what the stations hold, so it is shared in every period."""
+        return self._shared.get(
+            f"bound of period {self.number}",
+            (self.alive,),
+            lambda: upper_bound(surviving(self.view.world, self.alive), self.settings.bound_method),
+        )

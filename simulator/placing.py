@@ -72,6 +72,10 @@ class PeriodPlan:
     @cached_property
     def fault_free(self) -> RatedPlacement:
         """Where the same negotiation ends on a perfect channel, under the same limit and deadline."""
+        inputs = self.plan, self.network.settings.max_rounds
+        return self.period.reuse(f"fault-free run of {self.policy}", inputs, self._negotiate_without_faults)
+
+    def _negotiate_without_faults(self) -> RatedPlacement:
         outcome = negotiate_on_fastest(self.world, self.plan, self.network.without_faults())
         return self.period.rate(self._with_old_files(outcome))
 

@@ -100,14 +100,20 @@ class PolicyRun:
         timeline, caches, routes = self.timeline, self.caches, Routes.joined(self.routes)
         world, served, settings = timeline.world, timeline.served, timeline.settings
         refill_mbit = sum(row["refill_mbit"] for row in self._rows)
-        measures, downloads = measure_delivery(served, routes, settings.delivery, caches.first_fill_mbit, refill_mbit)
+        fills_mbit = caches.first_fill_mbit, refill_mbit
+        # A negotiation that overcomes its faults ends in the same placement, and so in the same downloads.
+        measures, downloads = timeline.shared.get(
+            f"delivery of {self.name}",
+            (served, *routes, fills_mbit),
+            lambda: measure_delivery(served, routes, settings.delivery, *fills_mbit),
+        )
         warnings = [*validity.world_warnings(timeline.in_reach), *timeline.warnings, *caches.warnings]
         warnings += downloads.warnings
         warnings += validity.backhaul_warnings(world, measures["backhaul_ratio"] or 0, self._for_whole_run)
         engine = "agents" if settings.engine == "agents" else "fast"
         named = {"policy": self.name, "engine": engine, "warnings": "\n".join(warnings) or None}
         if self._curves:
-            measures["rounds_to_95"] = rounds_to_95(self._curves)
+            measures = measures | {"rounds_to_95": rounds_to_95(self._curves)}
         links = served.links.station, miss_links(served), served.requests.user
         ids = world.users.ids, world.library.names, world.stations.ids
         return PolicyResult(

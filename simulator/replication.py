@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import asdict, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from ..policies.own.guards import private_copy
@@ -12,6 +12,7 @@ from ..policies.registry import Policy
 from ..world.changes.movement import with_window_of_tracks
 from ..world.inputs import Inputs
 from ..world.placement import Placement
+from ..world.settings.world import WorldSettings
 from ..world.streams import Streams
 from ..world.world import World, build_world, sizes_of
 from .curves import curve_rows
@@ -21,28 +22,47 @@ from .measures.whole_run import Run
 from .negotiation.engines import check_transport, choose_engine
 from .own_measuring import by_id, own_value
 from .policy_run import PolicyResult, PolicyRun
-from .scenarios.schema import Scenario
+from .scenarios.schema import Scenario, Settings
+from .shared_work import SharedWork
 from .timeline import Timeline
+
+_SAME_FOR_SHARING = Settings.model_fields.keys() - {
+    *WorldSettings.model_fields,
+    "faults",
+    "protocol",
+    "policies",
+    "measures",
+}
 
 
 class Replication:
     """A checked scenario and one world of it."""
 
-    def __init__(self, scenario: Scenario, world: World) -> None:
+    def __init__(self, scenario: Scenario, world: World, shared: SharedWork | None = None) -> None:
         self.scenario, self.settings, self.world = scenario, scenario.settings, world
+        self._shared = shared or SharedWork()
 
     @classmethod
     def build(cls, scenario: Scenario, inputs: Inputs, number: int = 0) -> "Replication":
         return cls(scenario, build_world(scenario.settings, inputs, Streams(scenario.settings.seed, number)))
 
     def on_same_world(self, scenario: Scenario) -> "Replication":
-        """The replication of a scenario that differs only in what the world does not depend on, such as faults."""
-        settings = with_window_of_tracks(scenario.settings, self.world.inputs)
-        return Replication(scenario, replace(self.world, settings=settings))
+        """The replication of a scenario that differs only in what the world does not depend on, such as faults.
+
+        Its results are those of a replication that is built separately, but the two do only once what is the same in
+        both. A user's policy can write to the world's arrays through a `Survey`, so with one the world is built again.
+        """
+        world = self.world
+        if not all(policy.built_in for policy in (*self.scenario.policies, *scenario.policies)):
+            return Replication.build(scenario, world.inputs, world.streams.replication)
+        settings = with_window_of_tracks(scenario.settings, world.inputs)
+        alike = all(getattr(self.settings, key) == getattr(settings, key) for key in _SAME_FOR_SHARING)
+        return Replication(scenario, replace(world, settings=settings), self._shared if alike else None)
 
     @cached_property
     def timeline(self) -> Timeline:
-        return Timeline(self.settings, self.world, own_curves=[one for one in self.scenario.measures if one.curve])
+        own_curves = [one for one in self.scenario.measures if one.curve]
+        return Timeline(self.settings, self.world, own_curves=own_curves, shared=self._shared)
 
     def check(self) -> None:
         """Refuse now what would fail in every replication."""
@@ -56,6 +76,14 @@ class Replication:
 
     def run_policy(self, policy: Policy, progress: Callable[[int, int], None] | None = None) -> PolicyResult:
         """Run one of the scenario's policies. `progress` is told the periods done and planned, of all of them."""
+        timeline, run = self.timeline, partial(self._run_policy, policy, progress)
+        if policy.may_negotiate or timeline.own_curves:
+            return run()
+        # A policy that sends no messages meets the faults only as stations that are down.
+        inputs = policy.function, policy.table, self.settings.faults.outages, timeline.first.alive, timeline.warnings
+        return self._shared.get(f"result of {policy.name}", inputs, run)
+
+    def _run_policy(self, policy: Policy, progress: Callable[[int, int], None] | None) -> PolicyResult:
         run, periods, policies = PolicyRun(self.timeline, policy.name), len(self.timeline), self.settings.policies
         while period := run.period:
             run.advance(run.ask(policy))

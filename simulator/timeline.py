@@ -24,6 +24,7 @@ from ..world.world import World
 from .measures.own import OwnMeasure
 from .period import Period
 from .scenarios.schema import Settings
+from .shared_work import SharedWork
 
 MOST_PERIODS = 100_000
 
@@ -41,11 +42,17 @@ class Timeline:
     """What all policies of a replication share. Given an `only_period`, it has that one, without end."""
 
     def __init__(
-        self, settings: Settings, world: World, only_period: Period | None = None, own_curves: Sequence[OwnMeasure] = ()
+        self,
+        settings: Settings,
+        world: World,
+        only_period: Period | None = None,
+        own_curves: Sequence[OwnMeasure] = (),
+        shared: SharedWork | None = None,
     ) -> None:
         self.settings = settings
         self.world = world
         self.own_curves = own_curves
+        self.shared = shared or SharedWork()
         self.downtimes = Downtimes(settings.faults, Roster.of(world))
         self.period_s = settings.time.period_s if settings.time and not only_period else np.inf
         if (periods := world.requests.time_s[-1] // self.period_s + 1) > MOST_PERIODS:
@@ -59,9 +66,11 @@ class Timeline:
                 f"they count from 0, and its last is {periods - 1:.0f}"
             )
         self.edges_s = np.append(0, np.arange(1, periods + 1) * self.period_s)
-        self.first = only_period or Period(
-            settings, surviving(next(snapshots(world, self.edges_s)), self.downtimes.ever_up())
-        )
+        self.first = only_period or Period(settings, self._first_world(), shared=self.shared)
+
+    def _first_world(self) -> World:
+        up = self.downtimes.ever_up()
+        return self.shared.get("first world", (up,), lambda: surviving(next(snapshots(self.world, self.edges_s)), up))
 
     def __len__(self) -> int:
         return len(self.edges_s) - 1
@@ -99,6 +108,9 @@ class Timeline:
     @cached_property
     def served(self) -> World:
         """The world that the requests meet."""
+        return self.shared.get("served world", (self.settings.faults.outages, self.first.alive), self._served)
+
+    def _served(self) -> World:
         world = self.in_reach
         if self.downtimes.spans:
             world = world if world.movement else by_request(world)
@@ -117,7 +129,8 @@ class Timeline:
     @cached_property
     def in_reach(self) -> World:
         """The world that the requests would meet if no station were down."""
-        return by_request(self.world) if self.world.movement else self.world
+        world = self.world
+        return self.shared.get("world in reach", (), lambda: by_request(world) if world.movement else world)
 
     def later_snapshots(self) -> Iterator[World]:
         """The world at the start of each period but the first."""
@@ -125,7 +138,7 @@ class Timeline:
 
     def later_period(self, number: int, snapshot: World, held: Placement) -> Period:
         world = surviving(replace(snapshot, held=held), self.first.alive & self.downtimes.up_at(snapshot.now_s))
-        return Period(self.settings, world, number, self.first.crashed, world.alive)
+        return Period(self.settings, world, number, self.first.crashed, world.alive, self.shared)
 
     def after_the_end(self, held: Placement) -> Period:
         """The state when the last request has come, as a period for which nothing is decided."""

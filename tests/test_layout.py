@@ -20,7 +20,7 @@ LAYERS = {
         "cli",
     ],
     "simulator": [
-        "safe_writing resource_limits negotiation",
+        "safe_writing resource_limits negotiation shared_work",
         "measures outputs",
         "scenarios",
         "recordings own_measuring",
@@ -95,11 +95,11 @@ def test_protocols_have_no_mesa_clock_or_hidden_randomness():
 
 
 def test_checkers_share_no_code_with_the_protocols():
-    """They get the data, and the true scores. `Matching` is only named as a type."""
+    """They get the data, and from the plan the true scores. `Matching` is only named as a type."""
     used = {
         name.split(".")[-1] for _, name in imports_of("protocols/checkers") if name.startswith("cellcache.protocols.")
     }
-    assert used == {"Market", "Side", "Role", "Outcome", "Plan", "Matching", "Scores", "score_world"}
+    assert used == {"Market", "Side", "Role", "Outcome", "Plan", "Matching", "Scores"}
 
 
 def test_every_package_is_shipped():

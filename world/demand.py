@@ -27,7 +27,7 @@ class UserDemand(NamedTuple):
     activity: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Demand:
     """Every user's demand, as sparse profiles that users may share.
 

@@ -8,7 +8,7 @@ from ...arrays import Flags, Floats, Ints
 from ...compiling import compiled
 from ...world.placement import Placement
 from ...world.world import World
-from ..discovery.survey import Scores, score_world
+from ..discovery.survey import Scores
 from ..interface.machine import Role
 from ..interface.market import Market, Side
 from ..interface.outcome import Outcome
@@ -23,7 +23,7 @@ class StabilityChecker:
     def __init__(self, world: World, plan: "Matching") -> None:
         self.world = world
         self.plan = plan
-        self.scores = score_world(world, plan.score, plan.gamma)
+        self.scores = plan.true_scores(world)
 
     def __call__(self, outcome: Outcome) -> dict[str, int]:
         return {"blocking_pairs": int(np.count_nonzero(self.blocking(outcome)))}
