@@ -23,7 +23,8 @@ def default_slot_s(world: World) -> float:
     link = links.fastest[requests.user]
     rate_mbps = np.minimum(links.rate_mbps[link[link >= 0]], world.settings.radio.total_mbps or np.inf)
     alone_s = requests.size_mb[link >= 0] * MBIT_PER_MB / rate_mbps
-    if not len(alone_s) or not np.quantile(alone_s, 0.25) < QUICK_S:  # among infinite times it is NaN
+    too_few = np.count_nonzero(alone_s < QUICK_S) < len(alone_s) / 4  # counting is far quicker than a quantile
+    if not len(alone_s) or too_few or not np.quantile(alone_s, 0.25) < QUICK_S:  # among infinite times it is NaN
         return 1.0
     finest_s = world.requests.time_s[-1] / 2**48  # slots are counted in floats
     return 10.0 ** np.floor(np.log10(max(np.quantile(alone_s, 0.1) / SLOTS_A_DOWNLOAD, 10 * finest_s)))
@@ -85,6 +86,6 @@ def coarse_slots(asked_s: Floats, paths: Paths, slots: Floats, slot_s: float) ->
     if slots.mean() * NOTABLE > 1:
         return None
     start, cell = (asked_s[:SAMPLED_REQUESTS] / slot_s).astype(np.int64), paths.pool[paths.hops[:SAMPLED_REQUESTS, 0]]
-    if len(np.unique(np.column_stack([start, cell]), axis=0)) >= (1 - NOTABLE) * len(start):
+    if len(set(zip(start.tolist(), cell.tolist(), strict=True))) >= (1 - NOTABLE) * len(start):
         return None
     return f"slots of {slot_s:g} s are too long for downloads this quick, and inflate their time. Lower delivery.slot_s"

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..arrays import lengths_of
 from ..world.world import World
 from .reactive import LRU_ALL, QLRU, Reactive
 
@@ -13,7 +14,7 @@ def world_warnings(world: World) -> Iterator[str]:
 
     Where users move, `world` is the one in which each request is a user.
     """
-    covered, users = int(np.count_nonzero(np.diff(world.links.user_starts))), len(world.users)
+    covered, users = int(np.count_nonzero(lengths_of(world.links.user_starts))), len(world.users)
     if not len(world.stations):
         yield f"no station was drawn, so nothing is cached. Raise {_key(world, 'density_per_km2')}, or widen the area"
     elif 2 * covered < users:

@@ -96,7 +96,7 @@ class Demand:
         edges = np.concatenate([[0.0], np.cumsum(self.weights)])
         first, end = self.starts[self.profile[users]], self.starts[self.profile[users] + 1]
         targets = edges[first] + rng.random(len(users)) * (edges[end] - edges[first])
-        entries = np.clip(np.searchsorted(edges, targets, side="right") - 1, first, end - 1)
+        entries = np.minimum(np.maximum(edges.searchsorted(targets, side="right") - 1, first), end - 1)
         return self.files[entries].astype(np.int64)
 
 
@@ -129,7 +129,7 @@ class Requests:
 
     def before(self, time_s: float) -> int:
         """How many come before that time."""
-        return int(np.searchsorted(self.time_s, time_s))
+        return int(self.time_s.searchsorted(time_s))
 
 
 def zipf(count: int, skew: float | Floats) -> Floats:
@@ -175,10 +175,8 @@ def _draw_weights(settings: DemandSettings, group: Group, shape: tuple[int, int]
     )
 
 
-def draw_groups(settings: DemandSettings, users: int, rng: np.random.Generator) -> Ints | None:
+def draw_groups(settings: DemandSettings, users: int, rng: np.random.Generator) -> Ints:
     """Draw each user's group. Each group gets its share of the users, to within one."""
-    if not settings.groups:
-        return None
     ends = np.cumsum([group.share for group in settings.groups])
     return rng.permutation(np.searchsorted(ends / ends[-1], (np.arange(users) + 0.5) / users))
 

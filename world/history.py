@@ -121,7 +121,7 @@ def _stationary(settings: WorldSettings, inputs: Inputs, deployment: Deployment,
     if settings.demand.ranking == "station" and len(deployment.stations):
         region = deployment.region
         sharing = np.asarray(region.tree(deployment.stations.points_m).query(region.flattened(users_m))[1])
-    group = draw_groups(settings.demand, len(users_m), streams.rng("groups"))
+    group = draw_groups(settings.demand, len(users_m), streams.rng("groups")) if settings.demand.groups else None
     demand = generate_demand(settings.demand, sharing, group, len(library), streams.rng("demand"))
     later, earlier = draw_requests(settings.demand, demand, library.size_mb, streams.rng("requests")), None
     if settings.time or settings.demand.word_of_mouth:

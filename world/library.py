@@ -70,17 +70,16 @@ def build_library(
     log, catalogue = inputs.demand, inputs.library
     rng, known = streams.rng("library"), np.ones(len(ids), dtype=bool)
     known[newcomers] = False
-    count, later = len(ids) - len(newcomers), streams.rng("later files").random((len(newcomers), 3))
+    count = len(ids) - len(newcomers)
     spread, provider, category = np.empty(len(ids)), np.empty(len(ids), np.int64), np.empty(len(ids), np.int64)
-    spread[known], spread[newcomers] = rng.uniform(-1, 1, count), 2 * later[:, 0] - 1
-    provider[known], provider[newcomers] = (
-        assign_evenly(count, settings.providers, rng),
-        later[:, 1] * settings.providers,
-    )
-    category[known], category[newcomers] = (
-        assign_evenly(count, settings.categories, rng),
-        later[:, 2] * settings.categories,
-    )
+    spread[known] = rng.uniform(-1, 1, count)
+    provider[known] = assign_evenly(count, settings.providers, rng)
+    category[known] = assign_evenly(count, settings.categories, rng)
+    if len(newcomers):
+        later = streams.rng("later files").random((len(newcomers), 3))
+        spread[newcomers] = 2 * later[:, 0] - 1
+        provider[newcomers] = later[:, 1] * settings.providers
+        category[newcomers] = later[:, 2] * settings.categories
     size_mb = settings.size_mb + settings.size_spread_mb * spread
     if log and log.sizes_mb is not None:
         size_mb = np.where(np.isnan(log.sizes_mb), size_mb, log.sizes_mb)

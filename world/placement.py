@@ -6,7 +6,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, owners_of, starts_of
+from ..arrays import Flags, Floats, Ints, lengths_of, owners_of, starts_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,7 @@ class Placement:
 
     def used(self, footprint: Ints) -> Ints:
         """How much of each cache is taken."""
-        return np.diff(starts_of(footprint[self.files])[self.starts])
+        return lengths_of(starts_of(footprint[self.files])[self.starts])
 
     def unused_share(self, footprint: Ints, capacity: Ints) -> float:
         total = float(capacity.sum(dtype=float))

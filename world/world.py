@@ -197,7 +197,7 @@ def build_world(settings: WorldSettings, inputs: Inputs, streams: Streams) -> Wo
         equipment.power_dbm,
         settings.stations.association,
         settings.radio,
-        streams.key("shadowing"),
+        streams.key("shadowing") if settings.radio.shadowing_db else 0,
     )
     footprint, capacity = cache_space(history.library, history.known, equipment)
     variation = streams.rng("backhaul").uniform(-1, 1, (len(stations), history.library.provider_count))

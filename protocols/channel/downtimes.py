@@ -26,8 +26,11 @@ class Downtimes:
 
     def ever_up(self) -> Flags:
         """Whether each station is ever up: all but those that are down from the start and for good."""
-        never = [down for first_s, end_s, down in self.spans if not first_s and end_s == np.inf]
-        return ~np.any([np.zeros(self.stations, dtype=bool), *never], axis=0)
+        up = np.ones(self.stations, dtype=bool)
+        for first_s, end_s, down in self.spans:
+            if not first_s and end_s == np.inf:
+                up &= ~down
+        return up
 
     def up_for(self, station: Ints, time_s: Floats) -> Flags:
         """Whether each station is up at the time that is paired with it."""

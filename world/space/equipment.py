@@ -63,7 +63,9 @@ def cache_space(library: Library, known: Flags, equipment: Equipment) -> tuple[I
     capacity is counted in files or all sizes are equal, and a byte otherwise. A ratio is of the files that are `known`
     when measuring starts, or of all if none is.
     """
-    ones, in_files = np.ones(len(library), dtype=np.int64), ~np.isnan(equipment.cache_files)
+    ones = np.ones(len(library), dtype=np.int64)
+    if not np.isnan(equipment.cache_files).any():
+        return ones, np.rint(equipment.cache_files).astype(np.int64)
     size_bytes = np.maximum(np.rint(library.size_mb * BYTES_PER_MB), 1).astype(np.int64)
     files, capacity_bytes = (
         np.rint(np.nan_to_num(one)).astype(np.int64)
@@ -72,7 +74,7 @@ def cache_space(library: Library, known: Flags, equipment: Equipment) -> tuple[I
     total_bytes = int(size_bytes[known if known.any() else ...].sum())
     for ratio in np.unique(equipment.cache_ratio[~np.isnan(equipment.cache_ratio)]).tolist():
         capacity_bytes[equipment.cache_ratio == ratio] = int(Fraction(ratio).limit_denominator(10**9) * total_bytes)
-    if in_files.all() or (size_bytes == size_bytes[0]).all():
+    if (size_bytes == size_bytes[0]).all():
         return ones, files + capacity_bytes // size_bytes[0]
     if files.any():
         raise InputError(

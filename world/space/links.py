@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...arrays import Flags, Floats, Ints, starts_of
+from ...arrays import Flags, Floats, Ints, lengths_of, starts_of
 
 
 @dataclass(frozen=True)
@@ -63,4 +63,4 @@ class Links:
     @cached_property
     def fastest(self) -> Ints:
         """Each user's fastest link, or -1."""
-        return np.append(self.best_first, -1)[np.where(np.diff(self.user_starts) > 0, self.user_starts[:-1], -1)]
+        return np.append(self.best_first, -1)[np.where(lengths_of(self.user_starts) > 0, self.user_starts[:-1], -1)]

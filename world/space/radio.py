@@ -60,7 +60,7 @@ class RadioModel(NamedTuple):
             return user, station[user]
         users, parts = region.tree(users_m), []
         octave = np.ceil(np.log2(np.maximum(self.range_m, 1)))
-        for one in np.unique(octave):  # so that a few large cells do not have every small one searched as far
+        for one in set(octave.tolist()):  # so that a few large cells do not have every small one searched as far
             alike = np.flatnonzero(octave == one)
             part = users.sparse_distance_matrix(
                 region.tree(stations_m[alike]), self.range_m[alike].max(), output_type="ndarray"
