@@ -4,12 +4,14 @@ Numba compiles a function anew for each integer constant that compiled code pass
 functions as `arrays.int64`. `benchmarks/optimisations.py` shows what each departure from plain `njit` gains.
 """
 
+import hashlib
 import os
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -43,7 +45,7 @@ def compiled(function: Function, *, counts_references: bool = True, forceinline:
     except RuntimeError:  # nowhere to write: a read-only installation, and no home folder
         return cast(Function, numba.njit(**options)(function))
     with suppress(AttributeError):  # `_cache` is private. Without it, Numba's own handling of errors remains.
-        dispatcher._cache = _TolerantCache(dispatcher._cache)
+        dispatcher._cache = _TolerantCache(dispatcher._cache, function)
     return dispatcher
 
 
@@ -61,25 +63,38 @@ def inlined(function: Function) -> Function:
 
 
 class _TolerantCache:
-    """A wrapper of Numba's cache for one function. A full disk or a damaged file costs a compilation, not a result."""
+    """The cache of one function, as a stock cache of Numba's for each signature and processor.
 
-    def __init__(self, wrapped: Any) -> None:
-        self._wrapped = wrapped
+    In a cache that has several, processes that compile at once give their files the same number, and the index of one
+    can end up naming the code of another. With one entry they all write the same, so no lock is needed.
+    A full disk or a damaged file costs a compilation, not a result.
+    """
+
+    def __init__(self, wrapped: Any, function: Callable[..., Any]) -> None:
+        self._wrapped, self._function = wrapped, function
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._wrapped, name)
 
-    def load_overload(self, *arguments: Any, **keywords: Any) -> Any:
-        try:
-            return self._wrapped.load_overload(*arguments, **keywords)
-        except Exception:  # unpickling a damaged file can raise anything
-            with suppress(Exception):
-                self._wrapped.flush()  # an empty index, so that the next save succeeds
-            return None
-
-    def save_overload(self, *arguments: Any, **keywords: Any) -> None:
+    def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):
-            self._wrapped.save_overload(*arguments, **keywords)
+            own = self._cache_of(signature, context.codegen())
+            try:
+                return own.load_overload(signature, context)
+            except Exception:  # unpickling a damaged file can raise anything
+                own.flush()  # an empty index, so that the next save succeeds
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(Exception):
+            self._cache_of(signature, result.codegen).save_overload(signature, result)
+
+    def _cache_of(self, signature: Any, codegen: Any) -> Any:
+        """Numba names a cache's files after the function, so it is given a copy whose name has the key."""
+        function, key = self._function, repr((signature, codegen.magic_tuple(), numba.__version__, np.__version__))
+        named = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
+        named.__qualname__ = f"{function.__qualname__}_{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+        return type(self._wrapped)(named)
 
 
 @cache

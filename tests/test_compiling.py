@@ -4,11 +4,14 @@ import re
 import shutil
 import subprocess
 import sys
+from itertools import combinations
+from pathlib import Path
 
 import numba
 import numpy as np
 import pytest
 from building import CELLCACHE, ROOT
+from numba.core import codegen
 
 from cellcache import compiling
 from cellcache.cli import COMPILING
@@ -34,6 +37,7 @@ PLUGIN = """
 import numba
 assert numba.njit(lambda: 1)() == 1
 """
+PROCESSOR = 0  # compiled code keeps the value that this had, and so tells where it was made
 
 
 def python(program, cwd=None, **variables):
@@ -105,6 +109,52 @@ def test_a_damaged_cache_costs_one_compilation(cache_folder, pattern, damage):
     (path,) = cache_folder.rglob(pattern)
     damage(path)
     assert (compiles(), compiles()) == (True, False)
+
+
+def add_processor(monkeypatch, processor, number):
+    """Call a compiled function as a new process on that processor would. Returns the sum, and whether it compiled."""
+
+    def add(number):
+        return number + PROCESSOR
+
+    add.__module__ = "cellcache.world"
+    monkeypatch.setitem(globals(), "PROCESSOR", processor)
+    monkeypatch.setattr(codegen.CPUCodegen, "magic_tuple", lambda _: ("triple", f"processor {processor}", ""))
+    function = compiled(add)
+    return function(number), bool(function.stats.cache_misses)
+
+
+def in_every_order(first, second):
+    """All the ways to merge two lists that keep the order of each."""
+    count = len(first) + len(second)
+    for places in combinations(range(count), len(first)):
+        one, other = iter(first), iter(second)
+        yield [next(one if place in places else other) for place in range(count)]
+
+
+@pytest.mark.parametrize("calls", [[(10, 1), (10, 0.5)], [(10, 1), (20, 1)]], ids=["two signatures", "two processors"])
+def test_processes_that_compile_at_once_leave_each_its_own_code(cache_folder, monkeypatch, calls):
+    def unpublished_files(call):
+        files = []
+        with monkeypatch.context() as patch:
+            patch.setattr(os, "replace", lambda made, path: files.append((Path(path), Path(made).read_bytes())))
+            add_processor(patch, *call)
+        return files
+
+    for order in in_every_order(*map(unpublished_files, calls)):
+        for path in cache_folder.rglob("*.nb?"):
+            path.unlink()
+        for path, content in order:
+            path.write_bytes(content)
+        assert [add_processor(monkeypatch, *call) for call in calls] == [(sum(call), False) for call in calls]
+
+
+def test_two_versions_of_numba_keep_their_own_code(cache_folder, monkeypatch):
+    def compiles(version):
+        monkeypatch.setattr(numba, "__version__", version)
+        return add_processor(monkeypatch, 10, 1)[1]
+
+    assert [compiles(version) for version in ("1.0", "2.0", "1.0", "2.0")] == [True, True, False, False]
 
 
 def test_a_change_in_what_a_loop_uses_compiles_it_anew_and_one_in_a_later_folder_does_not(small_package, tmp_path):
