@@ -107,15 +107,18 @@ class Parts:
         except (pa.ArrowException, OSError, ValueError, LookupError):
             raise InputError(f"{self.folder / part.name} is damaged. Run the sweep again to replace it") from None
 
+    def provenance(self, part: Part) -> Provenance:
+        """What made a part, which in version 1 is empty. All of it is read, so this raises if it is damaged."""
+        self.contents(part)
+        with self._opened(part) as file:
+            return json.loads((file.read(use_threads=False).schema.metadata or {}).get(_PROVENANCE, "{}"))
+
     def inspect(self) -> dict[Part, Provenance]:
-        """Read each part's provenance, which in version 1 is empty. Damaged parts are set aside."""
+        """Read each part's provenance. Damaged parts are set aside."""
         provenances = {}
         for part in self.listed():
             try:
-                with self._opened(part) as file:
-                    metadata = file.read(use_threads=False).schema.metadata or {}
-                    provenances[part] = json.loads(metadata.get(_PROVENANCE, "{}"))
-                self.contents(part)
+                provenances[part] = self.provenance(part)
             except InputError:
                 path = self.folder / part.name
                 path.replace(path.with_name(f".{path.name}.damaged"))

@@ -31,20 +31,37 @@ def open_for_sweep(
     """
     found = Store(out)
     with locked(found.folder):
-        if stored := found.manifest() if found.manifest_path.exists() else None:
-            manifest, schedule = _resumed(found, requested, points, run)
-        elif taken := [path.name for path in (found.scenario_path, found.parts.folder) if path.exists()]:
-            raise InputError(f"{found.folder} has {taken[0]} but no manifest.json. Choose another folder")
-        else:
-            manifest, schedule = requested, _schedule(found.folder, requested, requested.reps, points)
-        if manifest != stored:
-            write_text(found.manifest_path, manifest.model_dump_json(indent=2))
-        if manifest != stored or _text_of(found.scenario_path) != scenario:
-            write_text(found.scenario_path, scenario)
+        manifest, schedule = checked_schedule(found, requested, points, run)
+        write_description(found, manifest, scenario)
         try:
             yield schedule
         finally:
             schedule.flush()
+
+
+def checked_schedule(found: Store, requested: Manifest, points: Sequence[Point], run: Run) -> tuple[Manifest, Schedule]:
+    """The manifest that a folder is to have, and what is left to run in it. Raises if the call may not add to it."""
+    if has_sweep(found):
+        return _resumed(found, requested, points, run)
+    return requested, _schedule(found, requested, requested.reps, points)
+
+
+def has_sweep(found: Store) -> bool:
+    """Whether a folder holds a sweep. Raises if it has none, but has files with a sweep's names."""
+    if found.manifest_path.exists():
+        return True
+    if taken := [path.name for path in (found.scenario_path, found.parts.folder) if path.exists()]:
+        raise InputError(f"{found.folder} has {taken[0]} but no manifest.json. Choose another folder")
+    return False
+
+
+def write_description(found: Store, manifest: Manifest, scenario: str) -> None:
+    """Write a folder's manifest and then its scenario, unless it has them already."""
+    changed = not found.manifest_path.exists() or manifest != found.manifest()
+    if changed:
+        write_text(found.manifest_path, manifest.model_dump_json(indent=2))
+    if changed or _text_of(found.scenario_path) != scenario:
+        write_text(found.scenario_path, scenario)
 
 
 def _resumed(found: Store, requested: Manifest, points: Sequence[Point], run: Run) -> tuple[Manifest, Schedule]:
@@ -58,9 +75,9 @@ def _resumed(found: Store, requested: Manifest, points: Sequence[Point], run: Ru
     provenances, manifest = found.parts.inspect(), comparison.grown()
     if stored.stopping_rule != manifest.stopping_rule and not _asks_more(stored, requested):
         former = manifest.model_copy(update={"stopping_rule": stored.stopping_rule, "until_ci": stored.until_ci})
-        if not _schedule(folder, former, requested.reps, points).remaining:
+        if not _schedule(found, former, requested.reps, points).remaining:
             manifest = former
-    schedule = _schedule(folder, manifest, requested.reps, points)
+    schedule = _schedule(found, manifest, requested.reps, points)
     grows = bool(schedule.remaining) or any(_is_new(stored, part, found.parts.contents(part)) for part in provenances)
     own_code_may_differ = not comparison.same_sources or _has_other_identities(stored, manifest)
     scope = Scope(other_releases=grows, everything=comparison.has_unchecked_graph, failed_runs=own_code_may_differ)
@@ -131,8 +148,10 @@ def _with_stored_defaults(stored: Manifest, manifest: Manifest) -> Manifest:
     )
 
 
-def _schedule(folder: Path, manifest: Manifest, reps: int, points: Sequence[Point]) -> Schedule:
-    return Schedule(Store(folder, manifest), len(points), reps, manifest.until_ci, manifest.share)
+def _schedule(found: Store, manifest: Manifest, reps: int, points: Sequence[Point]) -> Schedule:
+    store = Store(found.folder, manifest)
+    store.parts = found.parts
+    return Schedule(store, len(points), reps, manifest.until_ci, manifest.share)
 
 
 def _text_of(path: Path) -> str | None:
