@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .delivery.online import Request as Request
     from .errors import InputError as InputError
     from .experiments.learning.make_env import env as env
+    from .experiments.sweeps.merging.merge import merge as merge
     from .experiments.sweeps.store import load_results as load_results
     from .experiments.sweeps.summary import load_sweep as load_sweep
     from .experiments.sweeps.sweep import sweep as sweep
@@ -70,6 +71,7 @@ _HOMES = {
     "load_sweep": "experiments.sweeps.summary",
     "match": "simulator.markets.match",
     "measure": "simulator.measures.own",
+    "merge": "experiments.sweeps.merging.merge",
     "policy": "policies.own.own_policy",
     "record": "simulator.stepping",
     "report": "viewer.report_page",

@@ -26,7 +26,7 @@ from .options import (
     parse_pairs,
     scenario_options,
 )
-from .sweep_commands import sweep
+from .sweep_commands import merge, sweep
 
 app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -89,6 +89,7 @@ def run(
 
 
 app.command()(sweep)
+app.command()(merge)
 
 
 @app.command()

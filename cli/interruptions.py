@@ -12,7 +12,7 @@ from types import FrameType
 
 from .exit_codes import INTERRUPTED, TERMINATED
 
-RESUMABLE_COMMANDS = ("sweep", "reproduce")
+RESUMABLE_COMMANDS = ("sweep", "merge", "reproduce")
 
 _received: list[int] = []  # the signals that have come, in order
 

@@ -1,9 +1,11 @@
 """The commands that fill the folder of a sweep."""
 
+import sys
+import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Exit, Option
+from typer import Argument, Exit, Option
 
 from .exit_codes import FAILED
 from .interruptions import resumable
@@ -102,6 +104,32 @@ def sweep(
                 print_sweep_json(done, medians)
             else:
                 print_sweep(done, measures, medians, page)
+    if done.total("failed"):
+        raise Exit(FAILED)
+
+
+def merge(
+    out: Annotated[Path, Argument(metavar="OUT", help="The folder for all the results.", show_default=False)],
+    sources: Annotated[
+        list[Path], Argument(metavar="SOURCE...", help="Folders of one sweep, such as its shards.", show_default=False)
+    ],
+    as_json: Json = False,
+) -> None:
+    """Join the shards of a sweep, or any folders of it, and name what is missing. The sources stay as they are."""
+    from .terminal import printable, progress_bar
+
+    with resumable(out):
+        from ..experiments.sweeps.merging.merge import merge
+        from .sweep_tables import print_sweep, print_sweep_json
+
+        with warnings.catch_warnings(record=True) as caught, progress_bar("parts") as progress:
+            done = merge(out, sources, progress=progress)
+        if as_json:
+            print_sweep_json(done)
+        elif done.summary().size:
+            print_sweep(done, None)
+    for warning in caught:  # what is missing comes last, where a long table does not hide it
+        print(f"warning: {printable(str(warning.message))}", file=sys.stderr)
     if done.total("failed"):
         raise Exit(FAILED)
 

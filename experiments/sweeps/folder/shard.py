@@ -19,6 +19,11 @@ class Shard(BaseModel):
     number: int
     count: int
 
+    @classmethod
+    def of(cls, replication: int, count: int, reps: int) -> "Shard":
+        """The one of `count` shards that has a replication."""
+        return cls(number=((replication + 1) * count - 1) // reps + 1, count=count)
+
     def __str__(self) -> str:
         return f"{self.number}/{self.count}"
 

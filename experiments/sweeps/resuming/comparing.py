@@ -17,28 +17,26 @@ from ..folder.manifest import Manifest, scenario_of
 class Comparison:
     """The manifest of a folder that was `begun`, held against that of the call that is `asked` now."""
 
+    asker = "this call"
+
     def __init__(self, begun: Manifest, asked: Manifest, points: Sequence[Point]) -> None:
         self.begun, self.asked, self.points = begun, asked, points
         self.before, self.now = begun.points(), asked.points()
         self.new_keys = set(asked.varied) - set(begun.varied)
         had = {name for group in begun.groups for name in group}
-        self.added = [name for name in asked.groups[0] if name not in had]
+        self.added = [name for group in asked.groups for name in group if name not in had]
 
     def differences(self) -> list[str]:
         """Why the call's results must not join the folder's."""
-        begun, asked = self.begun, self.asked
-        if not set(begun.varied) <= set(asked.varied) or self.new_keys & {*asked.axes, "policies"}:
-            return [f"it varies {_design(begun)}, not {_design(asked)}"]
-        if lost := [slot for slot in begun.point_slots() if slot not in self._kept]:
-            return [self._why_lost(self.before[begun.point_slots().index(lost[0])])]
-        kept = [self.points[point] for point in self._kept.values()]
-        changes = self._changed_inputs(), self._changed_policies(kept), self._changed_measures()
-        return [*self._changed_keys(scenario_of(kept)), *chain(*changes)]
+        if lost := self._changed_design():
+            return [lost]
+        changes = self._changed_keys(), self._changed_inputs(), self._changed_policies(), self._changed_measures()
+        return list(chain(*changes))
 
     def grown(self) -> Manifest:
         """The call's manifest, with every stored part in its place. There must be no differences."""
         begun, own = self.begun, self.asked.point_slots()
-        taken = {own[point]: slot for slot, point in self._kept.items()}
+        taken = {own[point]: slot for slot, point in self.kept.items()}
         slots = [taken.setdefault(slot, len(taken)) for slot in own]
         return self.asked.model_copy(
             update={
@@ -74,7 +72,7 @@ class Comparison:
         }
 
     @cached_property
-    def _kept(self) -> dict[int, int]:
+    def kept(self) -> dict[int, int]:
         """The call's number for the point in each of the folder's slots, if it has one, in the folder's order."""
         by_content: dict[tuple[str, ...], dict[int, int]] = {}
         for point, (slot, given) in enumerate(zip(self.asked.point_slots(), self.asked.overrides(), strict=True)):
@@ -91,6 +89,14 @@ class Comparison:
         hashes = {key: manifest.axis_hashes.get(key, {}) for key, known in self.begun.axis_hashes.items() if known}
         return tuple(hashes.get(key, {}).get(values[key]) or text_key(values[key]) for key in self.before[0])
 
+    def _changed_design(self) -> str | None:
+        begun, asked = self.begun, self.asked
+        if not set(begun.varied) <= set(asked.varied) or self.new_keys & {*asked.axes, "policies"}:
+            return f"it varies {_design(begun)}, not {_design(asked)}"
+        if lost := [slot for slot in begun.point_slots() if slot not in self.kept]:
+            return self._why_lost(self.before[begun.point_slots().index(lost[0])])
+        return None
+
     def _why_lost(self, values: dict[str, str]) -> str:
         begun, asked = self.begun, self.asked
         for key, hashes in begun.axis_hashes.items():
@@ -101,10 +107,18 @@ class Comparison:
             return f"it varies {_design(begun)}, not {_design(asked)}, and an axis can gain values but not lose any"
         point = ", ".join(f"{key}={text}" for key, text in values.items()) or "of the scenario itself"
         point += f" without {' or '.join(sorted(self.new_keys))}" * bool(self.new_keys)
-        return f"it has the point {point}, which this call has not, and a sweep can gain points but not lose any"
+        return f"it has the point {point}, which {self.asker} has not, and a sweep can gain points but not lose any"
 
-    def _changed_keys(self, scenario: dict[str, Any]) -> Iterator[str]:
-        old, now = dict(flattened(self.begun.scenario)), dict(flattened(scenario))
+    def _scenario_now(self) -> dict[str, Any]:
+        """The call's scenario at the folder's points."""
+        return scenario_of([self.points[point] for point in self.kept.values()])
+
+    def _policies_now(self) -> set[str]:
+        """The call's policies at the folder's points."""
+        return {policy.name for point in self.kept.values() for policy in self.points[point].scenario.policies}
+
+    def _changed_keys(self) -> Iterator[str]:
+        old, now = dict(flattened(self.begun.scenario)), dict(flattened(self._scenario_now()))
         if self.begun.left_out:  # a key that the first point displaces, as cache_mb does cache_files, holds at others
             for key in old.keys() & now.keys() - {*self.asked.varied}:
                 if old[key] == now[key] and not isinstance(kept := old[key], list):
@@ -135,7 +149,7 @@ class Comparison:
         before, after = self.begun.input_hashes, dict(self.asked.input_hashes)
         for key in FILE_KEYS & {*self.asked.varied}:
             hashes = self.asked.axis_hashes.get(key, {})
-            texts = [self.now[point][key] for point in self._kept.values()]
+            texts = [self.now[point][key] for point in self.kept.values()]
             after[key.partition(".")[0]] = list(dict.fromkeys(hashes[text] for text in texts if text in hashes))
         for name in sorted(before.keys() | after.keys()):
             # Tracks that no key names are read from the log, and only at some points.
@@ -145,8 +159,8 @@ class Comparison:
             if named and before.get(name, []) != after.get(name, []):
                 yield f"the content of {name}.file has changed"
 
-    def _changed_policies(self, kept: Sequence[Point]) -> Iterator[str]:
-        for name in sorted({policy.name for point in kept for policy in point.scenario.policies} - {*self.added}):
+    def _changed_policies(self) -> Iterator[str]:
+        for name in sorted(self._policies_now() - {*self.added}):
             if _is_other_code(self.begun.plugin_hashes.get(name), self.asked.plugin_hashes.get(name)):
                 yield f"the code of the policy {name} has changed, or a variable that it uses"
         before, now = self.begun.helper_hashes, self.asked.helper_hashes
@@ -160,7 +174,7 @@ class Comparison:
             if name not in before:
                 yield f"it has no measure {name} (to go on without, set measures = {format_value(list(before))})"
             elif name not in now:
-                yield f"it has the measure {name}, which this call has not"
+                yield f"it has the measure {name}, which {self.asker} has not"
             elif _is_other_code(before[name], now[name]):
                 yield f"the code of the measure {name} has changed, or a variable that it uses"
 

@@ -1,0 +1,1 @@
+"""Joins folders of one sweep, such as its shards, into one."""
