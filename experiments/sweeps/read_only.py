@@ -28,7 +28,7 @@ class SoundParts(Parts):
     def _unless_damaged(self, part: Part) -> Provenance | None:
         try:
             return self.provenance(part)
-        except (InputError, FileNotFoundError):  # the folder's own sweep may have set it aside just now
+        except (InputError, IsADirectoryError, FileNotFoundError):  # its own sweep may have just set it aside
             return None
 
 

@@ -1,7 +1,9 @@
 """`cellcache.merge`: the results of several folders of one sweep, in one."""
 
+import tomllib
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 
 from ....errors import InputError
 from ....simulator.outputs import check_folder
@@ -102,11 +104,20 @@ def _description(out: ReadOnlyStore, sources: Sequence[Store], provenance: Prove
         if FolderComparison(described, out).differences():
             manifest = comparison.grown()
         else:
-            manifest, described = out.manifest(), out if out.scenario_path.is_file() else described
-    if not described.scenario_path.is_file():
-        raise InputError(f"{described.scenario_path} is missing. Copy the whole folder, or run its sweep again")
-    return manifest.model_copy(update={"shard": None, "reps": reps}), described.scenario_path.read_text("utf-8")
+            manifest, described = out.manifest(), out if _scenario(out) else described
+    if not (scenario := _scenario(described)):
+        raise InputError(
+            f"{described.scenario_path} is missing or damaged. Copy the whole folder, or run its sweep again"
+        )
+    return manifest.model_copy(update={"shard": None, "reps": reps}), scenario
 
 
 def _runs_here(source: Store) -> tuple[bool, bool]:
-    return source.scenario_path.is_file(), all(path.exists() for path in source.manifest().input_files())
+    return bool(_scenario(source)), all(path.exists() for path in source.manifest().input_files())
+
+
+def _scenario(folder: Store) -> str | None:
+    """The text of a folder's scenario, or None if that is missing or damaged."""
+    with suppress(OSError, ValueError):
+        text = folder.scenario_path.read_text("utf-8-sig")
+        return text if tomllib.loads(text) else None

@@ -168,6 +168,16 @@ def test_sources_stay_as_they_are_though_one_is_damaged_and_one_is_being_written
         assert (state(*folders), len(caught)) == (before, 2)
 
 
+@pytest.mark.parametrize("content", [b"", b"\xff\xfe", b"seed = "])
+def test_a_damaged_scenario_is_not_copied(content):
+    shards(1, 2, of=2)
+    Path("part1/resolved.toml").write_bytes(content)
+    with pytest.raises(cellcache.InputError, match=r"resolved\.toml is missing or damaged"):
+        cellcache.merge("all", "part1")
+    cellcache.merge("all", "part*")
+    assert Path("all/resolved.toml").read_text() == Path("part2/resolved.toml").read_text()
+
+
 @pytest.mark.parametrize("version", ["v1", "v2"])
 def test_a_folder_of_an_earlier_release_is_refused_and_not_migrated(version):
     shutil.copytree(ROOT / "tests" / "stored" / version / "sweep", "old")
