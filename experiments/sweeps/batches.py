@@ -1,6 +1,7 @@
 """What a worker does: some replications of one or more points, as the columns of a table for each."""
 
 import json
+import pickle
 import re
 import time
 from collections.abc import Iterable, Mapping, Sequence
@@ -92,13 +93,29 @@ class Finished(NamedTuple):
     """A batch's rows, with how long they took and what code made them."""
 
     batch: Batch
-    columns: Columns
+    pickled: bytes  # its `Columns`. So they take the driver little time to receive, and little memory to hold
     seconds: float
     provenance: Provenance
 
     def table(self) -> pa.Table:
-        """The rows as a table. The driver makes it, because Arrow imports pandas to convert a list."""
-        return pa.table({name: pa.array(*column) for name, column in self.columns.items()})
+        return table_of([self])
+
+
+def table_of(batches: Iterable[Finished]) -> pa.Table:
+    """The rows of some batches of one point. A kind of message counts 0 where a batch lacks it.
+
+    The driver makes the table, because Arrow imports pandas to convert a list.
+    """
+    columns: Columns = {}
+    rows = 0
+    for finished in batches:
+        more: Columns = pickle.loads(finished.pickled)
+        count = len(more["policy"][0])
+        columns |= {name: ([0] * rows, kind) for name, (_, kind) in more.items() if name not in columns}
+        for name, (values, _) in columns.items():
+            values += more[name][0] if name in more else [0] * count
+        rows += count
+    return pa.table({name: pa.array(*column) for name, column in columns.items()})
 
 
 class TaskResult(NamedTuple):
@@ -119,7 +136,7 @@ def failed_task(points: Sequence[Point], task: Task, cause: str) -> TaskResult:
     for batch in task.batches():
         point, numbers = points[batch.point], range(batch.first, batch.end)
         rows = [row for number in numbers for row in _failed(_policies(point, batch), number, cause)]
-        finished.append(Finished(batch, _columns(point, batch, rows), 1.0, current_provenance()))
+        finished.append(Finished(batch, pickle.dumps(_columns(point, batch, rows)), 1.0, current_provenance()))
     return TaskResult(task, finished)
 
 
@@ -128,7 +145,8 @@ def _run_batch(point: Point, batch: Batch) -> Finished:
     rows = [
         row for number in range(batch.first, batch.end) for row in _replicate(point, number, _policies(point, batch))
     ]
-    return Finished(batch, _columns(point, batch, rows), time.perf_counter() - started, current_provenance())
+    pickled = pickle.dumps(_columns(point, batch, rows))
+    return Finished(batch, pickled, time.perf_counter() - started, current_provenance())
 
 
 def _policies(point: Point, batch: Batch) -> tuple[str, ...]:

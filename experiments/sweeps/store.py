@@ -21,7 +21,7 @@ import pyarrow as pa
 from ...arrays import Floats
 from ...errors import InputError
 from ...simulator.measures.result import BY_KIND
-from .batches import COLUMNS, CURVES, PERIODS, Batch, Finished
+from .batches import COLUMNS, CURVES, PERIODS, Batch, Finished, table_of
 from .designs.grid import labelled
 from .folder import version_1
 from .folder.manifest import FORMAT_VERSION, Manifest
@@ -72,14 +72,16 @@ class Store:
     def slices(self, batch: Batch) -> list[PartSlice]:
         return list(self._index_of(batch.point).within(batch.first, batch.end))
 
-    def write(self, finished: Finished) -> None:
-        (point, first, end, only), table = finished.batch, finished.table()
-        for group, names in enumerate(self.manifest().groups):
+    def write(self, *batches: Finished) -> None:
+        """Write batches as one part for each group of policies. They follow each other, and the same code made them."""
+        (point, first, _, only), end, table = batches[0].batch, batches[-1].batch.end, table_of(batches)
+        groups, provenance = self.manifest().groups, batches[0].provenance
+        for group, names in enumerate(groups):
             if not only or names[0] in only:
-                rows = table.filter([name in names for name in table["policy"].to_pylist()]) if names else table
+                rows = table.filter([name in names for name in table["policy"].to_pylist()]) if groups[1:] else table
                 part = Part(self._slots[point], first, end, group)
                 known = self.manifest().identities_at(part.slot)
-                self.parts.write(part, rows, finished.provenance, {name: known[name][-1] for name in names or known})
+                self.parts.write(part, rows, provenance, {name: known[name][-1] for name in names or known})
                 self._listed[part.slot].append(part)
                 self._indexes.pop(part.slot, None)
 
