@@ -31,6 +31,7 @@ COLUMNS = {
 _PERIOD = pa.struct({"period": pa.int64(), "start_s": pa.float64()} | {name: COLUMNS[name] for name in OF_A_PERIOD})
 _CURVE = pa.struct({"name": pa.string(), "values": pa.list_(pa.float64())})
 
+Row = dict[str, Any]
 Columns = dict[str, tuple[list[Any], pa.DataType | None]]
 
 
@@ -126,8 +127,17 @@ class TaskResult(NamedTuple):
 
 
 def run_task(points: Sequence[Point] | Mapping[int, Point], task: Task) -> TaskResult:
-    """Run a task. `points` has at least the task's own, by number."""
-    return TaskResult(task, [_run_batch(points[batch.point], batch) for batch in task.batches()])
+    """Run a task, and build each replication's world once. `points` has at least the task's own, by number."""
+    rows: dict[Batch, list[Row]] = {batch: [] for batch in task.batches()}
+    seconds = dict.fromkeys(rows, 0.0)
+    for number in range(task.first, task.end):
+        sibling = None
+        for batch in rows:
+            started, point = time.perf_counter(), points[batch.point]
+            sibling, more = _replicate(point, number, _policies(point, batch), sibling)
+            rows[batch] += more
+            seconds[batch] += time.perf_counter() - started
+    return TaskResult(task, [_finished(points[batch.point], batch, rows[batch], seconds[batch]) for batch in rows])
 
 
 def failed_task(points: Sequence[Point], task: Task, cause: str) -> TaskResult:
@@ -136,31 +146,34 @@ def failed_task(points: Sequence[Point], task: Task, cause: str) -> TaskResult:
     for batch in task.batches():
         point, numbers = points[batch.point], range(batch.first, batch.end)
         rows = [row for number in numbers for row in _failed(_policies(point, batch), number, cause)]
-        finished.append(Finished(batch, pickle.dumps(_columns(point, batch, rows)), 1.0, current_provenance()))
+        finished.append(_finished(point, batch, rows, 1.0))
     return TaskResult(task, finished)
 
 
-def _run_batch(point: Point, batch: Batch) -> Finished:
-    started = time.perf_counter()
-    rows = [
-        row for number in range(batch.first, batch.end) for row in _replicate(point, number, _policies(point, batch))
-    ]
-    pickled = pickle.dumps(_columns(point, batch, rows))
-    return Finished(batch, pickled, time.perf_counter() - started, current_provenance())
+def _finished(point: Point, batch: Batch, rows: list[Row], seconds: float) -> Finished:
+    return Finished(batch, pickle.dumps(_columns(point, batch, rows)), seconds, current_provenance())
 
 
 def _policies(point: Point, batch: Batch) -> tuple[str, ...]:
     return batch.only or point.scenario.settings.policies
 
 
-def _replicate(point: Point, number: int, policies: tuple[str, ...]) -> list[dict[str, Any]]:
-    """Run one replication, into a row for each policy. One that raises gets a row with the error."""
+def _replicate(
+    point: Point, number: int, policies: tuple[str, ...], sibling: Replication | None
+) -> tuple[Replication | None, list[Row]]:
+    """Run one replication, on the world of a `sibling` if there is one. Returns it, and a row for each policy.
+
+    A policy that raises gets a row with the error.
+    """
     try:
-        replication = Replication.build(point.scenario, point.inputs, number)
+        if sibling:
+            replication = sibling.on_same_world(point.scenario)
+        else:
+            replication = Replication.build(point.scenario, point.inputs, number)
     except MemoryError:
         raise
     except Exception as error:
-        return _failed(policies, number, describe_failure(error))
+        return sibling, _failed(policies, number, describe_failure(error))
     rows = []
     for policy in point.scenario.policies:
         if policy.name not in policies:
@@ -183,14 +196,14 @@ def _replicate(point: Point, number: int, policies: tuple[str, ...]) -> list[dic
             raise
         except Exception as error:
             rows += _failed([policy.name], number, describe_failure(error))
-    return rows
+    return replication, rows
 
 
-def _failed(policies: Iterable[str], number: int, cause: str) -> list[dict[str, Any]]:
+def _failed(policies: Iterable[str], number: int, cause: str) -> list[Row]:
     return [{"policy": policy, "replication": number, "error": cause} for policy in policies]
 
 
-def _columns(point: Point, batch: Batch, rows: list[dict[str, Any]]) -> Columns:
+def _columns(point: Point, batch: Batch, rows: list[Row]) -> Columns:
     labels = {"point": batch.point} | point.labels
     columns: Columns = {name: ([label] * len(rows), None) for name, label in labels.items()}
     for name, kind in COLUMNS.items():

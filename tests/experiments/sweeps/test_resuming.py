@@ -39,9 +39,9 @@ def played(monkeypatch):
     runs, replicate = [], batches._replicate
 
     def noting(*arguments):
-        rows = replicate(*arguments)
+        replication, rows = replicate(*arguments)
         runs.extend((row["policy"], row["replication"]) for row in rows)
-        return rows
+        return replication, rows
 
     monkeypatch.setattr(batches, "_replicate", noting)
     return runs
