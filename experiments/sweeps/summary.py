@@ -33,7 +33,7 @@ from .estimates.periods import period_means
 from .estimates.tolerance import SHARE, ToleranceAnalysis
 from .folder.shard import Shard, in_words
 from .formatting import NOTES, OWN_LABELS, failure_warning
-from .schedule import Schedule
+from .scheduling.schedule import Schedule
 from .store import Store, load_results
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from ..batches import Point
 from ..folder.locking import locked
 from ..folder.manifest import Manifest
 from ..folder.parts import Part, PartContents
-from ..schedule import Schedule
+from ..scheduling.schedule import Schedule
 from ..store import Store
 from .comparing import Comparison
 from .sample import Run, Sample, Scope

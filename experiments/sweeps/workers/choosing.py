@@ -9,7 +9,7 @@ from ....errors import InputError
 from ....simulator.resource_limits import cores
 from ....world.hashing import mix64
 from ..batches import Batch, Finished, Point, Task, TaskResult, run_task
-from ..schedule import Schedule, SingleReplications
+from ..scheduling.schedule import Schedule, SingleReplications
 from .embedded_ray import has_ray, is_running, ray_session
 from .on_ray import on_ray
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from ....world.inputs import Inputs
 from ..batches import Point, Task, TaskResult, failed_task
-from ..schedule import Schedule, SingleReplications
+from ..scheduling.schedule import Schedule, SingleReplications
 from .own_code import by_value, folders_of
 from .same_code import check_nodes, checked_task, raise_if_refused
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Event, Thread
 
-from ..schedule import Schedule
+from ..scheduling.schedule import Schedule
 from ..summary import Sweep
 
 WARN_AFTER_S = 30.0

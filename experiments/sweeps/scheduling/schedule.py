@@ -1,20 +1,17 @@
-"""Decides which replications of a sweep to run next, and how many at a time."""
+"""Decides which replications of a sweep to run next, and when to write the finished ones."""
 
+import math
 import sys
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 
-import numpy as np
-
-from .batches import Batch, Task, TaskResult
-from .stopping import FIRST_CHECKPOINT, StoppingRule, checkpoints
-from .store import Store
-
-# Long against the cost of a part, and on Ray of a task. Short against what an interruption loses.
-BATCH_SECONDS, TASK_SECONDS = 1.5, 3.0
-LAST_BATCH_SECONDS = 0.1
-UNMEASURED_BATCH, LARGEST_BATCH = 16, 5000
+from ..batches import Batch, Finished, Task, TaskResult
+from ..stopping import FIRST_CHECKPOINT, StoppingRule, checkpoints
+from ..store import Store
+from .sizing import Sizing
+from .unwritten import Unwritten
+from .waiting import Waiting, sibling_groups
 
 
 class SingleReplications:
@@ -61,38 +58,33 @@ class Schedule:
         self.stopping = [StoppingRule(until_ci, store.manifest().stopping_rule) for _ in range(points)]
         self.goal = [0] * points
         self.outstanding = [0] * points  # replications that are waiting or running
-        self.waiting: deque[Batch] = deque()
         self.running: dict[Task, float] = {}  # since when, the oldest first
-        self.seconds_each: dict[int, float] = {}
-        self.latest_seconds_each = np.inf
+        self.latest_seconds_each = math.inf
         self.done = self.remaining = self.batches_finished = 0
-        slots = store.manifest().slots or range(points)
+        slots, values = store.manifest().slots or range(points), store.manifest().points()
         distinct = {slots[point]: point for point in reversed(range(points))}  # a repeated point runs once
-        for batch in store.batches(whole=False):
-            if batch.point != distinct[slots[batch.point]]:
-                continue
-            if batch.only:  # added policies catch up first
-                self._enqueue(batch)
-            else:
-                self.stored[batch.point].append(batch)
-                self.done += len(self._within_share(batch))
-        for point in sorted(distinct.values()):
+        groups = sibling_groups({point: values[point] for point in sorted(distinct.values())})
+        self.waiting, self._sizing, self._unwritten = Waiting(groups), Sizing(), Unwritten(self._write)
+        self._began: float | None = None  # when the first task was taken
+        batches = [batch for batch in store.batches(whole=False) if batch.point in groups]
+        for batch in _joined(batch for batch in batches if batch.only):  # added policies catch up first
+            self._enqueue(batch)
+        for batch in (batch for batch in batches if not batch.only):
+            self.stored[batch.point].append(batch)
+            self.done += len(self._within_share(batch))
+        for point in sorted(groups):
             self._advance(point)
 
     def take(self, slots: int) -> Task | None:
-        """The next task; small enough near the end that no worker is left waiting for another."""
+        """The next task, for a runner that has up to `slots` of them under way. None if nothing is waiting."""
         if not self.waiting:
             return None
-        point, first, end, only = self.waiting.popleft()
-        each_s = self.seconds_each.get(point, self.latest_seconds_each)
-        unsent = self.remaining - sum(task.size for task in self.running)
-        share = max(unsent / slots, LAST_BATCH_SECONDS / each_s)
-        most = LARGEST_BATCH if point in self.seconds_each else UNMEASURED_BATCH
-        size = min((BATCH_SECONDS if slots == 1 else TASK_SECONDS) / each_s, share, most)
-        split = min(first + max(int(size), 1), end)
-        if split < end:
-            self.waiting.appendleft(Batch(point, split, end, only))
-        self.running[task := Task((point,), first, split, only)] = self.clock()
+        task = self.waiting.take(lambda offered: self._sizing.cut(offered, slots, self.waiting.size))
+        self.running[task] = self.clock()
+        if self._began is None:
+            self._began = self.running[task]
+        if slots == 1:  # this process may run the task itself, and can then write nothing until it has ended
+            self._unwritten.write_due(self._elapsed_s() + (self.expected_seconds(task) or 0))
         return task
 
     def halve(self, task: Task) -> list[Task]:
@@ -104,31 +96,42 @@ class Schedule:
 
     def expected_seconds(self, task: Task) -> float | None:
         """How long a task should take once it has begun, or None if nothing is measured yet."""
-        if not self.seconds_each:
-            return None
-        each_s = sum(self.seconds_each.get(point, self.latest_seconds_each) for point in task.points)
-        return each_s * (task.end - task.first)
+        return self._sizing.expected_seconds(task)
 
     def finish(self, result: TaskResult) -> None:
         """Count a running task as done, and store its rows. They are sure to be on disk only after `flush`."""
-        for finished in result.batches:
-            self.store.write(finished)
-            point, first, end, _ = finished.batch
-            self.stored[point].append(finished.batch)
-            self.seconds_each[point] = self.latest_seconds_each = max(finished.seconds, 1e-6) / (end - first)
-            self.outstanding[point] -= end - first
-        del self.running[result.task]
+        task = result.task
+        del self.running[task]
+        self._unwritten.add(result.batches, self._elapsed_s())
+        if not self.batches_finished:  # so that there is something to look at, and a disk that fails does so early
+            self.flush()
+        self._sizing.measure(result)
+        self.latest_seconds_each = max(sum(finished.seconds for finished in result.batches), 1e-6) / task.size
         self.batches_finished += 1
-        self.done += result.task.size
-        self.remaining -= result.task.size
-        for point in result.task.points:
-            self._advance(point)
+        self.done += task.size
+        self.remaining -= task.size
+        for point in task.points:
+            self.outstanding[point] -= task.end - task.first
+            if not self.outstanding[point]:
+                self._unwritten.flush(point)
+                self._advance(point)
+        self.write_due()
 
     def write_due(self) -> None:
         """Write the finished rows that have waited long enough. A runner calls this while it waits."""
+        self._unwritten.write_due(self._elapsed_s())
 
     def flush(self) -> None:
         """Write all finished rows."""
+        self._unwritten.flush()
+
+    def _elapsed_s(self) -> float:
+        return 0.0 if self._began is None else self.clock() - self._began
+
+    def _write(self, batches: tuple[Finished, ...]) -> None:
+        self.store.write(*batches)
+        whole = batches[0].batch._replace(end=batches[-1].batch.end)
+        self.stored[whole.point].append(whole)
 
     def _advance(self, point: int) -> None:
         while not self.outstanding[point] and not self._is_precise(point) and (goal := next(self.goals[point], None)):
@@ -140,7 +143,7 @@ class Schedule:
 
     def _enqueue(self, batch: Batch) -> None:
         if numbers := self._within_share(batch):
-            self.waiting.append(batch._replace(first=numbers.start, end=numbers.stop))
+            self.waiting.add(batch._replace(first=numbers.start, end=numbers.stop))
             self.outstanding[batch.point] += len(numbers)
             self.remaining += len(numbers)
 
@@ -154,3 +157,14 @@ class Schedule:
         batches = (one for one in sorted(self.stored[point]) if one.first < goal)
         parts = (self.store.values(one, list(self.until_ci))[: goal - one.first] for one in batches)
         return self.stopping[point].is_precise(parts)
+
+
+def _joined(batches: Iterable[Batch]) -> list[Batch]:
+    """The batches, with each that continues the one before it joined to that one."""
+    joined: list[Batch] = []
+    for batch in batches:
+        if joined and (joined[-1].point, joined[-1].end, joined[-1].only) == (batch.point, batch.first, batch.only):
+            joined[-1] = joined[-1]._replace(end=batch.end)
+        else:
+            joined.append(batch)
+    return joined
