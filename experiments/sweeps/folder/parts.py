@@ -46,6 +46,12 @@ class PartContents(NamedTuple):
     replications: range | None  # None unless each has a row for each policy, in order
 
 
+def write_part(file: Any, table: pa.Table, provenance: Provenance, identities: dict[str, str]) -> None:
+    """Write the bytes of a part to an open file, or to a stream of Arrow's."""
+    table = table.replace_schema_metadata({_PROVENANCE: json.dumps(provenance), _IDENTITIES: json.dumps(identities)})
+    pq.write_table(table, file, compression="zstd", write_statistics=False, write_page_checksum=True)
+
+
 class Parts:
     """Lists, reads and writes the files in a sweep's `parts/` folder."""
 
@@ -58,11 +64,8 @@ class Parts:
         return sorted(Part(*map(int, found.groups("0"))) for name in names if (found := _NAME.fullmatch(name)))
 
     def write(self, part: Part, table: pa.Table, provenance: Provenance, identities: dict[str, str]) -> None:
-        table = table.replace_schema_metadata(
-            {_PROVENANCE: json.dumps(provenance), _IDENTITIES: json.dumps(identities)}
-        )
         with replacing(self.folder / part.name) as file:
-            pq.write_table(table, file, compression="zstd", write_statistics=False, write_page_checksum=True)
+            write_part(file, table, provenance, identities)
 
     def read(self, part: Part, columns: list[str] | None = None) -> pa.Table:
         """Read a part without its labels. Columns that it lacks are left out."""

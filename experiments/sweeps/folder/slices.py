@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from ..batches import Batch
 from .parts import Part
 
 
@@ -52,3 +53,14 @@ class SliceIndex:
         parts = {one.part.group: one.part for one in self.within(first, end)}
         lacking = tuple(group for group in range(len(self.by_group)) if group not in parts)
         return next(iter(parts.values()), None), lacking
+
+
+def gaps(held: Iterable[Batch | Part], within: range) -> Iterator[range]:
+    """The ranges of replications `within` that none of `held` has. Those are in order of their first."""
+    first = within.start
+    for one in held:
+        if first < (end := min(one.first, within.stop)):
+            yield range(first, end)
+        first = max(first, one.end)
+    if first < within.stop:
+        yield range(first, within.stop)

@@ -10,6 +10,7 @@ from ..batches import Batch
 from ..designs.grid import labelled
 from ..folder.parts import Part
 from ..folder.provenance import Provenance
+from ..folder.slices import gaps
 from ..store import KINDS, Store
 from .agreement import FolderComparison
 
@@ -39,17 +40,6 @@ def copy_rows(
             out.parts.write(Part(slot, first, end, group), table, provenance, identities)
             done += len(tables)
             progress(done, planned)
-
-
-def gaps(held: Iterable[Batch | Part], within: range) -> Iterator[range]:
-    """The ranges of replications `within` that none of `held` has. Those are in order of their first."""
-    first = within.start
-    for one in held:
-        if first < (end := min(one.first, within.stop)):
-            yield range(first, end)
-        first = max(first, one.end)
-    if first < within.stop:
-        yield range(first, within.stop)
 
 
 def _new_pieces(out: Store, sources: Sequence[Store]) -> Iterator[tuple[tuple[int, int], list[Piece]]]:

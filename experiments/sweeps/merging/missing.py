@@ -7,9 +7,9 @@ from pathlib import Path
 
 from ....simulator.measures.formatting import counted
 from ..folder.shard import Shard, in_words
+from ..folder.slices import gaps
 from ..store import Store
 from ..summary import Sweep
-from .copying import gaps
 from .sources import MOST_LISTED, some_of
 
 Gaps = dict[tuple[range, ...], list[int]]  # the points that lack just these replications
