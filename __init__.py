@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .delivery.online import Request as Request
     from .errors import InputError as InputError
     from .experiments.learning.make_env import env as env
+    from .experiments.sweeps.costs.dry_run import dry_run as dry_run
     from .experiments.sweeps.merging.merge import merge as merge
     from .experiments.sweeps.store import load_results as load_results
     from .experiments.sweeps.summary import load_sweep as load_sweep
@@ -65,6 +66,7 @@ _HOMES = {
     "Timer": "protocols.interface.machine",
     "World": "world.world",
     "build_world": "simulator.run",
+    "dry_run": "experiments.sweeps.costs.dry_run",
     "env": "experiments.learning.make_env",
     "load_recording": "simulator.recordings.recording",
     "load_results": "experiments.sweeps.store",

@@ -60,6 +60,9 @@ def sweep(
     periods: Annotated[bool, Option("--periods", help="Under [time], also keep each period's row.")] = False,
     curves: Annotated[bool, Option("--curves", help="Also keep each run's measures round by round.")] = False,
     with_report: Annotated[bool, Option("--report", help="Also write the report and its figures.")] = False,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Only estimate the time, disk and memory, from a short pilot.")
+    ] = False,
     policy: Policies = None,
     overrides: Overrides = None,
     seed: Seed = None,
@@ -90,8 +93,10 @@ def sweep(
             options |= scenario_options(policy, overrides, seed, engine, plugin)
             options["set"] |= {"time.keep_periods": True} if periods else {}
             _check_outputs(scenario, out, options, csv, with_report)
-            with progress_bar() as progress:
-                done = sweep(scenario, out=out, progress=progress, **options)
+        if dry_run:
+            return _dry_run(scenario, out, options, as_json)
+        with stdout_to_stderr(), progress_bar() as progress:
+            done = sweep(scenario, out=out, progress=progress, **options)
         if csv:
             done.to_csv(csv)
         page = None
@@ -132,6 +137,19 @@ def merge(
         print(f"warning: {printable(str(warning.message))}", file=sys.stderr)
     if done.total("failed"):
         raise Exit(FAILED)
+
+
+def _dry_run(scenario: str, out: Path, options: dict[str, Any], as_json: bool) -> None:
+    from ..experiments.sweeps.costs.dry_run import dry_run
+    from .cost_tables import print_cost, print_cost_json
+    from .terminal import stdout_to_stderr
+
+    with stdout_to_stderr():
+        cost = dry_run(scenario, out=out, **options)
+    if as_json:
+        print_cost_json(cost)
+    else:
+        print_cost(cost, options["shard"])
 
 
 def _check_outputs(scenario: str, out: Path, options: dict[str, Any], csv: Path | None, with_report: bool) -> None:

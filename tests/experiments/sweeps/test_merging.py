@@ -3,6 +3,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import pyarrow.parquet as pq
 import pytest
 from building import ROOT, SMALL, command
 from pandas.testing import assert_frame_equal
@@ -71,6 +72,7 @@ def test_merged_shards_are_the_sweep_of_one_process_with_curves_periods_and_fail
 def test_overlaps_count_once_and_the_result_grows_like_any_sweep():
     folders = [*shards(1, 2, 3), sweep("half", "2/2").folder, sweep("few", reps=3).folder]
     assert numbers(cellcache.merge("all", *folders, "part1")) == [0, 1, 2, 3, 4, 5]
+    assert sum(pq.read_metadata(part).num_rows for part in Path("all/parts").iterdir()) == 6
     more = {"reps": 7, "policies": "none,random"}
     assert_frame_equal(sweep("all", **more).results(), sweep("whole", **more).results())
 

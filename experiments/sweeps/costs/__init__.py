@@ -1,0 +1,1 @@
+"""What a sweep would cost, estimated from a short pilot."""
