@@ -5,10 +5,12 @@ from collections.abc import Sequence
 
 import pyarrow as pa
 
+from ....simulator.resource_limits import cores
 from ..batches import Finished, table_of
 from ..folder.parts import write_part
 from ..scheduling.sizing import ONE_PROCESS_S
 from ..scheduling.unwritten import LONGEST_WAIT_S, PART_BYTES, WAIT_SHARE
+from ..workers.choosing import RAY_COST_S
 
 LONE_ROW_SHARE = 0.2  # of its pickled size, for a replication that is the pilot's only one
 
@@ -26,14 +28,21 @@ def bytes_on_disk(piloted: Sequence[Finished], replications: int, writes: float)
     return parts * max(whole - each * count, 0) + replications * each
 
 
-def timed_writes(elapsed_s: float, replication_s: float) -> float:
+def elapsed_s(work_s: float, workers: int | None) -> float:
+    """A sweep's time when so much work is done. Unless `workers` is given, Ray takes over only once that pays."""
+    if workers is None:
+        return min(work_s, RAY_COST_S + work_s / cores())
+    return work_s if workers == 1 else RAY_COST_S / 2 + work_s / workers
+
+
+def timed_writes(time_s: float, replication_s: float) -> float:
     """About how often a schedule has written by this time for no other reason than that rows had waited enough.
 
     The waits grow geometrically, from about a task's length up to the longest.
     """
     first_s = max(WAIT_SHARE * ONE_PROCESS_S, (1 + WAIT_SHARE) * replication_s)
-    early_s = min(elapsed_s, LONGEST_WAIT_S / WAIT_SHARE)
-    return math.log(1 + early_s / first_s, 1 + WAIT_SHARE) + (elapsed_s - early_s) / LONGEST_WAIT_S
+    early_s = min(time_s, LONGEST_WAIT_S / WAIT_SHARE)
+    return math.log(1 + early_s / first_s, 1 + WAIT_SHARE) + (time_s - early_s) / LONGEST_WAIT_S
 
 
 def _size(table: pa.Table, finished: Finished) -> int:

@@ -13,7 +13,6 @@ from numba.core.event import install_listener
 
 from ....simulator.measures.formatting import counted
 from ....simulator.outputs import check_folder
-from ....simulator.resource_limits import cores
 from ....simulator.scenarios.layers import Source
 from ..batches import table_of
 from ..planning import SweepPlan, plan_sweep
@@ -22,7 +21,7 @@ from ..resuming.resume import checked_schedule
 from ..scheduling.schedule import Schedule
 from ..stopping import checkpoints
 from ..workers.choosing import run_sample
-from .disk import bytes_on_disk, timed_writes
+from .disk import bytes_on_disk, elapsed_s, timed_writes
 from .gauges import COMPILER_EVENT, WorkClock, peak_memory_bytes
 from .pilot import Pilot, Trial
 from .remaining import Remaining
@@ -84,7 +83,7 @@ def dry_run(scenario: Source = "city", *, out: str | os.PathLike[str], **argumen
     found = ReadOnlyStore(out)
     check_folder(found.folder)
     _, schedule = checked_schedule(found, plan.manifest, plan.points, partial(run_sample, plan.points, 1, None))
-    estimate = _Estimate(plan, schedule, CLUSTER_CORES if on_cluster else plan.workers or cores())
+    estimate = _Estimate(plan, schedule, CLUSTER_CORES if on_cluster else plan.workers)
     replications, seconds, size, most_seconds = map(sum, zip(_Amount(0, 0, 0, 0), *estimate.amounts(), strict=True))
     if not found.manifest_path.exists():
         size += len(plan.manifest.model_dump_json(indent=2)) + len(plan.scenario)
@@ -105,12 +104,12 @@ def dry_run(scenario: Source = "city", *, out: str | os.PathLike[str], **argumen
 class _Estimate:
     """Pilots what a schedule has left, and scales that up."""
 
-    def __init__(self, plan: SweepPlan, schedule: Schedule, workers: int) -> None:
+    def __init__(self, plan: SweepPlan, schedule: Schedule, workers: int | None) -> None:
         self._plan, self._until_ci, self._workers = plan, schedule.until_ci, workers
         self._remaining = Remaining(schedule)
         self.most = self._remaining.at_most()
         self.trials: list[Trial] = []
-        self._elapsed_s = 0.0  # of the sweep that is foreseen
+        self._work_s = 0.0  # of the sweep that is foreseen, so far
         self._unforeseen = 0  # points whose stop the pilot could not tell
 
     def amounts(self) -> Iterator[_Amount]:
@@ -147,9 +146,11 @@ class _Estimate:
             point: self._until_precise(trial, point, most[point]) if may_stop else most[point] for point in trial.points
         }
         seconds = _seconds(trial, counts)
-        began_s, self._elapsed_s = self._elapsed_s, self._elapsed_s + scale * seconds / self._workers
+        span = self._work_s, self._work_s + scale * seconds
+        self._work_s = span[1]
         each_s = sum(map(trial.seconds_each, trial.points))
-        writes = (timed_writes(self._elapsed_s, each_s) - timed_writes(began_s, each_s)) / scale
+        before, after = (timed_writes(elapsed_s(work_s, self._workers), each_s) for work_s in span)
+        writes = (after - before) / scale
         size = 0.0
         for point, count in counts.items():
             ends = len(list(checkpoints(count))) if may_stop else 1  # a point is written whenever it has no work left

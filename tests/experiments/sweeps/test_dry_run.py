@@ -11,7 +11,7 @@ from numba.core.event import trigger_event
 
 import cellcache
 from cellcache.cli.commands import app
-from cellcache.experiments.sweeps.costs import gauges, pilot
+from cellcache.experiments.sweeps.costs import disk, gauges, pilot
 from cellcache.experiments.sweeps.folder.locking import locked
 from cellcache.experiments.sweeps.workers import choosing
 
@@ -155,6 +155,11 @@ def test_the_disk_is_that_of_the_real_sweep(options):
     foreseen = dry_run(policies="ufc,random", **options).disk_mb
     sweep(policies="ufc,random", **options)
     assert 0.5 < foreseen * 1e6 / sum(map(len, files().values())) < 2
+
+
+def test_idle_cores_do_not_change_the_disk_of_a_sweep_too_short_for_ray(clock, monkeypatch):
+    monkeypatch.setattr(disk, "cores", lambda: 64)
+    assert dry_run(reps=30).disk_mb == pytest.approx(dry_run(reps=30, workers=1).disk_mb, rel=0.01)
 
 
 def test_the_disk_of_a_million_is_that_of_their_random_numbers():
