@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..batches import Finished
 
 # A batch waits for this share of the sweep's time so far, and no longer than that: it is what a kill can lose.
-WAIT_SHARE, LONGEST_WAIT_S = 0.5, 60.0
+WAIT_SHARE, LONGEST_WAIT_S = 1.0, 60.0
 # Of pickled rows. A stretch is written once it has PART_BYTES, so a part has less than three times that.
 PART_BYTES, MOST_BYTES = 2_000_000, 200_000_000
 

@@ -123,11 +123,11 @@ def test_a_task_with_large_rows_stays_small():
 
 
 @pytest.mark.parametrize(("workers", "each_s"), [(1, 0.1), (1, 45), (16, 1)])
-def test_a_result_is_written_within_a_minute_or_half_the_time_so_far(workers, each_s):
+def test_a_result_is_written_within_a_minute_or_the_time_so_far(workers, each_s):
     done = Simulated(6000 if each_s < 10 else 20).run(each_s, workers, spread=0.5 * (workers > 1))
     written_s = {number: when_s for batch, when_s in done.written for number in range(batch.first, batch.end)}
     between_s = 1 if workers > 1 else 1e-6  # this runner writes only as tasks end
-    assert all(written_s[task.first] - end_s <= min(60, end_s / 2) + between_s for task, end_s in done.ended)
+    assert all(written_s[task.first] - end_s <= min(60, end_s) + between_s for task, end_s in done.ended)
 
 
 def test_a_waiting_runner_writes_what_is_due():
