@@ -12,6 +12,9 @@ ALL_SIBLINGS_S = 10.0  # what one replication may take so that more points share
 # One driver serves all slots, and spends over a millisecond on a task. So tasks last this long for each slot.
 USUAL_S_PER_SLOT, SHORTEST_S_PER_SLOT = 0.0025, 0.00075
 GROWTH = 16  # a task has at most this many replications for each that has been measured
+# Until something is measured, tasks grow by one replication after each so many. On thousands of cores, single
+# replications would end long before the driver comes back to them.
+UNMEASURED_TASKS_A_STEP = 300
 DECAY = 0.9  # of a measurement's weight, with each later one
 
 
@@ -39,6 +42,7 @@ class Sizing:
         # By point, policies, and whether it was a task's first point. That builds the worlds, and so costs more.
         self._known: dict[tuple[int, tuple[str, ...], bool], _Cost] = {}
         self._latest: _Cost | None = None
+        self._unmeasured_tasks = 0
 
     def measure(self, result: TaskResult) -> None:
         for finished in reversed(result.batches):
@@ -57,7 +61,9 @@ class Sizing:
         """
         points, first, end, only = offered
         if not (costs := self._costs(offered)):
-            return Task(points[:1], first, first + 1, only)
+            self._unmeasured_tasks += 1
+            more = min(self._unmeasured_tasks // UNMEASURED_TASKS_A_STEP, unsent // (2 * slots))
+            return Task(points[:1], first, min(first + 1 + more, end), only)
         each_s = sum(cost.seconds for cost in costs) / len(costs)
         usual_s = ONE_PROCESS_S if slots == 1 else min(max(USUAL_S, slots * USUAL_S_PER_SLOT), LONGEST_S)
         shortest_s = min(max(SHORTEST_S, slots * SHORTEST_S_PER_SLOT), LONGEST_S)

@@ -142,6 +142,13 @@ def test_a_waiting_runner_writes_what_is_due():
     assert simulated.written == [(Batch(0, 0, 1), 1000), (Batch(0, 1, 2), 1060)]
 
 
+@pytest.mark.parametrize(("reps", "slots", "largest"), [(10**6, 128, 1), (10**6, 6000, 21), (11_000, 6000, 1)])
+def test_only_a_large_cluster_with_much_to_do_begins_with_several_replications_a_task(reps, slots, largest):
+    schedule = Simulated(reps).schedule
+    sizes = [schedule.take(slots).size for _ in range(slots)]
+    assert (sizes[0], max(sizes)) == (1, largest)
+
+
 def test_a_thousand_workers_make_few_tasks_and_fewer_parts():
     done = Simulated(300_000).run(0.3, workers=1000, spread=0.3)
     assert done.now_s <= 90 / 0.9
