@@ -48,7 +48,7 @@ def test_points_that_differ_in_the_world_do_not_share_it(tmp_path):
         run = cellcache.run(
             SMALL, policies="popular", set={key: row[key] for key in vary}, replication=row["replication"]
         )
-        assert row["expected_hit_ratio"] == run.results[0].expected_hit_ratio
+        assert row["download_time_s"] == run.results[0].download_time_s
 
 
 def test_each_point_stops_where_it_would_alone(tmp_path):
