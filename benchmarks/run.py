@@ -13,6 +13,7 @@ BENCHMARKS = (
     "reading",
     "workers",
     "two_workers",
+    "replications",
     "worlds",
     "clock",
     "curves",
