@@ -115,10 +115,13 @@ class Schedule:
             if not self.outstanding[point]:
                 self._unwritten.flush(point)
                 self._advance(point)
-        self.write_due()
 
     def write_due(self) -> None:
-        """Write the finished rows that have waited long enough. A runner calls this while it waits."""
+        """Write the finished rows that have waited long enough.
+
+        A runner calls this whenever it has collected all tasks that have ended. Before that, rows would be written
+        without neighbours that are ready, and the many small parts would hold up a driver that is already behind.
+        """
         self._unwritten.write_due(self._elapsed_s())
 
     def flush(self) -> None:

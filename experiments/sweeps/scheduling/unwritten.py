@@ -36,7 +36,7 @@ class Unwritten:
         self.bytes = 0
 
     def add(self, batches: Iterable[Finished], now_s: float) -> None:
-        """Hold a task's batches, all of them before anything is written."""
+        """Hold a task's batches, all of them before anything is written. While too much is held, the oldest are."""
         due_s, large = now_s + min(WAIT_SHARE * now_s, LONGEST_WAIT_S), []
         for finished in batches:
             place = finished.batch.point, _kind(finished), finished.batch.first
@@ -45,10 +45,12 @@ class Unwritten:
                 large.append(place)
         for place in large:
             self._write_stretch(*place)
+        while self.bytes > MOST_BYTES and self._due:
+            self._write_stretch(*self._due.popleft()[1:])
 
     def write_due(self, now_s: float) -> None:
-        """Write what has waited enough by this time, and the oldest batches while too much is held."""
-        while self._due and (self._due[0][0] <= now_s or self.bytes > MOST_BYTES):
+        """Write what has waited enough by this time."""
+        while self._due and self._due[0][0] <= now_s:
             self._write_stretch(*self._due.popleft()[1:])
 
     def flush(self, point: int | None = None) -> None:

@@ -38,6 +38,8 @@ class Simulated:
                 heapq.heappush(busy, (self.now_s + task.size * own_s, task, own_s))
             self.now_s, task, own_s = heapq.heappop(busy)
             schedule.finish(result_of(task, own_s))
+            if workers > 1:
+                schedule.write_due()
             self.ended.append((task, self.now_s))
         return self
 
@@ -147,6 +149,15 @@ def test_only_a_large_cluster_with_much_to_do_begins_with_several_replications_a
     schedule = Simulated(reps).schedule
     sizes = [schedule.take(slots).size for _ in range(slots)]
     assert (sizes[0], max(sizes)) == (1, largest)
+
+
+def test_a_runner_that_is_behind_collects_before_it_writes():
+    simulated = Simulated(1000)
+    schedule = simulated.schedule
+    for simulated.now_s, task in zip((1, 2, 100, 200), [schedule.take(4) for _ in range(4)], strict=True):
+        schedule.finish(result_of(task, 1))
+    schedule.write_due()
+    assert simulated.written == [(Batch(0, 0, 1), 1), (Batch(0, 1, 4), 200)]
 
 
 def test_a_thousand_workers_make_few_tasks_and_fewer_parts():

@@ -44,8 +44,7 @@ def test_a_large_stretch_does_not_wait():
 
 def test_the_oldest_are_written_while_too_much_is_held(monkeypatch):
     monkeypatch.setattr(unwritten, "MOST_BYTES", 2)
-    held, parts = holding(*(finished(number, number + 1) for number in (6, 2, 4, 0)))
-    held.write_due(10)
+    _, parts = holding(*(finished(number, number + 1) for number in (6, 2, 4, 0)))
     assert parts == [[6], [2]]
 
 
