@@ -14,6 +14,7 @@ BENCHMARKS = (
     "workers",
     "two_workers",
     "replications",
+    "driver",
     "worlds",
     "clock",
     "curves",
