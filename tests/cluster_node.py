@@ -6,17 +6,16 @@ It prints the cluster's address, and runs until its input closes. `ray start` ca
 import os
 import sys
 
-from cellcache.experiments.sweeps.workers.embedded_ray import embedded
+from cellcache.experiments.sweeps.workers.addresses import Endpoint
+from cellcache.experiments.sweeps.workers.embedded_ray import embedded, worker_node
 
+if "WORKERS_PYTHONPATH" in os.environ:  # to give the workers other code than this script needs
+    os.environ["PYTHONPATH"] = os.environ["WORKERS_PYTHONPATH"]
 if len(sys.argv) == 1:
     with embedded(1, os.environ["RAY_AUTH_TOKEN"]) as context:
         print(context.address_info["gcs_address"], flush=True)
         sys.stdin.read()
 else:
-    from ray._private.node import Node
-    from ray._private.parameter import RayParams
-
-    options = {"node_ip_address": "127.0.0.1", "num_cpus": 1, "num_gpus": 0, "resources": {"TPU": 0}}
-    node = Node(RayParams(gcs_address=sys.argv[1], include_dashboard=False, **options), head=False)
-    print(sys.argv[1], flush=True)
-    sys.stdin.read()
+    with worker_node(Endpoint.parse(sys.argv[1]), "127.0.0.1", 1, os.environ["RAY_AUTH_TOKEN"], None):
+        print(sys.argv[1], flush=True)
+        sys.stdin.read()

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-from cellcache.experiments.sweeps.workers.embedded_ray import COMMON_VARIABLES, LOOPBACK_VARIABLES
+from cellcache.experiments.sweeps.workers.embedded_ray import VARIABLES
 
 NODE = [sys.executable, Path(__file__).with_name("cluster_node.py")]
 CALLING_PROGRAM = [sys.executable, Path(__file__).parent / "experiments/sweeps/workers/calling_program.py"]
@@ -68,4 +68,4 @@ def assert_calling_program_passes(*arguments, **options):
 def with_token():
     """The environment for the nodes and drivers of one test cluster on loopback."""
     token = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
-    return os.environ | COMMON_VARIABLES | LOOPBACK_VARIABLES | token
+    return os.environ | VARIABLES | token

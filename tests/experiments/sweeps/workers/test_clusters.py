@@ -52,7 +52,7 @@ def test_a_node_with_another_version_is_named(tmp_path, cluster):
     address, environment = cluster
     (tmp_path / "old" / "cellcache").mkdir(parents=True)
     (tmp_path / "old" / "cellcache" / "__init__.py").write_text("__version__ = '0.0.1'\n")
-    with second_node(address, environment | {"PYTHONPATH": str(tmp_path / "old")}):
+    with second_node(address, environment | {"WORKERS_PYTHONPATH": str(tmp_path / "old")}):
         errors = command(
             "sweep",
             "d2d",
@@ -77,7 +77,7 @@ def test_a_node_that_joins_late_with_other_code_adds_no_row(tmp_path, cluster):
     options = {"cwd": with_plugin(tmp_path, nap_s=0.5), "env": environment, "stderr": subprocess.PIPE}
     with started([CELLCACHE, *arguments("--address", address)], **options) as driver:
         wait_until(lambda: any(tmp_path.glob("out/parts/*.parquet")))
-        with second_node(address, environment | {"PYTHONPATH": str(edited.parent)}) as node:
+        with second_node(address, environment | {"WORKERS_PYTHONPATH": str(edited.parent)}) as node:
             errors = driver.communicate(timeout=120)[1]
             workers = psutil.Process(node.pid).children(recursive=True)
     assert driver.returncode == 2
