@@ -47,7 +47,10 @@ def run_batches(
     if schedule.remaining:
         mix64(0)  # compiles if nothing is cached yet, so that the command explains the wait for its workers
         with ray_session(workers, address):
-            yield from on_ray(points, schedule, workers)
+            try:
+                yield from on_ray(points, schedule, workers)
+            finally:
+                schedule.flush()  # before Ray is shut down, which a batch system may cut short
 
 
 def run_sample(

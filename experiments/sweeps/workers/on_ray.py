@@ -1,123 +1,136 @@
-"""Running a schedule's batches on Ray, where workers can die.
+"""Running a schedule's tasks on Ray, where workers and nodes can fail.
 
-Workers get everything through Ray, and only this process writes: they need no shared disk. Ray itself retries
-nothing, for it would retry without end a task that it has killed for memory.
+Workers get everything through Ray, and only this process writes: they need no shared disk. Each task is tied to the
+node that the dispatcher chose. Left to Ray, tasks for all nodes would wait behind those offered to one that is cut off.
+Ray itself retries nothing, for it would retry without end a task that it has killed for memory.
 """
 
 import errno
 import sys
-import warnings
-from collections import Counter, deque
-from collections.abc import Generator, Sequence
+import time
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any
 
 from ....world.inputs import Inputs
-from ..batches import Point, Task, TaskResult, failed_task
+from ..batches import Point, TaskResult, failed_task
 from ..scheduling.schedule import Schedule, SingleReplications
+from .autoscaling import core_requests, wanted_cores
+from .dispatcher import ATTEMPTS, Attempt, Dispatcher
+from .embedded_ray import is_ours
+from .nodes import alive_nodes, announce
 from .own_code import by_value, folders_of
 from .same_code import check_nodes, checked_task, raise_if_refused
 
-ATTEMPTS = 3
+LOOK_EVERY_S = 1.0  # for nodes that have come or gone, and for late tasks
 
 
 def on_ray(
     points: Sequence[Point], schedule: Schedule | SingleReplications, workers: int | None
 ) -> Generator[TaskResult]:
-    """Run the remaining batches as Ray tasks, and yield each one's result. Call it inside a `ray_session`."""
-    import ray
-
-    pool = _Pool(points, schedule, workers)
-    with by_value(pool.folders):
-        while pool.fill():
-            for task in ray.wait(list(pool.running), timeout=5)[0]:
-                if finished := pool.collect(task):
-                    yield finished
+    """Run the remaining tasks on Ray, and yield each one's result. Call it inside a `ray_session`."""
+    dispatcher, may_grow = Dispatcher(schedule, workers), not is_ours()
+    with closing(_Tasks(points, dispatcher)) as tasks, by_value(tasks.folders), core_requests() as request:
+        next_look_s = 0.0
+        while schedule.waiting or dispatcher.open:
+            if time.monotonic() >= next_look_s:
+                _look(dispatcher, request if may_grow else None, is_first=not next_look_s)
+                next_look_s = time.monotonic() + LOOK_EVERY_S
+            tasks.submit()
+            for ended in tasks.wait():
+                if result := tasks.collect(ended):
+                    yield result
+                    tasks.submit()
             schedule.write_due()
 
 
-class _Pool:
-    """The tasks in flight, and the batches that must run again."""
+def _look(dispatcher: Dispatcher, request: Callable[[int, int], None] | None, is_first: bool) -> None:
+    had_nodes = is_first or bool(dispatcher.nodes)
+    dispatcher.update_nodes(alive_nodes())
+    dispatcher.mark_late()
+    if had_nodes and not dispatcher.nodes:
+        announce("Waiting for a node with cores to join the cluster.")
+    if request:
+        schedule = dispatcher.schedule
+        request(wanted_cores(schedule, dispatcher.workers) if isinstance(schedule, Schedule) else 1, dispatcher.cores)
 
-    def __init__(self, points: Sequence[Point], schedule: Schedule | SingleReplications, workers: int | None) -> None:
+
+class _Tasks:
+    """The dispatcher's attempts as Ray tasks."""
+
+    def __init__(self, points: Sequence[Point], dispatcher: Dispatcher) -> None:
         import ray
 
-        self.points, self.schedule, self.workers = points, schedule, workers
+        self.points, self.dispatcher = points, dispatcher
         self.folders = folders_of(points)
         checked = checked_task()
         check_nodes(checked)
-        self.task: Any = ray.remote(num_cpus=1, max_retries=0)(checked)
+        self.remote: Any = ray.remote(num_cpus=1, max_retries=0)(checked)
+        self.remote_by_node: dict[str, Any] = {}
         distinct = {id(point.inputs): point.inputs for point in points}
         self.inputs = {key: ray.put(inputs) for key, inputs in distinct.items()}
-        self.running: dict[Any, tuple[Task, int]] = {}  # with how many could run at once when it was sent
-        self.retries: deque[Task] = deque()
-        self.deaths = Counter[Task]()
+        self.attempts: dict[Any, Attempt] = {}  # by Ray's reference to the result
 
-    def fill(self) -> bool:
-        """Submit batches until every slot is taken. Returns whether anything is running."""
-        import ray
+    def submit(self) -> None:
         from ray.cloudpickle.cloudpickle import dumps
 
-        cores = max(int(ray.cluster_resources().get("CPU", 1)), 1)
-        at_once = min(self.workers or cores, cores)
-        slots = at_once if at_once < cores or self.workers == 1 else 2 * cores
-        while len(self.running) < slots and (
-            batch := self.retries.popleft() if self.retries else self.schedule.take(slots)
-        ):
-            points = {number: replace(self.points[number], inputs=Inputs()) for number in batch.points}
-            call = dumps((points, batch, self.folders))
-            inputs = self.inputs[id(self.points[batch.points[0]].inputs)]
+        for attempt in self.dispatcher.assignments():
+            task = attempt.task
+            points = {number: replace(self.points[number], inputs=Inputs()) for number in task.points}
+            inputs = self.inputs[id(self.points[task.points[0]].inputs)]
             # Inside a list, the reference stays one, and a worker fetches the inputs once.
-            self.running[self.task.remote(call, [inputs])] = batch, at_once
-        return bool(self.running)
+            self.attempts[self._on(attempt.node_id).remote(dumps((points, task, self.folders)), [inputs])] = attempt
 
-    def collect(self, task: Any) -> TaskResult | None:
-        """Return an ended task's result, or None if its batch is to run again."""
+    def wait(self) -> list[Any]:
+        """Wait a moment for a task to end, and return all that have."""
+        import ray
+
+        references = list(self.attempts)
+        if not references:
+            time.sleep(LOOK_EVERY_S)
+        elif ray.wait(references, timeout=LOOK_EVERY_S)[0]:
+            return ray.wait(references, num_returns=len(references), timeout=0)[0]
+        return []
+
+    def collect(self, reference: Any) -> TaskResult | None:
+        """Return an ended task's result, or None if it is to run again or has a result already."""
         import ray
         from ray import exceptions
 
-        batch, at_once = self.running.pop(task)
+        attempt, dispatcher = self.attempts.pop(reference), self.dispatcher
         try:
-            finished, output, errors = raise_if_refused(ray.get(task))
+            result, output, errors = raise_if_refused(ray.get(reference))
         except (exceptions.OutOfMemoryError, MemoryError):
-            return self._out_of_memory(batch, at_once)
+            dispatcher.out_of_memory(attempt)
         except exceptions.WorkerCrashedError:
-            return self._died(batch, "its worker", own_code=bool(self.folders))
-        except (exceptions.NodeDiedError, exceptions.LocalRayletDiedError, exceptions.ObjectLostError):
-            return self._died(batch, "its node", own_code=False)
+            if dispatcher.failed(attempt, "its worker died", own_code=bool(self.folders)):
+                return failed_task(self.points, attempt.task, f"its worker died {ATTEMPTS} times")
+        except exceptions.LocalRayletDiedError as error:
+            raise OSError(errno.EIO, "Ray has stopped on this machine") from error
+        except (exceptions.NodeDiedError, exceptions.ObjectLostError, exceptions.TaskUnschedulableError):
+            dispatcher.node_died(attempt)
         except exceptions.RayError as error:  # the cluster's fault, not the replication's: a rerun must try it again
-            raise OSError(errno.EIO, f"Ray failed: {getattr(error, 'cause', error)!r}") from error
-        print(output, end="")
-        print(errors, end="", file=sys.stderr)
-        return finished
-
-    def _out_of_memory(self, batch: Task, at_once: int) -> None:
-        if at_once == 1:
-            raise OSError(
-                errno.ENOMEM,
-                "out of memory, even with one Ray worker. Free some memory, or try fewer processes: --workers 1",
-            )
-        if at_once // 2 < (self.workers or at_once):
-            self.workers = at_once // 2
-            text = (
-                f"a Ray worker ran out of memory, so the sweep goes on with fewer. Next time: --workers {self.workers}"
-            )
-            warnings.warn(text, stacklevel=1)
-        self.retries.append(batch)
-
-    def _died(self, batch: Task, what: str, own_code: bool) -> TaskResult | None:
-        """Retry or give up a batch whose worker or node died.
-
-        Where the user's own code may be the cause, the batch is halved until one replication is left.
-        """
-        self.deaths[batch] += 1
-        if own_code and batch.size > 1:
-            self.retries += self.schedule.halve(batch)
-        elif self.deaths[batch] < ATTEMPTS:
-            self.retries.append(batch)
-        elif own_code:
-            return failed_task(self.points, batch, f"{what} died {ATTEMPTS} times")
+            dispatcher.failed(attempt, f"Ray failed: {getattr(error, 'cause', error)!r}", own_code=False)
         else:
-            text = f"a batch was lost {ATTEMPTS} times because {what} died. If memory is short, use fewer workers"
-            raise OSError(errno.EIO, text)
+            if dispatcher.succeeded(attempt):
+                print(output, end="")
+                print(errors, end="", file=sys.stderr)
+                return result
         return None
+
+    def close(self) -> None:
+        """Cancel the tasks that still run, on a Ray that will outlast the sweep."""
+        import ray
+
+        for reference in () if is_ours() else self.attempts:
+            with suppress(Exception):  # Ray may be what has failed
+                ray.cancel(reference, force=True)
+
+    def _on(self, node_id: str) -> Any:
+        from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+        if node_id not in self.remote_by_node:
+            there = NodeAffinitySchedulingStrategy(node_id, soft=False)
+            self.remote_by_node[node_id] = self.remote.options(scheduling_strategy=there)
+        return self.remote_by_node[node_id]

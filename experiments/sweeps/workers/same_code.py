@@ -11,6 +11,9 @@ from typing import Any
 from .... import __version__
 from ....errors import InputError
 from ..folder import provenance
+from .nodes import alive_nodes
+
+ANSWER_WITHIN_S = 15  # a node that takes longer is left to its first task, for each task checks again
 
 
 def check_nodes(checked: Callable[..., Any]) -> None:
@@ -23,15 +26,14 @@ def check_nodes(checked: Callable[..., Any]) -> None:
     from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
     probe: Any = ray.remote(num_cpus=0, max_retries=0)(checked)
-    nodes = [node for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU")]
-    if len(nodes) == 1:
+    nodes = alive_nodes()
+    if len(nodes) < 2:
         return
     asked = [
-        probe.options(scheduling_strategy=NodeAffinitySchedulingStrategy(node["NodeID"], soft=True)).remote()
-        for node in nodes
+        probe.options(scheduling_strategy=NodeAffinitySchedulingStrategy(node, soft=False)).remote() for node in nodes
     ]
-    for answer in asked:
-        with suppress(RayError):  # as when it is killed for memory. Each task checks again
+    for answer in ray.wait(asked, num_returns=len(asked), timeout=ANSWER_WITHIN_S)[0]:
+        with suppress(RayError):  # as when it is killed for memory
             raise_if_refused(ray.get(answer))
 
 
@@ -68,7 +70,7 @@ def checked_task() -> Callable[..., Any]:
         found = f"cellcache {its_version}" if its_version else "no cellcache"
         found += " with other source code" * (its_version == version)
         return (
-            f"the Ray node {node['NodeManagerAddress']} ({node['NodeID'][:8]}) has "
+            f"the Ray node {node['NodeName']} ({node['NodeID'][:8]}) has "
             f"{found}, and this is cellcache {version}. Install the same code on every node, and run the sweep again"
         )
 
