@@ -14,7 +14,7 @@ from ...simulator.run import draft_of
 from ...simulator.scenarios.schema import check_section
 from ..sweeps.planning import Options
 from ..sweeps.sweep import sweep
-from ..sweeps.workers.choosing import possible_workers
+from ..sweeps.workers.choosing import cluster_address, possible_workers
 from ..sweeps.workers.embedded_ray import ray_session
 from . import STUDIES
 from .folder import INDEX, Index, publish, reserve_run
@@ -34,7 +34,8 @@ def run_studies(
     if quick and workers is None:
         workers = 1  # starting Ray would cost more than it saves
     check_section(Options, {"reps": 1, "workers": workers})
-    workers = possible_workers(workers)
+    address = cluster_address(None, workers)
+    workers = possible_workers(workers, address)
     for part in (folder / "findings", folder / "earlier", sweeps_of(folder, "", quick)):
         check_folder(part)
     index = Index.of(folder)
@@ -49,7 +50,7 @@ def run_studies(
         if progress:
             progress(sum(done), planned)
 
-    with nullcontext() if workers == 1 else ray_session(workers):
+    with nullcontext() if workers == 1 else ray_session(workers, address):
         for name, plan in plans.items():
             run = reserve_run(folder, name, quick, _described(plan))
             sweeps = sweeps_of(folder, run, quick)

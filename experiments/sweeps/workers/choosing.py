@@ -10,23 +10,30 @@ from ....simulator.resource_limits import cores
 from ....world.hashing import mix64
 from ..batches import Batch, Finished, Point, Task, TaskResult, run_task
 from ..scheduling.schedule import Schedule, SingleReplications
-from .embedded_ray import has_ray, is_running, ray_session
+from .embedded_ray import has_ray, is_running, ray_session, why_no_own_start
 from .on_ray import on_ray
 
 RAY_COST_S = 6.0  # a safe bound on starting it, having its workers load cellcache, and ending it
 LONGEST_COMPILING_S = 60.0
 
 
+def cluster_address(given: str | None, workers: int | None) -> str | None:
+    """The address of the cluster to join. A job of Ray Jobs joins the one that runs it, unless it wants one process."""
+    return given or ("auto" if workers != 1 and "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ else None)
+
+
 def possible_workers(asked: int | None, address: str | None = None) -> int | None:
-    """The number of workers asked for, or 1 if Ray is not installed."""
-    if not has_ray():
-        if address:
-            raise InputError("joining a cluster needs Ray, which is not installed")
-        if asked and asked > 1:
-            warnings.warn("Ray is not installed, so everything runs in one process", stacklevel=1)
+    """The number of workers asked for, or 1 if there is no Ray to join and we cannot start one."""
+    if address and not has_ray():
+        raise InputError("joining a cluster needs Ray, which is not installed")
+    if asked == 1 or address or is_running():
+        return asked
+    if reason := why_no_own_start():
+        if asked or has_ray():
+            warnings.warn(f"{reason}, so everything runs in one process", stacklevel=1)
         return 1
-    if asked != 1 and not (address or is_running()) and os.environ.get("RAY_ADDRESS"):
-        warnings.warn("RAY_ADDRESS is not used: this runs on this machine. To join, give --address", stacklevel=1)
+    if os.environ.get("RAY_ADDRESS"):
+        warnings.warn("RAY_ADDRESS is not used: this runs on this machine. To join, give --address auto", stacklevel=1)
     return asked
 
 

@@ -3,6 +3,7 @@
 import shutil
 import socket
 import subprocess
+import sys
 from contextlib import contextmanager
 
 import psutil
@@ -84,6 +85,32 @@ def test_a_node_that_joins_late_with_other_code_adds_no_row(tmp_path, cluster):
     assert "with other source code" in " ".join(errors.split())
     assert not any((tmp_path / "code" / f"pid-{one.pid}").exists() for one in workers)
     assert cellcache.load_results(tmp_path / "out")["error"].isna().all()
+
+
+ASKS_FOR_CORES = """
+import json
+import cellcache
+from cellcache.experiments.sweeps.workers import autoscaling, embedded_ray
+
+def look(done, planned):
+    if done:
+        from ray.experimental.internal_kv import _internal_kv_get
+        print(sum(bundle["CPU"] for bundle in json.loads(_internal_kv_get("autoscaler_resource_request") or "[]")))
+
+autoscaling.WORTH_A_CORE_S = 0.01
+cellcache.sweep("d2d", plugins="code/slow.py", policies="slow", reps=40, workers=7, out="out", progress=look)
+with embedded_ray.joined("auto"):
+    look(1, 1)
+"""
+
+
+def test_a_job_of_ray_jobs_joins_its_cluster_and_asks_for_cores_until_it_ends(tmp_path, cluster):
+    address, environment = cluster
+    job = environment | {"RAY_ADDRESS": address, "RAY_JOB_CONFIG_JSON_ENV_VAR": "{}"}
+    line = [sys.executable, "-c", ASKS_FOR_CORES]
+    output = subprocess.check_output(line, cwd=with_plugin(tmp_path, nap_s=0.1), env=job, text=True, timeout=200)
+    requested = [int(word) for word in output.splitlines() if word[:1].isdigit()]
+    assert (max(requested), requested[-1]) == (7, 0)
 
 
 def test_joining_leaves_the_calling_process_as_it_was_also_from_two_threads(tmp_path, cluster):
