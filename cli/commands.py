@@ -26,7 +26,7 @@ from .options import (
     parse_pairs,
     scenario_options,
 )
-from .sweep_commands import merge, sweep
+from .sweep_commands import merge, sweep, worker
 
 app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -90,6 +90,7 @@ def run(
 
 app.command()(sweep)
 app.command()(merge)
+app.command()(worker)
 
 
 @app.command()

@@ -36,6 +36,8 @@ def resumable(folder: Path) -> Iterator[None]:
                 raise KeyboardInterrupt
             yield
     except BaseException as error:
+        if isinstance(error, SystemExit) and not error.code:  # a node of a Slurm job has done its part
+            raise
         # An import or compiled code turns an interruption into another error, and Ray turns SIGTERM into SystemExit.
         if _received or isinstance(error, KeyboardInterrupt | SystemExit):
             print(f"Stopped. {_advice(folder)}", file=sys.stderr)

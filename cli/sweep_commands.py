@@ -41,6 +41,10 @@ def sweep(
     ] = None,
     workers: Workers = None,
     address: Annotated[str | None, Option(metavar="HOST:PORT", help="Join this Ray cluster.")] = None,
+    listen: Annotated[
+        str | None, Option(metavar="HOST:PORT", help="Start a cluster here, which `cellcache worker` joins.")
+    ] = None,
+    slurm: Annotated[bool, Option("--slurm", help="Under srun, make a cluster of the job's nodes.")] = False,
     shard: Annotated[
         str | None, Option(metavar="I/N", help="Run only share I of N of the replications, for merge to join.")
     ] = None,
@@ -78,6 +82,8 @@ def sweep(
     options["vary"] = parse_pairs("--vary", vary, once=True)
     options |= {
         "curves": curves or None,
+        "listen": listen,
+        "slurm": slurm,
         "shard": shard,
         "points": points,
         "sample": sample,
@@ -137,6 +143,18 @@ def merge(
         print(f"warning: {printable(str(warning.message))}", file=sys.stderr)
     if done.total("failed"):
         raise Exit(FAILED)
+
+
+def worker(
+    head: Annotated[str, Argument(metavar="HOST:PORT", help="Where the sweep listens.", show_default=False)],
+    workers: Annotated[int | None, Option(metavar="N", min=1, help="The cores to give. Unless given: all.")] = None,
+    wait: Annotated[float, Option(metavar="SECONDS", min=0, help="How long to wait for the sweep to start.")] = 60,
+) -> None:
+    """Give this host's cores to a sweep that was started with --listen, until it ends."""
+    from ..experiments.sweeps.hosts.worker import work_for
+    from ..experiments.sweeps.workers.addresses import Endpoint
+
+    work_for(Endpoint.parse(head), workers, wait)
 
 
 def _dry_run(scenario: str, out: Path, options: dict[str, Any], as_json: bool) -> None:

@@ -28,7 +28,7 @@ from .designs.point_lists import Points
 from .folder.manifest import Manifest, describe_sweep
 from .folder.shard import read_shard
 from .summary import NUMERIC
-from .workers.choosing import possible_workers
+from .workers.choosing import cluster_address, possible_workers
 
 
 class Options(Section):
@@ -62,6 +62,8 @@ class SweepPlan(NamedTuple):
     manifest: Manifest
     scenario: str  # as TOML
     workers: int | None
+    address: str | None
+    on_cluster: bool
 
 
 def plan_sweep(
@@ -75,6 +77,7 @@ def plan_sweep(
     ranges: Mapping[str, Any] | None = None,
     curves: bool | None = None,
     workers: int | None = None,
+    own_cluster: bool = False,
     address: str | None = None,
     shard: str | tuple[int, int] | None = None,
     until_ci: float | Mapping[str, float] | None = None,
@@ -86,16 +89,26 @@ def plan_sweep(
     plugins: Plugins = (),
     graph: nx.Graph | None = None,
 ) -> SweepPlan:
-    """The plan for these arguments of `sweep`, with every point checked."""
+    """The plan for these arguments of `sweep`, with every point checked.
+
+    With `own_cluster`, the caller starts Ray, and `workers` are the cores of this host only.
+    """
     plugins = plugin_paths(plugins)
     draft = draft_of(scenario, policies, set, seed, engine, plugins)
     draft = draft if curves is None else draft.updated({"curves": curves})
-    options, table = _options(draft, reps=reps, workers=workers, until_ci=until_ci, baseline=baseline)
+    options, table = _options(
+        draft, reps=reps, workers=None if own_cluster else workers, until_ci=until_ci, baseline=baseline
+    )
     design, draft = read_design(draft, table, out, vary, points, sample, ranges).without_outdated(draft)
     own_shard = None if shard is None else read_shard(shard, options.reps)
-    # The tasks of a job array may share a node, and must not each take all its cores.
-    workers = possible_workers(options.workers or (1 if own_shard and not address else None), address)
-    processes = 1 if address else workers or cores()
+    if own_cluster:
+        workers, processes = None, cores() if workers is None else max(workers, 1)
+    else:
+        # The tasks of a job array may share a node, and must not each take all its cores.
+        asked = options.workers or (1 if own_shard and not address else None)
+        address = cluster_address(address, asked)
+        workers = possible_workers(asked, address)
+        processes = 1 if address else workers or cores()
     checked = _checked(draft, design, graph, min(processes, options.reps * len(design.points())))
     layout = design.layout(draft, [one for one, _ in checked])
     planned = [Point(labels, *one) for labels, one in zip(labelled(layout.points()), checked, strict=True)]
@@ -117,7 +130,7 @@ def plan_sweep(
     manifest = describe_sweep(
         draft, planned, layout, plugins, shard=own_shard, **options.model_dump(exclude={"workers"})
     )
-    return SweepPlan(planned, manifest, draft.as_toml(), workers)
+    return SweepPlan(planned, manifest, draft.as_toml(), workers, address, own_cluster or bool(address))
 
 
 def _options(draft: Draft, **given: Any) -> tuple[Options, dict[str, Any]]:

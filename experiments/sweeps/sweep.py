@@ -2,16 +2,19 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing
+from contextlib import ExitStack, closing
 from functools import partial
 from typing import Any
 
 import networkx as nx
 
+from ...errors import InputError
 from ...simulator.scenarios.layers import Source
 from ...simulator.scenarios.plugins import Plugins
 from .designs.point_lists import Points
-from .planning import plan_sweep
+from .hosts.head import listening
+from .hosts.slurm import slurm_cluster
+from .planning import SweepPlan, plan_sweep
 from .resuming.resume import open_for_sweep
 from .summary import Sweep
 from .workers.choosing import run_batches, run_sample
@@ -33,6 +36,8 @@ def sweep(
     curves: bool | None = None,
     workers: int | None = None,
     address: str | None = None,
+    listen: str | None = None,
+    slurm: bool = False,
     shard: str | tuple[int, int] | None = None,
     until_ci: float | Mapping[str, float] | None = None,
     baseline: str | None = None,
@@ -69,9 +74,14 @@ def sweep(
         Also keep each run's measures round by round, for `Sweep.curves()` and the report.
     workers
         How many Ray workers run at once; 1 runs without Ray. Unless given, work starts in this process, and Ray takes
-        over on all cores once that pays.
+        over on all cores once that pays. With `listen` or `slurm`, the cores that this host gives; 0 only directs.
     address
         A Ray cluster to join, as `"HOST:PORT"` or `"auto"`.
+    listen
+        Start a cluster at this `"HOST:PORT"` of this machine, which other hosts join with `cellcache worker`.
+    slurm
+        Make a cluster of a Slurm job's nodes, on each of which `srun` makes this same call. It returns on the first
+        node only: the others work until the sweep ends, and then raise `SystemExit(0)`.
     shard
         Run only one share of the replications, as `"3/100"` or `(3, 100)`, for `merge` to join with the others. It
         runs in one process unless `workers` or `address` is given, and all of it runs whatever `until_ci` says.
@@ -99,34 +109,46 @@ def sweep(
     0          0.0             3             0.0
     1          0.3             3             0.0
     """
-    plan = plan_sweep(
-        scenario,
-        out=out,
-        reps=reps,
-        vary=vary,
-        points=points,
-        sample=sample,
-        ranges=ranges,
-        curves=curves,
-        workers=workers,
-        address=address,
-        shard=shard,
-        until_ci=until_ci,
-        baseline=baseline,
-        policies=policies,
-        set=set,
-        seed=seed,
-        engine=engine,
-        plugins=plugins,
-        graph=graph,
-    )
-    planned, workers = plan.points, plan.workers
-    rerun = partial(run_sample, planned, workers, address)
-    with sigterm_as_exit(), open_for_sweep(out, plan.manifest, plan.scenario, planned, rerun) as schedule:
-        report = progress or (lambda done, planned: None)
+    if sum(map(bool, (address, listen, slurm))) > 1:
+        raise InputError("give only one of address, which joins a cluster, and listen or slurm, which start one")
+    with sigterm_as_exit(), ExitStack() as cluster:
+        if slurm:  # before any check, so that the other nodes learn of the end from a head that they have joined
+            cluster.enter_context(slurm_cluster(workers))
+        plan = plan_sweep(
+            scenario,
+            out=out,
+            reps=reps,
+            vary=vary,
+            points=points,
+            sample=sample,
+            ranges=ranges,
+            curves=curves,
+            workers=workers,
+            own_cluster=bool(listen or slurm),
+            address=address,
+            shard=shard,
+            until_ci=until_ci,
+            baseline=baseline,
+            policies=policies,
+            set=set,
+            seed=seed,
+            engine=engine,
+            plugins=plugins,
+            graph=graph,
+        )
+        if listen:
+            cluster.enter_context(listening(listen, workers))
+        _fill(out, plan, progress or (lambda done, planned: None))
+    return Sweep(out)
+
+
+def _fill(out: str | os.PathLike[str], plan: SweepPlan, report: Progress) -> None:
+    """Run what the folder lacks."""
+    rerun = partial(run_sample, plan.points, plan.workers, plan.address)
+    with open_for_sweep(out, plan.manifest, plan.scenario, plan.points, rerun) as schedule:
         report(schedule.done, schedule.done + schedule.remaining)
-        with warn_if_stuck(schedule), closing(run_batches(planned, schedule, workers, address)) as results:
+        results = run_batches(plan.points, schedule, plan.workers, plan.address)
+        with warn_if_stuck(schedule, plan.on_cluster), closing(results):
             for result in results:
                 schedule.finish(result)
                 report(schedule.done, schedule.done + schedule.remaining)
-    return Sweep(out)

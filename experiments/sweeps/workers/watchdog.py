@@ -14,10 +14,10 @@ SLOWER = 10  # than a batch is expected to be
 
 
 @contextmanager
-def warn_if_stuck(schedule: Schedule) -> Iterator[None]:
+def warn_if_stuck(schedule: Schedule, on_cluster: bool) -> Iterator[None]:
     """Warn, from a background thread, about a batch that runs for too long."""
     ended = Event()
-    thread = Thread(target=_watch, args=(schedule, ended), daemon=True)
+    thread = Thread(target=_watch, args=(schedule, on_cluster, ended), daemon=True)
     thread.start()
     try:
         yield
@@ -26,7 +26,7 @@ def warn_if_stuck(schedule: Schedule) -> Iterator[None]:
         thread.join()
 
 
-def _watch(schedule: Schedule, ended: Event) -> None:
+def _watch(schedule: Schedule, on_cluster: bool, ended: Event) -> None:
     """Warn about the oldest running batch, at growing intervals. The others may only be waiting behind it."""
     warn_after_s = WARN_AFTER_S
     while not ended.wait(WARN_AFTER_S / 30):
@@ -37,8 +37,9 @@ def _watch(schedule: Schedule, ended: Event) -> None:
                 warn_after_s = 3 * age_s
                 which = f"replication {first}" if end - first == 1 else f"one of the replications {first} to {end - 1}"
                 command = Sweep(schedule.store.folder).replay_command(point, first)
+                node = "Its node may be cut off, with no other to take over. " * on_cluster
                 warnings.warn(
-                    f"{which} has not ended after {age_s:,.0f} s. If a policy hangs, stop with Ctrl-C: what is "
-                    f"finished is kept. To run replication {first} alone: {command}",
+                    f"{which} has not ended after {age_s:,.0f} s. {node}If a policy hangs, stop with Ctrl-C: what "
+                    f"is finished is kept. To run replication {first} alone: {command}",
                     stacklevel=1,
                 )

@@ -192,7 +192,9 @@ def test_a_file_is_refused_as_the_folder():
         dry_run(policies="none")
 
 
-@pytest.mark.parametrize("where", [["--workers", "2"], ["--address", "auto"]])
+@pytest.mark.parametrize(
+    "where", [["--workers=2"], ["--address=auto"], ["--slurm"], ["--listen=127.0.0.1:0", "--workers=0"]]
+)
 def test_the_command_starts_no_ray_and_writes_nothing(where, capsys):
     words = ["sweep", "d2d", "--policy", "none", "--reps", "3", "--out", "out", "--csv", "rows.csv", "--report"]
     app([*words, *where, "--dry-run", "--json"], standalone_mode=False)
