@@ -9,7 +9,7 @@ from building import ROOT, SMALL
 from packaging.requirements import Requirement
 
 import cellcache
-from cellcache.experiments.sweeps.workers import watchdog
+from cellcache.experiments.sweeps.workers import embedded_ray, watchdog
 
 
 @pytest.fixture
@@ -23,6 +23,16 @@ def test_without_ray_sweeps_and_studies_run_in_one_process(tmp_path, without_ray
         assert cellcache.reproduce("d2d", quick=True, workers=2, out=tmp_path / "b")
     with pytest.raises(cellcache.InputError, match="needs Ray"):
         cellcache.sweep(SMALL, reps=1, out=tmp_path / "c", address="127.0.0.1:1")
+
+
+def test_a_ray_newer_than_was_checked_is_not_started(tmp_path, monkeypatch):
+    monkeypatch.setenv("RAY_AUTH_TOKEN", "so that none is written")
+    monkeypatch.setattr(embedded_ray, "version", lambda name: "2.100.0")
+    monkeypatch.setattr(embedded_ray, "_imported", None)  # so that nothing can start
+    with pytest.warns(UserWarning, match="cannot vouch that Ray 2.100.0 .* runs in one process"):
+        assert len(cellcache.sweep(SMALL, policies="popular", reps=3, workers=2, out=tmp_path / "a").results()) == 3
+    with pytest.raises(cellcache.InputError, match="a sweep across hosts must start Ray, but cellcache cannot vouch"):
+        cellcache.sweep(SMALL, reps=1, out=tmp_path / "b", listen="127.0.0.1:0")
 
 
 @pytest.mark.parametrize(
@@ -40,6 +50,7 @@ def test_ray_is_required_only_where_it_has_wheels(platform, machine, wanted):
     required = map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])
     (ray,) = (one for one in required if one.name == "ray")
     assert ray.marker.evaluate({"sys_platform": platform, "platform_machine": machine}) == wanted
+    assert list(ray.specifier.filter(["2.51.1", "2.52.0", "2.100.0", "3.0.0"])) == ["2.52.0", "2.100.0"]
 
 
 def test_a_lack_of_memory_stops_the_sweep_and_is_no_row(tmp_path):
