@@ -1,8 +1,8 @@
 """A sweep that is slow enough to be disturbed on its way."""
 
-# A slow policy. Its worker notes its pid, and dies in the replications for which a file says so.
+# A slow policy. Its worker notes its pid and host, and dies in the replications for which a file says so.
 PLUGIN = """
-import os, signal
+import os, signal, socket
 from pathlib import Path
 import cellcache
 from beside.naps import nap
@@ -11,9 +11,11 @@ from beside.naps import nap
 def slow(world):
     folder, number = Path(__file__).parent, world.streams.replication
     (folder / f"pid-{os.getpid()}").touch()
+    (folder / f"host-{socket.gethostname()}").touch()
     if (folder / f"always-{number}").exists() or (once := folder / f"once-{number}").exists() and not once.unlink():
         os.kill(os.getpid(), signal.SIGKILL)
-    nap()
+    if not (folder / "hurry").exists():
+        nap()
     if number == 3:
         import late
         print(late.GREETING)
