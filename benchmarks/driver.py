@@ -1,4 +1,4 @@
-"""Whether one driver keeps thousands of cores busy: the real schedule and store, with simulated workers.
+"""Whether one driver keeps thousands of cores busy: the real dispatcher, schedule and store, with simulated workers.
 
 The clock is simulated. It advances by the CPU time that this process really takes to hand out tasks, unpickle results
 and write parts, and by stated costs of Ray for each task and of the disk for each file. The rows are those of real
@@ -12,7 +12,7 @@ from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from measuring import show
@@ -22,6 +22,9 @@ from cellcache.experiments.sweeps.batches import Finished, Task, TaskResult
 from cellcache.experiments.sweeps.folder.provenance import current_provenance
 from cellcache.experiments.sweeps.scheduling.schedule import Schedule
 from cellcache.experiments.sweeps.store import Store
+from cellcache.experiments.sweeps.workers.dispatcher import Attempt, Dispatcher
+from cellcache.experiments.sweeps.workers.nodes import Node
+from cellcache.experiments.sweeps.workers.on_ray import LOOK_EVERY_S
 
 REPLICATION_S, SIGMA = 0.3, 0.5  # the mean at speed 1, and the lognormal's shape
 NODE_CORES, NODE_SPEEDS = 32, (0.7, 1.3)  # drawn evenly, and scaled to a mean of 1
@@ -29,11 +32,6 @@ LOADING_S = 1.0  # more for each worker's first task
 SUBMIT_S = COLLECT_S = 0.0005  # Ray's cost to the driver, for each task
 FILE_S = 0.01  # the driver's wait for a file to reach the disk
 REAL_REPLICATIONS = 40
-
-
-class Attempt(NamedTuple):
-    task: Task
-    node_id: str
 
 
 class Rows:
@@ -64,9 +62,9 @@ class Cluster:
         self.rng, self.order = np.random.default_rng(1), count()
         sizes = [min(NODE_CORES, cores - first) for first in range(0, cores, NODE_CORES)]
         speeds = self.rng.uniform(*NODE_SPEEDS, len(sizes))
-        self.nodes = {f"n{number}": size for number, size in enumerate(sizes)}
+        self.nodes = {f"n{number}": Node(f"n{number}", f"node {number}", size) for number, size in enumerate(sizes)}
         self.speeds = dict(zip(self.nodes, speeds / np.average(speeds, weights=sizes), strict=True))
-        self.free = {node_id: [(0.0, LOADING_S)] * size for node_id, size in self.nodes.items()}
+        self.free = {node.id: [(0.0, LOADING_S)] * node.cores for node in self.nodes.values()}
         self.ending: list[tuple[float, int, Attempt, float]] = []
 
     def send(self, attempt: Attempt, now_s: float) -> None:
@@ -86,32 +84,37 @@ class Cluster:
 
 
 class Driver:
-    """Runs a sweep on a `Cluster`, with two tasks under way for each core."""
+    """Runs a sweep on a `Cluster`, in the steps that `on_ray` takes on a real one."""
 
     def __init__(self, store: Store, reps: int, cores: int, rows: Rows) -> None:
         self.now_s = self.busy_s = 0.0
         self.schedule = Schedule(store, 1, reps, {}, clock=lambda: self.now_s)
-        self.slots = 2 * cores
+        self.dispatcher = Dispatcher(self.schedule, None, clock=lambda: self.now_s)
         self.cluster, self.rows, self.files = Cluster(cores), rows, 0
 
     def run(self) -> None:
-        schedule = self.schedule
-        for slot in range(2 * NODE_CORES):
-            for node_id in (one for one, cores in self.cluster.nodes.items() if slot < 2 * cores):
-                self.submit(node_id)
-        while schedule.remaining:
-            self.now_s = max(self.now_s, self.cluster.ending[0][0])
+        schedule, dispatcher, next_look_s = self.schedule, self.dispatcher, 0.0
+        while schedule.waiting or dispatcher.open:
+            if self.now_s >= next_look_s:
+                self.timed(dispatcher.update_nodes, self.cluster.nodes)
+                self.timed(dispatcher.mark_late)
+                next_look_s = self.now_s + LOOK_EVERY_S
+            self.submit()
+            self.now_s = min(max(self.now_s, self.cluster.ending[0][0]), self.now_s + LOOK_EVERY_S)
             for attempt, seconds in self.cluster.ended(self.now_s):
                 self.spend(COLLECT_S)
-                self.timed(schedule.finish, self.timed(pickle.loads, self.rows.pickled_result(attempt.task, seconds)))
-                self.submit(attempt.node_id)
+                result = self.timed(pickle.loads, self.rows.pickled_result(attempt.task, seconds))
+                if self.timed(dispatcher.succeeded, attempt):
+                    self.timed(schedule.finish, result)
+                    self.submit()
             self.timed(schedule.write_due)
         self.timed(schedule.flush)
 
-    def submit(self, node_id: str) -> None:
-        if task := self.timed(self.schedule.take, self.slots):
+    def submit(self) -> None:
+        assignments = self.dispatcher.assignments()
+        while attempt := self.timed(next, assignments, None):
             self.spend(SUBMIT_S)
-            self.cluster.send(Attempt(task, node_id), self.now_s)
+            self.cluster.send(attempt, self.now_s)
 
     def timed(self, function: Callable[..., Any], *arguments: Any) -> Any:
         started = time.process_time()
