@@ -74,6 +74,7 @@ class Dispatcher:
         self.again: dict[Task, None] = {}  # the open tasks that wait for a node, in order
         self.running: set[Attempt] = set()
         self.late = 0  # of those
+        self.looked_s = clock()
 
     @property
     def cores(self) -> int:
@@ -94,10 +95,13 @@ class Dispatcher:
                 announce(f"{node.name} has joined with {counted(node.cores, 'core')}, which makes {self.cores:,}.")
 
     def mark_late(self) -> None:
-        """Queue a second run of each task that takes far longer than expected."""
-        now_s = self.clock()
+        """Queue a second run of each task that had taken far longer than expected at the previous call.
+
+        A task that has ended since then may only be waiting for a busy driver to collect it.
+        """
+        then_s, self.looked_s = self.looked_s, self.clock()
         for attempt in self.running:
-            if attempt.late or (age_s := now_s - attempt.since_s) < LATE_MARGIN_S:
+            if attempt.late or (age_s := then_s - attempt.since_s) < LATE_MARGIN_S:
                 continue
             expected_s = self.schedule.expected_seconds(attempt.task)
             if expected_s is not None and age_s > LATE_MARGIN_S + LATE_FACTOR * expected_s:

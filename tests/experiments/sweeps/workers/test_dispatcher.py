@@ -63,9 +63,17 @@ def test_a_silent_node_holds_up_only_its_own_tasks_and_those_not_for_long(capsys
         cluster.dispatcher.succeeded(attempt)
     held = [one for one in cluster.start() if one.node_id == "b"]
     cluster.run(silent="b")
-    assert (sorted(cluster.finished), cluster.now_s) == ([4, 5], 11)  # late after 5 s and 4 times its second
+    assert (sorted(cluster.finished), cluster.now_s) == ([4, 5], 12)  # late after 5 + 4 × 1 s, at the next look
     assert capsys.readouterr().err.count("b is slow or does not answer") == 1
     assert [cluster.dispatcher.succeeded(one) for one in held] == [False]  # a second result does not count
+
+
+def test_a_result_that_waits_for_a_busy_driver_is_not_late():
+    cluster = Cluster({"a": 1, "b": 1}, tasks=1)
+    cluster.start()
+    cluster.now_s = 60
+    cluster.dispatcher.mark_late()
+    assert cluster.start() == []
 
 
 def test_a_silent_node_uses_up_no_share_of_limited_workers():
