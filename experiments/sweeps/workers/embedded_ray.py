@@ -47,6 +47,7 @@ VARIABLES = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # despite its name, all that it stops is the lookup of the own address
+    "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",  # else older versions warn of a change that concerns only GPUs
 }
 LOOPBACK = Endpoint("127.0.0.1", 0)
 OUR_NAMESPACE = "started by cellcache"

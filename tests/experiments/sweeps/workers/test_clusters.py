@@ -95,7 +95,7 @@ from cellcache.experiments.sweeps.workers import autoscaling, embedded_ray
 def look(done, planned):
     if done:
         from ray.experimental.internal_kv import _internal_kv_get
-        print(sum(bundle["CPU"] for bundle in json.loads(_internal_kv_get("autoscaler_resource_request") or "[]")))
+        print(len(json.loads(_internal_kv_get("autoscaler_resource_request") or "[]")))  # an entry for each core
 
 autoscaling.WORTH_A_CORE_S = 0.01
 cellcache.sweep("d2d", plugins="code/slow.py", policies="slow", reps=40, workers=7, out="out", progress=look)
