@@ -45,7 +45,7 @@ class Negotiation(mesa.Model):
         self.specs = specs
         self.network = network
         self.round_limit = round_limit
-        self.channel = Channel(network.conditions)
+        self.channel = Channel(network)
         self.outages = Outages(network.outages, specs.by_address)
         self.observer: Observer | None = None
         self.heartbeats = network.reliable and bool(network.faults.crashes)
@@ -114,6 +114,7 @@ class Negotiation(mesa.Model):
             detected_round=max(self.knowing_since.values(), default=None) if all_know else None,
             revocations=self.revocations,
             history=tuple(self._history),
+            unmatched=self.channel.named.unmatched(),
         )
 
     def _keep_round(self) -> None:

@@ -58,11 +58,12 @@ device reaches the rate. |
 | `mobility.file` | Tracks overlap a sites file in space, and a timed log in time. Unless such a log or \
 `demand.window_s` gives the run's length, they have more than one time. |
 | `stations.file`, `users.file`, `mobility.file` | All give degrees, or all give metres. |
-| `side`, `other_side` and `agents` in `faults` | Each name is that of one agent or role. Users do not crash, and only \
-stations have outages. |
+| `side`, `other_side`, `agents`, `sender` and `receiver` in `faults` | Each name is that of one agent or role. \
+Users do not crash, and only stations have outages. |
 | `faults.crashes` | Each table makes agents fail at most {MOST_OUTAGES:,} times, on average. |
 | `stations.layout` | A `hexagonal` lattice has at most {MOST_SPARE_POINTS:,} more points along a side than stations. |
-| `engine` | `fast` runs no protocol of your own, and only `gossip` under `faults.crashes` or detected termination. |
+| `engine` | `fast` runs no protocol of your own, no phases and no named faults, and only \
+`gossip` under `faults.crashes` or detected termination. |
 | `protocol.transport` | `repeat` needs policies that [can run on it](protocols.md). |
 """
 

@@ -27,6 +27,7 @@ class Placed(NamedTuple):
     measures: Measures
     negotiated: bool = False
     curves: Curves | None = None  # of a negotiation, in the period that has them
+    warnings: tuple[str, ...] = ()
 
 
 def place(period: Period, policy: str, decision: ForOnePeriod) -> Placed:
@@ -64,10 +65,10 @@ class PeriodPlan:
         if failure := self._why_not_converged(outcome):
             measures["converged"] = False
         measures["notes"] = "; ".join(filter(None, [why_that_engine, failure])) or None
-        if not outcome.history:
-            return Placed(held.placement, measures, negotiated=True)
-        curves = Curves.of_negotiation(self.period, self.checker, outcome, held.placement, measures)
-        return Placed(held.placement, measures, negotiated=True, curves=curves)
+        curves = None
+        if outcome.history:
+            curves = Curves.of_negotiation(self.period, self.checker, outcome, held.placement, measures)
+        return Placed(held.placement, measures, negotiated=True, curves=curves, warnings=outcome.unmatched)
 
     @cached_property
     def fault_free(self) -> RatedPlacement:

@@ -58,6 +58,7 @@ class PolicyRun:
         self._snapshots = timeline.later_snapshots()
         self._for_whole_run: ForWholeRun | None = None
         self._curves: dict[str, np.ndarray] | None = None
+        self._warnings: tuple[str, ...] = ()  # of the first negotiation
 
     def __getstate__(self) -> dict[str, Any]:
         """A generator cannot be pickled, so a copy makes a new one for the snapshots, and skips those used."""
@@ -108,7 +109,7 @@ class PolicyRun:
             lambda: measure_delivery(served, routes, settings.delivery, *fills_mbit),
         )
         warnings = [*validity.world_warnings(timeline.in_reach), *timeline.warnings, *caches.warnings]
-        warnings += downloads.warnings
+        warnings += [*self._warnings, *downloads.warnings]
         warnings += validity.backhaul_warnings(world, measures["backhaul_ratio"] or 0, self._for_whole_run)
         engine = "agents" if settings.engine == "agents" else "fast"
         named = {"policy": self.name, "engine": engine, "warnings": "\n".join(warnings) or None}
@@ -126,7 +127,7 @@ class PolicyRun:
 
     def _start(self, first: Placed | ForWholeRun) -> None:
         if isinstance(first, Placed):
-            self.caches = ProactiveCaches(self.timeline, first.placement)
+            self.caches, self._warnings = ProactiveCaches(self.timeline, first.placement), first.warnings
         elif isinstance(first, Foresight):
             self.caches, self._for_whole_run = HindsightCaches(self.timeline, first), first
         else:

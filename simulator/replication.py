@@ -67,7 +67,7 @@ class Replication:
     def check(self) -> None:
         """Refuse now what would fail in every replication."""
         period, settings = self.timeline.first, self.settings
-        if settings.faults.partitions:
+        if settings.faults.partitions or settings.faults.named:
             _ = period.network  # building that finds the agents that they name
         for policy in self.scenario.policies:
             for plan in policy.plans:

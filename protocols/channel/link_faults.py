@@ -2,19 +2,40 @@
 
 A packet sent in round t arrives in round t + 1, unless it is lost, late or doubled. Its fate is a hash of the seed,
 the link, the round and the message, never a draw from a stream. So it does not depend on what else is sent or in
-which order, and `kernels.channel` comes to the same fate without sending anything else.
+which order, and `kernels.channel` comes to the same fate without sending anything else. It knows no phases and no
+named faults.
 """
+
+from bisect import bisect_right
 
 from ...world.hashing import mix, uniform
 from ..interface.machine import Address, Role
 from ..transports.endpoints import Packet
-from .network import OTHER_SIDE, SIDE, LinkFaults, kind_code
+from .named_faults import NamedFaults
+from .network import OTHER_SIDE, SIDE, LinkFaults, Network, kind_code
 
 LOSS, DUPLICATE, DELAY, SECOND_DELAY = range(4)
 
 
 class Channel:
-    """Decides whether each packet arrives, when, and how often."""
+    """Decides whether each packet arrives, when, and how often: by the chances of its round, and then by name."""
+
+    def __init__(self, network: Network) -> None:
+        self.named = NamedFaults(network.rules)
+        self._first_rounds = [first for first, _ in network.phases]
+        self._chances = [Chances(one) for one in (network.conditions, *(one for _, one in network.phases))]
+        self._is_constant = not (network.phases or network.rules)
+
+    def arrivals(self, packet: Packet, now: int) -> tuple[int, ...]:
+        """The rounds in which copies of the packet arrive: none, one or two."""
+        if self._is_constant:
+            return self._chances[0].arrivals(packet, now)
+        drawn = self._chances[bisect_right(self._first_rounds, now)].arrivals(packet, now)
+        return self.named.apply(packet, now, drawn)
+
+
+class Chances:
+    """The random link faults, and the partitions."""
 
     def __init__(self, conditions: LinkFaults) -> None:
         self.conditions = conditions
@@ -23,7 +44,6 @@ class Channel:
         self._cuts = conditions.cuts.tolist()
 
     def arrivals(self, packet: Packet, now: int) -> tuple[int, ...]:
-        """The rounds in which copies of the packet arrive: none, one or two."""
         given = self.conditions
         if given.perfect:
             return (now + 1,)

@@ -13,6 +13,7 @@ from ...arrays import Flags, Floats, Ints
 from ...world.space.links import Links
 from ..interface.machine import Role
 from ..transports.membership import BEAT_ROUNDS
+from .named_faults import Rule, rules_of
 from .outage_schedule import Outage, schedule_outages
 from .roster import Roster
 from .settings import Faults, ProtocolSettings
@@ -54,6 +55,8 @@ class Network:
     roster: Roster
     conditions: LinkFaults
     outages: tuple[Outage, ...]
+    phases: tuple[tuple[int, LinkFaults], ...] = ()  # the rounds in which the conditions change, and to what
+    rules: tuple[Rule, ...] = ()  # of the named faults
     deadline_rounds: int = 2**60
     keeps_history: bool = False  # whether the engine is to fill `Outcome.history`
 
@@ -67,11 +70,11 @@ class Network:
 
     @property
     def flawless(self) -> bool:
-        return self.conditions.perfect and not self.outages
+        return self.conditions.perfect and not (self.outages or self.phases or self.rules)
 
     @property
     def hop_rounds(self) -> int:
-        """The longest that a packet takes."""
+        """The longest that agents expect a packet to take. Phases and named faults can exceed it."""
         return 1 + self.faults.max_delay_rounds
 
     @property
@@ -96,11 +99,19 @@ class Network:
 
         Every hop has time for its expected retransmissions, and the last acknowledgement for forty times its own.
         """
-        return min(self._rounds_needed(hops, unsent), self.deadline_rounds)
+        return min(self.settings.max_rounds or self.ample_rounds(hops, unsent), self.deadline_rounds)
+
+    def ample_rounds(self, hops: int, unsent: Collection[str] = ()) -> int:
+        """The round limit where the scenario sets none."""
+        rounds = self._rounds_needed(hops, unsent)
+        if self.phases:
+            first, conditions = self.phases[-1]
+            lasting = replace(self, faults=self.faults.in_round(first), conditions=conditions)
+            in_flight = max(one.max_delay_rounds for _, one in self.phases)
+            rounds = first + in_flight + max(rounds, lasting._rounds_needed(hops, unsent))
+        return rounds + sum(rule.costs_rounds(hops, self.hop_rounds) for rule in self.rules)
 
     def _rounds_needed(self, hops: int, unsent: Collection[str]) -> int:
-        if self.settings.max_rounds:
-            return self.settings.max_rounds
         given = self.conditions
         passing = self.passing(unsent) * (1 - given.burst_loss)
         faults_rounds = max([self.healed_round, *(outage.round + outage.down_rounds for outage in self.outages)])
@@ -134,6 +145,11 @@ class Network:
         """When the last partition ends."""
         return int(self.conditions.cuts[:, 1].max(initial=0))
 
+    @property
+    def last_fault_round(self) -> int:
+        """When the last partition ends, or the last phase that does end."""
+        return max([self.healed_round, *(phase.end_round or 0 for phase in self.faults.phases)])
+
     @cached_property
     def patience_rounds(self) -> int:
         """How long a peer may be silent before it is suspected."""
@@ -159,6 +175,13 @@ class Network:
 def build_network(
     faults: Faults, settings: ProtocolSettings, roster: Roster, seed: int, links: Links | None = None
 ) -> Network:
+    conditions, outages = _conditions(faults, roster, seed, links), schedule_outages(faults, roster, seed)
+    changes = sorted({now for phase in faults.phases for now in (phase.start_round, phase.end_round) if now})
+    phases = tuple((now, _conditions(faults.in_round(now), roster, seed, links)) for now in changes)
+    return Network(faults, settings, roster, conditions, outages, phases, rules_of(faults, roster))
+
+
+def _conditions(faults: Faults, roster: Roster, seed: int, links: Links | None) -> LinkFaults:
     fading_links, fading_loss = np.zeros(0, np.int64), np.zeros(0)
     if faults.sinr_threshold_db is not None and links is not None:
         fading_links = links.user.astype(np.int64) << 32 | links.station
@@ -167,7 +190,7 @@ def build_network(
     chances = faults.loss, faults.duplicate, faults.radio_loss, faults.backhaul_loss, faults.bursts.loss
     others = faults.max_delay_rounds, faults.loss_by_kind, faults.partitions, len(fading_loss)
     cuts = [(cut.start_round, cut.end_round, cut.one_way) for cut in faults.partitions]
-    conditions = LinkFaults(
+    return LinkFaults(
         seed=seed,
         perfect=not any(chances + others),
         loss=faults.loss,
@@ -185,7 +208,6 @@ def build_network(
         cuts=np.array(cuts, dtype=np.int64).reshape(-1, 3),
         cut_sides=_sides(faults, roster),
     )
-    return Network(faults, settings, roster, conditions, schedule_outages(faults, roster, seed))
 
 
 @cache

@@ -46,13 +46,14 @@ class Roster:
 
         A name that only other worlds of the scenario have stands for nobody.
         """
-        return [address for found in self._look_up(names, key).values() for address in found or ()]
+        return [address for found in self.look_up(names, key).values() for address in found or ()]
 
     def absent(self, names: Iterable[str | int], key: str) -> list[str]:
         """Those of the names that only other worlds of the scenario have."""
-        return [name for name, found in self._look_up(names, key).items() if found is None]
+        return [name for name, found in self.look_up(names, key).items() if found is None]
 
-    def _look_up(self, names: Iterable[str | int], key: str) -> dict[str, list[Address] | None]:
+    def look_up(self, names: Iterable[str | int], key: str) -> dict[str, list[Address] | None]:
+        """The agents that each name stands for, or None if only other worlds have it."""
         named: dict[str, list[Address]] = {}
         bare: dict[str, list[Address]] = {}
         for role, ids in self.ids.items():

@@ -1,9 +1,9 @@
 """The `[faults]` and `[protocol]` tables of a scenario."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from ...errors import unknown
 from ...section import Section
@@ -11,7 +11,17 @@ from ..interface.machine import Message
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 Round = Annotated[int, Field(ge=1, le=10**9)]
+DelayRounds = Annotated[int, Field(ge=0, le=10**4)]
 TOKEN_HOLDER = "token-holder"
+
+
+def _known_kind(kind: str) -> str:
+    if kind not in Message.kinds:
+        raise ValueError(unknown("kind of message", kind, Message.kinds))
+    return kind
+
+
+Kind = Annotated[str, AfterValidator(_known_kind)]
 
 
 class Bursts(Section):
@@ -63,6 +73,75 @@ class Partition(Section):
         if self.end_round <= self.start_round:
             raise ValueError("end_round must come after start_round")
         return self
+
+
+class Phase(Section):
+    """Link faults that hold for a time. Its keys then replace those of `[faults]`, and of earlier phases."""
+
+    start_round: Round = 1
+    """The first round in which they apply to what is sent."""
+    end_round: Round | None = None
+    """The first round in which they no longer do. Unless given, they stay."""
+    loss: Probability | None = None
+    """As in `[faults]`, like the keys below."""
+    duplicate: Probability | None = None
+    """The chance that a message arrives twice."""
+    max_delay_rounds: DelayRounds | None = None
+    """The longest delay. The agents' timeouts do not allow for it."""
+    loss_by_kind: dict[Kind, Probability] | None = None
+    """Further loss for a kind of message."""
+    radio_loss: Probability | None = None
+    """Further loss between users and stations."""
+    backhaul_loss: Probability | None = None
+    """Further loss on all other links."""
+    bursts: Bursts | None = None
+    """A table like `[faults.bursts]`."""
+
+    def changes(self) -> dict[str, Any]:
+        """The keys of `[faults]` that it replaces, with their values."""
+        return {key: value for key, value in self if value is not None and key not in ("start_round", "end_round")}
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        """`end_round` > `start_round`."""
+        if self.end_round and self.end_round <= self.start_round:
+            raise ValueError("end_round must come after start_round")
+        return self
+
+
+class NamedFault(Section):
+    """Which messages a fault strikes. A key that is left out matches all."""
+
+    sender: str | int | None = None
+    """An agent or a role, named as in a partition."""
+    receiver: str | int | None = None
+    """Named likewise."""
+    kind: Kind | None = None
+    """A kind of message, such as `reject` or `ack`."""
+    file: str | int | None = None
+    """The id of the file that the message is about."""
+    round: Round | None = None
+    """The round in which it is sent."""
+    nth: Round | None = None
+    """Only the nth message that matches the other keys, counted from 1. Retransmissions count."""
+
+
+class Drop(NamedFault):
+    """Messages that are lost. A key that is left out matches all."""
+
+
+class Delay(NamedFault):
+    """Messages that are late, named like drops. The agents' timeouts do not allow for it."""
+
+    rounds: Annotated[DelayRounds, Field(ge=1)] = 1
+    """How many rounds later they arrive."""
+
+
+class Double(NamedFault):
+    """Messages that arrive twice, named like drops."""
+
+    rounds: DelayRounds = 0
+    """How many rounds after the first copy the second arrives."""
 
 
 class Crash(Section):
@@ -128,6 +207,10 @@ class Faults(Section):
         A table of loss that comes in bursts.
     partitions, crashes, outages
         Lists of tables: groups that are cut off, agents that fail in a round, and stations that are down by the clock.
+    phases
+        A list of tables: link faults that hold from one round to another.
+    drops, delays, doubles
+        Lists of tables that name the messages which are lost, late or doubled.
     seed
         Another number gives other losses, delays and random crashes, and changes nothing else.
 
@@ -156,8 +239,22 @@ class Faults(Section):
     partitions: tuple[Partition, ...] = ()
     crashes: tuple[Crash, ...] = ()
     outages: tuple[Downtime, ...] = ()
+    phases: tuple[Phase, ...] = ()
+    drops: tuple[Drop, ...] = ()
+    delays: tuple[Delay, ...] = ()
+    doubles: tuple[Double, ...] = ()
     seed: int = Field(default=0, ge=0)
     """Another number gives other losses, delays and random crashes, on the same world and requests."""
+
+    @property
+    def named(self) -> tuple[NamedFault, ...]:
+        return *self.drops, *self.delays, *self.doubles
+
+    def in_round(self, now: int) -> "Faults":
+        """These faults, with the keys that their phases replace in this round."""
+        current = (one for one in self.phases if one.start_round <= now < (one.end_round or math.inf))
+        changes = {key: value for phase in current for key, value in phase.changes().items()}
+        return self.model_copy(update=changes | {"phases": ()})
 
     def stream(self, period: int = 0) -> str:
         """The purpose of the random stream from which a period's faults are drawn."""
@@ -167,8 +264,8 @@ class Faults(Section):
     @classmethod
     def _known_kinds(cls, losses: dict[str, float]) -> dict[str, float]:
         """The keys of `loss_by_kind` are kinds of message that some protocol has."""
-        for kind in sorted(losses.keys() - Message.kinds):
-            raise ValueError(unknown("kind of message", kind, Message.kinds))
+        for kind in sorted(losses):
+            _known_kind(kind)
         return losses
 
 

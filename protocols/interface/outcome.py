@@ -76,6 +76,7 @@ class Outcome:
     detected_round: int | None = None  # the round in which the last agent knew that it was over
     revocations: int = 0  # how often an agent that knew had to think again
     history: tuple[KeptRound, ...] = ()  # for each of `rounds_until(rounds)`, if the network `keeps_history`
+    unmatched: tuple[str, ...] = ()  # a warning for each named fault that struck no message
 
     def alive(self, role: Role, count: int) -> Flags:
         """Whether each of the `count` agents of a role is alive at the end."""

@@ -16,13 +16,16 @@ from typing import NamedTuple
 
 from ..interface.machine import (
     ACK,
+    BUILT_IN,
     BYTES_PER_NUMBER,
     HEADER_BYTES,
     Actions,
     Address,
+    BuiltIn,
     Machine,
     Message,
     RepeatableMachine,
+    Role,
     Send,
     Timer,
 )
@@ -59,6 +62,14 @@ class Packet:
     @property
     def kind(self) -> str:
         return ACK if self.message is None else self.key.kind
+
+    @property
+    def file(self) -> int:
+        """The index of the file that it is about, or -1."""
+        if not BUILT_IN.get(self.key.kind, BuiltIn).about_a_file:
+            return -1
+        ends = (self.receiver, self.sender) if self.message else (self.sender, self.receiver)
+        return next((end.number for end in ends if end.role == Role.FILE), self.key.subject)
 
     @property
     def size_bytes(self) -> int:

@@ -1,5 +1,6 @@
 """`cellcache.match`: deferred acceptance on preference lists of your own."""
 
+import warnings
 from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -105,6 +106,8 @@ def match(
     else:
         model = None
     outcome = model.finish() if model else negotiate_market(market, network, chosen)
+    for text in outcome.unmatched:
+        warnings.warn(text, stacklevel=2)
     held = zip(ids, (outcome.held.files.tolist(), outcome.held.stations.tolist()), strict=True)
     named = (numbers if isinstance(side, range) else map(side.__getitem__, numbers) for side, numbers in held)
     for address in outcome.down:

@@ -33,6 +33,6 @@ def negotiation_measures(outcome: Outcome, network: Network) -> Measures:
             "detection_messages": detection,
             "revocations": outcome.revocations,
         }
-    if outcome.converged and (last_fault := max(outcome.last_outage_round, network.healed_round)):
+    if outcome.converged and (last_fault := max(outcome.last_outage_round, network.last_fault_round)):
         measures["recovery_rounds"] = max(outcome.settled_round - last_fault, 0)
     return measures

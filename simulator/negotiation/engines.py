@@ -25,11 +25,12 @@ Engine = Literal["auto", "agents", "fast"]
 
 def why_not_fast(faults: Faults, protocol: ProtocolSettings, plan: Plan | type[Plan] | None = None) -> str:
     """What only the agents engine can run, in words; empty if nothing."""
-    if plan and plan.soft_state and protocol_of(plan).kernel:
-        return ""  # it has no membership and no end to detect, so its kernel follows node faults too
+    is_soft = plan and plan.soft_state  # it has no membership and no end to detect, so its kernel follows node faults
     needs = {
-        "node faults": bool(faults.crashes),
-        "termination detection": protocol.termination == "detected",
+        "node faults": bool(faults.crashes) and not is_soft,
+        "termination detection": protocol.termination == "detected" and not is_soft,
+        "phases of faults": bool(faults.phases),
+        "named faults": bool(faults.named),
         "a protocol of your own": plan is not None and protocol_of(plan).kernel is None,
     }
     return " and ".join(need for need, present in needs.items() if present)

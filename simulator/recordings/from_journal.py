@@ -11,7 +11,7 @@ from ... import __version__
 from ...agents.gc_tuning import rare_collections
 from ...agents.journal import Journal
 from ...protocols.channel.network import SIDE, Network
-from ...protocols.interface.machine import BUILT_IN, Address, BuiltIn, Role
+from ...protocols.interface.machine import Address, BuiltIn
 from ...protocols.transports.endpoints import Packet
 from .names import Names
 from .recording import Recording
@@ -78,7 +78,7 @@ def _messages(journal: Journal, names: Names) -> pd.DataFrame:
             "sender": names.of(packet.sender for packet in packets),
             "receiver": names.of(packet.receiver for packet in packets),
             "kind": pd.Categorical([packet.kind for packet in alike])[like],
-            "file": names.of_role(names.held, [_file_of(packet) for packet in packets]),
+            "file": names.of_role(names.held, [packet.file for packet in packets]),
             "content": pd.Categorical([_content_of(packet) for packet in alike])[like],
             "retransmission": np.array([packet.again for packet in packets], dtype=bool),
             "epoch": _whole([packet.epoch for packet in packets]),
@@ -113,13 +113,6 @@ def _down(journal: Journal, names: Names, agents: np.ndarray, rounds: np.ndarray
         if change.change in ("crashes", "restarts", "pauses", "returns"):
             down[(agents == names.code[change.agent]) & (rounds >= change.round)] = change.change != "returns"
     return down
-
-
-def _file_of(packet: Packet) -> int:
-    if not BUILT_IN.get(packet.key.kind, BuiltIn).about_a_file:
-        return -1
-    ends = (packet.receiver, packet.sender) if packet.message else (packet.sender, packet.receiver)
-    return next((end.number for end in ends if end.role == Role.FILE), packet.key.subject)
 
 
 def _content_of(packet: Packet) -> str:

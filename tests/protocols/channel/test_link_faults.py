@@ -22,7 +22,7 @@ USER, STATION, OTHER, PROVIDER = (
 
 def fates(network, sender=PROVIDER, receiver=STATION, subject=0, ack=False, rounds=ROUNDS):
     packet = Packet(sender, receiver, MessageKey("propose", subject), None if ack else Propose(subject))
-    channel = Channel(network.conditions)
+    channel = Channel(network)
     return [[arrival - now for arrival in channel.arrivals(packet, now)] for now in range(1, rounds + 1)]
 
 
