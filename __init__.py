@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .delivery.online import Online as Online
     from .delivery.online import Request as Request
     from .errors import InputError as InputError
+    from .experiments.checking.invariants import invariant as invariant
     from .experiments.learning.make_env import env as env
     from .experiments.sweeps.costs.dry_run import dry_run as dry_run
     from .experiments.sweeps.merging.merge import merge as merge
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from .simulator.run import run as run
     from .simulator.stepping import record as record
     from .simulator.stepping import simulation as simulation
+    from .viewer.checking.check import check as check
     from .viewer.report_page import report as report
     from .viewer.reproduce import reproduce as reproduce
     from .viewer.watching.watch import watch as watch
@@ -66,8 +68,10 @@ _HOMES = {
     "Timer": "protocols.interface.machine",
     "World": "world.world",
     "build_world": "simulator.run",
+    "check": "viewer.checking.check",
     "dry_run": "experiments.sweeps.costs.dry_run",
     "env": "experiments.learning.make_env",
+    "invariant": "experiments.checking.invariants",
     "load_recording": "simulator.recordings.recording",
     "load_results": "experiments.sweeps.store",
     "load_sweep": "experiments.sweeps.summary",

@@ -11,6 +11,7 @@ from typer import Argument, Exit, Option, Typer
 
 from .. import __version__
 from ..errors import InputError, unknown
+from .check_command import check
 from .interruptions import resumable
 from .options import (
     Engine,
@@ -91,6 +92,7 @@ def run(
 app.command()(sweep)
 app.command()(merge)
 app.command()(worker)
+app.command()(check)
 
 
 @app.command()

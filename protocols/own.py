@@ -19,6 +19,9 @@ class OwnProtocol(Plan):
     machine
         A class or function that makes a station's `Machine` from `(survey, neighbours)`, once it has heard its users.
         The `Survey` has one row. The neighbours are the indices of the stations that it shares a user with.
+    order_independent
+        Promise that the result does not depend on the order of the messages. On the reliable transport, `check` then
+        tests that it equals the fault-free result.
     gamma
         If given, users also report their friends, and `Survey.social_popularity` works, with this weight.
 
@@ -36,6 +39,11 @@ class OwnProtocol(Plan):
 
     why_not_repeat = "only your machine knows what still stands. On plain, it can say that again with a Timer"
     machine: Callable[[Survey, tuple[int, ...]], Machine]
+    order_independent: bool = False
+
+    @property
+    def has_one_result(self) -> bool:
+        return self.order_independent
 
     @property
     def has_beliefs(self) -> bool:

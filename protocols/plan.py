@@ -28,6 +28,11 @@ class Plan:
         """Whether its agents say what they take others to hold. Otherwise `wrong_beliefs` is not measured."""
         return True
 
+    @property
+    def has_one_result(self) -> bool:
+        """Whether it promises the same result in whatever order its messages arrive."""
+        return True
+
     def within(self, rounds: int) -> "Plan":
         """The plan for a negotiation that is stopped after so many rounds. Most protocols take no account of that."""
         return self

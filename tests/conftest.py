@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, settings
 # Tests share the cores. There BLAS's threads spin, and Ray's workers, which ask for a low priority, hardly run.
 os.environ |= {"OPENBLAS_NUM_THREADS": "1", "RAY_worker_niceness": "0"}
 
+from cellcache.experiments.checking.invariants import INVARIANTS
 from cellcache.policies.registry import POLICIES
 from cellcache.simulator.measures.own import OWN_MEASURES
 
@@ -53,6 +54,7 @@ def _forget_own_policies_and_measures():
     before = dict(POLICIES)
     yield
     OWN_MEASURES.clear()
+    INVARIANTS.clear()
     POLICIES.clear()
     POLICIES.update(before)
 

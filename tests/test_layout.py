@@ -33,15 +33,15 @@ LAYERS = {
         "run",
         "stepping",
     ],
-    "experiments": ["figures quoting", "sweeps learning", "studies"],
+    "experiments": ["figures quoting", "sweeps learning", "studies checking"],
     "readers": ["ids frame", "source records", "containers", "tables", "columns", "datasets"],
 }
 FOLDERS = " ".join(LAYERS[""]).split()
 SHARED_BY_PROTOCOLS = {"interface", "discovery", "transports", "channel"}
 PUBLIC = (
     "Actor Address Cache Faults InputError Machine Matching Message Online OwnProtocol Request Scores Section Send "
-    "Survey Timer World build_world dry_run env load_recording load_results load_sweep match measure merge policy "
-    "record report reproduce run simulation sweep to_station watch"
+    "Survey Timer World build_world check dry_run env invariant load_recording load_results load_sweep match measure "
+    "merge policy record report reproduce run simulation sweep to_station watch"
 )
 
 

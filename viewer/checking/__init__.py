@@ -1,0 +1,1 @@
+"""`cellcache.check`, and how it tells what it has found."""
