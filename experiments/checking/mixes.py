@@ -6,7 +6,7 @@ All of its faults end, so that a protocol which overcomes them can be told from 
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -76,15 +76,15 @@ class Mixes:
     def _crash(self, rng: np.random.Generator) -> Fault:
         """The scheduler always comes back: without it nothing is promised."""
         role = _pick(rng, [role for role, names in self.by_role.items() if names and role != Role.USER])
-        kind = _pick(rng, ["restart", "pause"] if role == SCHEDULER.role else ["restart", "pause", "crash"])
-        when = {"round": int(rng.integers(1, self.rounds + 5)), "down_rounds": round(_log_uniform(rng, 1, 40))}
+        kind: Any = _pick(rng, ["restart", "pause"] if role == SCHEDULER.role else ["restart", "pause", "crash"])
+        when: Keys = {"round": int(rng.integers(1, self.rounds + 5)), "down_rounds": round(_log_uniform(rng, 1, 40))}
         return Crash(agents=(_pick(rng, self.by_role[role]),), kind=kind, **when)
 
     def _message(self, rng: np.random.Generator) -> Keys:
         """Each kind is as likely as any other, however rare it is."""
         return _pick(rng, _pick(rng, list(self.by_kind.values())))
 
-    def _window(self, rng: np.random.Generator) -> dict[str, int]:
+    def _window(self, rng: np.random.Generator) -> Keys:
         start = 1 if rng.random() < 0.25 else int(rng.integers(1, self.rounds + 1))
         return {"start_round": start, "end_round": start + round(_log_uniform(rng, 1, 3 * self.rounds + 10))}
 
@@ -96,7 +96,7 @@ class Mixes:
 
 
 def _pick(rng: np.random.Generator, choices: Sequence[Choice]) -> Choice:
-    return choices[rng.integers(len(choices))]
+    return choices[int(rng.integers(len(choices)))]
 
 
 def _log_uniform(rng: np.random.Generator, low: float, high: float) -> float:

@@ -11,7 +11,7 @@ Until step 4 a run must fail in the same way. After it, the run fails in no way 
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ...protocols.channel.settings import Crash, Delay, Double, NamedFault
 from .fault_lists import Fault
@@ -57,7 +57,7 @@ def shrink(trials: Trials, given: Sequence[Fault], failed: Trial) -> list[Fault]
 
 
 def _joined_by_link(faults: list[Fault], trials: Trials, fails: Fails) -> list[Fault]:
-    links: defaultdict[tuple[object, ...], list[Fault]] = defaultdict(list)
+    links: defaultdict[tuple[Any, ...], list[Fault]] = defaultdict(list)
     for one in faults:
         if isinstance(one, NamedFault):
             links[one.sender, one.receiver, one.kind].append(one)

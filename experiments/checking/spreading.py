@@ -16,7 +16,8 @@ from ..sweeps.workers.embedded_ray import ray_session
 from ..sweeps.workers.own_code import by_value, worker_context
 from .trials import Setup, Trials
 
-Item, Answer = TypeVar("Item"), TypeVar("Answer")
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
 TASK_S = 3.0
 BEFORE_RAY_S = 2.0  # most failures are found sooner than Ray would start
 

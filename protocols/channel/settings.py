@@ -133,7 +133,7 @@ class Drop(NamedFault):
 class Delay(NamedFault):
     """Messages that are late, named like drops. The agents' timeouts do not allow for it."""
 
-    rounds: Annotated[DelayRounds, Field(ge=1)] = 1
+    rounds: int = Field(default=1, ge=1, le=10**4)
     """How many rounds later they arrive."""
 
 
