@@ -18,6 +18,7 @@ BENCHMARKS = (
     "worlds",
     "clock",
     "curves",
+    "checking",
     "learning",
     "replay_page",
     "million",
