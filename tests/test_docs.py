@@ -1,6 +1,7 @@
 """The manual's `console` and `python` blocks run, in order, in an empty folder that has the examples.
 
-Lines below a command, and comments on lines of their own in Python, must appear in what is printed.
+Lines below a command, and comments on lines of their own in Python, must appear in what is printed. A command
+must exit with 0, unless a comment after it says "exits with 1".
 """
 
 import re
@@ -43,7 +44,7 @@ def test_a_pages_examples_run_and_its_links_lead_somewhere(page, tmp_path, monke
             assert capsys.readouterr().out.splitlines() == re.findall(r"^# (.*)", body, re.MULTILINE)
         elif language == "console":
             for typed, *expected in (part.splitlines() for part in body.split("$ cellcache ")[1:]):
-                printed = command(*shlex.split(typed)).stdout
+                printed = command(*shlex.split(typed, comments=True), code=int(typed.endswith("# exits with 1"))).stdout
                 assert all(line in printed for line in expected), printed
 
 
