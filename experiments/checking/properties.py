@@ -23,10 +23,11 @@ def promised(planned: PeriodPlan, fault_free: Outcome) -> list[str]:
     """The names of those that apply to a plan on its transport."""
     plan = planned.plan
     applies = {
+        TERMINATION: not plan.soft_state,  # the simulator stops such a protocol
         STABILITY: not plan.soft_state and bool(planned.checker.instability(fault_free)),
         SAME_RESULT: planned.network.reliable and plan.has_one_result,
     }
-    return [EXCEPTION, CAPACITY, TERMINATION, *(name for name in applies if applies[name])]
+    return [EXCEPTION, CAPACITY, *(name for name in applies if applies[name])]
 
 
 def overfull(world: World, held: Mapping[Address, Collection[int]]) -> str | None:

@@ -133,7 +133,7 @@ class Trials:
         if not outcome.converged or SCHEDULER in outcome.down:
             fair = FAIR_FACTOR * self._outcome.rounds + (AMPLE_ROUNDS if model.heartbeats else FAIR_ROUNDS)
             is_endless = not outcome.converged and (not self._outcome.converged or _rounds_since_a_fault(trial) >= fair)
-            if is_endless and TERMINATION in self._built_in and not model.specs.last_round:
+            if is_endless and TERMINATION in self._built_in:
                 return Violation(TERMINATION, model.round, f"the agents are still not done in round {model.round:,}")
             trial.cut_short = True
             return None

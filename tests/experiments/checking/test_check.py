@@ -69,12 +69,12 @@ def test_a_planted_fault_is_found_and_each_of_its_few_faults_is_needed(tmp_path,
 
 
 @pytest.mark.parametrize("policy", [*NEGOTIATED, "gossip", "Sound"])
-def test_nothing_sound_is_accused_on_the_reliable_transport(tmp_path, recwarn, policy):
+def test_nothing_sound_is_accused_on_the_reliable_transport(tmp_path, policy):
     found = check(policy, runs=25, crashes=True, out=tmp_path / "out", set={"cooperative.sweeps": 1})
     assert (found.violation, found.faults, found.runs, (tmp_path / "out").exists()) == (None, 0, 25, False)
     assert "This is no proof" in found.explanation
     assert " 0 " not in found.explanation
-    assert ("fault-free result" in found.tested) == (policy != "gossip")
+    assert ({"termination", "fault-free result"} <= set(found.tested)) == (policy != "gossip")
 
 
 def test_an_invariant_is_tested_after_every_round_or_only_at_the_end():
