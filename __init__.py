@@ -25,11 +25,13 @@ if TYPE_CHECKING:
     from .policies.own.acting import Actor as Actor
     from .policies.own.own_policy import policy as policy
     from .protocols.channel.settings import Faults as Faults
+    from .protocols.discovery.knowledge import Knowledge as Knowledge
     from .protocols.discovery.survey import Scores as Scores
     from .protocols.discovery.survey import Survey as Survey
     from .protocols.interface.machine import Address as Address
     from .protocols.interface.machine import Machine as Machine
     from .protocols.interface.machine import Message as Message
+    from .protocols.interface.machine import Role as Role
     from .protocols.interface.machine import Send as Send
     from .protocols.interface.machine import Timer as Timer
     from .protocols.interface.machine import to_station as to_station
@@ -55,12 +57,14 @@ _HOMES = {
     "Cache": "delivery.online",
     "Faults": "protocols.channel.settings",
     "InputError": "errors",
+    "Knowledge": "protocols.discovery.knowledge",
     "Machine": "protocols.interface.machine",
     "Matching": "protocols.matching",
     "Message": "protocols.interface.machine",
     "Online": "delivery.online",
     "OwnProtocol": "protocols.own",
     "Request": "delivery.online",
+    "Role": "protocols.interface.machine",
     "Scores": "protocols.discovery.survey",
     "Section": "section",
     "Send": "protocols.interface.machine",

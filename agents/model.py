@@ -190,7 +190,8 @@ class Negotiation(mesa.Model):
         now = self.round
         for packet in packets:
             if packet.receiver not in self.members:
-                raise InputError(f"{self.network.roster.name(packet.sender)} wrote to a station that does not exist")
+                sender, (role, number) = self.network.roster.name(packet.sender), packet.receiver
+                raise InputError(f"{sender} wrote to a {role.name.lower()} that does not exist: number {number}")
             arrivals = self.channel.arrivals(packet, now)
             for arrival in arrivals:
                 self._mail[arrival].append(packet)

@@ -13,7 +13,7 @@ from ..arrays import Floats, Ints
 from .discovery.agent_factory import AgentFactory
 from .discovery.listening import Summary
 from .discovery.survey import Survey
-from .interface.machine import SCHEDULER, Address, BuiltIn, Machine, Message, RepeatableMachine, Send, to_station
+from .interface.machine import SCHEDULER, Address, BuiltIn, Machine, Message, Send, to_station
 from .interface.specs import AgentSpecs, Peers
 from .plan import Plan
 
@@ -38,7 +38,7 @@ class Follower(Machine):
         return self.files
 
 
-class Commander(RepeatableMachine):
+class Commander(Machine):
     """The scheduler's machine: it sends each station the files that were decided for it."""
 
     def __init__(self, decided: Mapping[int, tuple[int, ...]]) -> None:

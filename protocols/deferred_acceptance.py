@@ -15,7 +15,7 @@ a message that comes twice changes nothing.
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from .interface.machine import Address, BuiltIn, Message, RepeatableMachine, Role, Send
+from .interface.machine import Address, BuiltIn, Machine, Message, Role, Send
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Reject(BuiltIn):
         return self.proposer
 
 
-class Proposer(RepeatableMachine):
+class Proposer(Machine):
     """The machine of one proposer.
 
     `sizes[r]` is what receiver r takes of the quota. Receivers are the agents of the role `receivers`.
@@ -82,7 +82,7 @@ class Proposer(RepeatableMachine):
         return {self.number: self.open}
 
 
-class ProposerGroup(RepeatableMachine):
+class ProposerGroup(Machine):
     """One machine that runs several proposers, as a provider does for its files."""
 
     def __init__(self, proposers: Sequence[Proposer]) -> None:
@@ -107,7 +107,7 @@ class ProposerGroup(RepeatableMachine):
         return {number: proposer.open for number, proposer in self.proposers.items()}
 
 
-class Receiver(RepeatableMachine):
+class Receiver(Machine):
     """The machine of one receiver. `sizes[p]` is what proposer p takes of the quota."""
 
     def __init__(self, number: int, choices: Sequence[int], quota: int, sizes: Sequence[int]) -> None:

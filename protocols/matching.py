@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Flags, Ints
 from ..world.library import Library
+from ..world.placement import Placement
 from ..world.world import World
 from .deferred_acceptance import Propose, Proposer, ProposerGroup, Receiver, Reject
 from .discovery.agent_factory import AgentFactory
@@ -100,6 +101,11 @@ class Matching(Plan):
     def true_scores(self, world: World) -> Scores:
         """The scores that the stations come to if every report arrives."""
         return score_world(world, self.score, self.gamma)
+
+    def true_scores_at(self, world: World) -> Callable[[Placement], Scores]:
+        """The true scores as a function of the placement, which here changes nothing."""
+        scores = self.true_scores(world)
+        return lambda held: scores
 
     def market(self, world: World, reported: Flags, advertised: Flags | None) -> Market:
         """The lists that all agents come to, given which reports (by link) and adverts (station × file) arrived."""

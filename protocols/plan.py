@@ -14,7 +14,8 @@ class Plan:
     """A protocol with its parameters, as a policy returns it. Each protocol has a subclass, beside its machines."""
 
     messages: ClassVar[tuple[type[BuiltIn], ...]] = ()  # what it sends beside reports
-    why_not_repeat: ClassVar[str] = ""  # unless its machines are `RepeatableMachine`
+    why_not_repeat: ClassVar[str] = ""  # unless its machines say what `stands`
+    why_not_detected: ClassVar[str] = ""  # if its agents cannot detect the end
     soft_state: ClassVar[bool] = False  # it repairs loss and crashes itself, and so runs on no transport but plain
     gamma: float | None = None  # if given, users also report friends and their term of Eq. 1 with this weight
 

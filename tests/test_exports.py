@@ -10,7 +10,7 @@ import pytest
 
 import cellcache
 
-NOT_BUILT_BY_USERS = {"InputError", "Survey", "World"}
+NOT_BUILT_BY_USERS = {"InputError", "Knowledge", "Role", "Survey", "World"}
 
 FROM_THREADS = """
 import sys, threading, cellcache

@@ -39,9 +39,9 @@ LAYERS = {
 FOLDERS = " ".join(LAYERS[""]).split()
 SHARED_BY_PROTOCOLS = {"interface", "discovery", "transports", "channel"}
 PUBLIC = (
-    "Actor Address Cache Faults InputError Machine Matching Message Online OwnProtocol Request Scores Section Send "
-    "Survey Timer World build_world check dry_run env invariant load_recording load_results load_sweep match measure "
-    "merge policy record report reproduce run simulation sweep to_station watch"
+    "Actor Address Cache Faults InputError Knowledge Machine Matching Message Online OwnProtocol Request Role Scores "
+    "Section Send Survey Timer World build_world check dry_run env invariant load_recording load_results load_sweep "
+    "match measure merge policy record report reproduce run simulation sweep to_station watch"
 )
 
 
@@ -95,11 +95,11 @@ def test_protocols_have_no_mesa_clock_or_hidden_randomness():
 
 
 def test_checkers_share_no_code_with_the_protocols():
-    """They get the data, and from the plan the true scores. `Matching` is only named as a type."""
+    """They get the data, and from the plan the true scores. The plans are only named as types."""
     used = {
         name.split(".")[-1] for _, name in imports_of("protocols/checkers") if name.startswith("cellcache.protocols.")
     }
-    assert used == {"Market", "Side", "Role", "Outcome", "Plan", "Matching", "Scores"}
+    assert used == {"Market", "Side", "Role", "Outcome", "Plan", "Matching", "OwnProtocol", "Scores"}
 
 
 def test_every_package_is_shipped():

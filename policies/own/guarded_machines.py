@@ -7,39 +7,43 @@ from numbers import Integral
 from typing import Any
 
 from ...errors import InputError, exit_as_error
-from ...protocols.discovery.survey import Survey
-from ...protocols.interface.machine import Actions, Address, Machine, Message, Role, Send, Timer, to_station
+from ...protocols.discovery.knowledge import Knowledge
+from ...protocols.discovery.listening import DISCOVERY_KINDS
+from ...protocols.interface.machine import ACK, Actions, Address, BuiltIn, Machine, Message, Role, Send, Timer
+from ...protocols.own import OwnProtocol
+from ...protocols.transports.membership import Heartbeat
+from ...protocols.transports.termination import DETECTION_KINDS
 
+LISTS = "a dict from its station's index to a list of files' indices, or from its files to lists of stations"
 # The methods that only the simulator's observer calls, and what each returns.
-VIEWS = {
-    "beliefs": "pairs of a station's index and a file's index",
-    "preferences": "a dict from its station's index to a list of files' indices",
-    "offers": "a dict from its station's index to a list of files' indices",
-}
+VIEWS = {"beliefs": "pairs of a station's index and a file's index", "preferences": LISTS, "offers": LISTS}
+RESERVED_KINDS = {ACK, Heartbeat.kind, *DISCOVERY_KINDS, *DETECTION_KINDS}
 
 
 class GuardedMachines:
-    """Makes the machines of a user's policy, each wrapped so that what it returns is checked."""
+    """Makes the machines of one role of a user's policy, each wrapped so that what it returns is checked."""
 
-    def __init__(self, name: str, make: Callable[..., Machine]) -> None:
-        self.name, self.make = name, make
+    def __init__(self, name: str, plan: OwnProtocol, role: Role) -> None:
+        self.name, self.make, self.repeats = name, plan.makers[role], plan.repeats
+        self.roles = {one.name.lower(): one for one in plan.makers}
         self.have_beliefs = False  # whether any machine has said what it believes, even if that is nothing
 
-    def __call__(self, survey: Survey, neighbours: tuple[int, ...]) -> Machine:
-        return _GuardedMachine(self, survey, neighbours)
+    def __call__(self, known: Knowledge) -> Machine:
+        return _GuardedMachine(self, known)
 
 
 class _GuardedMachine(Machine):
     """A user's machine, with everything that it returns checked."""
 
     @exit_as_error
-    def __init__(self, maker: GuardedMachines, survey: Survey, neighbours: tuple[int, ...]) -> None:
-        self.maker, self.name = maker, maker.name
-        self.stations, self.files = len(survey.sites.capacities), len(survey.footprint)
-        self.machine = maker.make(survey, neighbours)
+    def __init__(self, maker: GuardedMachines, known: Knowledge) -> None:
+        self.maker, self.name, self.role = maker, maker.name, known.address.role
+        self.stations, self.files, self.peers = len(known.capacity), len(known.footprint), frozenset(known.peers)
+        self.machine = maker.make(known)
         if not isinstance(self.machine, Machine):
             raise InputError(f"policy {self.name!r}: its machine must be a cellcache.Machine")
         self.views = {name for name in VIEWS if _overrides(self.machine, name)}
+        self.first_sent: dict[tuple[Address, str, int], str] = {}  # where the protocol repeats
 
     @exit_as_error
     def start(self) -> Actions:
@@ -52,6 +56,15 @@ class _GuardedMachine(Machine):
     @exit_as_error
     def wake(self, name: Hashable) -> Actions:
         return self._actions(self.machine.wake(name))
+
+    @exit_as_error
+    def stands(self, send: Send) -> bool:
+        return not isinstance(send.message, BuiltIn) and bool(self.machine.stands(send))
+
+    @exit_as_error
+    def answer_again(self, sender: Address, message: Message) -> list[Send]:
+        answers = [] if isinstance(message, BuiltIn) else self._actions(self.machine.answer_again(sender, message))
+        return [self._answer(one) for one in answers]
 
     @exit_as_error
     def holdings(self) -> Collection[int]:
@@ -91,10 +104,11 @@ class _GuardedMachine(Machine):
         return list(zip(map(int, stations), map(int, files), strict=True)) if valid else None
 
     def _lists(self, given: Any) -> dict[int, tuple[int, ...]] | None:
-        if not isinstance(given, Mapping) or not _are_indices(given.keys(), self.stations):
+        parties, others = (self.stations, self.files) if self.role == Role.STATION else (self.files, self.stations)
+        if not isinstance(given, Mapping) or not _are_indices(given.keys(), parties):
             return None
-        valid = all(_are_indices(files, self.files) for files in given.values())
-        return {int(station): tuple(map(int, files)) for station, files in given.items()} if valid else None
+        valid = all(_are_indices(listed, others) for listed in given.values())
+        return {int(party): tuple(map(int, listed)) for party, listed in given.items()} if valid else None
 
     def _actions(self, given: Any) -> Actions:
         """Check what a machine has returned. None means no actions."""
@@ -103,22 +117,47 @@ class _GuardedMachine(Machine):
             isinstance(one, Timer) or (isinstance(one, Send) and isinstance(one.message, Message)) for one in actions
         ):
             raise InputError(
-                f"policy {self.name!r} must send a list of to_station(index, message) and Timer(rounds), not {given!r}"
+                f"policy {self.name!r} must send a list of to_station(index, message), Send(address, message) and "
+                f"Timer(rounds), not {given!r}"
             )
         return [self._timer(one) if isinstance(one, Timer) else self._send(one) for one in actions]
 
     def _send(self, send: Send) -> Send:
-        to: Any = send.to
-        if (
-            not isinstance(to, Address)
-            or to.role not in (Role.STATION, "station")
-            or not isinstance(to.number, Integral)
-        ):
+        to, message = self._address(send.to), send.message
+        if type(message).kind in RESERVED_KINDS:
+            raise InputError(f"policy {self.name!r}: the kind {message.kind!r} belongs to discovery or the transport")
+        if self.maker.repeats:
+            self.first_sent.setdefault((to, message.kind, message.subject), repr(message))
+        return Send(to, message)
+
+    def _address(self, to: Any) -> Address:
+        roles, role = self.maker.roles, None
+        if isinstance(to, Address) and isinstance(to.number, Integral):
+            role = next((one for name, one in roles.items() if to.role in (one, name)), None)
+        if role is None:
             raise InputError(
-                f"policy {self.name!r} sends to {to!r}, and a machine can write only to stations: "
-                "use to_station(index, message)"
+                f"policy {self.name!r} sends to {to!r}, and can write only to {'s and '.join(roles)}s, for no other "
+                "role has a machine. Use to_station(index, message) or Send(Address(role, index), message)"
             )
-        return to_station(int(to.number), send.message)
+        address = Address(role, int(to.number))
+        if Role.USER in (role, self.role) and address not in self.peers:
+            raise InputError(
+                f"policy {self.name!r}: a {self.role.name.lower()} writes to {role.name.lower()} {address.number}, "
+                "but a user has links only with the stations in its reach"
+            )
+        return address
+
+    def _answer(self, send: Send | Timer) -> Send:
+        """Check a repeated answer. Its receiver takes it for the first message of its kind and subject."""
+        if isinstance(send, Timer):
+            raise InputError(f"policy {self.name!r}: answer_again changes no state, so it cannot return a Timer")
+        first = self.first_sent[send.to, send.message.kind, send.message.subject]
+        if first != repr(send.message):
+            raise InputError(
+                f"policy {self.name!r} answers again with {send.message!r}, which its receiver cannot tell from "
+                f"{first}. Give the class a property `subject`: a number in which the two differ"
+            )
+        return send
 
     def _timer(self, timer: Timer) -> Timer:
         rounds = timer.rounds

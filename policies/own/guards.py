@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...arrays import Flags, Floats
 from ...errors import InputError, exit_as_error
 from ...protocols.discovery.survey import Scores, Survey
 from ...protocols.matching import Matching
@@ -63,20 +64,31 @@ def private_copy(world: World) -> World:
 def guarded(name: str, decision: Decision) -> Decision:
     """Wrap the user's machines or scores in a plan, so that what an engine cannot take is refused by name."""
     if isinstance(decision, OwnProtocol):
-        return replace(decision, machine=GuardedMachines(name, decision.machine))
+        makers = {role.name.lower(): GuardedMachines(name, decision, role) for role in decision.makers}
+        advert = decision.advert and partial(_checked_advert, name, decision.advert)
+        return _with_checked_scores(name, replace(decision, machine=None, advert=advert, **makers))
     return _with_checked_scores(name, decision) if isinstance(decision, Matching) else decision
 
 
-def _with_checked_scores(name: str, plan: Matching) -> Matching:
+def _with_checked_scores(name: str, plan: Matching | OwnProtocol) -> Decision:
     """The plan with its scores checked. They may be one row for all stations, or one column for all files."""
     if not isinstance(plan.copies, Integral) or plan.copies < 0:
         raise InputError(f"policy {name!r}: copies must be a whole number from 0, not {plan.copies!r}")
-    return replace(plan, score=partial(_checked, name, plan.score), copies=min(int(plan.copies), 2**31))
+    return replace(plan, score=plan.score and partial(_checked, name, plan.score), copies=min(int(plan.copies), 2**31))
 
 
 @exit_as_error
-def _checked(name: str, score: Callable[[Survey], Scores], survey: Survey) -> Scores:
-    scores, shape = score(survey), (len(survey.stations), len(survey.footprint))
+def _checked_advert(name: str, advert: Callable[[Survey], Floats], survey: Survey) -> Floats:
+    numbers = advert(survey)
+    try:
+        return np.broadcast_to(np.asarray(numbers).astype(float, casting="same_kind"), (1, len(survey.footprint)))[0]
+    except (ValueError, TypeError):
+        raise InputError(f"policy {name!r}: its advert must be one number for each file") from None
+
+
+@exit_as_error
+def _checked(name: str, score: Callable[..., Scores], survey: Survey, *held: Flags) -> Scores:
+    scores, shape = score(survey, *held), (len(survey.stations), len(survey.footprint))
     try:
         return Scores(*(np.broadcast_to(np.asarray(side, dtype=float), shape) for side in scores))
     except (ValueError, TypeError):

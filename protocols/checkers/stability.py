@@ -15,15 +15,16 @@ from ..interface.outcome import Outcome
 
 if TYPE_CHECKING:
     from ..matching import Matching
+    from ..own import OwnProtocol
 
 
 class StabilityChecker:
     """Judges a matching of files and stations from their true scores. It ranks nothing."""
 
-    def __init__(self, world: World, plan: "Matching") -> None:
+    def __init__(self, world: World, plan: "Matching | OwnProtocol") -> None:
         self.world = world
         self.plan = plan
-        self.scores = plan.true_scores(world)
+        self.scores_at = plan.true_scores_at(world)
 
     def __call__(self, outcome: Outcome) -> dict[str, int]:
         return {"blocking_pairs": int(np.count_nonzero(self.blocking(outcome)))}
@@ -34,7 +35,7 @@ class StabilityChecker:
         capacity = world.capacity * outcome.alive(Role.STATION, stations)
         copies = plan.copies * outcome.alive(role, int(host.max()) + 1)[host]
         stations_propose = plan.proposers == Role.STATION
-        return blocking_by_scores(self.scores, held, world.footprint, capacity, copies, stations_propose)
+        return blocking_by_scores(self.scores_at(held), held, world.footprint, capacity, copies, stations_propose)
 
 
 def blocking_by_scores(

@@ -46,8 +46,8 @@ class AgentFactory:
             specs[Address(Role.STATION, station)] = AgentSpec(frozenset([*self.users_of(station), *others]), machine)
         return specs
 
-    def listener_to_stations(self, kind: type[Message], then: AfterStations, others: Peers = ()) -> AgentSpec:
-        """An agent that waits for a message from every station. It also knows the `others`."""
+    def listener_to_stations(self, kind: type[Message] | None, then: AfterStations, others: Peers = ()) -> AgentSpec:
+        """An agent that waits for a message from every station, if `kind` names one. It also knows the `others`."""
         return AgentSpec(
             self.stations.union(others),
             partial(_listener, kind, self.patience_per_hop and 2 * self.patience_per_hop, then),
@@ -95,6 +95,6 @@ def _station(site: Sites, social: bool, patience_rounds: int | None, then: After
     return Listener(users, Report, patience_rounds, lambda reports: then(survey_reports(site, reports, social), peers))
 
 
-def _listener(kind: type[Message], patience_rounds: int | None, then: AfterStations, peers: Peers) -> Machine:
-    stations = [peer for peer in peers if peer.role == Role.STATION]
+def _listener(kind: type[Message] | None, patience_rounds: int | None, then: AfterStations, peers: Peers) -> Machine:
+    stations = [peer for peer in peers if kind and peer.role == Role.STATION]
     return Listener(stations, kind, patience_rounds, lambda heard: then(heard, peers))

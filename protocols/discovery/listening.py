@@ -14,7 +14,7 @@ from typing import Any
 
 from ...arrays import Floats
 from ...world.demand import UserDemand
-from ..interface.machine import Actions, Address, BuiltIn, Machine, Message, RepeatableMachine, Send, Timer
+from ..interface.machine import Actions, Address, BuiltIn, Machine, Message, Send, Timer
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,17 +75,18 @@ class Reporter(Machine):
 MakeSuccessor = Callable[[dict[int, Any]], tuple[list[Send], Machine]]
 
 
-class Listener(RepeatableMachine):
+class Listener(Machine):
     """Waits for one message of a kind from each expected agent, then hands over to a successor machine.
 
     `make_successor` gets the messages by sender's number, in order of sender, so their order of arrival leaves no
-    trace. Other mail waits for the new machine. Without `patience_rounds` it waits for ever.
+    trace. Other mail waits for the new machine. Without `patience_rounds` it waits for ever. If it expects
+    nobody, it hands over as it starts.
     """
 
     def __init__(
         self,
         expected: Collection[Address],
-        kind: type[Message],
+        kind: type[Message] | None,
         patience_rounds: int | None,
         make_successor: MakeSuccessor,
     ) -> None:
@@ -102,7 +103,7 @@ class Listener(RepeatableMachine):
         return [Timer(self.patience_rounds)] if self.expected else self._hand_over()
 
     def receive(self, sender: Address, message: Message) -> Actions:
-        if not isinstance(message, self.kind):
+        if not isinstance(message, self.kind or ()):
             if not self.listening:
                 return self.successor.receive(sender, message)
             self.early.append((sender, message))
@@ -116,10 +117,10 @@ class Listener(RepeatableMachine):
         return self._hand_over() if self.listening else self.successor.wake(name)
 
     def stands(self, send: Send) -> bool:
-        return isinstance(self.successor, RepeatableMachine) and self.successor.stands(send)
+        return self.successor.stands(send)
 
     def answer_again(self, sender: Address, message: Message) -> list[Send]:
-        return self.successor.answer_again(sender, message) if isinstance(self.successor, RepeatableMachine) else []
+        return self.successor.answer_again(sender, message)
 
     def _hand_over(self) -> Actions:
         sends, self.successor = self.make_successor(dict(sorted(self.heard.items())))

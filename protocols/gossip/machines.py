@@ -35,8 +35,7 @@ AFTER_THE_MAIL = Timer(0)
 
 
 @dataclass(frozen=True, eq=False)
-class Poll(BuiltIn):
-    kind = "gossip_poll"
+class Poll(BuiltIn, kind="gossip_poll"):
     round: int
 
     @property
@@ -45,15 +44,13 @@ class Poll(BuiltIn):
 
 
 @dataclass(frozen=True, eq=False)
-class Holds(Poll):
-    kind = "gossip_holds"
+class Holds(Poll, kind="gossip_holds"):
     serial: int
     files: Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Counts(Poll):
-    kind = "gossip_counts"
+class Counts(Poll, kind="gossip_counts"):
     counted: StationCounts
 
     @property
@@ -62,8 +59,7 @@ class Counts(Poll):
 
 
 @dataclass(frozen=True, eq=False)
-class Shares(Poll):
-    kind = "gossip_shares"
+class Shares(Poll, kind="gossip_shares"):
     pooled: PooledCounts
 
     @property

@@ -5,8 +5,24 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import ClassVar, NamedTuple
 
+from ...errors import InputError
+
 
 class Role(IntEnum):
+    """The kind of an agent, and the first part of its `Address`.
+
+    Attributes
+    ----------
+    USER, STATION, PROVIDER, FILE, SCHEDULER
+        Those that can take part in an `OwnProtocol`. There is one scheduler, with the number 0.
+
+    Examples
+    --------
+    >>> sender = cellcache.Address(cellcache.Role.PROVIDER, 2)
+    >>> sender.role == cellcache.Role.PROVIDER
+    True
+    """
+
     USER = 0
     STATION = 1
     PROVIDER = 2
@@ -17,20 +33,19 @@ class Role(IntEnum):
 
 
 class Address(NamedTuple):
-    """The identity of an agent, as a `Machine` gets it for the sender of a message.
+    """The identity of an agent: the sender of a message that a `Machine` gets, or the receiver of a `Send`.
 
     Parameters
     ----------
     role
-        What kind of agent it is, such as a station.
+        Its `Role`.
     number
         Its index among the agents of that role.
 
     Examples
     --------
-    >>> address = cellcache.to_station(3, cellcache.Message()).to
-    >>> address.role.name, address.number
-    ('STATION', 3)
+    >>> cellcache.Address(cellcache.Role.STATION, 3) == cellcache.to_station(3, cellcache.Message()).to
+    True
     """
 
     role: Role
@@ -51,7 +66,10 @@ class Message:
     Attributes
     ----------
     kind
-        The subclass's name in lower case, after `own_` if that is taken. Counts and `faults.loss_by_kind` go by it.
+        The subclass's name in lower case, after `own_` if that is taken. Counts and faults go by it. To state
+        another, or to share one such as `propose` with a built-in protocol, write `class Bid(Message, kind="propose")`.
+    subject
+        A number that tells the message from others of its kind on its link: 0, unless you override the property.
 
     Examples
     --------
@@ -63,17 +81,18 @@ class Message:
     ('wish', 2)
     """
 
-    kind: ClassVar[str]
+    kind: ClassVar[str] = "message"
     kinds: ClassVar[set[str]] = {ACK}
 
-    def __init_subclass__(cls) -> None:
+    def __init_subclass__(cls, kind: str | None = None) -> None:
         if cls.__module__ == __name__:
             return
-        named = vars(cls).get("kind") if issubclass(cls, BuiltIn) else None
-        cls.kind = named or cls.__name__.lower()
+        if kind is not None and not (isinstance(kind, str) and kind):
+            raise InputError(f"the kind of the message {cls.__name__} must be a name, not {kind!r}")
+        cls.kind = kind or cls.__name__.lower()
         if issubclass(cls, BuiltIn):
             BUILT_IN[cls.kind] = cls
-        elif cls.kind in (ACK, *BUILT_IN):
+        elif not kind and cls.kind in (ACK, *BUILT_IN):
             cls.kind = f"own_{cls.kind}"
         Message.kinds.add(cls.kind)
 
@@ -106,7 +125,7 @@ BUILT_IN: dict[str, type[BuiltIn]] = {}  # by kind
 
 
 class Send(NamedTuple):
-    """A message, and the agent that it is for. `to_station` makes one.
+    """A message, and the agent that it is for. `to_station` makes one for a station.
 
     Parameters
     ----------
@@ -167,7 +186,7 @@ class Timer(NamedTuple):
     >>> class Sleeper(cellcache.Machine):
     ...     def start(self):
     ...         return [cellcache.Timer(50, "alarm")]
-    >>> _ = cellcache.policy("sleep")(lambda world: cellcache.OwnProtocol(machine=lambda *_: Sleeper()))
+    >>> _ = cellcache.policy("sleep")(lambda world: cellcache.OwnProtocol(station=lambda known: Sleeper()))
     >>> cellcache.run("helpers", policies="sleep")["sleep"].negotiation_rounds
     50
     """
@@ -191,7 +210,7 @@ class Machine:
     >>> class Hoarder(cellcache.Machine):
     ...     def holdings(self):
     ...         return [0]
-    >>> _ = cellcache.policy("hoard")(lambda world: cellcache.OwnProtocol(machine=lambda *_: Hoarder()))
+    >>> _ = cellcache.policy("hoard")(lambda world: cellcache.OwnProtocol(station=lambda known: Hoarder()))
     >>> cellcache.run("helpers", policies="hoard")["hoard"].placement["s1"]
     ['f1']
     """
@@ -204,6 +223,14 @@ class Machine:
 
     def wake(self, name: Hashable) -> Actions:
         """Handle a timer that has run out. In a round, timers come after the mail."""
+        return []
+
+    def stands(self, send: Send) -> bool:
+        """On the repeat transport: whether a message that it sent is still valid, and so is to be sent again."""
+        return False
+
+    def answer_again(self, sender: Address, message: Message) -> list[Send]:
+        """On the repeat transport: the answer that it gave to a message that has come again. This changes no state."""
         return []
 
     def holdings(self) -> Collection[int]:
@@ -221,18 +248,6 @@ class Machine:
     def offers(self) -> dict[int, Collection[int]]:
         """For each party that it speaks for, with whom an offer is open: made and not rejected, or held. For show."""
         return {}
-
-
-class RepeatableMachine(Machine):
-    """A machine that tells the repeat transport which messages to send again."""
-
-    def stands(self, send: Send) -> bool:
-        """Whether a message that it sent is still valid, and so is to be sent again."""
-        return False
-
-    def answer_again(self, sender: Address, message: Message) -> list[Send]:
-        """The answer that it gave to a message that has now come again. This changes no state."""
-        return []
 
 
 class ClockedMachine(Machine):

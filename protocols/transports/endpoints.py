@@ -24,7 +24,6 @@ from ..interface.machine import (
     BuiltIn,
     Machine,
     Message,
-    RepeatableMachine,
     Role,
     Send,
     Timer,
@@ -150,17 +149,11 @@ class Repeating(Plain):
 
     def _stands(self, packet: Packet) -> bool:
         assert packet.message is not None
-        return isinstance(self.machine, RepeatableMachine) and self.machine.stands(
-            Send(packet.receiver, packet.message)
-        )
+        return self.machine.stands(Send(packet.receiver, packet.message))
 
     def _answers(self, packet: Packet) -> list[Packet]:
         assert packet.message is not None
-        sends = (
-            self.machine.answer_again(packet.sender, packet.message)
-            if isinstance(self.machine, RepeatableMachine)
-            else []
-        )
+        sends = self.machine.answer_again(packet.sender, packet.message)
         return [Packet(self.address, to, MessageKey(one.kind, one.subject), one, again=True) for to, one in sends]
 
 

@@ -31,8 +31,12 @@ class Protocol(NamedTuple):
     """
 
     name: str
-    checker: Callable[[World, Any], Checker] | None = None
+    checker: Callable[[World, Any], Checker | None] | None = None
     kernel: Callable[[Network, int, World, Any], Outcome] | None = None
+
+
+def _declared_stability(world: World, plan: OwnProtocol) -> Checker | None:
+    return StabilityChecker(world, plan) if plan.score else None
 
 
 PROTOCOLS: dict[type[Plan], Protocol] = {
@@ -41,7 +45,7 @@ PROTOCOLS: dict[type[Plan], Protocol] = {
     TurnTaking: Protocol("turn-taking choice", GameChecker, settle_turns),
     CooperationPlan: Protocol("neighbourhood best response", CoverageChecker, settle_cooperation),
     GossipPlan: Protocol("gossip", CoverageChecker, settle_gossip),
-    OwnProtocol: Protocol("own protocol"),
+    OwnProtocol: Protocol("own protocol", _declared_stability),
 }
 
 

@@ -58,6 +58,8 @@ def check_transport(policy: str, plan: Plan | type[Plan], protocol: ProtocolSett
             f"policy {policy!r} cannot run on the repeat transport: {plan.why_not_repeat}. "
             "Leave it out, or set protocol.transport to reliable or plain"
         )
+    if protocol.termination == "detected" and plan.why_not_detected:
+        raise InputError(f"policy {policy!r} needs protocol.termination = 'observed': {plan.why_not_detected}")
 
 
 def network_for(plan: Plan, network: Network) -> Network:
