@@ -139,9 +139,9 @@ class Negotiation(mesa.Model):
         network, spec = self.network, self.specs.by_address[address]
         detecting = network.settings.termination == "detected" and address.role != Role.USER
         make = partial(_node, address, spec, network.settings.transport, detecting, network.hop_rounds)
-        return (
-            HeartbeatNode(address, spec.peers, make, network.patience_rounds) if self.heartbeats else make(spec.peers)
-        )
+        if not self.heartbeats:
+            return make(spec.peers)
+        return HeartbeatNode(address, spec.peers, make, network.patience_rounds, self.specs.writes_to_anyone)
 
     def _apply_outages(self, mail: list[Packet]) -> set[Address]:
         """Fail and bring back this round's agents, and return those that are back."""

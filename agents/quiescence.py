@@ -20,7 +20,7 @@ def only_heartbeats(members: Mapping[Address, Member], mail: Iterable[list[Packe
     return all(
         not (node.awaited() or node.node.has_timers)
         and node.suspects == node.last_heard.keys() - living.keys()
-        and all(living[peer].epoch == node.epoch for peer in node.peers if peer in living)
+        and all(living[peer].epoch == node.epoch for peer in node.contacts if peer in living)
         for node in living.values()
     ) and all(packet.sender in living for packets in mail for packet in packets)
 

@@ -154,7 +154,7 @@ class OwnProtocol(Plan):
             rate_mbps = {station.number: float(report.rate_mbps) for station, report in reports.items()}
             known = replace(born, address=address, demand=demand, rate_mbps=rate_mbps)
             specs[address] = AgentSpec(frozenset(reports), partial(self._user, known, reports))
-        return AgentSpecs(specs)
+        return AgentSpecs(specs, writes_to_anyone=True)
 
     def _files_of(self, library: Library) -> dict[Address, Ints]:
         """The files that each provider, file and scheduler with a machine speaks for."""

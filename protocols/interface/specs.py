@@ -23,3 +23,4 @@ class AgentSpecs:
     by_address: dict[Address, AgentSpec]
     holders: Role = Role.STATION
     last_round: int | None = None  # where the agents never fall quiet
+    writes_to_anyone: bool = False  # whether an agent may depend on one that is not its peer

@@ -8,6 +8,8 @@ who is there starts the whole negotiation afresh, discovery included, in a highe
 - An agent that begins or ends a suspicion, or that has restarted, opens an epoch numbered by the current round. Every
   packet carries its epoch. A higher one is joined at once, and a lower one is ignored.
 - In each epoch an agent runs a new machine among the peers that it does not suspect.
+- Where agents may write to anyone, two that exchange a packet watch each other from then on, as peers do. So they come
+  to share an epoch, and each finds out if the other fails.
 
 Two suspicions open no epoch, because a restart could not help: a user's of a station, and anyone's of the scheduler.
 They only suspend retransmissions. Another agent may open one all the same, so a station that has nothing from the
@@ -41,9 +43,12 @@ class HeartbeatNode:
         peers: Collection[Address],
         make_node: Callable[[Collection[Address]], Node],
         patience_rounds: int,
+        writes_to_anyone: bool = False,
     ) -> None:
         self.address = address
         self.peers = sorted(peers)
+        self.contacts = list(self.peers)  # who gets its heartbeats
+        self.writes_to_anyone = writes_to_anyone
         self.make_node = make_node
         self.patience_rounds = patience_rounds
         self.last_heard = {peer: 0 for peer in self.peers if peer.role != Role.USER}  # users do not fail
@@ -56,6 +61,8 @@ class HeartbeatNode:
         if now > self.next_beat:  # it was down itself, so the silence proves nothing
             self.last_heard = dict.fromkeys(self.last_heard, now)
         absent = self._absent()
+        if self.writes_to_anyone:
+            self._watch(now, {packet.sender for packet in inbox})
         self._listen(now, {packet.sender for packet in inbox})
         if not self.epoch or self._absent() != absent:
             epoch = now
@@ -73,10 +80,12 @@ class HeartbeatNode:
             for packet in self.node.step(now, current)
             if not (packet.again and self._suspended(packet.receiver))
         ]
+        if self.writes_to_anyone:
+            self._watch(now, {packet.receiver for packet in packets})
         if beating:
             self.next_beat = now + BEAT_ROUNDS
             if self.address.role != Role.USER:
-                packets += [Packet(self.address, peer, *_BEAT, epoch=epoch) for peer in self.peers]
+                packets += [Packet(self.address, peer, *_BEAT, epoch=epoch) for peer in self.contacts]
         return packets
 
     def holdings(self) -> Collection[int]:
@@ -96,6 +105,11 @@ class HeartbeatNode:
     @property
     def knows_end(self) -> bool:
         return self.node.knows_end
+
+    def _watch(self, now: int, others: set[Address]) -> None:
+        new = sorted(one for one in others - self.last_heard.keys() - {self.address} if one.role != Role.USER)
+        self.contacts += new
+        self.last_heard |= dict.fromkeys(new, now)
 
     def _listen(self, now: int, senders: set[Address]) -> None:
         self.last_heard.update(dict.fromkeys(senders & self.last_heard.keys(), now))

@@ -201,3 +201,40 @@ def test_what_cannot_run_is_refused_with_its_cause(parts, keys, message):
     register(**{"station": First} | parts)
     with pytest.raises(cellcache.InputError, match=message):
         cellcache.run(SMALL, policies="mine", set=keys)
+
+
+class Gatherer(cellcache.Machine):
+    """Each of the other stations tells s1 its number, and s1 holds the files of those numbers."""
+
+    def __init__(self, survey, neighbours):
+        assert not neighbours
+        self.number, self.heard = int(survey.stations[0]), set()
+
+    def start(self):
+        return [cellcache.to_station(0, Hop(self.number))] if self.number else []
+
+    def receive(self, sender, message):
+        self.heard.add(message.file)
+
+    def holdings(self):
+        return self.heard
+
+
+@pytest.mark.parametrize("loss", [0, 0.2])
+@pytest.mark.parametrize("now", [1, 3, 30])
+@pytest.mark.parametrize(
+    ("agent", "kind", "held"),
+    [
+        ("s1", "crash", ""),
+        ("s1", "restart", "2345"),
+        ("s1", "pause", "2345"),
+        ("s3", "crash", "245"),
+        ("s3", "restart", "2345"),
+    ],
+)
+def test_stations_that_are_no_neighbours_survive_each_others_failures(agent, kind, held, now, loss):
+    register(machine=Gatherer)
+    faults = {"loss": loss, "crashes": [{"agents": [agent], "kind": kind, "round": now, "down_rounds": 60}]}
+    keys = {"stations.association": "nearest", "stations.cache_files": 4, "faults": faults}
+    result = cellcache.run(SMALL, policies="mine", set=keys)["mine"]
+    assert (result.placement["s1"], result.converged, result.rounds < 300) == ([f"f{one}" for one in held], True, True)
