@@ -24,6 +24,7 @@ from ..world.placement import Placement
 from .gc_tuning import rare_collections
 from .members import MEMBERS, Member
 from .quiescence import only_duplicates, only_heartbeats
+from .unfinished import describe_unfinished
 
 
 class Observer(Protocol):
@@ -101,6 +102,7 @@ class Negotiation(mesa.Model):
         beliefs = {pair for machine in machines.values() for pair in machine.beliefs()}
         discovering = any(is_listening(machine) for machine in machines.values())
         all_know = all(address in self.knowing_since for address in machines if address.role != Role.USER)
+        stopped = self.round >= self.round_limit and not self.quiet
         return Outcome(
             held=Placement.from_lists(list(self.held.values())),
             believed=Placement.from_set(beliefs, len(self.held)),
@@ -113,6 +115,7 @@ class Negotiation(mesa.Model):
             last_outage_round=self.outages.last_round,
             detected_round=max(self.knowing_since.values(), default=None) if all_know else None,
             revocations=self.revocations,
+            unfinished=describe_unfinished(self.members, self._mail.values(), self.network.roster) if stopped else "",
             history=tuple(self._history),
             unmatched=self.channel.named.unmatched(),
         )

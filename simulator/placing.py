@@ -15,7 +15,14 @@ from .curves import Curves
 from .measures.negotiation import negotiation_measures
 from .measures.placement import RatedPlacement
 from .measures.result import Measures
-from .negotiation.engines import check_transport, choose_engine, negotiate, negotiate_on_fastest, network_for
+from .negotiation.engines import (
+    check_transport,
+    choose_engine,
+    negotiate,
+    negotiate_on_fastest,
+    network_for,
+    why_not_fast,
+)
 from .negotiation.outcome_checker import OutcomeChecker
 from .period import Period
 
@@ -85,8 +92,12 @@ class PeriodPlan:
             return "not converged: the scheduler is gone for good, so stations that did not fail keep what they had"
         if outcome.converged:
             return None
-        cause = "deadline" if outcome.rounds == self.network.deadline_rounds else "limit"
-        return f"not converged: stopped at the {cause} of {outcome.rounds:,} rounds"
+        if outcome.rounds == self.network.deadline_rounds:
+            return f"not converged: stopped at the deadline of {outcome.rounds:,} rounds"
+        stopped = f"not converged: stopped at the limit of {outcome.rounds:,} rounds"
+        # Where either engine can run it, both give the same notes, and the fast one keeps no messages.
+        agents_only = why_not_fast(self.network.faults, self.network.settings, self.plan)
+        return f"{stopped}, while {outcome.unfinished}" if agents_only and outcome.unfinished else stopped
 
     def _with_old_files(self, outcome: Outcome) -> Placement:
         """What the stations hold. If the negotiation was cut short or lost messages for good, one that got nothing

@@ -75,6 +75,7 @@ class Outcome:
     last_outage_round: int = 0  # the round in which an agent last failed or came back
     detected_round: int | None = None  # the round in which the last agent knew that it was over
     revocations: int = 0  # how often an agent that knew had to think again
+    unfinished: str = ""  # who was still sending what to whom at the limit of rounds. Only the agents engine says
     history: tuple[KeptRound, ...] = ()  # for each of `rounds_until(rounds)`, if the network `keeps_history`
     unmatched: tuple[str, ...] = ()  # a warning for each named fault that struck no message
 

@@ -48,3 +48,37 @@ def test_gossip_plans_for_the_limit(engine):
     )
     assert limited.converged
     assert asdict(limited) == asdict(planned)
+
+
+class Ping(cellcache.Message):
+    pass
+
+
+@pytest.mark.parametrize(
+    ("first", "keys", "said"),
+    [
+        (cellcache.to_station(1, Ping()), {}, "station:s2 was sending ping to station:s1"),
+        (
+            cellcache.to_station(1, Ping()),
+            {"faults.loss_by_kind.ping": 1},
+            "station:s1 was sending ping to station:s2",
+        ),
+        (cellcache.Timer(99), {}, "station:s1 had a timer running"),
+    ],
+)
+def test_a_run_at_its_limit_says_what_was_still_going_on(first, keys, said):
+    """s1 starts in round 2, so s2 returns the ping in every odd round."""
+
+    class Player(cellcache.Machine):
+        def __init__(self, known):
+            self.number = known.number
+
+        def start(self):
+            return [] if self.number else [first]
+
+        def receive(self, sender, message):
+            return [cellcache.Send(sender, message)]
+
+    cellcache.policy("mine")(lambda world: cellcache.OwnProtocol(station=Player))
+    notes = cellcache.run(SMALL, policies="mine", set=keys | {"protocol.max_rounds": 21})["mine"].notes
+    assert said in notes.partition("stopped at the limit of 21 rounds, while ")[2]

@@ -15,7 +15,7 @@ from ..folder.slices import PartSlice
 from ..store import KINDS, Store
 
 MIN_SAMPLE, MAX_SAMPLE = 8, 32  # replications per provenance and group of policies; between these, one per point
-NOT_RESULTS = {"engine", "warnings", "error"}  # the engines agree, and a text may be reworded
+NOT_RESULTS = {"engine", "notes", "warnings", "error"}  # the engines agree, and a text may be reworded
 
 Run = Callable[[list[Batch]], list[Finished]]
 Row = dict[str, Any]
