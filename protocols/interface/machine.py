@@ -3,7 +3,8 @@
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import ClassVar, NamedTuple
+from numbers import Integral
+from typing import Any, ClassVar, NamedTuple, TypeGuard
 
 from ...errors import InputError
 
@@ -54,6 +55,11 @@ class Address(NamedTuple):
 
 SCHEDULER = Address(Role.SCHEDULER, 0)
 
+
+def is_index(value: Any) -> TypeGuard[int]:
+    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 0
+
+
 ACK = "ack"
 HEADER_BYTES = 16
 BYTES_PER_NUMBER = 4
@@ -62,6 +68,9 @@ BYTES_PER_NUMBER = 4
 @dataclass(frozen=True)
 class Message:
     """The base of all messages. Derive a frozen dataclass from it, with the fields to send.
+
+    A field named `file`, `station`, `provider` or `user`, or the plural, holds indices, which recordings show as ids.
+    `file` is also the file that the message is about, for the page and for faults that name one.
 
     Attributes
     ----------

@@ -16,7 +16,6 @@ from typing import NamedTuple
 
 from ..interface.machine import (
     ACK,
-    BUILT_IN,
     BYTES_PER_NUMBER,
     HEADER_BYTES,
     Actions,
@@ -27,6 +26,7 @@ from ..interface.machine import (
     Role,
     Send,
     Timer,
+    is_index,
 )
 
 
@@ -54,9 +54,10 @@ class Packet:
     message: Message | None  # None acknowledges `key`
     again: bool = False
     epoch: int = 0
+    acknowledged: Message | None = None  # only for an observer
 
     def in_epoch(self, epoch: int) -> "Packet":
-        return Packet(self.sender, self.receiver, self.key, self.message, self.again, epoch)
+        return Packet(self.sender, self.receiver, self.key, self.message, self.again, epoch, self.acknowledged)
 
     @property
     def kind(self) -> str:
@@ -64,15 +65,25 @@ class Packet:
 
     @property
     def file(self) -> int:
-        """The index of the file that it is about, or -1."""
-        if not BUILT_IN.get(self.key.kind, BuiltIn).about_a_file:
-            return -1
-        ends = (self.receiver, self.sender) if self.message else (self.sender, self.receiver)
-        return next((end.number for end in ends if end.role == Role.FILE), self.key.subject)
+        """The index of the file that it, or the message that it acknowledges, is about; or -1.
+
+        A user's message is about its field `file`, or else about the file at one of its ends.
+        """
+        message, ends = self.message, (self.receiver, self.sender)
+        if message is None:
+            message, ends = self.acknowledged, (self.sender, self.receiver)
+        if isinstance(message, BuiltIn):
+            return _file_among(ends, self.key.subject) if message.about_a_file else -1
+        named = getattr(message, "file", None)
+        return int(named) if is_index(named) else _file_among(ends, -1)
 
     @property
     def size_bytes(self) -> int:
         return HEADER_BYTES + (0 if self.message is None else BYTES_PER_NUMBER * self.message.numbers)
+
+
+def _file_among(ends: tuple[Address, Address], otherwise: int) -> int:
+    return next((end.number for end in ends if end.role == Role.FILE), otherwise)
 
 
 class Plain:
@@ -171,7 +182,7 @@ class Reliable(Plain):
         if packet.message is None:
             self.kept.pop((sender, key), None)
             return []
-        acknowledgement, seen = Packet(self.address, sender, key, None), self.seen[sender]
+        acknowledgement, seen = Packet(self.address, sender, key, None, False, 0, packet.message), self.seen[sender]
         if key in seen:
             return [acknowledgement]
         seen.add(key)

@@ -79,7 +79,7 @@ def _messages(journal: Journal, names: Names) -> pd.DataFrame:
             "receiver": names.of(packet.receiver for packet in packets),
             "kind": pd.Categorical([packet.kind for packet in alike])[like],
             "file": names.of_role(names.held, [packet.file for packet in packets]),
-            "content": pd.Categorical([_content_of(packet) for packet in alike])[like],
+            "content": pd.Categorical([_content_of(packet, names) for packet in alike])[like],
             "retransmission": np.array([packet.again for packet in packets], dtype=bool),
             "epoch": _whole([packet.epoch for packet in packets]),
             "size_bytes": _whole([packet.size_bytes for packet in alike])[like],
@@ -115,13 +115,13 @@ def _down(journal: Journal, names: Names, agents: np.ndarray, rounds: np.ndarray
     return down
 
 
-def _content_of(packet: Packet) -> str:
+def _content_of(packet: Packet, names: Names) -> str:
     message = packet.message
     if message is None:
         return f"of {packet.key.kind}"
     if isinstance(message, BuiltIn):
         return message.caption
-    return ", ".join(f"{name}={value!r}" for name, value in vars(message).items())[:CONTENT_LENGTH]
+    return ", ".join(f"{name}={names.text_of(name, value)}" for name, value in vars(message).items())[:CONTENT_LENGTH]
 
 
 def _changes(journal: Journal, names: Names) -> pd.DataFrame:

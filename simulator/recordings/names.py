@@ -1,6 +1,6 @@
 """Columns of agents' names, all over the same categories."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,9 @@ import pandas as pd
 
 from ...errors import InputError
 from ...protocols.channel.roster import Roster
-from ...protocols.interface.machine import Address, Role
+from ...protocols.interface.machine import Address, Role, is_index
+
+INDEXED = {role.name.lower(): role for role in (Role.FILE, Role.STATION, Role.PROVIDER, Role.USER)}
 
 
 class Names:
@@ -30,7 +32,26 @@ class Names:
 
     def of_role(self, role: Role, numbers: Any) -> pd.Categorical:
         numbers = np.asarray(numbers, dtype=np.int64)
-        return self._column(np.where(numbers >= 0, self.code[Address(role, 0)] + numbers, -1))
+        exists = (numbers >= 0) & (numbers < len(self.roster.ids[role]))
+        return self._column(np.where(exists, self.code[Address(role, 0)] + numbers, -1))
+
+    def text_of(self, name: str, value: Any) -> str:
+        """A named value as text, with ids for indices if the name is a role, its plural, or ends in that plural."""
+        plural = name.replace("_", " ").rpartition(" ")[2]
+        value = value.tolist() if isinstance(value, np.ndarray) else value
+        if isinstance(value, Address | str | bytes) or not isinstance(value, Collection):
+            return self._id(INDEXED.get(name), value)
+        role = INDEXED.get(plural[:-1]) if plural.endswith("s") else None
+        if isinstance(value, Mapping):
+            return f"{{{', '.join(f'{self._id(role, key)}: {self._id(None, one)}' for key, one in value.items())}}}"
+        return f"[{', '.join(self._id(role, one) for one in value)}]"
+
+    def _id(self, role: Role | None, value: Any) -> str:
+        role, number = value if isinstance(value, Address) else (role, value)
+        ids = () if role is None else self.roster.ids.get(role, ())
+        if is_index(number) and number < len(ids):
+            return str(ids[number])
+        return repr(value.tolist() if isinstance(value, np.generic | np.ndarray) else value)
 
     def _column(self, codes: Any) -> pd.Categorical:
         return pd.Categorical.from_codes(np.asarray(codes, dtype=np.int32), dtype=self.dtype)

@@ -238,3 +238,41 @@ def test_stations_that_are_no_neighbours_survive_each_others_failures(agent, kin
     keys = {"stations.association": "nearest", "stations.cache_files": 4, "faults": faults}
     result = cellcache.run(SMALL, policies="mine", set=keys)["mine"]
     assert (result.placement["s1"], result.converged, result.rounds < 300) == ([f"f{one}" for one in held], True, True)
+
+
+@dataclass(frozen=True)
+class Bundle(cellcache.Message):
+    file: object
+    files: object = ()
+    other_stations: object = ()
+    count: object = 2
+
+
+@pytest.mark.parametrize(
+    ("message", "file", "content"),
+    [
+        (
+            Bundle(np.int64(2), np.array([0, 7]), {1: 0.5}),
+            "file:f3",
+            "file=f3, files=[f1, f8], other_stations={s2: 0.5}, count=2",
+        ),
+        (Bundle(8, 3, [9], Address(Role.PROVIDER, 0)), "", "file=8, files=3, other_stations=[9], count=p1"),
+        (Bundle(True, count=np.float64(1.5)), "", "file=True, files=[], other_stations=[], count=1.5"),
+    ],
+)
+def test_a_recording_shows_indices_as_ids(message, file, content):
+    register(station=sending(cellcache.to_station(0, message)))
+    messages = cellcache.record(SMALL, policy="mine").messages.query(
+        "sender == 'station:s2' or receiver == 'station:s2'"
+    )
+    sent, acknowledged = messages.query("kind == 'bundle'"), messages.query("content == 'of bundle'")
+    assert sent["content"].tolist() == [content]
+    assert [one["file"].astype(object).fillna("").tolist() for one in (sent, acknowledged)] == [[file], [file]]
+
+
+@pytest.mark.parametrize("kind", ["hop", "ack"])
+def test_a_named_fault_finds_a_users_message_by_its_file(kind):
+    register(station=sending(*(cellcache.to_station(0, Hop(file)) for file in range(3))))
+    drops = [{"sender": "s1", "receiver": "s1", "kind": kind, "file": "f2", "nth": 1}]
+    lost = cellcache.record(SMALL, policy="mine", set={"faults.drops": drops}).messages.query("fate == 'lost'")
+    assert lost[["kind", "file"]].to_numpy().tolist() == [[kind, "file:f2"]]

@@ -117,7 +117,7 @@ function messages(run, agent, routine) {
 }
 
 function messageLine(run, { round, kind, file, content, sender, receiver, fate, again, arrival }) {
-  const about = file >= 0 && file !== sender && file !== receiver && run.id(file);
+  const about = file >= 0 && file !== sender && file !== receiver && !/\bfile=/.test(content) && run.id(file);
   const what = sentences(kind, about, content, again && "again");
   const ends = {
     late: `, late (round ${formatNumber(arrival)})`,
