@@ -77,7 +77,11 @@ class Negotiation(mesa.Model):
         for address in sorted(due.union(inboxes).difference(self.outages.kind_of)):
             member = self.members[address]
             member.inbox += inboxes.get(address, ())
-            self._activate(member)
+            try:
+                self._activate(member)
+            except Exception as error:
+                error.add_note(f"It happened in round {self.round:,}, at {self.network.roster.name(address)}.")
+                raise
         self.quiet = self._is_quiet()
         self.running = not self.quiet and self.round < self.round_limit
         if self._history and is_kept(self.round):

@@ -32,7 +32,7 @@ def _run_command() -> None:
         with _plain_warnings(), _compiling_notice():
             app(prog_name="cellcache")
     except InputError as error:
-        _stop(f"error: {error}", BAD_INPUT)
+        _stop(f"error: {error}", BAD_INPUT, error)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
@@ -44,7 +44,7 @@ def _run_command() -> None:
 
         if not plugin_frames(error):
             raise
-        _stop(f"error: the plug-in raised {describe_failure(error)}", BAD_INPUT)
+        _stop(f"error: the plug-in raised {describe_failure(error)}", BAD_INPUT, error)
 
 
 @contextmanager
@@ -82,8 +82,9 @@ def _compiling_notice() -> Iterator[None]:
         yield
 
 
-def _stop(message: str, code: int) -> None:
+def _stop(message: str, code: int, error: Exception | None = None) -> None:
     from .terminal import printable
 
-    print(printable(message), file=sys.stderr)
+    for line in (message, *getattr(error, "__notes__", ())):
+        print(printable(line), file=sys.stderr)
     sys.exit(code)

@@ -118,16 +118,23 @@ def watch(
     as_json: Json = False,
 ) -> None:
     """Write a page that replays a run, or a recording, message by message."""
+    from ..simulator.recordings.recording import recording_of
     from ..simulator.safe_writing import descriptor_of, is_stream
     from ..viewer.watching.watch import check_watch_outputs, watch
     from .terminal import STDOUT, printing_beside, round_counter, stdout_to_stderr
 
     options = scenario_options(policy, overrides, seed, _agents(engine), plugin)
     del options["engine"]
-    options["periods"] = period or ()
+    options |= {"periods": period or (), "compare": compare, "replication": replication}
     check_watch_outputs(scenario, options["set"], options["plugins"], out, record)
     with nullcontext() if descriptor_of(out) == STDOUT else stdout_to_stderr(), round_counter() as progress:
-        recordings = watch(scenario, out=out, compare=compare, replication=replication, progress=progress, **options)
+        try:
+            recordings = watch(scenario, out=out, progress=progress, **options)
+        except Exception as error:
+            if record and (so_far := recording_of(error)):
+                so_far.save(record)
+                error.add_note(f"Wrote its recording to {record}.")
+            raise
     if record:
         if not recordings:
             raise InputError(f"wrote {out}, but none of its policies negotiates, so there is nothing to record")

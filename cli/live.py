@@ -57,8 +57,8 @@ def sparkline(values: Sequence[float], width: int, blocks: str = BLOCKS) -> str:
 
 
 def _measures(model: Simulation) -> tuple[str, ...]:
-    instability = next(measure for measure in INSTABILITY if measure in model.measures)
-    return "messages", "lost_messages", "expected_hit_ratio", instability
+    instability = [measure for measure in INSTABILITY if measure in model.measures]
+    return "messages", "lost_messages", "expected_hit_ratio", *instability[:1]
 
 
 def _rounds(model: Simulation, growth: float) -> Iterator[int]:

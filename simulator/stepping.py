@@ -1,8 +1,9 @@
 """A negotiation to step by hand, measured after every round."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import asdict
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import mesa
@@ -17,8 +18,8 @@ from ..protocols.interface.outcome import Outcome, Traffic
 from ..protocols.plan import Plan
 from ..world.placement import Placement
 from ..world.world import writable
-from .measures.negotiation import traffic_so_far
-from .measures.placement import placement_measures
+from .measures.negotiation import negotiation_measures, traffic_so_far
+from .measures.placement import RatedPlacement, placement_measures
 from .measures.result import Result
 from .negotiation.catalogue import protocol_of
 from .negotiation.engines import agents_of, round_limit
@@ -32,7 +33,7 @@ from .recordings.world_tables import of_world, torus_of
 from .replication import Replication
 from .run import draft_of, prepare
 from .scenarios.layers import Source
-from .scenarios.plugins import Plugins
+from .scenarios.plugins import Plugins, describe_failure
 
 
 class Simulation(Negotiation):
@@ -56,6 +57,7 @@ class Simulation(Negotiation):
         self._requests = slice(*map(replication.world.requests.before, replication.timeline.times_s(planned.period)))
         self.observer = self._journal = Journal(self.specs.holders, recorded, self._measure)
         self.measures: dict[str, Any] = {}
+        self._failure: str | None = None  # what a step has raised
         self._update_measures()
         reporters = {name: partial(_read, name) for name in self.measures}
         self.datacollector = mesa.DataCollector(reporters, dict(agent_reporters or {}))
@@ -63,6 +65,19 @@ class Simulation(Negotiation):
 
     def __repr__(self) -> str:
         return f"<Simulation of {self._planned.policy}: {len(self.members):,} agents, round {self.round:,}>"
+
+    def step(self) -> None:
+        """Run one round. If that raises, the run is over, and `recording()` has it up to then."""
+        try:
+            super().step()
+        except Exception as error:
+            self.running, self._failure = False, _text_of(error)
+            with suppress(Exception):  # the measuring may be what has raised
+                self._update_measures()
+            if len(self.datacollector.model_vars["round"]) <= self.round:
+                with suppress(Exception):
+                    self.datacollector.collect(self)
+            raise
 
     def result(self) -> Result:
         """The measures that `cellcache.run` would report if the negotiation ended now.
@@ -78,15 +93,49 @@ class Simulation(Negotiation):
         return self._replication.result(run.result())
 
     def recording(self) -> Recording:
-        """Everything that has happened so far."""
-        period, plan = self._planned.period, self._planned.plan
-        names = Names(self.network.roster, self.members, self.specs.holders)
-        if period.number:  # only what the negotiation itself has come to
-            result = {"policy": self._planned.policy} | self._planned.placed(self.outcome(), "agents").measures
-            if not period.world.alive.all():  # its fault-free twin lacks those stations too
-                result |= {"distance_from_fault_free": None, "lost_hit_ratio": None}
-        else:
-            result = asdict(self.result())
+        """Everything that has happened so far.
+
+        Where a step has raised, or `result()` would, as for an overfull cache, `about["failure"]` says why.
+        """
+        if self._failure:
+            return self._recording(self._last_measures(), self._failure)
+        try:
+            result = self._recorded_result()
+        except Exception as error:
+            return self._recording(self._last_measures(), _text_of(error))
+        return self._recording(result)
+
+    def finish_recording(self, progress: Callable[[int], None] | None = None) -> Recording:
+        """Step to the end, and return the recording. An exception has the one up to then as its `recording`."""
+        try:
+            self.finish(progress)
+            result = self._recorded_result()
+        except Exception as error:
+            vars(error)["recording"] = self._recording(self._last_measures(), _text_of(error))
+            raise
+        return self._recording(result)
+
+    def _recorded_result(self) -> dict[str, Any]:
+        """The result. Of a later period, only what the negotiation itself has come to."""
+        period = self._planned.period
+        if not period.number:
+            return asdict(self.result())
+        result = {"policy": self._planned.policy} | self._planned.placed(self.outcome(), "agents").measures
+        if not period.world.alive.all():  # its fault-free twin lacks those stations too
+            result |= {"distance_from_fault_free": None, "lost_hit_ratio": None}
+        return result
+
+    def _last_measures(self) -> dict[str, Any]:
+        """What stands for the result of a run that has failed. It calls no machine."""
+        held = Placement.from_set(self._journal.held, len(self.held))
+        rounds = self.round, self.discovery_rounds or self.round, self.settled_round
+        cost = negotiation_measures(Outcome(held, held, False, *rounds, Traffic(self.tallies)), self.network)
+        placement = self._replication.by_id(self._planned.period.rate(held).placement)
+        last = {name: value for name, value in self.measures.items() if name in Result.__dataclass_fields__}
+        return {"policy": self._planned.policy, "placement": placement} | last | cost
+
+    def _recording(self, result: dict[str, Any], failure: str | None = None) -> Recording:
+        plan, names = self._planned.plan, Names(self.network.roster, self.members, self.specs.holders)
         about = {
             "protocol": protocol_of(plan).name,
             **plan.about(),
@@ -94,9 +143,16 @@ class Simulation(Negotiation):
             "replication": self.world.streams.replication,
             "torus": torus_of(self.world),
             "result": result,
+            "failure": failure,
         }
         rounds = self.datacollector.get_model_vars_dataframe()
         return transcribe(self._journal, names, self.network, of_world(self.world, names), rounds, about)
+
+    @cached_property
+    def _fault_free(self) -> RatedPlacement | None:
+        """None if a machine raises on the way there. This run is then to show how, and `result()` raises."""
+        with suppress(Exception):
+            return self._planned.fault_free
 
     def _measure(self) -> None:
         self._update_measures()
@@ -121,10 +177,14 @@ class Simulation(Negotiation):
         else:
             measures = {"blocking_pairs": int(blocks.sum())}
             self._journal.blocked(self.round, blocks)
-        measures |= placement_measures(period.world, rated, self._planned.fault_free)
+        measures |= placement_measures(period.world, rated, self._fault_free)
         served, requests = self._replication.timeline.in_reach, self._requests
         hits = route(served, rated.placement, chosen=requests).hits
         return measures | {"hit_ratio": hits / (requests.stop - requests.start or 1)}
+
+
+def _text_of(error: Exception) -> str:
+    return " ".join([f"{describe_failure(error).removesuffix('.')}.", *getattr(error, "__notes__", ())])
 
 
 def _read(name: str, model: Simulation) -> Any:
@@ -188,6 +248,7 @@ def record(scenario: Source = "city", **options: Any) -> Recording:
     -------
     Recording
         DataFrames such as `messages`, `changes` and `rounds`. `save(path)` writes it to a file, and `watch` replays it.
+        If a machine raises, the exception has the recording up to then as its attribute `recording`.
 
     Examples
     --------
@@ -195,9 +256,7 @@ def record(scenario: Source = "city", **options: Any) -> Recording:
     >>> sorted(set(recording.messages["fate"]))
     ['delivered', 'lost']
     """
-    model = simulation(scenario, **options)
-    model.finish()
-    return model.recording()
+    return simulation(scenario, **options).finish_recording()
 
 
 def first_plans(replication: Replication) -> Iterator[PeriodPlan]:

@@ -18,6 +18,7 @@ from .recording import Recording
 from .world_tables import WorldTables
 
 CONTENT_LENGTH = 120
+UNSAID = {"proposers": None, "copies": None, "failure": None}  # in `about`
 
 
 def transcribe(
@@ -35,7 +36,7 @@ def transcribe(
     ]
     with rare_collections():
         return Recording(
-            about={"cellcache": __version__, "proposers": None, "copies": None, "partitions": partitions} | about,
+            about={"cellcache": __version__, "partitions": partitions} | UNSAID | about,
             **world_tables._asdict(),
             preferences=_preferences(journal, names),
             messages=_messages(journal, names),

@@ -47,6 +47,12 @@ class Recording:
 TABLES = [table.name for table in fields(Recording)[1:]]
 
 
+def recording_of(error: BaseException) -> Recording | None:
+    """The recording of the run that this exception has ended, if there is one."""
+    kept = vars(error).get("recording")
+    return kept if isinstance(kept, Recording) else None
+
+
 def load_recording(path: str | os.PathLike[str]) -> Recording:
     """Open a saved recording.
 

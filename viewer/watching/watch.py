@@ -17,7 +17,7 @@ from ...errors import InputError
 from ...simulator.measures.formatting import counted
 from ...simulator.negotiation.engines import CannotRepeat
 from ...simulator.outputs import PAGE, RECORDING, check_outputs
-from ...simulator.recordings.recording import Recording, load_recording
+from ...simulator.recordings.recording import Recording, load_recording, recording_of
 from ...simulator.replication import Replication
 from ...simulator.run import draft_of, prepare
 from ...simulator.scenarios.layers import Draft, Source, load_draft
@@ -47,6 +47,8 @@ def watch(
     progress: Callable[[int], None] | None = None,
 ) -> list[Recording]:
     """Write a page that replays a run in a browser, message by message. It needs no server.
+
+    If a machine raises, the page replays that run up to then, and the exception has the `recording`.
 
     Parameters
     ----------
@@ -83,8 +85,7 @@ def watch(
     if recording := _as_recording(scenario):
         if compare or periods or policies or set or replication or seed is not None:
             raise InputError("a recording is shown as it is: other options need a scenario to run")
-        policy = recording.about["result"]["policy"]
-        _write(path, policy, _sizes(recording), {"runs": [run_data(policy, recording, MOST_MESSAGES) | {"period": 0}]})
+        _write_recording(path, recording)
         return [recording]
     draft = draft_of(scenario, policies, set, seed, "agents", plugins)  # pyright: ignore[reportArgumentType]
     # Whether a policy can run on the repeat transport is asked only of those that are shown.
@@ -99,6 +100,11 @@ def watch(
         except CannotRepeat:
             if not compare:
                 raise
+        except Exception as error:
+            if so_far := recording_of(error):
+                _write_recording(path, so_far)
+                error.add_note(f"Wrote {path}, which replays the run up to then.")
+            raise
     if whole.settings.time and YARDSTICK not in variants:
         watched.append(watch_run(YARDSTICK, whole.on_same_world(draft.updated({"policies": YARDSTICK}).check())))
     _write_runs(path, title, whole, watched, compare)
@@ -151,6 +157,11 @@ def _variants(draft: Draft, whole: Replication, compare: bool, chosen: bool) -> 
     elif not chosen:
         names = negotiated[:1] or names
     yield from ((name, draft.updated({"policies": name})) for name in names)
+
+
+def _write_recording(path: Path, recording: Recording) -> None:
+    policy = recording.about["result"]["policy"]
+    _write(path, policy, _sizes(recording), {"runs": [run_data(policy, recording, MOST_MESSAGES) | {"period": 0}]})
 
 
 def _write_runs(path: Path, title: str, whole: Replication, watched: list[WatchedRun], compare: bool) -> None:

@@ -50,8 +50,8 @@ def watch_run(
             kind, planned = "negotiated", PeriodPlan(period, policy.name, decision)
             if not number or (number in periods if periods else _has_room(number, recordings.values(), runs)):
                 model = Simulation(replication, planned)
-                outcome = model.finish(progress)
-                recordings[number] = model.recording()
+                recordings[number] = model.finish_recording(progress)
+                outcome = model.outcome()
             else:
                 outcome = negotiate_on_fastest(planned.world, planned.plan, planned.network)
             decision = planned.placed(outcome, "agents")

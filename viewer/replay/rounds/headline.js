@@ -14,6 +14,7 @@ export function headline(runs, compare) {
   const { faults } = runs[compare ? 1 : 0];
   const given = faults.length ? `With ${listed(faults)},` : "Without faults,";
   if (runs[0].market) return `${given} ${ofMarket(runs[0])}`;
+  if (runs.length === 1 && runs[0].failure) return `${given} ${runs[0].label} fails: ${runs[0].failure}`;
   if (runs.length === 1) return `${given} ${ofOne(runs[0])}`;
   return sentences(given, compare ? ofTransports(runs) : ofPolicies(runs), unfinished(runs));
 }

@@ -31,6 +31,7 @@ export function instability({ result }) {
  */
 function ending(run) {
   const { result, lastRound, faults } = run;
+  if (run.failure) return { text: `Failed by round ${formatNumber(lastRound)}`, failed: true };
   const limit = result.notes?.includes("deadline") ? ", the deadline" : "";
   if (!result.converged)
     return { text: `Stopped unfinished in round ${formatNumber(lastRound)}${limit}`, failed: true };
