@@ -1,7 +1,7 @@
 """Decides which node runs which task, and what happens when a task fails or is late. It makes no call to Ray.
 
 - Each node has slots of its own, so one that falls silent holds up only the tasks that it has.
-- A late task also runs on another node. The first result counts.
+- A late task also runs on another node, and if late there too, on a third. The first result counts.
 - A task whose worker dies goes to another node. If it ends well there, the first node was at fault, and a node that
   keeps being at fault is avoided. The code is blamed only once the task has died on two nodes that finish others, or on
   every node.
@@ -35,6 +35,7 @@ class NodeState:
     faults: int = 0  # since it last finished a task
     silent: bool = False  # since a task of its own became late
     was_named_slow: bool = False
+    seems_dead: bool = False  # until the next list of living nodes says
 
     @property
     def slots(self) -> int:
@@ -69,7 +70,7 @@ class Dispatcher:
     ) -> None:
         self.schedule, self.workers, self.clock = schedule, workers, clock
         self.nodes: dict[str, NodeState] = {}  # those in use
-        self.known: set[str] = set()
+        self.known: set[str] | None = None  # the nodes that have joined, from the first look on
         self.open: dict[Task, _OpenTask] = {}
         self.again: dict[Task, None] = {}  # the open tasks that wait for a node, in order
         self.running: set[Attempt] = set()
@@ -87,9 +88,12 @@ class Dispatcher:
             warnings.warn(f"the node {name} is lost. Its unfinished batches run on the others", stacklevel=1)
         for attempt in [one for one in self.running if one.node_id not in alive]:
             self.node_died(attempt)
-        joins_late = bool(self.known)
-        for node in (one for one in alive.values() if one.id not in self.known):
-            self.known.add(node.id)
+        for node in self.nodes.values():
+            node.seems_dead = False
+        joins_late = self.known is not None
+        known = self.known = self.known if self.known and self.nodes else set()  # with no other, an avoided one serves
+        for node in (one for one in alive.values() if one.id not in known):
+            known.add(node.id)
             self.nodes[node.id] = NodeState(node.name, node.cores, node.cores)
             if joins_late:
                 announce(f"{node.name} has joined with {counted(node.cores, 'core')}, which makes {self.cores:,}.")
@@ -107,8 +111,8 @@ class Dispatcher:
             if expected_s is not None and age_s > LATE_MARGIN_S + LATE_FACTOR * expected_s:
                 attempt.late = attempt.node.silent = True
                 self.late += 1
-                if (task := self.open.get(attempt.task)) and len(task.running) == 1:
-                    self.again[attempt.task] = None
+                if (task := self.open.get(attempt.task)) and len(task.running) < ATTEMPTS:
+                    self._retry(attempt.task)
 
     def assignments(self) -> Iterator[Attempt]:
         """The attempts to start now: those of tasks that must run again, and then new ones, until no slot is free."""
@@ -150,9 +154,7 @@ class Dispatcher:
         if not (task := self._end(attempt)):
             return False
         task.failed_on.append(attempt.node)
-        tried = set(task.failed_on)
-        everywhere = tried >= {self.nodes[one] for one in self._answering()}
-        is_the_code = bool(self.nodes) and (everywhere or sum(node.has_finished for node in tried) >= 2)
+        is_the_code = not task.running and self._is_the_code(task)
         if is_the_code and own_code and attempt.task.size > 1:
             self._close(attempt.task)
             for half in self.schedule.halve(attempt.task):
@@ -168,7 +170,7 @@ class Dispatcher:
 
     def node_died(self, attempt: Attempt) -> None:
         if task := self._end(attempt):
-            attempt.node.silent = True
+            attempt.node.seems_dead = True
             task.nodes_lost += 1
             if task.nodes_lost == ATTEMPTS:
                 raise _lost_too_often("its node died")
@@ -190,18 +192,24 @@ class Dispatcher:
             self._retry(attempt.task)
 
     def _least_loaded(self, node_ids: Iterable[str]) -> str | None:
-        loads = ((self.nodes[one].running / self.nodes[one].slots, one) for one in node_ids)
+        nodes = ((node_id, self.nodes[node_id]) for node_id in node_ids)
+        loads = ((node.running / node.slots, node_id) for node_id, node in nodes if not node.seems_dead)
         load, node_id = min(loads, default=(1, None))
         return node_id if load < 1 else None
 
-    def _answering(self) -> list[str]:
-        return [node_id for node_id, node in self.nodes.items() if not node.silent] or list(self.nodes)
+    def _is_the_code(self, task: _OpenTask) -> bool:
+        tried = set(task.failed_on)
+        return bool(self.nodes) and (tried >= set(self.nodes.values()) or sum(one.has_finished for one in tried) >= 2)
 
     def _nodes_to_try(self, task: _OpenTask) -> list[str]:
-        """The nodes that do not run the task now: those where it has not failed, if there are any."""
-        busy = {attempt.node_id for attempt in task.running}
-        others = [one for one in self._answering() if one not in busy]
-        return [one for one in others if self.nodes[one] not in task.failed_on] or others
+        """The nodes for a further run, silent ones only if no other is left. One where the task has failed serves
+        only once the code is taken for the cause.
+        """
+        busy, failed_on = {attempt.node_id for attempt in task.running}, task.failed_on
+        excluded = failed_on if task.running or not self._is_the_code(task) else []
+        nodes = {node_id: one for node_id, one in self.nodes.items() if node_id not in busy and one not in excluded}
+        best = min(((one.silent, one in failed_on) for one in nodes.values()), default=None)
+        return [node_id for node_id, one in nodes.items() if (one.silent, one in failed_on) == best]
 
     def _start(self, task: Task, node_id: str) -> Attempt:
         for slow in (one.node for one in self.open[task].running if one.node.silent and one.node.has_finished):

@@ -33,8 +33,8 @@ class Cluster:
     def start(self):
         return list(self.dispatcher.assignments())
 
-    def run(self, silent=(), dies=lambda attempt: False, own_code=True):
-        """Each second, end every attempt on a node that answers. Returns how many each node was given."""
+    def run(self, silent=None, dies=lambda attempt: False, own_code=True):
+        """Each second, end every attempt on a node that is no longer `silent`. Returns how many each was given."""
         dispatcher, given = self.dispatcher, Counter()
         while self.waiting or dispatcher.open:
             assert self.now_s < 1000
@@ -42,7 +42,7 @@ class Cluster:
             given.update(attempt.node_id for attempt in self.start())
             self.now_s += 1
             for attempt in sorted(dispatcher.running, key=lambda one: (one.task, one.node_id)):
-                if attempt.node_id in silent:
+                if self.now_s < (silent or {}).get(attempt.node_id, 0):
                     continue
                 if not dies(attempt):
                     self.finished += [attempt.task.first] * dispatcher.succeeded(attempt)
@@ -62,7 +62,7 @@ def test_a_silent_node_holds_up_only_its_own_tasks_and_those_not_for_long(capsys
     for attempt in first:
         cluster.dispatcher.succeeded(attempt)
     held = [one for one in cluster.start() if one.node_id == "b"]
-    cluster.run(silent="b")
+    cluster.run(silent={"b": 999})
     assert (sorted(cluster.finished), cluster.now_s) == ([4, 5], 12)  # late after 5 + 4 × 1 s, at the next look
     assert capsys.readouterr().err.count("b is slow or does not answer") == 1
     assert [cluster.dispatcher.succeeded(one) for one in held] == [False]  # a second result does not count
@@ -78,7 +78,7 @@ def test_a_result_that_waits_for_a_busy_driver_is_not_late():
 
 def test_a_silent_node_uses_up_no_share_of_limited_workers():
     cluster = Cluster({"a": 2, "b": 2}, tasks=20, workers=1)
-    cluster.run(silent="a")
+    cluster.run(silent={"a": 999})
     assert sorted(cluster.finished) == list(range(20))
 
 
@@ -107,6 +107,39 @@ def test_one_replication_that_kills_every_worker_is_given_up_alone_and_no_node_i
     cluster.run(dies=lambda attempt: attempt.task.first <= 77 < attempt.task.end)
     assert cluster.given_up == [Task((0,), 77, 78)]
     assert cluster.dispatcher.nodes.keys() == cores.keys()
+
+
+@pytest.mark.parametrize("own_code", [True, False])
+def test_the_code_is_not_blamed_while_the_only_good_node_is_late(own_code):
+    cluster = Cluster({"good": 1, "bad": 1}, tasks=9)
+    with pytest.warns(UserWarning, match="goes on without the node bad"):
+        cluster.run(silent={"good": 60}, dies=lambda attempt: attempt.node_id == "bad", own_code=own_code)
+    assert (sorted(cluster.finished), cluster.given_up) == (list(range(9)), [])
+
+
+def test_a_task_that_is_late_on_two_nodes_runs_on_a_third():
+    cluster = Cluster(dict.fromkeys("abc", 1), tasks=1)
+    assert cluster.run(silent={"a": 999, "b": 999}) == dict.fromkeys("abc", 1)
+
+
+def test_one_death_of_the_only_node_counts_once_and_the_sweep_waits_for_another():
+    cluster = Cluster({"a": 1}, tasks=5)
+    for attempt in cluster.start():
+        cluster.dispatcher.node_died(attempt)
+    assert cluster.start() == []
+    with pytest.warns(UserWarning, match="the node a is lost"):
+        cluster.have({"b": 1})
+    assert cluster.run() == {"b": 5}
+
+
+def test_an_avoided_node_serves_again_when_no_other_is_left():
+    cluster = Cluster({"a": 1, "b": 1}, tasks=4)
+    with pytest.warns(UserWarning, match="without the node a"):
+        cluster.dispatcher.out_of_memory(cluster.start()[0])
+    with pytest.warns(UserWarning, match="the node b is lost"):
+        cluster.have({"a": 1})
+    cluster.run()
+    assert sorted(cluster.finished) == list(range(4))
 
 
 def test_without_own_code_a_task_that_dies_everywhere_stops_the_sweep():
