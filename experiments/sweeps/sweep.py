@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import ExitStack, closing
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from functools import partial
 from typing import Any
 
@@ -136,19 +136,23 @@ def sweep(
             plugins=plugins,
             graph=graph,
         )
-        if listen:
-            cluster.enter_context(listening(listen, workers))
-        _fill(out, plan, progress or (lambda done, planned: None))
+        _fill(out, plan, listening(listen, workers) if listen else None, progress or (lambda done, planned: None))
     return Sweep(out)
 
 
-def _fill(out: str | os.PathLike[str], plan: SweepPlan, report: Progress) -> None:
-    """Run what the folder lacks."""
-    rerun = partial(run_sample, plan.points, plan.workers, plan.address)
+def _fill(
+    out: str | os.PathLike[str], plan: SweepPlan, head: AbstractContextManager[None] | None, report: Progress
+) -> None:
+    """Run what the folder lacks. A `head` starts only for that, so a sample runs on a Ray of this machine."""
+    rerun = partial(run_sample, plan.points, 2 if head else plan.workers, plan.address)
     with open_for_sweep(out, plan.manifest, plan.scenario, plan.points, rerun) as schedule:
         report(schedule.done, schedule.done + schedule.remaining)
         results = run_batches(plan.points, schedule, plan.workers, plan.address)
-        with warn_if_stuck(schedule, plan.on_cluster), closing(results):
+        with (
+            head if head and schedule.remaining else nullcontext(),
+            warn_if_stuck(schedule, plan.on_cluster),
+            closing(results),
+        ):
             for result in results:
                 schedule.finish(result)
                 report(schedule.done, schedule.done + schedule.remaining)

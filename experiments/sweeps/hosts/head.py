@@ -4,23 +4,26 @@ import errno
 import ipaddress
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from ....errors import InputError
 from ....simulator.resource_limits import cores as allowed_cores
 from ..workers.addresses import Endpoint, family_of, ip_of, is_loopback
-from ..workers.embedded_ray import head_session
+from ..workers.embedded_ray import check_own_start, head_session
 from ..workers.nodes import announce
-from .auth_token import find_or_make_token
+from .auth_token import Token, find_or_make_token
+
+
+def listening(address: str, cores: int | None) -> AbstractContextManager[None]:
+    """The head of a cluster at `address`. What can be checked is checked now, and it runs once it is entered."""
+    asked = Endpoint.parse(address)
+    check_own_start("a sweep across hosts")
+    return _running(free_endpoint(_reachable_ip(asked.host), asked.port), given_cores(cores), find_or_make_token())
 
 
 @contextmanager
-def listening(address: str, cores: int | None) -> Iterator[None]:
-    """Run the head of a cluster at `address`, and print the command with which other hosts join it."""
-    asked = Endpoint.parse(address)
-    endpoint = free_endpoint(_reachable_ip(asked.host), asked.port)
-    token = find_or_make_token()
-    with head_session(given_cores(cores), endpoint, token.secret):
+def _running(endpoint: Endpoint, cores: int, token: Token) -> Iterator[None]:
+    with head_session(cores, endpoint, token.secret):
         announce(f"On each other host, run: cellcache worker {endpoint}")
         announce(f"It needs the token that is in {token.origin} here.")
         yield

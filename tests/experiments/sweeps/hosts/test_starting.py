@@ -75,6 +75,12 @@ def test_a_cluster_that_cannot_start_is_refused_before_anything_is_written(tmp_p
     assert not (tmp_path / "out").exists()
 
 
+def test_a_finished_sweep_invites_no_workers(tmp_path, capsys):
+    cellcache.sweep(SMALL, policies="none", reps=1, out=tmp_path / "out")
+    cellcache.sweep(SMALL, policies="none", reps=1, out=tmp_path / "out", listen="127.0.0.1:0")
+    assert "cellcache worker" not in capsys.readouterr().err
+
+
 def test_a_port_in_use_is_named(tmp_path, own_port):
     own_port.listen()
     with pytest.raises(cellcache.InputError, match="the port is in use"):
