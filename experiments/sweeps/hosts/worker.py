@@ -36,7 +36,7 @@ def work_for(
             raise
     if not _has_ended(found):
         raise OSError(errno.EIO, f"this host has lost {head}, or its Ray has stopped. The sweep goes on without it")
-    report(f"The sweep at {head} has ended.")
+    report(f"The sweep at {head} has ended. Its own log says whether it is complete.")
 
 
 def _wait_for(head: Endpoint, wait_s: float, report: Callable[[str], None]) -> tuple[str, Endpoint, Token]:
