@@ -2,6 +2,7 @@
 
 import json
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -46,6 +47,7 @@ class Watched:
                         process.kill()
                 time.sleep(0.5)
         self.seconds = time.perf_counter() - began
+        assert driver.returncode == (0 if kill_at > REPS else -signal.SIGKILL)
 
     def _read(self, driver: psutil.Popen) -> None:
         for line in driver.stderr:
