@@ -1,15 +1,19 @@
 from collections import Counter
+from copy import deepcopy
+from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from building import by_hand, market_of, play
-from explorer import Explorer
 
+from cellcache.experiments.checking.exhaustive.explorer import Explorer
 from cellcache.protocols.discovery.agent_factory import AgentFactory
 from cellcache.protocols.discovery.listening import Reporter
 from cellcache.protocols.interface.machine import SCHEDULER, Address, Machine, Message, Role, Send, Timer
+from cellcache.protocols.interface.specs import AgentSpec, AgentSpecs
 from cellcache.protocols.matching import market_agents
-from cellcache.protocols.transports.endpoints import Plain, Reliable
+from cellcache.protocols.transports.endpoints import Plain, Reliable, Repeating
 from cellcache.protocols.turn_taking import Player, Table, first_token
 
 # Three proposers and two receivers. The results are worked by hand, as (receiver, proposer).
@@ -28,8 +32,30 @@ MARKETS = {
 }
 
 
-def machines_of(specs):
-    return {address: spec.machine(spec.peers) for address, spec in specs.by_address.items()}
+def specs_of(machines):
+    return AgentSpecs(
+        {address: AgentSpec(frozenset(), lambda peers, one=one: deepcopy(one)) for address, one in machines.items()}
+    )
+
+
+def holdings_of(agent):
+    assert not agent.error
+    return {(agent.endpoint.address.number, one) for one in agent.endpoint.machine.holdings()}
+
+
+def explore(specs, safe, transport=Reliable, reduced=None):
+    """`safe` gets every agent's holdings. Unless `reduced`, acknowledgements and early mail are explored too."""
+    explorer = Explorer(specs, transport, 10**6, transport is Plain if reduced is None else reduced)
+    found, safe, pairs_of = SimpleNamespace(unsafe=0, endings=set()), cache(safe), cache(holdings_of)
+    for state in explorer.states():
+        held = frozenset().union(*map(pairs_of, state))
+        found.unsafe += not safe(held)
+        if explorer.is_quiet(state):
+            found.endings.add(held)
+    found.stuck, found.states = len(list(explorer.endless())), explorer.count
+    found.kinds = explorer.events + Counter(packet.kind for packet in explorer.agents.packets)
+    assert not explorer.stopped
+    return found
 
 
 def within(quotas, sizes, side):
@@ -42,12 +68,10 @@ def within(quotas, sizes, side):
     return safe
 
 
-def explore_market(market, transport=Reliable):
+def explore_market(market, transport=Reliable, reduced=None):
     proposers, receivers = market
     checks = within(receivers.quota, proposers.size, 0), within(proposers.quota, receivers.size, 1)
-    return Explorer(machines_of(market_agents(market)), transport).explore(
-        lambda pairs: all(check(pairs) for check in checks)
-    )
+    return explore(market_agents(market), lambda pairs: all(check(pairs) for check in checks), transport, reduced)
 
 
 def assert_sound(found, expected, *kinds):
@@ -61,6 +85,14 @@ def assert_sound(found, expected, *kinds):
 def test_deferred_acceptance_has_one_ending(name):
     market, expected = MARKETS[name]
     assert_sound(explore_market(market), expected, "propose", "reject")
+
+
+@pytest.mark.parametrize("transport", [Reliable, Repeating])
+def test_without_acknowledgements_fewer_states_have_the_same_ending(transport):
+    market, expected = MARKETS["one each"]
+    found = explore_market(market, transport, reduced=True)
+    assert (found.unsafe, found.stuck, found.endings) == (0, 0, {frozenset(expected)})
+    assert found.states < explore_market(market).states
 
 
 def test_plain_has_other_endings():
@@ -92,7 +124,7 @@ def test_a_reliable_that_acknowledges_only_once_never_ends():
 
 
 def test_the_safety_check_can_fail():
-    assert Explorer(machines_of(market_agents(MARKETS["one each"][0]))).explore(lambda pairs: len(pairs) < 2).unsafe > 0
+    assert explore(market_agents(MARKETS["one each"][0]), lambda pairs: len(pairs) < 2).unsafe > 0
 
 
 TINY = {
@@ -119,8 +151,8 @@ def test_each_protocol_from_discovery_on(name):
     specs, impatient = (plan.agents(AgentFactory(replication.world, None, patience)) for patience in (None, 1))
     expected = {(station, file) for station, files in enumerate(play(replication)[1]) for file in files}
     safe = within([1, 1], [1, 1], 0)
-    assert_sound(Explorer(machines_of(specs)).explore(safe), expected, "report", *kinds)
-    plain = Explorer(machines_of(impatient), Plain).explore(safe)
+    assert_sound(explore(specs, safe), expected, "report", *kinds)
+    plain = explore(impatient, safe, Plain)
     assert plain.endings > {frozenset(expected)}
     assert plain.kinds["timer"]
 
@@ -132,7 +164,7 @@ def test_turn_taking_with_a_second_pass():
     machines = {SCHEDULER: Reporter([Send(Address(Role.FILE, 0), token)])}
     machines |= {Address(Role.FILE, file): Player(file, size) for file, size in enumerate(sizes)}
     machines |= {Address(Role.STATION, station): Table(3, sizes) for station in range(2)}
-    assert_sound(Explorer(machines).explore(within([3, 3], sizes, 0)), {(0, 0), (0, 1), (1, 2)}, "token", "claim")
+    assert_sound(explore(specs_of(machines), within([3, 3], sizes, 0)), {(0, 0), (0, 1), (1, 2)}, "token", "claim")
 
 
 class Bid(Message):
@@ -164,7 +196,7 @@ class Auctioneer(Machine):
 def test_a_timer_races_with_a_message(stops_timer, in_time):
     station = Address(Role.STATION, 0)
     machines = {station: Auctioneer(stops_timer), SCHEDULER: Reporter([Send(station, Bid())])}
-    found = Explorer(machines).explore(lambda pairs: len(pairs) < 2)
+    found = explore(specs_of(machines), lambda pairs: len(pairs) < 2)
     assert found.endings == {frozenset(in_time), frozenset({(0, 0)})}
     assert (found.unsafe > 0, found.stuck) == (not stops_timer, 0)
 
@@ -177,4 +209,4 @@ def test_a_timer_that_is_set_again_for_ever_never_ends():
         def wake(self, name):
             return self.start()
 
-    assert Explorer({SCHEDULER: Clock()}).explore(lambda pairs: True).stuck == 1
+    assert explore(specs_of({SCHEDULER: Clock()}), lambda pairs: True).stuck == 1

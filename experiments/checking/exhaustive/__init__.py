@@ -1,0 +1,1 @@
+"""The search through every state of a tiny negotiation."""
