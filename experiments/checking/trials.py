@@ -62,8 +62,9 @@ class Trials:
 
     def __init__(self, setup: Setup) -> None:
         self.setup, self.policy = setup, setup.scenario.policies[0]
-        self._first, self._shared = Replication.build(setup.scenario, setup.inputs, setup.replication), SharedWork()
-        self.fault_free = self._start(self._first, self._plan_of(self._first), measured=False)
+        self.replication = Replication.build(setup.scenario, setup.inputs, setup.replication)
+        self._shared = SharedWork()
+        self.fault_free = self._start(self.replication, self._plan_of(self.replication), measured=False)
         self._outcome = self.fault_free.model.finish()
         built_in = promised(self.fault_free.planned, self._outcome)
         known = [*(one.name for one in setup.invariants), *built_in]
@@ -88,11 +89,11 @@ class Trials:
         scenario = replace(
             self.setup.scenario, settings=self.setup.scenario.settings.model_copy(update={"faults": given})
         )
-        replication = Replication(scenario, self._first.world, self._shared)
+        replication = Replication(scenario, self.replication.world, self._shared)
         plan = self._plan_of(replication) if given.crashes else self.fault_free.planned.plan
         trial = self._start(replication, plan, recorded or (judged and bool(self._invariants)), recorded)
         with rare_collections():
-            trial.violation = self._step_to_the_end(trial, judged) or (self._judge_the_end(trial) if judged else None)
+            trial.violation = self._step_to_the_end(trial, judged) or (self.judge_the_end(trial) if judged else None)
         return trial
 
     def _plan_of(self, replication: Replication) -> Plan:
@@ -116,11 +117,11 @@ class Trials:
                 model.step()
             except Exception as error:
                 return Violation(EXCEPTION, model.round, f"a machine raises {describe_failure(error)}")
-            if judged and (found := self._judge_a_round(trial)):
+            if judged and (found := self.judge_a_round(trial)):
                 return found
         return None
 
-    def _judge_a_round(self, trial: Trial) -> Violation | None:
+    def judge_a_round(self, trial: Trial) -> Violation | None:
         model = trial.model
         if found := self._broken_invariant(model, at_end=False):
             return found
@@ -128,7 +129,7 @@ class Trials:
         text = overfull(trial.planned.world, model.held) if may_overfill else None
         return Violation(CAPACITY, model.round, text) if text else None
 
-    def _judge_the_end(self, trial: Trial) -> Violation | None:
+    def judge_the_end(self, trial: Trial) -> Violation | None:
         model, outcome = trial.model, trial.model.outcome()
         if not outcome.converged or SCHEDULER in outcome.down:
             fair = FAIR_FACTOR * self._outcome.rounds + (AMPLE_ROUNDS if model.heartbeats else FAIR_ROUNDS)

@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,8 @@ from pydantic import Field
 from ...errors import InputError
 from ...experiments.checking import worst as worst_case
 from ...experiments.checking.counterexample import COUNTEREXAMPLE, write_counterexample
+from ...experiments.checking.exhaustive.explorer import DEFAULT_STATES
+from ...experiments.checking.exhaustive.exploring import Exploration, explore
 from ...experiments.checking.fault_lists import Fault
 from ...experiments.checking.invariants import INVARIANTS
 from ...experiments.checking.searching import Search, search
@@ -26,6 +28,7 @@ from ...simulator.scenarios.layers import Draft, Source
 from ...simulator.scenarios.plugins import Plugins, plugin_paths
 from ...simulator.scenarios.schema import check_section
 from ...simulator.stepping import Simulation, first_plans
+from .exhaustive import describe
 from .explanation import Case, explain
 from .page import write_case_page
 
@@ -39,6 +42,7 @@ class Options(Section):
     runs: int | None = Field(ge=1)
     worst: int | None = Field(ge=1)
     workers: int | None = Field(ge=1)
+    max_states: int | None = Field(ge=1)
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,8 @@ class Finding:
     tested: list[str]
     named_faults: Faults | None = field(default=None, repr=False)
     lost_hit_ratio: float | None = None
+    states: int | None = None
+    complete: bool | None = None
 
 
 def check(
@@ -61,6 +67,8 @@ def check(
     runs: int | None = None,
     crashes: bool = False,
     worst: int | None = None,
+    exhaustive: bool = False,
+    max_states: int | None = None,
     only: Iterable[str] | str = (),
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
@@ -84,6 +92,8 @@ def check(
         Also let agents crash, restart and pause.
     worst
         Find instead this many lost messages that cost most hits: exactly for one, and by a greedy search for more.
+    exhaustive, max_states
+        Go instead through every state of a tiny world, and stop after so many: 100,000 unless given.
     only
         The names of the invariants and built-in properties to test. Unless given, all that apply.
     out
@@ -100,7 +110,8 @@ def check(
     Finding
         `violation` is the name of what was broken, or None. `faults` is how many the shrunk case has, and `runs` how
         many runs were tried. `explanation` says it in words, and `tested` lists the names. `named_faults` are the
-        case's `Faults`, and with `worst`, `lost_hit_ratio` is their cost.
+        case's `Faults`, and with `worst`, `lost_hit_ratio` is their cost. With `exhaustive`, `states` is how many were
+        seen, and `complete` says that those were all, and that none broke anything.
 
     Examples
     --------
@@ -108,7 +119,11 @@ def check(
     >>> found.violation, found.faults
     ('stability', 1)
     """
-    check_section(Options, {"runs": runs, "worst": worst, "workers": workers})
+    check_section(Options, {"runs": runs, "worst": worst, "workers": workers, "max_states": max_states})
+    if exhaustive and (runs or crashes or worst):
+        raise InputError("exhaustive tries every order of messages, and no crashes: leave out runs, crashes and worst")
+    if max_states and not exhaustive:
+        raise InputError("max_states is the limit of an exhaustive search: add exhaustive, or leave it out")
     if worst and (runs or crashes):
         raise InputError("worst tries every lost message, and nothing else: leave out runs and crashes")
     whole = draft_of(scenario, policy, set, seed, "agents", plugins)
@@ -121,9 +136,18 @@ def check(
     workers, report = possible_workers(workers), progress or (lambda done, planned: None)
     if worst:
         searched = worst_case.worst(trials, worst, workers, report)
+    elif exhaustive:
+        searched = explore(trials, given, max_states or DEFAULT_STATES, report)
     else:
         searched = search(trials, given, runs or DEFAULT_RUNS, crashes, workers, report)
     _warn(searched, paths)
+    explored = {"states": searched.states, "complete": searched.complete} if isinstance(searched, Exploration) else {}
+    if searched.faults is None and isinstance(searched, Exploration):
+        name, text = (
+            searched.untimed and searched.untimed.name,
+            describe(trials, searched, max_states or DEFAULT_STATES),
+        )
+        return replace(Finding(name, 0, searched.runs, text, trials.tested), **explored)
     if searched.faults is None:
         return Finding(None, 0, searched.runs, _nothing_found(trials, searched, worst), trials.tested)
     finding, case = _examine(trials, searched, worst)
@@ -132,7 +156,7 @@ def check(
         options += ["--replication", str(replication)] * bool(replication)
         write_counterexample(paths[0], draft, case.faults, finding.explanation, options)
         write_case_page(paths[1], case)
-    return finding
+    return replace(finding, **explored)
 
 
 def _set_up(whole: Draft, replication: int, only: list[str]) -> tuple[Draft, list[Fault], Trials]:
@@ -202,7 +226,7 @@ def _warn(searched: Search, paths: list[Path]) -> None:
     none_found = searched.faults is None
     texts = {
         "no fault ever struck, so this says nothing about faults. Does the protocol send messages, and are there "
-        "enough runs?": none_found and not searched.struck.total(),
+        "enough runs?": none_found and not (searched.struck.total() or isinstance(searched, Exploration)),
         f"the end of {counted(searched.cut_short, 'run')} was not tested: protocol.max_rounds, time.deadline_s or a "
         "fault without end cut it short": none_found and searched.cut_short,
         f"{counted(searched.unrepeatable, 'run')} failed, but not again under the same faults. A machine or an "
