@@ -64,12 +64,12 @@ class _Differences:
         self.runs, self.words, self.missing = runs, words, set(runs.missing)
 
     def earliest(self, events: Iterable[Event], near: Collection[Event]) -> Consequence | None:
-        """Within a round, that comes first which shares a receiver, a file or a sender with the events `near`."""
+        """Within a round, that comes first which shares its receiver, file, kind or sender with one of `near`."""
         reached, senders = {one.peer or one.agent for one in near}, {one.agent for one in near}
-        files = {one.file for one in near if one.file}
+        files, kinds = {one.file for one in near if one.file}, {one.kind for one in near if one.kind}
 
         def rank(one: Event) -> tuple[int, ...]:
-            is_apart = one.agent not in reached, one.file not in files
+            is_apart = one.agent not in reached, one.file not in files, one.kind not in kinds
             return one.round, *is_apart, one.is_message, one not in self.missing, one.peer not in senders | reached
 
         return next(filter(None, map(self._told, sorted(events, key=rank))), None)
@@ -91,6 +91,8 @@ class _Differences:
         other = self.runs.failing if is_missing else self.runs.fault_free
         if event.action == DROPS or (event.action == TAKES and other.like(event)):
             return self._holdings(event)
+        if event.action == TAKES and not is_missing and not self._holdings(event):
+            return None  # it drops the file again
         if not other.like(event):
             return self._instead(event) or self._never(event) if is_missing else Consequence(self._does(event), [event])
         if not event.is_message:
