@@ -50,8 +50,11 @@ def in_one_clause(causes: Sequence[Cause]) -> str:
         for _ in ([cause] if cause.fault == CUT else cause.events)
     )
     nouns = {CUT: "partition", "failure": "node fault"}
-    parts = [counted(count, nouns.get(fault, f"{fault} message")) for fault, count in others.items()]
-    return f"{causes[0].text}, followed by {listed(parts)}"
+    parts = [
+        counted(count, "other " * (fault == causes[0].fault) + nouns.get(fault, f"{fault} message"))
+        for fault, count in others.items()
+    ]
+    return f"{causes[0].text}, along with {listed(parts)}"
 
 
 def _partitions(recording: Recording, run: Events, words: Wording) -> Iterator[Cause]:

@@ -67,7 +67,7 @@ THANKS = {"sender": "station:s3", "receiver": "station:s1", "kind": "thanks"}
             "Sound",
             "plain",
             {"drops": [{"kind": "thanks"}]},
-            """s2's "thanks" to s1 is lost in round 3, followed by 5 lost messages, and it is broken.""",
+            """s2's "thanks" to s1 is lost in round 3, along with 5 other lost messages, and it is broken.""",
         ),
     ],
 )
@@ -125,7 +125,8 @@ def rows_of(recording, agent, action, content=None):
             rows = rows[is_named(rows["sender"], agent) & is_named(rows["receiver"], said["peer"])]
             rows = rows[rows["kind"] == (kind or said["kind"])]
             rows = rows[is_named(rows["file"], said["file"])] if said.get("file") and len(rows) else rows
-            return rows[rows["content"].astype(str) == content] if content else rows
+            others = rows["content"].astype(str).str.replace(r"^file=\w+, |, file=\w+", "", regex=True)
+            return rows[others == content] if content else rows
     verb, other = re.fullmatch(rf"(take|drop|suspect|start)s? ({NAME}|afresh)", action).groups()
     rows = recording.changes.assign(retransmission=False)
     named = other == "afresh" or is_named(rows["peer" if verb == "suspect" else "file"], other)
