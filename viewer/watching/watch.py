@@ -29,6 +29,7 @@ from .rounds import requests_data, run_data
 from .watched_run import WatchedRun, watch_run
 
 MOST_MESSAGES = 1_200_000  # in a page, shared among its runs
+REPLAY = "replay.html"  # the template
 YARDSTICK = "lru"  # stands beside the others on a clock
 
 
@@ -159,9 +160,18 @@ def _variants(draft: Draft, whole: Replication, compare: bool, chosen: bool) -> 
     yield from ((name, draft.updated({"policies": name})) for name in names)
 
 
+def write_recordings(path: Path, recordings: Mapping[str, Recording], template: str = REPLAY, **values: Any) -> None:
+    """Write the page of one policy's recordings on one world, by their labels.
+
+    Another `template` extends that of the replay, and gets the `values`.
+    """
+    first, most = next(iter(recordings.values())), MOST_MESSAGES // len(recordings)
+    runs = [run_data(label, one, most) | {"period": 0} for label, one in recordings.items()]
+    _write(path, first.about["result"]["policy"], _sizes(first), {"runs": runs}, template, **values)
+
+
 def _write_recording(path: Path, recording: Recording) -> None:
-    policy = recording.about["result"]["policy"]
-    _write(path, policy, _sizes(recording), {"runs": [run_data(policy, recording, MOST_MESSAGES) | {"period": 0}]})
+    write_recordings(path, {recording.about["result"]["policy"]: recording})
 
 
 def _write_runs(path: Path, title: str, whole: Replication, watched: list[WatchedRun], compare: bool) -> None:
@@ -194,8 +204,10 @@ def _sizes(recording: Recording) -> dict[str, int]:
     return {role: roles[role] for role in ("station", "user", "file", "proposer", "receiver") if role in roles}
 
 
-def _write(path: Path, title: str, sizes: Mapping[str, int], data: dict[str, Any]) -> None:
+def _write(
+    path: Path, title: str, sizes: Mapping[str, int], data: dict[str, Any], template: str = REPLAY, **values: Any
+) -> None:
     text = json.dumps({"others": [], "time": None, "compare": False} | data, separators=(",", ":"), allow_nan=False)
     packed = base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
     said = ", ".join(counted(count, noun) for noun, count in sizes.items())
-    write_page(path, "replay.html", title=title, sizes=said, data=packed)
+    write_page(path, template, title=title, sizes=said, data=packed, **values)
