@@ -28,7 +28,7 @@ class Event:
     peer: str = ""
     file: str = ""
     kind: str = ""
-    content: str = ""
+    content: str = ""  # without the field that is its `file`
     arrivals: tuple[int, ...] = ()
     retransmission: bool = False
     unheard: bool = False  # because its receiver was down
@@ -41,6 +41,11 @@ class Event:
     @property
     def is_message(self) -> bool:
         return self.action == SENDS
+
+    @property
+    def ends(self) -> tuple[str, ...]:
+        """The agents that take part: the sender and the receiver, or the one that changes."""
+        return (self.agent, self.peer) if self.is_message and self.peer != self.agent else (self.agent,)
 
     @property
     def is_compared(self) -> bool:
@@ -100,6 +105,7 @@ def _messages(messages: pd.DataFrame) -> Iterator[Event]:
         *_columns(kept, *names, "arrival_round", "second_arrival_round"), strict=True
     ):
         receiver, file, kind, content = said
+        content = ", ".join(part for part in content.split(", ") if part != file.replace(":", "=", 1))
         arrivals = tuple(filter(None, (first, second)))
         yield Event(now, sender, SENDS, receiver, file, kind, content, arrivals, again, fate == "unheard")
 
