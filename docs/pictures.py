@@ -1,4 +1,4 @@
-"""Draws the manual's charts and its map again: python docs/pictures.py [NAME ...].
+"""Draws the manual's charts, its map and its message diagram again: python docs/pictures.py [NAME ...].
 
 Without a name it draws all. `deadline` takes some minutes.
 """
@@ -10,16 +10,22 @@ from pathlib import Path
 
 from matplotlib import pyplot
 from matplotlib.axes import Axes
+from playwright.sync_api import sync_playwright
 
 import cellcache
 from cellcache.experiments.studies import STUDIES
 
 HERE = Path(__file__).parent
 EXAMPLES = HERE.parent / "examples"
+sys.path.append(str(HERE.parent / "tests"))
+from chromium import launch  # noqa: E402
 
 
-def save(axes: Axes, name: str) -> None:
-    axes.figure.savefig(HERE / f"{name}.png", dpi=130)
+def save(picture: Axes | bytes, name: str) -> None:
+    if isinstance(picture, bytes):
+        (HERE / f"{name}.png").write_bytes(picture)
+    else:
+        picture.figure.savefig(HERE / f"{name}.png", dpi=130)
 
 
 def deadline(folder: Path) -> Axes:
@@ -49,12 +55,23 @@ def map_of_tiers(_: Path) -> Axes:
     return cellcache.build_world(tiers).plot(greedy, file="f3", width=5)
 
 
+def diagram(folder: Path) -> bytes:
+    """The top of the page that `check` writes."""
+    cellcache.check("helpers", set={"protocol.transport": "plain"}, out=folder, workers=1)
+    with sync_playwright() as playwright:
+        page = launch(playwright).new_page(viewport={"width": 1120, "height": 900}, reduced_motion="reduce")
+        page.goto((folder / "replay.html").as_uri())
+        height = page.locator("#replay").evaluate("replay => replay.offsetTop")
+        return page.screenshot(clip={"x": 0, "y": 0, "width": 1120, "height": height})
+
+
 PICTURES = {
     "gossip": partial(example, "gossip"),
     "two-tiers": partial(example, "two-tiers"),
     "deadline": deadline,
     "convergence": convergence,
     "map": map_of_tiers,
+    "diagram": diagram,
 }
 
 if __name__ == "__main__":
