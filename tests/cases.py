@@ -30,10 +30,11 @@ def recorded(policy, transport, faults, scenario=TINY, rounds=300):
 
 
 def made_case(policy, transport, faults, scenario=TINY, rounds=300, fault_free=None):
+    failing = recorded(policy, transport, faults, scenario, rounds)  # first, as it loads the planted kinds of message
     given = cellcache.Faults(**faults)
     return Case(
         [one for table in faults for one in getattr(given, table)],
-        recorded(policy, transport, faults, scenario, rounds),
+        failing,
         fault_free or recorded(policy, transport, {}, scenario),
         "it is broken",
         "mine",
