@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from building import NEGOTIATED, SMALL, without_engine
 from engines import random_lists
-from random_cases import draw_link_faults, draw_transport, draw_world
+from random_cases import draw_link_faults, draw_node_faults, draw_transport, draw_world
 
 import cellcache
 
@@ -29,6 +29,12 @@ def test_random_worlds_and_faults(block):
         unfinished, harmed = unfinished + (not result.converged), harmed + bool(result.distance_from_fault_free)
     assert unfinished
     assert harmed
+
+
+def test_gossip_under_random_node_faults():
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        assert_twins({}, draw_world(rng, "gossip") | draw_link_faults(rng, 0.3) | draw_node_faults(rng))
 
 
 def test_a_partition_that_outlasts_the_kernels_calendar():
