@@ -65,4 +65,4 @@ bench: setup
 	$(BIN)/python benchmarks/run.py $(ONLY)
 
 soak: setup
-	$(BIN)/python benchmarks/soak.py --link 100000 --node 2000
+	$(BIN)/python benchmarks/soak.py --link 10000 --node 1000

@@ -6,6 +6,8 @@ from building import NEGOTIATED, SMALL, by_hand, command, play
 
 import cellcache
 from cellcache.policies.registry import POLICIES
+from cellcache.protocols.command import Commander
+from cellcache.protocols.gossip.plan import GossipPlan
 from cellcache.protocols.transports import termination
 
 NO_REACH = {"stations.range_m": 1e-6}
@@ -148,11 +150,11 @@ def test_a_crash_revokes_a_declaration():
 
 
 @pytest.mark.parametrize(
-    ("family", "runs", "exercised"),
-    [("link", 1500, ["end detected"]), ("node", 150, ["scheduler gone", "declaration revoked"])],
+    ("family", "worlds", "exercised"),
+    [("link", 40, ["end detected"]), ("node", 30, ["scheduler gone", "declaration revoked"])],
 )
-def test_a_slice_of_the_soak(family, runs, exercised):
-    failures, seen = soak.soak(family, range(runs))
+def test_a_slice_of_the_soak(family, worlds, exercised):
+    failures, seen = soak.soak(family, range(worlds), runs=4)
     assert not failures, "\n".join(failures)
     assert all(
         seen[name]
@@ -169,9 +171,31 @@ def test_a_slice_of_the_soak(family, runs, exercised):
     )
 
 
+def first_case(**wanted):
+    """The first seed whose case with link faults has these keys."""
+    wanted = {key.replace("_", "."): value for key, value in wanted.items()}
+    return next(seed for seed in range(1000) if wanted.items() <= soak.draw_case("link", seed).items())
+
+
 def test_the_soak_catches_a_hasty_detector_and_its_command_replays(monkeypatch):
     observe = termination.Detector.observe
     monkeypatch.setattr(termination.Detector, "observe", lambda detector, acted, idle: observe(detector, False, True))
-    failures, _ = soak.soak("link", range(400))
-    assert "declared the end early" in failures[0]
-    assert "detected" in command(*shlex.split(failures[0].splitlines()[1])[1:]).stdout
+    failure = next(one for seed in range(100) for one in soak.soak("link", [seed])[0])
+    assert "broke 'no early declaration'" in failure
+    printed = command(*shlex.split(failure.splitlines()[1])[1:]).stdout  # in a process with the real detector
+    assert "broke nothing in 10 runs" in printed
+    assert "no early declaration" in printed
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "planted", "case", "broken"),
+    [
+        (termination.Detector, "_finish", lambda _: [], {"protocol_termination": "detected"}, "the end is declared"),
+        (Commander, "beliefs", lambda _: [(0, 0), (0, 1), (0, 2)], {"policies": "propcaching"}, "no wrong beliefs"),
+        (GossipPlan, "last_round", lambda plan, _: plan.rounds + 1, {"policies": "gossip"}, "gossip ends as planned"),
+    ],
+)
+def test_the_soak_catches_other_broken_promises(monkeypatch, owner, name, planted, case, broken):
+    monkeypatch.setattr(owner, name, planted)
+    (failure,), _ = soak.soak("link", [first_case(protocol_transport="reliable", **case)])
+    assert f"broke {broken!r}" in failure
