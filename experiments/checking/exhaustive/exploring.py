@@ -19,7 +19,7 @@ from .explorer import Explorer, Move, State
 from .shown_states import ShownStates
 from .timing import faults_for
 
-MOST_AGENTS = 40  # with a report from each user, far more than any limit on states allows
+MOST_AGENTS = 40  # every state has an entry for each, and each user at least doubles the states
 MOST_FAILURES = 50  # that are tried for one that a timed run shows
 LAST_RUNS = 200  # of a random search, if none is
 

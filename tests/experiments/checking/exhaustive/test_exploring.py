@@ -267,7 +267,10 @@ def test_invariants_see_each_state_through_the_model():
 
     cellcache.invariant("each")(lambda model: note(model, seen))
     cellcache.invariant("last", at_end=True)(lambda model: note(model, ends))
+    rounds = []
+    cellcache.invariant("counting")(lambda model: rounds.append(model.round) is None)
     found = check_own(Takes)
+    assert rounds.count(0) == found.states
     assert ends == {(((), ("f2",)), True, False)}
     assert seen - ends == {(((), ()), False, True), (((), ("f1",)), True, True), (((), ("f2",)), True, True)}
     assert (found.complete, "asks about rounds" in found.explanation) == (True, True)
