@@ -71,6 +71,7 @@ class Dispatcher:
         self.schedule, self.workers, self.clock = schedule, workers, clock
         self.nodes: dict[str, NodeState] = {}  # those in use
         self.known: set[str] | None = None  # the nodes that have joined, from the first look on
+        self.with_room: set[str] = set()  # all that may have a free slot, so that full nodes are not looked through
         self.open: dict[Task, _OpenTask] = {}
         self.again: dict[Task, None] = {}  # the open tasks that wait for a node, in order
         self.running: set[Attempt] = set()
@@ -97,6 +98,7 @@ class Dispatcher:
             self.nodes[node.id] = NodeState(node.name, node.cores, node.cores)
             if joins_late:
                 announce(f"{node.name} has joined with {counted(node.cores, 'core')}, which makes {self.cores:,}.")
+        self.with_room = set(self.nodes)
 
     def mark_late(self) -> None:
         """Queue a second run of each task that had taken far longer than expected at the previous call.
@@ -125,12 +127,12 @@ class Dispatcher:
             return None if is_limited and len(self.running) - late >= slots else self._least_loaded(nodes)
 
         for task in list(self.again):
-            if not free(self.nodes):
+            if not free(self.with_room):
                 return
             if node_id := free(self._nodes_to_try(self.open[task])):
                 del self.again[task]
                 yield self._start(task, node_id)
-        while (node_id := free(self.nodes)) and (task := self.schedule.take(slots)):
+        while (node_id := free(self.with_room)) and (task := self.schedule.take(slots)):
             self.open[task] = _OpenTask()
             yield self._start(task, node_id)
 
@@ -192,7 +194,7 @@ class Dispatcher:
             self._retry(attempt.task)
 
     def _least_loaded(self, node_ids: Iterable[str]) -> str | None:
-        nodes = ((node_id, self.nodes[node_id]) for node_id in node_ids)
+        nodes = ((node_id, self.nodes[node_id]) for node_id in node_ids if node_id in self.nodes)
         loads = ((node.running / node.slots, node_id) for node_id, node in nodes if not node.seems_dead)
         load, node_id = min(loads, default=(1, None))
         return node_id if load < 1 else None
@@ -219,6 +221,8 @@ class Dispatcher:
         node = self.nodes[node_id]
         attempt = Attempt(task, node_id, node, self.clock(), min(node.at_once, self.workers or node.at_once))
         node.running += 1
+        if node.running >= node.slots:
+            self.with_room.discard(node_id)
         self.running.add(attempt)
         self.open[task].running.append(attempt)
         return attempt
@@ -230,6 +234,7 @@ class Dispatcher:
         self.running.remove(attempt)
         self.late -= attempt.late
         attempt.node.running -= 1
+        self.with_room.add(attempt.node_id)
         attempt.node.silent = False
         if task := self.open.get(attempt.task):
             task.running.remove(attempt)
