@@ -1,15 +1,15 @@
 """The log of a negotiation, as an observer sees it: every packet, and every change in an agent's state."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Flags, Ints
 from ..protocols.discovery.listening import is_listening
-from ..protocols.interface.machine import Address, Role
+from ..protocols.interface.machine import Address, Reasons, Role
 from ..protocols.transports.endpoints import Packet
 from ..protocols.transports.membership import HeartbeatNode
 from .members import Member
@@ -29,6 +29,15 @@ class Change(NamedTuple):
     peer: Address | None = None
 
 
+class Entry(NamedTuple):
+    """A new value under one key of what a machine describes, or of its reasons. None withdraws the key."""
+
+    round: int
+    agent: Address
+    key: Any
+    value: Any
+
+
 @dataclass(slots=True)
 class _State:
     """An agent as it was last seen."""
@@ -40,6 +49,8 @@ class _State:
     listening: bool = False
     knows_end: bool = False
     ranked: bool = False
+    described: Mapping[str, Any] = field(default_factory=dict)
+    reasons: Reasons = field(default_factory=dict)
 
 
 class Journal:
@@ -54,6 +65,8 @@ class Journal:
         self.arrivals: list[tuple[int, ...]] = []  # by packet
         self.changes: list[Change] = []
         self.preferences: list[tuple[int, Address, dict[int, tuple[int, ...]]]] = []
+        self.states: list[Entry] = []
+        self.reasons: list[Entry] = []
         self.blocking: list[tuple[Ints, Ints, Ints, Flags]] = []  # columns: round, holder, held, and whether it blocks
         self._blocks: Flags | bool = False
         self.held: set[Pair] = set()
@@ -113,6 +126,12 @@ class Journal:
         if self.keep and not state.ranked and (preferences := machine.preferences()):
             state.ranked = True
             self.preferences.append((now, agent, preferences))
+        if self.keep and (described := machine.describe()) != state.described:
+            self.states += _entries(now, agent, state.described, described)
+            state.described = described
+        if self.keep and (reasons := machine.reasons()) != state.reasons:
+            self.reasons += _entries(now, agent, state.reasons, reasons)
+            state.reasons = reasons
 
     def _holds(self, now: int, agent: Address, before: frozenset[int], after: frozenset[int]) -> None:
         self.last_change["holding"] = now
@@ -138,3 +157,7 @@ class Journal:
     def _log(self, change: Change) -> None:
         if self.keep:
             self.changes.append(change)
+
+
+def _entries(now: int, agent: Address, before: Mapping[Any, Any], after: Mapping[Any, Any]) -> list[Entry]:
+    return [Entry(now, agent, key, after.get(key)) for key in {**before, **after} if before.get(key) != after.get(key)]

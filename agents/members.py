@@ -64,6 +64,11 @@ class Member(mesa.Agent):
         """Under deferred acceptance, the ids with which it has an offer open: made and not rejected, or held."""
         return self._named({party: sorted(others) for party, others in self.node.machine.offers().items()})
 
+    @property
+    def state(self) -> dict[str, Any]:
+        """The values that its machine describes itself by. They have indices, as the machine has, and no ids."""
+        return dict(self.node.machine.describe())
+
     def _named(self, lists: Mapping[int, Collection[int]]) -> Any:
         return self._ids_of(self.other_side, lists.get(self.address.number, ()))
 

@@ -51,12 +51,15 @@ class Provider(cellcache.Machine):
     def beliefs(self) -> list[tuple[int, int]]:
         return [(station, file) for file, choices in self.choices.items() for station in choices[: self.quota]]
 
+    def preferences(self) -> dict[int, list[int]]:
+        return self.choices
+
 
 class Station(cellcache.Machine):
     """Of all videos that were ever proposed, holds the most popular ones as far as they fit, and rejects the rest."""
 
     def __init__(self, known: Knowledge) -> None:
-        self.sizes, self.room = known.footprint, known.capacity[known.number]
+        self.number, self.sizes, self.room = known.number, known.footprint, known.capacity[known.number]
         ranking = np.argsort(-score(known.survey).for_station[0], kind="stable")
         self.ranking = ranking[self.sizes[ranking] <= self.room]
         self.proposers: dict[int, Address] = {}
@@ -77,6 +80,9 @@ class Station(cellcache.Machine):
     def holdings(self) -> set[int]:
         return self.held
 
+    def preferences(self) -> dict[int, np.ndarray]:
+        return {self.number: self.ranking}
+
 
 class Settings(cellcache.Section):
     quota: int = 14
@@ -92,4 +98,6 @@ def table_one(world: cellcache.World, settings: Settings) -> cellcache.OwnProtoc
         score=score,
         copies=settings.quota,
         repeats=True,
+        order_independent=True,
+        explained_by="offers",
     )

@@ -10,6 +10,7 @@ from ..world.hashing import mix64, uniform64
 from ..world.placement import worth_holding
 from .discovery.survey import Survey
 
+GAINS_MORE = "At its last move, it gained more from other files."  # why a station does not hold a file
 HOTTEST, COLDEST = 0.12, 0.012  # the noise of the first and last noisy move, over the gain of a marginal file
 MIN_GAIN = 1e-9  # a noiseless move must gain this share, so that rounding cannot keep stations moving
 

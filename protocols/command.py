@@ -73,6 +73,7 @@ class CommandPlan(Plan):
     """
 
     messages = (Summary, Command)
+    explained_by = "commands"
     summarize: Callable[[Survey], tuple[Floats, ...]]
     decide: Callable[[tuple[Floats, ...], Ints, Ints], list[Ints]]
 

@@ -20,10 +20,10 @@ from itertools import accumulate, chain
 import numpy as np
 
 from ..world.hashing import mix
-from .best_response import View, cooling, respond_to, view_of
+from .best_response import GAINS_MORE, View, cooling, respond_to, view_of
 from .discovery.agent_factory import AgentFactory, stations_among
 from .discovery.survey import Survey
-from .interface.machine import Address, BuiltIn, Machine, Message, Role, Send
+from .interface.machine import Address, BuiltIn, Machine, Message, Reasons, Role, Send
 from .interface.specs import AgentSpecs, Peers
 from .plan import Plan
 
@@ -72,6 +72,7 @@ class Cooperator(Machine):
     """A station's machine: it moves when its neighbours' Contents have come, and then sends its own."""
 
     def __init__(self, number: int, neighbours: tuple[int, ...], view: View, plan: "CooperationPlan") -> None:
+        self.number = number
         self.view = view
         self.sweeps = plan.sweeps
         self.seed = precedence(number, plan.seed)
@@ -134,6 +135,12 @@ class Cooperator(Machine):
 
     def beliefs(self) -> Collection[tuple[int, int]]:
         return frozenset().union(*[_copies(neighbour, contents.files) for neighbour, contents in self.heard.items()])
+
+    def describe(self) -> dict[str, int]:
+        return {"moves made": self.sweep}
+
+    def reasons(self) -> Reasons:
+        return {(self.number, None): GAINS_MORE}
 
 
 @lru_cache(maxsize=4096)

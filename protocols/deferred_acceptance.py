@@ -81,6 +81,9 @@ class Proposer(Machine):
     def offers(self) -> dict[int, Collection[int]]:
         return {self.number: self.open}
 
+    def describe(self) -> dict[str, int]:
+        return {"offers made": self.asked, "offers open": len(self.open)}
+
 
 class ProposerGroup(Machine):
     """One machine that runs several proposers, as a provider does for its files."""
@@ -105,6 +108,10 @@ class ProposerGroup(Machine):
 
     def offers(self) -> dict[int, Collection[int]]:
         return {number: proposer.open for number, proposer in self.proposers.items()}
+
+    def describe(self) -> dict[str, int]:
+        own = self.proposers.values()
+        return {"offers made": sum(one.asked for one in own), "offers open": sum(len(one.open) for one in own)}
 
 
 class Receiver(Machine):
@@ -149,3 +156,6 @@ class Receiver(Machine):
 
     def offers(self) -> dict[int, Collection[int]]:
         return {self.number: self.held.keys()}
+
+    def describe(self) -> dict[str, int]:
+        return {"offers heard": len(self.asked_by), "worst rank that it would still accept": self.cutoff}

@@ -69,6 +69,7 @@ class Matching(Plan):
     """
 
     messages = (Advert, Propose, Reject)
+    explained_by = "offers"
     score: Callable[[Survey], Scores]
     copies: int = 2**31
     proposers: Role = Role.PROVIDER

@@ -7,9 +7,9 @@
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -54,6 +54,11 @@ class OwnProtocol(Plan):
         Preferences, as in `Matching`. The simulator counts blocking pairs by them. No machine is bound by them.
     externalities
         The preferences depend on the placement: `score` also gets who holds what, as flags of all stations × files.
+    measures
+        Measures of each round, by name: functions from the Mesa model to a number, or None.
+    explained_by
+        Have the page tell from the messages why a file is not held, as it does for deferred acceptance ("offers") or
+        for a scheduler's "commands". The messages must be of those protocols' kinds.
     gamma
         If given, users also report their friends, and `Survey.social_popularity` works, with this weight.
 
@@ -82,6 +87,8 @@ class OwnProtocol(Plan):
     copies: int = 2**31
     proposers: Role = Role.PROVIDER
     externalities: bool = False
+    measures: Mapping[str, Callable[[Any], Any]] = field(default_factory=dict)  # pyright: ignore
+    explained_by: Literal["offers", "commands"] | None = None  # pyright: ignore
 
     def __post_init__(self) -> None:
         if (self.station is None) == (self.machine is None):
@@ -95,6 +102,14 @@ class OwnProtocol(Plan):
             raise InputError("OwnProtocol: externalities are those of preferences, so they need a score")
         if self.proposers not in (Role.PROVIDER, Role.FILE, Role.STATION):
             raise InputError(f"OwnProtocol: proposers must be Role.PROVIDER, FILE or STATION, not {self.proposers!r}")
+        if not isinstance(self.measures, Mapping) or not all(
+            isinstance(name, str) and name and callable(function) for name, function in self.measures.items()
+        ):
+            raise InputError("OwnProtocol: measures must be a dict from names to functions of the model")
+        if self.explained_by not in (None, "offers", "commands"):
+            raise InputError(f"OwnProtocol: explained_by must be 'offers' or 'commands', not {self.explained_by!r}")
+        if self.explained_by == "offers" and not self.score:
+            raise InputError("OwnProtocol: offers are explained by preferences, so explained_by needs a score")
 
     @property
     def makers(self) -> dict[Role, MakeMachine]:

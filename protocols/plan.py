@@ -1,5 +1,6 @@
 """What a policy hands to an engine: which protocol settles the placement, and the local rules it runs by."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -17,6 +18,9 @@ class Plan:
     why_not_repeat: ClassVar[str] = ""  # unless its machines say what `stands`
     why_not_detected: ClassVar[str] = ""  # if its agents cannot detect the end
     soft_state: ClassVar[bool] = False  # it repairs loss and crashes itself, and so runs on no transport but plain
+    # How the page reads from its messages why a file is not held, beside the `reasons` that its machines give.
+    explained_by: ClassVar[str | None] = None
+    measures: ClassVar[Mapping[str, Callable[[Any], Any]]] = {}  # of each round, by name: functions of the Mesa model
     gamma: float | None = None  # if given, users also report friends and their term of Eq. 1 with this weight
 
     @property

@@ -124,6 +124,9 @@ class Player(Machine):
     def beliefs(self) -> Collection[tuple[int, int]]:
         return [] if self.station is None else [(self.station, self.number)]
 
+    def describe(self) -> dict[str, int]:
+        return {"last turn": self.last_turn} if self.last_turn >= 0 else {}
+
 
 class Table(Machine):
     """A station's machine, a table of the restaurant: it holds the files that have claimed it."""
@@ -181,6 +184,7 @@ class TurnTaking(Plan):
     """The plan in which files choose stations in turn, until none wants to move."""
 
     messages = (Summary, Token, Claim)
+    explained_by = "claims"
     why_not_repeat = "a token is handed on, and no file can tell whether it still has to say so"
 
     def hops(self, stations: int, files: int) -> int:

@@ -20,6 +20,7 @@ from ..world.placement import Placement
 from ..world.world import writable
 from .measures.negotiation import negotiation_measures, traffic_so_far
 from .measures.placement import RatedPlacement, placement_measures
+from .measures.protocol import protocol_measures
 from .measures.result import Result
 from .negotiation.catalogue import protocol_of
 from .negotiation.engines import agents_of, round_limit
@@ -139,6 +140,9 @@ class Simulation(Negotiation):
         about = {
             "protocol": protocol_of(plan).name,
             **plan.about(),
+            "explained_by": plan.explained_by,
+            "soft_state": plan.soft_state,
+            "measures": list(plan.measures),
             "scenario": self._replication.scenario.as_dict(),
             "replication": self.world.streams.replication,
             "torus": torus_of(self.world),
@@ -167,6 +171,7 @@ class Simulation(Negotiation):
             wrong = len(self._journal.believers.keys() - self._journal.held)
             self.measures["wrong_beliefs"] = wrong if self._planned.plan.has_beliefs else None
         self.measures |= traffic_so_far(Traffic(self.tallies))
+        self.measures |= protocol_measures(self._planned.policy, self._planned.plan, self)
 
     def _of_holdings(self) -> dict[str, Any]:
         period, checker = self._planned.period, self._planned.checker

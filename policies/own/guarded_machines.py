@@ -2,21 +2,29 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Collection, Hashable, Mapping
-from numbers import Integral
+from collections.abc import Callable, Collection, Hashable, Mapping, Set
+from numbers import Integral, Number
 from typing import Any
+
+import numpy as np
 
 from ...errors import InputError, exit_as_error
 from ...protocols.discovery.knowledge import Knowledge
 from ...protocols.discovery.listening import DISCOVERY_KINDS
-from ...protocols.interface.machine import ACK, Actions, Address, BuiltIn, Machine, Message, Role, Send, Timer
+from ...protocols.interface.machine import ACK, Actions, Address, BuiltIn, Machine, Message, Reasons, Role, Send, Timer
 from ...protocols.own import OwnProtocol
 from ...protocols.transports.membership import Heartbeat
 from ...protocols.transports.termination import DETECTION_KINDS
 
 LISTS = "a dict from its station's index to a list of files' indices, or from its files to lists of stations"
 # The methods that only the simulator's observer calls, and what each returns.
-VIEWS = {"beliefs": "pairs of a station's index and a file's index", "preferences": LISTS, "offers": LISTS}
+VIEWS = {
+    "beliefs": "pairs of a station's index and a file's index",
+    "preferences": LISTS,
+    "offers": LISTS,
+    "describe": "a dict from names to values",
+    "reasons": "a dict from pairs of a station's index and a file's index, or None for all, to text",
+}
 RESERVED_KINDS = {ACK, Heartbeat.kind, *DISCOVERY_KINDS, *DETECTION_KINDS}
 
 
@@ -86,6 +94,12 @@ class _GuardedMachine(Machine):
     def offers(self) -> dict[int, Collection[int]]:
         return self._view("offers", self._lists) or {}
 
+    def describe(self) -> Mapping[str, Any]:
+        return self._view("describe", _named_values) or {}
+
+    def reasons(self) -> Reasons:
+        return self._view("reasons", self._reasons) or {}
+
     @exit_as_error
     def _view(self, name: str, checked: Callable[[Any], Any]) -> Any:
         """What one of the `VIEWS` returns, or None. One of another shape is no error: it may be the user's helper."""
@@ -102,6 +116,12 @@ class _GuardedMachine(Machine):
         stations, files = [station for station, _ in given], [file for _, file in given]
         valid = _are_indices(stations, self.stations) and _are_indices(files, self.files)
         return list(zip(map(int, stations), map(int, files), strict=True)) if valid else None
+
+    def _reasons(self, given: Any) -> Reasons | None:
+        if not isinstance(given, Mapping) or not all(isinstance(pair, tuple) for pair in given):
+            return None
+        indices = self._pairs([[0 if one is None else one for one in pair] for pair in given])
+        return dict(given) if indices is not None and all(isinstance(one, str) for one in given.values()) else None
 
     def _lists(self, given: Any) -> dict[int, tuple[int, ...]] | None:
         parties, others = (self.stations, self.files) if self.role == Role.STATION else (self.files, self.stations)
@@ -166,6 +186,22 @@ class _GuardedMachine(Machine):
         if not isinstance(timer.name, Hashable):
             raise InputError(f"policy {self.name!r}: a timer's name must be hashable, not {timer.name!r}")
         return Timer(rounds and int(rounds), timer.name)
+
+
+def _named_values(given: Any) -> dict[str, Any] | None:
+    return _snapshot(given) if isinstance(given, Mapping) and all(isinstance(name, str) for name in given) else None
+
+
+def _snapshot(value: Any) -> Any:
+    """A copy that can be compared, and that the machine cannot change: collections as tuples, objects as text."""
+    value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    if value is None or isinstance(value, Number | str | Address):
+        return value
+    if isinstance(value, Mapping):
+        return {key: _snapshot(one) for key, one in value.items()}
+    if isinstance(value, Set):
+        return tuple(sorted(map(_snapshot, value), key=lambda one: (len(str(one)), str(one))))
+    return tuple(map(_snapshot, value)) if isinstance(value, Collection) else repr(value)
 
 
 def _are_indices(given: Any, count: int) -> bool:

@@ -8,13 +8,13 @@
 Without acknowledgements each is sent once, and an agent also goes on at a deadline, with what it has heard by then.
 """
 
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from ...arrays import Floats
 from ...world.demand import UserDemand
-from ..interface.machine import Actions, Address, BuiltIn, Machine, Message, Send, Timer
+from ..interface.machine import Actions, Address, BuiltIn, Machine, Message, Reasons, Send, Timer
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,6 +141,15 @@ class Listener(Machine):
 
     def offers(self) -> dict[int, Collection[int]]:
         return self.successor.offers()
+
+    def describe(self) -> Mapping[str, Any]:
+        if not self.listening:
+            return self.successor.describe()
+        awaited = sorted(one for one in self.expected if one.number not in self.heard)
+        return {"in discovery, waiting for": tuple(awaited)} if awaited else {}
+
+    def reasons(self) -> Reasons:
+        return self.successor.reasons()
 
 
 def is_listening(machine: Machine) -> bool:

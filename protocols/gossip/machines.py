@@ -23,10 +23,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Ints, starts_of
+from ..best_response import GAINS_MORE
 from ..discovery.agent_factory import stations_among
 from ..discovery.listening import Report
 from ..discovery.survey import Sites, survey_reports
-from ..interface.machine import Actions, Address, BuiltIn, ClockedMachine, Message, Role, Send, Timer, to_station
+from ..interface.machine import (
+    Actions,
+    Address,
+    BuiltIn,
+    ClockedMachine,
+    Message,
+    Reasons,
+    Role,
+    Send,
+    Timer,
+    to_station,
+)
 from ..interface.specs import Peers
 from .choosing import ROUTINE_ROUNDS, Chooser, GossipRules, is_turn, loss_seen, silence_rounds, tells
 from .forecast import PooledCounts, StationCounts, pool
@@ -126,6 +138,12 @@ class GossipStation(ClockedMachine):
 
     def beliefs(self) -> Collection[tuple[int, int]]:
         return [(neighbour, file) for neighbour, files in self._heard().items() for file in files.tolist()]
+
+    def describe(self) -> dict[str, int]:
+        return {"users heard": len(self.reports)}
+
+    def reasons(self) -> Reasons:
+        return {(int(self.chooser.site.stations[0]), None): GAINS_MORE} if len(self.chooser.files) else {}
 
     def _read_mail(self) -> None:
         for neighbour, holds in self.mail.items():

@@ -1,6 +1,6 @@
 """What every protocol is made of: addresses, messages, and a machine that answers them."""
 
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from numbers import Integral
@@ -205,6 +205,7 @@ class Timer(NamedTuple):
 
 
 Actions = Sequence[Send | Timer]
+Reasons = Mapping[tuple[int | None, int | None], str]
 
 
 class Machine:
@@ -256,6 +257,17 @@ class Machine:
 
     def offers(self) -> dict[int, Collection[int]]:
         """For each party that it speaks for, with whom an offer is open: made and not rejected, or held. For show."""
+        return {}
+
+    def describe(self) -> Mapping[str, Any]:
+        """Its state, as values by name, for the inspector and for the Mesa agent's `state`."""
+        return {}
+
+    def reasons(self) -> Reasons:
+        """Why, as far as it knows, a station does not hold a file: a sentence for each (station, file) pair.
+
+        None in a pair stands for every station, or every file, that has no sentence of its own.
+        """
         return {}
 
 

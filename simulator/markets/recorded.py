@@ -56,6 +56,7 @@ class RecordedMarket(Negotiation):
         about = {
             "protocol": PROTOCOLS[Matching].name,
             "proposers": "proposer",
+            "explained_by": Matching.explained_by,
             "ties": self._has_ties,
             "scenario": {name: json.loads(table.model_dump_json()) for name, table in tables.items()},
             "result": result,

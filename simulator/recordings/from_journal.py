@@ -9,16 +9,15 @@ import pandas as pd
 
 from ... import __version__
 from ...agents.gc_tuning import rare_collections
-from ...agents.journal import Journal
+from ...agents.journal import Entry, Journal
 from ...protocols.channel.network import SIDE, Network
 from ...protocols.interface.machine import Address, BuiltIn
 from ...protocols.transports.endpoints import Packet
 from .names import Names
-from .recording import Recording
+from .recording import ABOUT_DEFAULTS, Recording
 from .world_tables import WorldTables
 
-CONTENT_LENGTH = 120
-UNSAID = {"proposers": None, "copies": None, "failure": None}  # in `about`
+CONTENT_LENGTH, STATE_LENGTH = 120, 300
 
 
 def transcribe(
@@ -36,14 +35,43 @@ def transcribe(
     ]
     with rare_collections():
         return Recording(
-            about={"cellcache": __version__, "partitions": partitions} | UNSAID | about,
+            about={"cellcache": __version__, "partitions": partitions} | ABOUT_DEFAULTS | about,
             **world_tables._asdict(),
             preferences=_preferences(journal, names),
             messages=_messages(journal, names),
             changes=_changes(journal, names),
             rounds=rounds,
             blocking=_blocking(journal, names),
+            states=_states(journal.states, names),
+            reasons=_reasons(journal.reasons, names),
         )
+
+
+def _states(entries: list[Entry], names: Names) -> pd.DataFrame:
+    texts = [
+        value if value is None or isinstance(value, str) else _shortened(names.text_of(name, value), STATE_LENGTH)
+        for _, _, name, value in entries
+    ]
+    return _of_entries(entries, names, {"name": _texts([one.key for one in entries]), "value": _texts(texts)})
+
+
+def _reasons(entries: list[Entry], names: Names) -> pd.DataFrame:
+    station, file = ([-1 if one.key[side] is None else one.key[side] for one in entries] for side in (0, 1))
+    pair = {"station": names.of_role(names.holders, station), "file": names.of_role(names.held, file)}
+    return _of_entries(entries, names, pair | {"reason": _texts([one.value for one in entries])})
+
+
+def _of_entries(entries: list[Entry], names: Names, columns: dict[str, Any]) -> pd.DataFrame:
+    when = {"round": _whole([one.round for one in entries]), "agent": names.of(one.agent for one in entries)}
+    return pd.DataFrame(when | columns)
+
+
+def _texts(texts: list[str | None]) -> pd.Series:
+    return pd.Series(texts, dtype="string")
+
+
+def _shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else f"{text[: length - 1]}…"
 
 
 def _blocking(journal: Journal, names: Names) -> pd.DataFrame | None:
@@ -122,7 +150,8 @@ def _content_of(packet: Packet, names: Names) -> str:
         return f"of {packet.key.kind}"
     if isinstance(message, BuiltIn):
         return message.caption
-    return ", ".join(f"{name}={names.text_of(name, value)}" for name, value in vars(message).items())[:CONTENT_LENGTH]
+    fields = (f"{name}={names.text_of(name, value)}" for name, value in vars(message).items())
+    return _shortened(", ".join(fields), CONTENT_LENGTH)
 
 
 def _changes(journal: Journal, names: Names) -> pd.DataFrame:

@@ -13,8 +13,18 @@ import pandas as pd
 from ...errors import InputError
 from ..outputs import RECORDING, check_outputs
 from ..safe_writing import replacing
+from .earlier_formats import as_version_3
 
-FORMAT_VERSION = 2  # adds the table `blocking`, where a protocol has such pairs, and bare markets
+# Version 2 added the table `blocking`, and bare markets. Version 3 added `states`, `reasons`, and the last four below.
+FORMAT_VERSION = 3
+ABOUT_DEFAULTS = {
+    "proposers": None,
+    "copies": None,
+    "failure": None,
+    "explained_by": None,
+    "soft_state": False,
+    "measures": [],
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,6 +40,8 @@ class Recording:
     changes: pd.DataFrame
     rounds: pd.DataFrame
     blocking: pd.DataFrame | None = None
+    states: pd.DataFrame | None = None
+    reasons: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         return "<Recording of {policy}: {rounds:,} rounds, {messages:,} messages>".format(**self.about["result"])
@@ -77,9 +89,10 @@ def load_recording(path: str | os.PathLike[str]) -> Recording:
             about = json.loads(archive.read("recording.json"))
             if (version := about.pop("format_version")) <= FORMAT_VERSION:
                 stored = [name for name in TABLES if f"{name}.parquet" in archive.namelist()]
-                return Recording(
-                    about, **{name: pd.read_parquet(io.BytesIO(archive.read(f"{name}.parquet"))) for name in stored}
-                )
+                tables = {name: pd.read_parquet(io.BytesIO(archive.read(f"{name}.parquet"))) for name in stored}
+                if version < 3:
+                    about, tables = as_version_3(ABOUT_DEFAULTS | about, tables)
+                return Recording(about, **tables)
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except (zipfile.BadZipFile, KeyError, ValueError, TypeError, OSError):

@@ -44,6 +44,14 @@ def test_recordings_of_version_2():
     assert market.blocking["blocks"].tolist() == [True] * 3 + [False] * 3
 
 
+def test_a_recording_of_version_3():
+    recording = cellcache.load_recording(V1.with_name("v3") / "recording.zip")
+    assert recording.about["measures"] == ["moves"]
+    assert recording.rounds["moves"].iloc[-1] == (recording.changes["change"] == "takes").sum()
+    assert "moves" in set(recording.states["name"])
+    assert "Its provider has no copy to spare." in set(recording.reasons["reason"].dropna())
+
+
 def test_an_index_of_studies_of_version_1():
     assert read_index(V1) == {"d2d": True}
 

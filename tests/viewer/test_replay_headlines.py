@@ -129,7 +129,7 @@ def test_a_crash_is_red_and_a_correct_recovery_is_not(replay, visit):
     assert signs["crashed"] != signs["lost message"]
 
 
-@pytest.mark.parametrize("name", ["v1/recording.zip", "v2/recording.zip", "v2/market.zip"])
+@pytest.mark.parametrize("name", ["v1/recording.zip", "v2/recording.zip", "v2/market.zip", "v3/recording.zip"])
 def test_stored_recordings_open(name, replay, visit):
     stored = ROOT / "tests" / "stored" / name
     result = cellcache.load_recording(stored).about["result"]

@@ -1,13 +1,15 @@
 """The inspector's answers, compared with the recording."""
 
 import re
+from dataclasses import dataclass, replace
 
 import pytest
 from building import NEGOTIATED, ROOT, SMALL
-from replaying import TIMED, answer, ask, assert_table_row, go_to, holdings, inspect, view
+from replaying import TIMED, answer, ask, assert_table_row, go_to, holdings, inspect, table_row, view
 
 import cellcache
 
+NEW_IN_FORMAT_3 = "failure", "explained_by", "soft_state", "measures"
 HOSTILE = ["</script><b>x", "=1+1", "<img src=x onerror=alert(1)>", "[bold]y[/]"]
 
 
@@ -36,6 +38,86 @@ def test_an_agent_has_preferences_beliefs_and_messages(replay, visit):
     assert " is cached at s1, since round" in page.text_content("#answer")
     inspect(page, "provider p1")
     assert "It is right" in page.text_content("#believes")
+
+
+class Silent(cellcache.Machine):
+    """Starts in round 2. It gives reasons from round 5, and s3 raises in round 8."""
+
+    def __init__(self, known):
+        self.number, self.woken = known.number, False
+
+    def start(self):
+        return [cellcache.Timer(3), cellcache.Timer(6, "end"), cellcache.to_station(0, Wish(1, (2, 3)))]
+
+    def wake(self, name):
+        assert (name, self.number) != ("end", 2), "<b>too late</b>"
+        self.woken = True
+
+    def describe(self):
+        return {"woken": self.woken, "file": 4}
+
+    def reasons(self):
+        return {(self.number, None): "It is lazy", (self.number, 2): "<b>Too dear.</b>!"} if self.woken else {}
+
+
+@dataclass(frozen=True)
+class Wish(cellcache.Message):
+    file: int
+    other_files: tuple[int, ...]
+
+
+def test_a_users_protocol_shows_its_measures_state_reasons_and_failure(tmp_path, visit):
+    protocol = cellcache.OwnProtocol(station=Silent, measures={"net_gain": lambda model: 2.5 - model.round})
+    cellcache.policy("mine")(lambda world: protocol)
+    keys = {"protocol.transport": "plain", "faults.drops": [{"sender": "s2", "kind": "wish"}]}
+    with pytest.raises(AssertionError):
+        cellcache.watch(SMALL, out=tmp_path / "page.html", policies="mine", set=keys)
+    page = visit(tmp_path / "page.html")
+    assert re.search(
+        "(?s)With 1 named drop, mine fails: AssertionError: <b>too late.* in round 8, at station:s3",
+        page.text_content("#headline"),
+    )
+    go_to(page, 4)
+    assert table_row(page)["net_gain"] == "-1.5"
+    said = ask(page, "station s2", "f2")
+    assert "The reason is unknown" in said
+    assert "wish from s2 to s1 in round 2, was lost" in said
+    assert page.locator("#state li").all_text_contents() == ["Woken: False", "File: f5"]
+    assert "wish file=f2, other_files=[f3, f4], s2 → s1, lost" in page.text_content("#messages")
+    assert "wish f2" not in page.text_content("#messages")
+    go_to(page, 5)
+    assert "Station s2 gives this reason: It is lazy." in answer(page, "f2")
+    assert "Station s2 gives this reason: <b>Too dear.</b>! The" in answer(page, "f3")
+    assert "Woken: True" in page.text_content("#state")
+    page.click("#close")
+    page.locator("#measures button", has_text="Net gain").click()
+    heights = [float(point.split(",")[1]) for point in page.get_attribute(".curves polyline", "points").split()]
+    assert 0 < heights[0] < heights[-1] < page.locator("#chart").bounding_box()["height"]
+
+
+def test_the_example_of_table_one_is_explained_as_the_built_in_is(tmp_path, visit):
+    keys, answers = {"faults.loss": 0.2, "protocol.transport": "plain", "table-one.quota": 2}, []
+    for policy in ("table-one", "social-matching"):
+        plugins = ROOT / "examples" / "table_one.py"
+        cellcache.watch(SMALL, out=tmp_path / "page.html", policies=f"{policy},popular", plugins=plugins, set=keys)
+        page = visit(tmp_path / "page.html")
+        answers.append([ask(page, "station s1", f"f{file}") for file in range(1, 9)])
+    assert answers[0] == answers[1]
+    assert any("rejected" in one for one in answers[0])
+
+
+@pytest.mark.parametrize("policy", ["gossip", "propcaching", "ufc"])
+def test_a_recording_of_format_2_is_explained_as_one_of_today(policy, tmp_path, visit):
+    recording = cellcache.record(SMALL, policy=policy, set={"faults.loss": 0.2})
+    about = {key: value for key, value in recording.about.items() if key not in NEW_IN_FORMAT_3}
+    replace(recording, about=about | {"format_version": 2}, states=None, reasons=None).save(tmp_path / "old.zip")
+    texts = []
+    for shown in (recording, tmp_path / "old.zip"):
+        cellcache.watch(shown, out=tmp_path / "page.html")
+        page = visit(tmp_path / "page.html")
+        texts.append([page.text_content("#headline"), *(ask(page, "s1", f"f{file}") for file in range(1, 5))])
+    assert texts[0] == texts[1]
+    assert "unknown" not in str(texts)
 
 
 @pytest.mark.parametrize("policy", [*NEGOTIATED, "take-turns"])

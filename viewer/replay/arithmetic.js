@@ -4,6 +4,7 @@ export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 export const range = (first, end) => Array.from({ length: Math.max(end - first, 0) }, (_, i) => first + i);
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
 export const largest = (values) => values.reduce((most, value) => Math.max(most, value ?? 0), 0);
+export const smallest = (values) => values.reduce((least, value) => Math.min(least, value ?? 0), 0);
 
 export function runningSum(values) {
   let total = 0;

@@ -44,12 +44,16 @@ def run_data(label: str, recording: Recording, most_messages: int) -> dict[str, 
         "market": about["proposers"] == "proposer",
         "proposers": ROLES.get(about["proposers"], about["proposers"]),
         "ties": about.get("ties", False),
-        "failure": about.get("failure"),
+        "explainedBy": about["explained_by"],
+        "softState": about["soft_state"],
+        "ownMeasures": about["measures"],
+        "states": _entries(recording.states, ("name", "value"), most_messages),
+        "reasons": _entries(recording.reasons, ("reason",), most_messages),
         "torus": about.get("torus"),
         "blocking": None if recording.blocking is None else _blocking(recording.blocking),
         "words": words | {"change": list(recording.changes["change"].cat.categories)},
         "result": {name: value for name, value in about["result"].items() if name != "placement"},
-        **{name: about[name] for name in ("protocol", "copies", "partitions")},
+        **{name: about[name] for name in ("protocol", "copies", "partitions", "failure")},
         **{name: _columns(pd.DataFrame(table)) for name, table in tables.items()},
     }
 
@@ -80,6 +84,17 @@ def _blocking(changes: pd.DataFrame) -> dict[str, Any]:
     pair = changes.groupby(["station", "file"], observed=True).ngroup().to_numpy()
     kept = np.random.default_rng(0).random(len(changes))[pair] < share
     return _columns(changes.loc[kept]) | {"share": share}
+
+
+def _entries(table: pd.DataFrame | None, texts: tuple[str, ...], most: int) -> dict[str, Any]:
+    """The first rows of `states` or `reasons`, with the words of its texts. It is whole before `cutRound`."""
+    if table is None or table.empty:
+        return {"round": [], "cutRound": None}
+    kept = table.iloc[:most].assign(
+        **{name: table[name].iloc[:most].astype(object).astype("category") for name in texts}
+    )
+    words = {name: list(kept[name].cat.categories) for name in texts}
+    return _columns(kept) | {"words": words, "cutRound": int(table["round"].iloc[most]) if len(table) > most else None}
 
 
 def _columns(table: pd.DataFrame) -> dict[str, list[Any]]:

@@ -113,7 +113,7 @@ def test_saving_and_loading(tmp_path):
 
 def test_what_is_no_recording_says_so(tmp_path):
     with zipfile.ZipFile(tmp_path / "new.zip", "w") as archive:
-        archive.writestr("recording.json", json.dumps({"format_version": 3}))
+        archive.writestr("recording.json", json.dumps({"format_version": 4}))
     (tmp_path / "junk.zip").write_text("junk")
     for name, message in (
         ("new.zip", "upgrade cellcache"),

@@ -49,7 +49,7 @@ def test_central_and_reactive_policies_stand_beside_a_comparison(tmp_path):
     ]
 
 
-@pytest.mark.parametrize("name", ["v1/recording.zip", "v2/recording.zip", "v2/market.zip"])
+@pytest.mark.parametrize("name", ["v1/recording.zip", "v2/recording.zip", "v2/market.zip", "v3/recording.zip"])
 def test_a_stored_recording_can_be_watched(name, tmp_path):
     stored = ROOT / "tests" / "stored" / name
     command("watch", stored, "--out", tmp_path / "page.html")

@@ -23,8 +23,8 @@ export function stepAxis({ last, quiet }) {
   };
 }
 
-/** The vertical axis, from 0 to at least `top`. */
-export function valueAxis(top, { logarithmic, tick = COMPACT.format, counts }) {
+/** The vertical axis, from 0, or from a negative `bottom`, to at least `top`. */
+export function valueAxis(bottom, top, { logarithmic, tick = COMPACT.format, counts }) {
   if (logarithmic) {
     const powers = range(1, Math.floor(Math.log10(top || 1)) + 1).map((power) => 10 ** power);
     return {
@@ -32,10 +32,11 @@ export function valueAxis(top, { logarithmic, tick = COMPACT.format, counts }) {
       ticks: [0, ...powers].map((value) => [value, tick(value)]),
     };
   }
-  const stride = Math.max(roundUp((top || 1) / 5), counts ? 1 : 0);
-  const strides = Math.max(Math.ceil(top / stride), 1);
+  const stride = Math.max(roundUp((top - bottom || 1) / 5), counts ? 1 : 0);
+  const first = Math.floor(bottom / stride);
+  const last = Math.max(Math.ceil(top / stride), first + 1);
   return {
-    share: (value) => value / (stride * strides),
-    ticks: range(0, strides + 1).map((i) => [i * stride, tick(i * stride)]),
+    share: (value) => (value / stride - first) / (last - first),
+    ticks: range(first, last + 1).map((i) => [i * stride, tick(i * stride)]),
   };
 }

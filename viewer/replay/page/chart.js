@@ -1,7 +1,7 @@
 // The line chart of one measure, with a curve for each run.
 // Each curve is drawn whole but faint, and in full colour up to the current step.
 
-import { largest, range } from "../arithmetic.js";
+import { largest, range, smallest } from "../arithmetic.js";
 import { COLOUR, lineStyle } from "../drawing/colours.js";
 import { stepAxis, valueAxis } from "./axes.js";
 import { byId, rem, svg } from "./elements.js";
@@ -66,7 +66,8 @@ export class Chart {
     const { em, curves } = this;
     const { clientWidth, clientHeight } = this.element;
     this.steps = stepAxis(this.replay);
-    this.values = valueAxis(largest(curves.map(({ values }) => largest(values))), this.measure);
+    const values = curves.flatMap((curve) => curve.values);
+    this.values = valueAxis(smallest(values), largest(values), this.measure);
     this.left = (0.8 + 0.56 * largest(this.values.ticks.map(([, text]) => text.length))) * em;
     const margin = Math.max(0.8 + 0.64 * largest(curves.map(({ label }) => label.length)), 1.5) * em;
     this.right = Math.max(clientWidth - margin, this.left + 1);

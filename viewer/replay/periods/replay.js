@@ -19,7 +19,7 @@ export function periodsReplay(data) {
   const entities = entitiesOf(timeline);
   const shown = runs.map((run) => ({
     label: run.label,
-    description: describeRun({ ...run, isGossip: data.runs[0]?.protocol === "gossip" }, data.compare),
+    description: describeRun({ ...run, softState: data.runs[0]?.softState }, data.compare),
     status: () => status(run),
     views: [new MapView(run), new CachesView(run)],
     entities,

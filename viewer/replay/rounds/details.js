@@ -1,7 +1,7 @@
 // The inspector's details of an agent: what it holds, prefers, believes and has said.
 // page/inspector.js gives their format.
 
-import { formatNumber, listed, sentences } from "../text/formatting.js";
+import { capitalised, formatNumber, listed, sentences } from "../text/formatting.js";
 import { ROUTINE } from "./run.js";
 import { why } from "./why.js";
 
@@ -22,7 +22,10 @@ export function details(run, selection, { routine }) {
     alarm: down && `It has been ${down.state} since round ${formatNumber(down.round)}.`,
     question: run.otherRole(agent) && { text: QUESTIONS[run.noun(agent)], role: run.otherRole(agent) },
     answer: selection.other === undefined ? "" : answer(run, agent, other),
-    sections: [...lists(run, agent), ...(negotiates ? [beliefs(run, agent), messages(run, agent, routine)] : [])],
+    sections: [
+      ...lists(run, agent),
+      ...(negotiates ? [...state(run, agent), beliefs(run, agent), messages(run, agent, routine)] : []),
+    ],
   };
 }
 
@@ -70,6 +73,24 @@ function lists(run, agent) {
   else if (role === "station" && !run.market)
     add("prefers", "Its users want, most first", run.userDemand.wantedAt(agent));
   return sections;
+}
+
+/** What its machine says of itself, if anything. */
+function state(run, agent) {
+  const { name, value, words, cutRound } = run.states;
+  const rows = run.standing(
+    "states",
+    "value",
+    (all, i) => all.name[i],
+    (all, i) => all.agent[i] === agent,
+  );
+  const section = { id: "state", title: "State" };
+  if (!rows)
+    return [{ ...section, text: `To keep the page small, it has none from round ${formatNumber(cutRound)} on.` }];
+  const lines = rows.map(
+    (i) => `${capitalised(words.name[name[i]].replaceAll("_", " ") || "?")}: ${words.value[value[i]]}`,
+  );
+  return lines.length ? [{ ...section, lines }] : [];
 }
 
 function beliefs(run, agent) {

@@ -22,7 +22,7 @@ export function headline(runs, compare) {
 function howItEnds(run) {
   const [rounds, left] = [counted(run.lastRound, "round"), instability(run)];
   if (!run.result.converged) return `is stopped unfinished after ${rounds}`;
-  if (run.isGossip) return `runs for ${rounds}`;
+  if (run.softState) return `runs for ${rounds}`;
   if (!left) return `ends after ${rounds}`;
   return `ends after ${rounds} with ${left.count ? counted(left.count, left.noun) : `no ${left.noun}`} left`;
 }

@@ -1,7 +1,7 @@
 // The measures of a negotiation in the chart and the run table. The page opens on the first that any run has.
 
 import { largest } from "../arithmetic.js";
-import { formatNumber, percent } from "../text/formatting.js";
+import { capitalised, formatNumber, percent } from "../text/formatting.js";
 import { GLOSSARY } from "../text/glossary.js";
 
 export const SHARE = { format: percent, tick: (share) => `${Number((100 * share).toPrecision(3))}%` };
@@ -39,7 +39,14 @@ const MEASURES = [
 ];
 
 export function measuresOf(runs) {
-  return MEASURES.flatMap((measure) => {
+  const own = [...new Set(runs.flatMap((run) => run.ownMeasures))].map((key) => ({
+    key,
+    title: capitalised(key.replaceAll("_", " ")),
+    meaning: "A measure of the protocol's own.",
+    format: (value) => formatNumber(Number.isInteger(value) ? value : Number(value.toPrecision(3))),
+    counts: runs.every((run) => (run.rounds[key] ?? []).every((value) => value === null || Number.isInteger(value))),
+  }));
+  return [...MEASURES, ...own].flatMap((measure) => {
     const curves = runs.map((run) => run.rounds[measure.key] ?? null);
     const top = largest(curves.map((values) => largest(values ?? [])));
     if (!curves.some(Boolean) || (measure.optional && !top)) return [];

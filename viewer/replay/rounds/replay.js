@@ -50,7 +50,7 @@ export function roundsReplay({ runs: recorded, others, compare }) {
 
 function subtitleOf(runs, compare) {
   const protocols = [...new Set(runs.map(({ protocol }) => protocol))].join(", ");
-  const carried = runs.find((run) => !run.isGossip);
+  const carried = runs.find((run) => !run.softState);
   const known = runs.length === 1 && runs[0].result.detected_round;
   return [
     protocols,

@@ -1,5 +1,6 @@
 // One recorded negotiation, and its state after any round. An agent is its row in `agents`.
 // In a bare market, the proposers have the role of files and the receivers that of stations.
+// A protocol with `softState` has no end of its own, and no use for a transport.
 
 import { firstAtLeast, range } from "../arithmetic.js";
 import { Demand } from "./demand.js";
@@ -94,11 +95,6 @@ export class Run {
     }
     this.activePartitions = this.partitions.filter((cut) => cut.start_round <= pageRound && pageRound < cut.end_round);
     this.inFlight = this.ended ? [] : this.findInFlight();
-  }
-
-  /** Whether the protocol is gossip, which has no end of its own and no use for a transport. */
-  get isGossip() {
-    return this.protocol === "gossip";
   }
 
   get ended() {
@@ -214,7 +210,7 @@ export class Run {
 
   /** Whether the unconfirmed beliefs are lasting errors: faults caused them, and no message will correct them. */
   get errorsAreFinal() {
-    return this.ended && this.result.converged && this.faults.length > 0 && !this.isGossip;
+    return this.ended && this.result.converged && this.faults.length > 0 && !this.softState;
   }
 
   beliefsOf(agent) {
@@ -237,6 +233,17 @@ export class Run {
       list.push(choice[i]);
     }
     return list;
+  }
+
+  /**
+   * The rows of `states` or `reasons` that pass a test and stand in this round: the last of each key, unless it
+   * withdraws that key. Null from the round on in which the page has the table no more.
+   */
+  standing(table, column, keyOf, wanted) {
+    const [all, latest] = [this[table], new Map()];
+    if (all.cutRound !== null && this.round >= all.cutRound) return null;
+    for (let i = 0; all.round[i] <= this.round; i++) if (wanted(all, i)) latest.set(keyOf(all, i), i);
+    return [...latest.values()].filter((i) => all[column][i] >= 0);
   }
 
   isListening(agent) {

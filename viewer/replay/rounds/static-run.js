@@ -32,6 +32,7 @@ export function staticRun({ label, kind, result, held }, like) {
     words: { change: ["takes"], kind: [], fate: [] },
     messages: { round: [] },
     preferences: { round: [] },
+    ownMeasures: [],
     partitions: [],
     faults: [],
   });

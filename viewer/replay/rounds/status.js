@@ -35,7 +35,7 @@ function ending(run) {
   const limit = result.notes?.includes("deadline") ? ", the deadline" : "";
   if (!result.converged)
     return { text: `Stopped unfinished in round ${formatNumber(lastRound)}${limit}`, failed: true };
-  if (run.isGossip) return { text: `Ran its ${counted(lastRound, "round")}` };
+  if (run.softState) return { text: `Ran its ${counted(lastRound, "round")}` };
   const [ended, left] = [`Ended in round ${formatNumber(lastRound)}`, instability(run)];
   const differs = faults.length > 0 && result.distance_from_fault_free !== 0;
   if (left?.count) return { text: `${ended} with ${counted(left.count, left.noun)}`, failed: differs };

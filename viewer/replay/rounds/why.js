@@ -1,12 +1,10 @@
 // Answers "Why is this file not cached here?" from what has happened up to the current round.
 
-import { counted, formatNumber, listed, ordinal, sentences } from "../text/formatting.js";
+import { capitalised, counted, formatNumber, listed, ordinal, sentences } from "../text/formatting.js";
+import { ROUTINE } from "./run.js";
 
-const BY_PROTOCOL = {
-  "deferred acceptance": whyUnmatched,
-  "turn-taking choice": whyNotChosen,
-  "report and command": whyNotCommanded,
-};
+// What a protocol can declare that it is explained by: its messages, read in one of these ways.
+const READINGS = { offers: whyUnmatched, claims: whyNotChosen, commands: whyNotCommanded };
 
 export function why(run, station, file) {
   const [it, there] = [run.id(file), `${run.market ? "matched with" : "cached at"} ${run.id(station)}`];
@@ -36,7 +34,51 @@ function reason(run, station, file) {
     return run.market ? `${run.id(station)} has a quota of 0.` : "It is larger than the whole cache.";
   }
   if (run.isListening(station)) return `${run.id(station)} has not heard from all its users yet.`;
-  return (BY_PROTOCOL[run.protocol] ?? whyNotKept)(run, station, file);
+  const stated = statedReasons(run, station, file);
+  if (run.explainedBy) return sentences(READINGS[run.explainedBy](run, station, file), stated);
+  return sentences(
+    stated || "The reason is unknown: no agent gives one.",
+    lastMessage(run, station, file),
+    localDemand(run, station, file),
+    otherCopies(run, station, file),
+  );
+}
+
+/** What the agents say of this pair. Of each agent's reasons, the one that names most of the pair counts. */
+function statedReasons(run, station, file) {
+  const { reasons } = run;
+  const rows = run.standing(
+    "reasons",
+    "reason",
+    (all, i) => [all.agent[i], all.station[i], all.file[i]].join(),
+    (all, i) => [station, -1].includes(all.station[i]) && [file, -1].includes(all.file[i]),
+  );
+  if (!rows) return `To keep the page small, it has no reasons from round ${formatNumber(reasons.cutRound)} on.`;
+  const detail = (i) => 2 * (reasons.file[i] >= 0) + (reasons.station[i] >= 0);
+  const byAgent = new Map(rows.sort((one, other) => detail(one) - detail(other)).map((i) => [reasons.agent[i], i]));
+  return sentences(
+    ...[...byAgent].map(([agent, i]) => {
+      const text = reasons.words.reason[reasons.reason[i]];
+      return `${capitalised(run.name(agent))} gives this reason: ${text}${/[.!?]$/.test(text) ? "" : "."}`;
+    }),
+  );
+}
+
+/** The last message about the file that the station sent or was sent, and whether it has arrived. */
+function lastMessage(run, station, file) {
+  const isAbout = (all, i) => all.file[i] === file && (all.sender[i] === station || all.receiver[i] === station);
+  const about = run
+    .messagesWhere(isAbout)
+    .map((i) => run.message(i))
+    .filter(({ kind }) => !ROUTINE.has(kind));
+  const last = about.findLast(({ again }) => !again);
+  if (!last) return "";
+  const copies = about.filter(
+    ({ kind, sender, content, round }) =>
+      kind === last.kind && sender === last.sender && content === last.content && round >= last.round,
+  );
+  const sent = `${last.kind} from ${run.id(last.sender)} to ${run.id(last.receiver)} in round ${formatNumber(last.round)}`;
+  return `The last message about it there, ${sent}, ${whyNotArrived(run, copies) ?? "has arrived"}.`;
 }
 
 /** The messages of a kind that pass a test, since their sender last started afresh. */
@@ -147,7 +189,7 @@ function whyNotCommanded(run, station, file) {
     : `${sent} leaves it out. ${localDemand(run, station, file)}`;
 }
 
-function whyNotKept(run, station, file) {
+function otherCopies(run, station, file) {
   const users = run.linked[station];
   const holders = [...new Set(users.flatMap((user) => run.linked[user]))].filter((other) => run.held[other].has(file));
   const served = users.filter((user) => run.linked[user].some((other) => run.held[other].has(file))).length;
@@ -155,12 +197,8 @@ function whyNotKept(run, station, file) {
     holders.map((one) => run.id(one)),
     4,
   );
-  const last = run.changesWhere((all, i) => all.agent[i] === station && all.station[i] === station).at(-1);
-  const chose = run.protocol === "own protocol" ? "did not choose it" : "gained more from other files";
-  return sentences(
-    localDemand(run, station, file),
-    holders.length && `${formatNumber(served)} of its ${counted(users.length, "user")} already get it from ${names}.`,
-    last && `At its last change, in round ${formatNumber(last.round)}, the station ${chose}.`,
+  return (
+    holders.length && `${formatNumber(served)} of its ${counted(users.length, "user")} already get it from ${names}.`
   );
 }
 

@@ -27,8 +27,8 @@ const TRANSPORTS = { plain: "sends once", reliable: "resends until acknowledged"
 const KINDS = { central: "a central planner", reactive: "reacts to requests", negotiated: "negotiates by messages" };
 
 /** A few words on what sets a run apart: its transport in a comparison of those, and else its kind of policy. */
-export function describeRun({ label, kind, transport, isGossip }, compare) {
+export function describeRun({ label, kind, transport, softState }, compare) {
   if (!compare || kind !== "negotiated") return KINDS[kind];
   if (label === "Fault-free") return "nothing goes wrong";
-  return isGossip ? "gossip is alike on every transport" : TRANSPORTS[transport];
+  return softState ? "it is alike on every transport" : TRANSPORTS[transport];
 }

@@ -52,18 +52,22 @@ export function faultLegend({ words, partitions }) {
   ].filter(Boolean);
 }
 
-export function offerLegend({ words }) {
+export function offerLegend({ words, messages }) {
+  const isOther = words.kind.map((kind) => glyphOf({ kind }) === "message");
   return [
     words.kind.includes("propose") && ["propose", "proposal"],
     words.kind.includes("reject") && ["reject", "rejection"],
-    words.kind.includes("claim") && ["message", "message"],
+    messages.file?.some((file, i) => file >= 0 && isOther[messages.kind[i]]) && ["message", "message"],
   ].filter(Boolean);
 }
 
-export function beliefLegend({ words, faults, result, isGossip }) {
+export function beliefLegend({ words, faults, result, softState }) {
   return [
     words.change.includes("believes") && ["unconfirmed", "awaiting news"],
-    faults.length && !isGossip && result.converged && result.wrong_beliefs && ["mistaken", "believed held, but is not"],
+    faults.length &&
+      !softState &&
+      result.converged &&
+      result.wrong_beliefs && ["mistaken", "believed held, but is not"],
   ].filter(Boolean);
 }
 
