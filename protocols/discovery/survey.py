@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -52,8 +53,8 @@ class Survey:
     """The reports that stations have heard from their users. Scoring functions and machines are given one.
 
     A station agent surveys itself alone. The fast engine surveys many stations at once, so everything here has a row
-    for each station, or an entry for each report. A policy must treat each row by itself. `demand`, `probability` and
-    `total` add the reports up.
+    for each station, or an entry for each report. A policy must treat each row by itself. `demand`, `probability`,
+    `unserved` and `total` add the reports up.
 
     Attributes
     ----------
@@ -146,6 +147,26 @@ class Survey:
     def probability(self, weights: Floats | float = 1.0) -> Floats:
         """Stations × files: like `demand`, but summing each user's probability of asking, however active it is."""
         return self.demand(weights / np.where(self.activity > 0, self.activity, 1))
+
+    def unserved(self, held: Flags) -> Floats:
+        """Stations × files: like `demand`, but only of the users that no other station in reach serves with the file.
+
+        `held` has flags of all stations × files. This is what a copy at the station adds to the network's hits.
+        """
+        return np.array([(wants * (reaches @ held[others] == 0)).sum(axis=0) for wants, reaches, others in self._users])
+
+    @cached_property
+    def _users(self) -> list[tuple[Floats, Floats, Ints]]:
+        """For each row: its users × files of demand, its users × other stations of reach, and those stations."""
+        rows, report = [], owners_of(self.reach_starts)
+        for station, (first, end) in zip(self.stations, pairwise(self.starts), strict=True):
+            links = slice(self.reach_starts[first], self.reach_starts[end])
+            others, column = np.unique(self.reached[links], return_inverse=True)
+            reaches = np.zeros((end - first, len(others)))
+            reaches[report[links] - first, column] = self.reached[links] != station
+            wants = self.wants.pooled(np.arange(end - first + 1), self.author[first:end], np.ones(end - first))
+            rows.append((wants, reaches, others))
+        return rows
 
     def social_popularity(self, weights: Floats | float = 1.0) -> Floats:
         """Stations × files: the social popularity of Eq. 1 in Hamidouche et al."""
