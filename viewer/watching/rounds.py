@@ -126,6 +126,8 @@ def faults_of(scenario: Mapping[str, Any]) -> list[str]:
         "fading": faults["sinr_threshold_db"] is not None,
         counted(len(faults["partitions"]), "partition"): faults["partitions"],
         "node faults": faults["crashes"],
-        "outages": faults.get("outages"),  # older recordings have no such key
+        "outages": faults.get("outages"),  # older recordings lack this key, and those below
     }
+    named = {"drops": "named drop", "delays": "named delay", "doubles": "named double", "phases": "faulty phase"}
+    others |= {counted(len(faults[key]), noun): True for key, noun in named.items() if faults.get(key)}
     return parts + [text for text, present in others.items() if present]
