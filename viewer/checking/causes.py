@@ -8,7 +8,7 @@ from ...experiments.checking.fault_lists import Fault
 from ...protocols.channel.settings import Delay
 from ...simulator.measures.formatting import counted
 from ...simulator.recordings.recording import Recording
-from .events import DOUBLED, FAILURES, LATE, LOST, RETURNS, Event, Events
+from .events import DOUBLED, FAILURES, LATE, LOST, RETURNS, Event, Events, Topic
 from .wording import Wording, listed, times
 
 MOST_TOLD = 3  # more causes are counted
@@ -28,15 +28,11 @@ def causes_of(faults: Sequence[Fault], recording: Recording, run: Events, words:
     """All that went wrong in a run, in order."""
     whole = [*_partitions(recording, run, words), *_slow_links(faults, run, words)]
     told = {(event, LOST if cause.fault == CUT else cause.fault) for cause in whole for event in cause.events}
-    groups: defaultdict[tuple[object, ...], list[Event]] = defaultdict(list)
-    single: list[Cause] = []
+    groups: defaultdict[tuple[str, Topic, object], list[Event]] = defaultdict(list)
     for event, fault in ((one, fault) for one in run.struck for fault in one.faults if (one, fault) not in told):
-        if fault == LOST:
-            groups[event.topic, event.content].append(event)
-        else:
-            text = _failure(event, run, words) if fault in FAILURES else _mistimed(event, fault, words)
-            single.append(Cause(text, fault, event.round, [event]))
-    single += (Cause(_lost(group, words), LOST, group[-1].round, group) for group in groups.values())
+        alike = (event.content,) if fault == LOST else (event.round, event.late_rounds)
+        groups[fault, event.topic, alike].append(event)
+    single = [Cause(_text(key[0], group, run, words), key[0], group[-1].round, group) for key, group in groups.items()]
     return sorted([*whole, *single], key=lambda cause: cause.events[0].round if cause.events else cause.round)
 
 
@@ -76,6 +72,14 @@ def _slow_links(faults: Sequence[Fault], run: Events, words: Wording) -> Iterato
             first = late[0]
             message = words.message(Event(first.round, first.agent, first.action, first.peer, kind=first.kind))
             yield Cause(f"{message} is always {counted(delay.rounds, 'round')} late", LATE, first.round, late)
+
+
+def _text(fault: str, alike: list[Event], run: Events, words: Wording) -> str:
+    if fault in FAILURES:
+        return _failure(alike[0], run, words)
+    if fault == LOST:
+        return _lost(alike, words)
+    return _mistimed(alike[0], fault, words) + f" ({len(alike):,} such messages)" * (len(alike) > 1)
 
 
 def _lost(copies: list[Event], words: Wording) -> str:

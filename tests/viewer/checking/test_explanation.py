@@ -89,6 +89,14 @@ def test_what_an_exception_cuts_off_is_not_blamed_on_the_fault():
     assert ", so " not in explain(case._replace(violation="exception"))
 
 
+def test_faults_that_read_alike_are_told_once():
+    both = {"sender": "station:s3", "receiver": "station:s1", "kind": "ack", "round": 6}
+    faults = {"delays": [OFFER | {"round": 2, "rounds": 3}], "drops": [OFFER | {"round": 4}], "doubles": [both]}
+    assert "s3's acknowledgement to s1 from round 6 arrives twice (2 such messages)" in explain(
+        made_case("Sound", "reliable", faults)
+    )
+
+
 def test_an_id_that_two_agents_share_comes_with_its_role():
     case = made_case("Sound", "plain", {"drops": [OFFER | {"round": 2}]})
     case.failing.agents.loc[case.failing.agents["id"] == "u1", "id"] = "s3"
@@ -103,6 +111,7 @@ SENDING = {
     rf"rejects? {PEER}(?: for (?P<file>{NAME}))?": "reject",
     rf"hands? the token to {PEER}": "token",
     rf"sends? its list of contents to {PEER}": "contents",
+    rf"sends? its list of holdings to {PEER}": "gossip_holds",
     rf"sends? its call for another sweep to {PEER}": "again",
     rf"sends? its (?P<kind>\w+)(?: about (?P<file>{NAME}))? to {PEER}": None,
     rf'sends? "(?P<kind>\w+)"(?: about (?P<file>{NAME}))? to {PEER}': None,
