@@ -23,6 +23,7 @@ NOUNS = {
     "gossip_poll": "poll",
     "gossip_holds": "list of holdings",
     "gossip_counts": "count of requests",
+    "gossip_shares": "pooled count of requests",
     "ack": "acknowledgement",
     "heartbeat": "heartbeat",
     "probe": "probe",

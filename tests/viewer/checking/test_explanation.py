@@ -89,6 +89,17 @@ def test_what_an_exception_cuts_off_is_not_blamed_on_the_fault():
     assert ", so " not in explain(case._replace(violation="exception"))
 
 
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [("choice=0", "says (choice=0) instead of (choice=3, version=2);"), ("x" * 120, "has other content in round 5;")],
+)
+def test_a_message_with_other_content(content, said):
+    case = made_case("Sound", "plain", {"drops": [THANKS | {"round": 3}]})
+    sent = case.failing.messages
+    sent["content"] = sent["content"].cat.add_categories(content).mask(sent["round"] == 5, content)
+    assert f"""so s1's "offer" to s3 {said}""" in explain(case)
+
+
 def test_faults_that_read_alike_are_told_once():
     both = {"sender": "station:s3", "receiver": "station:s1", "kind": "ack", "round": 6}
     faults = {"delays": [OFFER | {"round": 2, "rounds": 3}], "drops": [OFFER | {"round": 4}], "doubles": [both]}
