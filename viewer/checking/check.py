@@ -192,7 +192,8 @@ def _examine(trials: Trials, searched: Search, worst: int | None) -> tuple[Findi
     if worst:
         before, after = worst_case.hit_ratio(trials, []), worst_case.hit_ratio(trials, faults)
         cost, damage = before - after, f"the expected hit ratio falls from {before:.4f} to {after:.4f}"
-    case = Case(faults, failing.model.recording(), fault_free.model.recording(), damage, violation and violation.name)
+    stopped_by = failing.violation and failing.violation.name
+    case = Case(faults, failing.model.recording(), fault_free.model.recording(), damage, stopped_by)
     explanation = explain(case) + (f" {_how_sure(len(faults), worst)}" if worst else "")
     named = failing.planned.network.faults
     return Finding(

@@ -21,7 +21,7 @@ class Case(NamedTuple):
     failing: Recording  # up to the round in which it failed
     fault_free: Recording
     damage: str  # a clause, such as "the negotiation ends with 3 blocking pairs"
-    violation: str | None = None  # the name of what was broken
+    violation: str | None = None  # the name of what was broken in the last round of `failing`
 
 
 class Explanation:
