@@ -161,6 +161,7 @@ class _Differences:
             return None
         has, lacks = ("ends with", "ends without") if runs.has_ended else ("holds", "lacks")
         what = f"{has} {' instead of '.join(map(names, filter(None, [gained, lacking])))}"
+        what += " as well" * (not lacking and bool(usual))
         when = "" if runs.has_ended else f" in round {runs.horizon:,}"
         return Consequence(f"{names([event.agent])} {what if gained else f'{lacks} {names(lacking)}'}{when}", [event])
 

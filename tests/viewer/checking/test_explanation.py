@@ -173,7 +173,7 @@ def verify(text, failing, fault_free):
         assert link["arrival_round"][link["round"] > struck["round"]].min() < copies["arrival_round"].min()
         return "overtakes"
     ending = rf"({NAME}) (ends with|ends without|holds|lacks) ({NAMES})(?: instead of ({NAMES}))?(?: in round (\d+))?"
-    if found := re.fullmatch(ending, text):
+    if found := re.fullmatch(ending, text.replace(" as well", "")):
         station, verb, first, second, now = found.groups()
         assert has_ended == verb.startswith("ends")
         mine, usual = (held(one, station, int(now or 10**9)) for one in (failing, fault_free))
