@@ -1,6 +1,6 @@
 """The layout of a message diagram: a panel for each run, with a line for each agent and time downwards.
 
-Each event has a row to itself, so labels cannot collide. The panels share their rows. Across, positions are in percent,
+Each mark has a row to itself, so labels cannot collide. The panels share their rows. Across, positions are in percent,
 so a panel fits any width while its text keeps its size. Downwards they are in pixels.
 """
 

@@ -48,6 +48,12 @@ class Event:
         return (self.agent, self.peer) if self.is_message and self.peer != self.agent else (self.agent,)
 
     @property
+    def batch(self) -> object:
+        """What it shares with the events that differ from it only in their file. A struck one stands alone."""
+        alike = self.round, self.agent, self.action, self.peer, self.kind, self.content, self.retransmission
+        return (*alike, self.unheard) if self.file not in ("", *self.ends) and not self.faults else self
+
+    @property
     def is_compared(self) -> bool:
         """Whether it is the protocol's own doing, and not that of the transport or of a failure."""
         return not (self.retransmission or self.kind in ROUTINE or self.action in (*FAILURES, RETURNS))

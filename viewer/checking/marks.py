@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ...simulator.measures.formatting import counted
-from .events import DROPS, LATE, LOST, TAKES, Event, Events
+from .events import LATE, LOST, Event, Events
 from .explanation import Explanation
 
 STRUCK, ONLY, MOVED, SAME = "struck", "only", "moved", "same"  # also classes in the style sheet
@@ -27,30 +27,30 @@ class Mark(NamedTuple):
 
     round: int
     step: Step
-    event: Event
+    events: list[Event]  # of one batch
     style: str
     label: str
     title: str  # in full, for a tooltip
     content: str = ""  # follows the label where there is room
 
+    @property
+    def event(self) -> Event:
+        return self.events[0]
+
 
 def marks_of(run: Events, shown: set[Event], told: Explanation) -> list[Mark]:
-    """The marks of the events that are shown. A station's mark names all the files that it takes, or drops, alike."""
+    """The marks of the events that are shown. Each also stands for the others of its batch that have its style."""
+    places = {(one.round, one.agent) for one in shown}
+    batches: defaultdict[tuple[object, str], list[Event]] = defaultdict(list)
+    for event in (one for one in run.all if (one.round, one.agent) in places):
+        batches[event.batch, _style(event, told)].append(event)
     marks: list[Mark] = []
-    changes: defaultdict[tuple[int, str, str, str], list[Event]] = defaultdict(list)
-    for event in run.all:
-        if not event.is_message:
-            changes[event.round, event.agent, event.action, _style(event, told)].append(event)
-        elif event in shown:
-            marks += _of_message(event, _style(event, told), run, told)
-    for (now, agent, action, style), events in changes.items():
-        if shown.isdisjoint(events):
-            continue
+    for (_, style), events in batches.items():
         events.sort(key=lambda one: one not in shown)
-        others = [one.file if action in (TAKES, DROPS) else one.peer for one in events]
-        label = f"{FAILURES.get(action, action)} {told.words.names(list(filter(None, others)))}".strip()
-        title = f"Round {now:,}: {told.words.name(agent)} {label}"
-        marks.append(Mark(now, Step.CHANGING, events[0], style, shortened(label, 2 * LONGEST_NAME), title))
+        if events[0] in shown:
+            marks += (
+                _of_messages(events, style, run, told) if events[0].is_message else [_of_changes(events, style, told)]
+            )
     return marks
 
 
@@ -66,18 +66,25 @@ def _style(event: Event, told: Explanation) -> str:
     return ONLY
 
 
-def _of_message(event: Event, style: str, run: Events, told: Explanation) -> Iterator[Mark]:
-    file = told.words.name(event.file) if event.file not in ("", *event.ends) else ""
-    name = " ".join(shortened(one, LONGEST_NAME) for one in (event.kind, file) if one)
+def _of_changes(events: list[Event], style: str, told: Explanation) -> Mark:
+    event, others = events[0], [one.file or one.peer for one in events if one.file or one.peer]
+    label = f"{FAILURES.get(event.action, event.action)} {told.words.names(others)}".strip()
+    title = f"Round {event.round:,}: {told.words.name(event.agent)} {label}"
+    return Mark(event.round, Step.CHANGING, events, style, shortened(label, 2 * LONGEST_NAME), title)
+
+
+def _of_messages(events: list[Event], style: str, run: Events, told: Explanation) -> Iterator[Mark]:
+    event, files = events[0], told.words.names([one.file for one in events if one.file not in ("", *one.ends)])
+    name = f"{shortened(event.kind, LONGEST_NAME)} {shortened(files, LONGEST_CONTENT)}".strip()
     content = event.content and f" ({shortened(event.content, LONGEST_CONTENT)})"
     fates = ["resent"] * event.retransmission + event.faults + ["unheard"] * event.unheard
     fate = f"{', '.join(fates)}: " if fates else ""
     title = f"Round {event.round:,}: {fate}{told.words.message(event)}{event.content and f' ({event.content})'}"
-    yield Mark(event.round, Step.SENDING, event, style, fate + name, title, content)
+    yield Mark(event.round, Step.SENDING, events, style, fate + name, title, content)
     if LOST in event.faults:
         return
     first, *second = event.arrivals
     arrivals = [(first, f"arrives {counted(event.late_rounds, 'round')} late")] * (LATE in event.faults)
     for now, how in [*arrivals, *((now, "arrives again") for now in second)]:
         if now <= run.last_round:
-            yield Mark(now, Step.ARRIVING, event, style, f"{name} {how}", title)
+            yield Mark(now, Step.ARRIVING, events, style, f"{name} {how}", title)

@@ -21,7 +21,7 @@ def write_case_page(path: Path, case: Case) -> None:
 
 def _shown(diagram: Diagram, panel: Panel, recording: Recording) -> str:
     """How much of a run its panel shows."""
-    shown = {mark.event for mark, _ in panel.placed}
+    shown = {one for mark, _ in panel.placed for one in mark.events}
     agents, messages = sum(recording.agents["acts"]), len(recording.messages)
     hidden = sum(one not in shown for one in panel.run.struck if one.is_message)
     return (

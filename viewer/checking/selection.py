@@ -37,8 +37,9 @@ class Selection:
         self.events: set[Event] = set()
         struck = _few_copies(self._among(failing.struck))[:MOST_STRUCK]
         self._add([*struck, *self._sequels(struck), *self._among([*cited, *last, *taken])])
-        self._add(self._among(unheard)[:MOST_COPIES])
+        self._add(_first_rows(self._among(unheard), MOST_COPIES))
         self._add(_first_rows(self._among(differences), MOST_DIFFERENCES))
+        self.agents = [agent for agent in self.agents if any(agent in one.ends for one in self.events)]
         self._add(self._others(near=[one.round for one in struck] or [failing.last_round]))
         self.agents = self._in_order()
 
@@ -76,14 +77,13 @@ class Selection:
         return _first_rows(related, MOST_OTHERS)
 
     def _in_order(self) -> list[str]:
-        """The agents that have an event to show, in the order with the shortest arrows."""
-        active = {end for one in self.events for end in one.ends}
+        """The order with the shortest arrows."""
         links = [one.ends for one in self.events if one.is_message]
 
         def length(order: tuple[str, ...]) -> int:
             return sum(abs(order.index(ends[0]) - order.index(ends[-1])) for ends in links)
 
-        return list(min(permutations(one for one in self.agents if one in active), key=length))
+        return list(min(permutations(self.agents), key=length))
 
 
 def _last(run: Events) -> list[Event]:
@@ -103,9 +103,9 @@ def _few_copies(struck: list[Event]) -> list[Event]:
 
 
 def _first_rows(events: list[Event], most: int) -> list[Event]:
-    """The first events, where those count as one that a diagram puts in one row."""
+    """The first events, with one for each batch, as a diagram gives that one row."""
     first: dict[object, Event] = {}
     for one in events:
         if len(first) < most:
-            first.setdefault(one if one.is_message else (one.round, one.agent, one.action), one)
+            first.setdefault(one.batch, one)
     return list(first.values())

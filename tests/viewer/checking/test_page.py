@@ -1,5 +1,7 @@
 """The page of a failing case, as Chromium draws it."""
 
+import re
+
 import pandas as pd
 import pytest
 from building import SMALL
@@ -87,6 +89,14 @@ def test_late_and_doubled_messages_and_a_pause(show):
         (5, "s2", "returns", ""),
     }
     assert page.locator(".down line").count() == 1
+
+
+def test_messages_that_differ_only_in_their_file_share_an_arrow(show):
+    case = made_case("social-matching", "plain", {"drops": [{"sender": "s3", "receiver": "p3", "kind": "advert"}]})
+    sent = case.fault_free.messages.query("sender == 'provider:p3' and receiver == 'station:s3' and round == 3")
+    files = sorted(file.removeprefix("file:") for file in sent["file"][sent["kind"] == "propose"])
+    labels = [mark[2] for mark in panels(show(case))[1] if mark[:2] == (3, "p3>s3")]
+    assert (len(files) > 1, [sorted(re.findall(r"f\d", label)) for label in labels]) == (True, [files])
 
 
 def test_without_faults_there_is_one_run(show):
