@@ -52,3 +52,10 @@ def test_it_ends_stable_among_the_survivors():
     keys = CROWDED | {"faults.crashes": [{"agents": ["p1", "s2"], "round": 9}]}
     result = cellcache.run(SMALL, policies="externalities", plugins=PLUGIN, set=keys).results[0]
     assert (result.converged, result.blocking_pairs, result.placement["s2"]) == (True, 0, [])
+
+
+def test_a_station_that_was_refused_gets_a_copy_that_becomes_free():
+    """On this world, a station that overlooked a vacancy would be left in a blocking pair."""
+    keys = {"externalities.quota": 2, "demand.ranking": "user", "faults": {"loss": 0.2, "max_delay_rounds": 3}}
+    result = cellcache.run(SMALL, policies="externalities", plugins=PLUGIN, set=CROWDED | keys, seed=25).results[0]
+    assert (result.messages_by_kind["vacancy"] > 0, result.blocking_pairs) == (True, 0)
