@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from ..interface.machine import (
     ACK,
+    BUILT_IN,
     BYTES_PER_NUMBER,
     HEADER_BYTES,
     Actions,
@@ -72,8 +73,8 @@ class Packet:
         message, ends = self.message, (self.receiver, self.sender)
         if message is None:
             message, ends = self.acknowledged, (self.sender, self.receiver)
-        if isinstance(message, BuiltIn):
-            return _file_among(ends, self.key.subject) if message.about_a_file else -1
+        if message is None or isinstance(message, BuiltIn):
+            return _file_among(ends, self.key.subject) if BUILT_IN.get(self.key.kind, BuiltIn).about_a_file else -1
         named = getattr(message, "file", None)
         return int(named) if is_index(named) else _file_among(ends, -1)
 
