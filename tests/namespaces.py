@@ -1,6 +1,7 @@
 """Test hosts: Linux network namespaces on one bridge, with no route out. They share this machine's cores and disk."""
 
 import os
+import secrets
 import shutil
 import subprocess
 from contextlib import ExitStack, contextmanager
@@ -49,7 +50,7 @@ def why_no_hosts():
 
 @contextmanager
 def three_hosts():
-    prefix = f"cellcache-{os.getpid()}"
+    prefix = f"cellcache-{secrets.token_hex(4)}"  # a run that was killed leaves its names behind
     hosts = [Host(f"node{number}", f"10.77.0.{number}", f"{prefix}-{number}", prefix) for number in (1, 2, 3)]
     with ExitStack() as undo:
         for namespace in (prefix, *(host.namespace for host in hosts)):
