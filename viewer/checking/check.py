@@ -21,7 +21,6 @@ from ...experiments.checking.trials import Setup, Trials
 from ...experiments.sweeps.workers.choosing import possible_workers
 from ...protocols.channel.settings import Faults
 from ...section import Section
-from ...simulator.measures.formatting import counted
 from ...simulator.outputs import PAGE, check_outputs
 from ...simulator.run import draft_of, prepare
 from ...simulator.scenarios.layers import Draft, Source
@@ -31,6 +30,7 @@ from ...simulator.stepping import Simulation, first_plans
 from .exhaustive import describe
 from .explanation import Case, explain
 from .page import write_case_page
+from .summary import how_sure, nothing_found, warn_of_doubts
 
 DEFAULT_RUNS = 1000
 SCENARIO_FILE, PAGE_FILE = "counterexample.toml", "replay.html"
@@ -140,7 +140,7 @@ def check(
         searched = explore(trials, given, max_states or DEFAULT_STATES, report)
     else:
         searched = search(trials, given, runs or DEFAULT_RUNS, crashes, workers, report)
-    _warn(searched, paths)
+    warn_of_doubts(searched, paths)
     explored = {"states": searched.states, "complete": searched.complete} if isinstance(searched, Exploration) else {}
     if searched.faults is None and isinstance(searched, Exploration):
         name, text = (
@@ -149,7 +149,7 @@ def check(
         )
         return replace(Finding(name, 0, searched.runs, text, trials.tested), **explored)
     if searched.faults is None:
-        return Finding(None, 0, searched.runs, _nothing_found(trials, searched, worst), trials.tested)
+        return Finding(None, 0, searched.runs, nothing_found(trials, searched, worst), trials.tested)
     finding, case = _examine(trials, searched, worst)
     if paths:
         options = [word for one in plugin_paths(plugins) for word in ("--plugin", str(one))]
@@ -194,45 +194,8 @@ def _examine(trials: Trials, searched: Search, worst: int | None) -> tuple[Findi
         cost, damage = before - after, f"the expected hit ratio falls from {before:.4f} to {after:.4f}"
     stopped_by = failing.violation and failing.violation.name
     case = Case(faults, failing.model.recording(), fault_free.model.recording(), damage, stopped_by)
-    explanation = explain(case) + (f" {_how_sure(len(faults), worst)}" if worst else "")
+    explanation = explain(case) + (f" {how_sure(len(faults), worst)}" if worst else "")
     named = failing.planned.network.faults
     return Finding(
         violation and violation.name, len(faults), searched.runs, explanation, trials.tested, named, cost
     ), case
-
-
-def _how_sure(found: int, worst: int) -> str:
-    if worst == 1:
-        return "No other lost message costs more: each was tried."
-    fewer = " It found no further one that adds to the cost." * (found < worst)
-    return f"This is a greedy search, so other messages may cost more together.{fewer}"
-
-
-def _nothing_found(trials: Trials, searched: Search, worst: int | None) -> str:
-    policy, network = trials.policy.name, trials.fault_free.planned.network
-    where = f"{policy} on the {network.settings.transport} transport"
-    if worst:
-        more = " Several together may, which this search cannot see." * (worst > 1)
-        return f"No single lost message costs {where} a hit: each of {searched.runs:,} was tried.{more}"
-    struck = searched.struck
-    agents = f"agents failed {counted(struck['failed'], 'time')}" if struck["failed"] else "no agent failed"
-    return (
-        f"{where} broke nothing in {counted(searched.runs, 'run')} on one world. Tested: {', '.join(trials.tested)}. "
-        f"In all, {struck['lost']:,} messages were lost, {struck['late']:,} late and {struck['doubled']:,} doubled, "
-        f"and {agents}. This is no proof: other faults or another world may break it."
-    )
-
-
-def _warn(searched: Search, paths: list[Path]) -> None:
-    none_found = searched.faults is None
-    texts = {
-        "no fault ever struck, so this says nothing about faults. Does the protocol send messages, and are there "
-        "enough runs?": none_found and not (searched.struck.total() or isinstance(searched, Exploration)),
-        f"the end of {counted(searched.cut_short, 'run')} was not tested: protocol.max_rounds, time.deadline_s or a "
-        "fault without end cut it short": none_found and searched.cut_short,
-        f"{counted(searched.unrepeatable, 'run')} failed, but not again under the same faults. A machine or an "
-        "invariant keeps state between runs, or draws random numbers without a seed": searched.unrepeatable,
-    }
-    texts |= {f"{path} is from an earlier check": none_found and path.exists() for path in paths[:1]}
-    for text in (text for text, applies in texts.items() if applies):
-        warnings.warn(text, stacklevel=3)
