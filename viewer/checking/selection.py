@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from itertools import permutations
 
 from ...protocols.discovery.listening import DISCOVERY_KINDS
-from .events import LOST, RETURNS, TAKES, Event, Events
+from .events import DROPS, LOST, RETURNS, TAKES, Event, Events
 from .explanation import Explanation
 
 MOST_AGENTS = 6
 ENOUGH_AGENTS = 4  # beyond these, only one that a fault or the sentence involves is added
 MOST_STRUCK, MOST_COPIES, MOST_DIFFERENCES, MOST_OTHERS, MOST_LAST = 12, 3, 10, 6, 3
-FEW_EVENTS = 16  # so many among the agents are all shown
+FEW_EVENTS = 24  # so many among the agents are all shown
 
 
 class Selection:
@@ -41,6 +41,7 @@ class Selection:
         self._add(_first_rows(self._among(differences), MOST_DIFFERENCES))
         self.agents = [agent for agent in self.agents if any(agent in one.ends for one in self.events)]
         self._add(self._others(near=[one.round for one in struck] or [failing.last_round]))
+        self._add(self._later_drops())
         self.agents = self._in_order()
 
     def _add_agents(self, events: Iterable[Event], most: int, connected: bool = False) -> None:
@@ -75,6 +76,15 @@ class Selection:
         related = [one for one in others if one.file in files and one in self._runs.twins]
         related.sort(key=lambda one: min(abs(one.round - now) for now in near))
         return _first_rows(related, MOST_OTHERS)
+
+    def _later_drops(self) -> list[Event]:
+        """The drop that follows each take that is shown, for otherwise the station would seem to keep the file."""
+        drops = []
+        for run in (self._runs.failing, self._runs.fault_free):
+            for take in (one for one in run.all if one.action == TAKES and one in self.events):
+                later = run.like(Event(0, take.agent, DROPS, file=take.file))
+                drops += [one for one in later if one.round > take.round][:1]
+        return drops
 
     def _in_order(self) -> list[str]:
         """The order with the shortest arrows."""
