@@ -61,9 +61,9 @@ class MessageLog(Channel):
 
     def _with_keys(self, by_round: bool, only_struck: bool) -> Iterator[tuple[Sent, Keys]]:
         """Without its round, a message is named by its place on its link. That holds if other faults make it later."""
-        totals, counts = Counter(group for sent in self.sent for group in _groups(sent, by_round)), Counter()
+        totals, counts = Counter(group for sent in self.sent for group in self._groups(sent, by_round)), Counter()
         for sent in self.sent:
-            counts.update(groups := _groups(sent, by_round))
+            counts.update(groups := self._groups(sent, by_round))
             if only_struck and not sent.is_struck:
                 continue
             sender, receiver, kind, now, file = group = groups[-1]
@@ -73,9 +73,9 @@ class MessageLog(Channel):
             is_alone = by_round and totals[group] == 1
             yield sent, keys | {"round": now, "nth": None if is_alone else counts[group]}
 
-
-def _groups(sent: Sent, by_round: bool) -> list[tuple[Address, Address, str, int | None, int]]:
-    """The sets of messages that it belongs to: that of a fault which names no file, and that of its own file."""
-    packet = sent.packet
-    link = packet.sender, packet.receiver, packet.kind, sent.round if by_round else None
-    return [(*link, file) for file in dict.fromkeys((-1, packet.file))]
+    def _groups(self, sent: Sent, by_round: bool) -> list[tuple[Address, Address, str, int | None, int]]:
+        """The sets of messages that it belongs to: that of a fault which names no file, and that of its own file."""
+        packet = sent.packet
+        link = packet.sender, packet.receiver, packet.kind, sent.round if by_round else None
+        is_known = 0 <= packet.file < len(self.roster.ids[Role.FILE])  # a user's field may hold any number
+        return [(*link, file) for file in (-1, packet.file)[: 1 + is_known]]

@@ -2,6 +2,7 @@
 
 import json
 import tomllib
+from dataclasses import dataclass
 from itertools import combinations
 
 import pytest
@@ -148,6 +149,31 @@ def test_the_scenarios_own_faults():
         check("helper-matching", runs=2, set={"faults.drops": [{"round": 999}]})
     with pytest.raises(cellcache.InputError, match="unknown agent 's77'"):
         check("helper-matching", set={"faults.drops": [{"sender": "s77"}]})
+
+
+def test_worst_says_that_it_leaves_out_the_scenarios_faults():
+    with pytest.warns(UserWarning, match="does not use faults.drops"):
+        check("Sound", worst=1, set={"faults.drops": [{"round": 1}]})
+
+
+def test_a_counterexample_has_the_command_that_fails_again(tmp_path):
+    found = check("WaitsForEver", "plain", only="termination", replication=3, out=tmp_path)
+    line = re.search(r"#   cellcache (check .*)", (tmp_path / "counterexample.toml").read_text())[1]
+    again = json.loads(command(*shlex.split(line), "--json", cwd=tmp_path, code=1).stdout)
+    assert (again["explanation"], again["tested"]) == (found.explanation, ["exception", "termination"])
+
+
+def test_a_message_may_name_a_file_that_does_not_exist():
+    @dataclass(frozen=True)
+    class Nothing(cellcache.Message):
+        file: int = 999
+
+    class Sender(cellcache.Machine):
+        def start(self):
+            return [cellcache.to_station(0, Nothing())]
+
+    cellcache.policy("nothing")(lambda world: cellcache.OwnProtocol(machine=lambda *_: Sender()))
+    assert cellcache.check(TINY, policy="nothing", runs=5).violation is None
 
 
 def test_no_file_of_another_kind_is_replaced_and_an_earlier_finding_is_pointed_out(tmp_path):
