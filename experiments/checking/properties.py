@@ -48,4 +48,4 @@ def unlike(fault_free: Placement, outcome: Outcome) -> str | None:
     """Nothing is promised while an agent is down."""
     if outcome.down or not (distance := outcome.held.distance(fault_free)):
         return None
-    return f"the placement differs from the fault-free one in {counted(distance, 'place')}"
+    return f"against the fault-free run, {distance:,} {'copy is' if distance == 1 else 'copies are'} missing or extra"

@@ -115,6 +115,8 @@ class Trials:
         while model.running and (model.outages.pending or _rounds_since_a_fault(trial) < ample):
             try:
                 model.step()
+            except InputError as error:
+                return Violation(EXCEPTION, model.round, f"the run stops with an error: {error}")
             except Exception as error:
                 return Violation(EXCEPTION, model.round, f"a machine raises {describe_failure(error)}")
             if judged and (found := self.judge_a_round(trial)):
