@@ -17,13 +17,14 @@ COUNTEREXAMPLE = FileKind("a counterexample of cellcache", re.escape(FIRST_LINE)
 
 
 def write_counterexample(
-    path: Path, draft: Draft, faults: Sequence[Fault], explanation: str, options: list[str]
+    path: Path, draft: Draft, faults: Sequence[Fault], explanation: str, options: list[str], only: list[str]
 ) -> None:
     """Write the draft with these faults. Its opening comment has the explanation, and the commands that replay it."""
-    printable = "".join(one if one.isprintable() else " " for one in explanation)
-    commands = (["cellcache", *words, path.name, *options] for words in (["run"], ["check", "--runs", "1"]))
-    comments = ["", *textwrap.wrap(printable, 116), "", *(f"  {shlex.join(words)}" for words in commands)]
-    lines = [FIRST_LINE, *(f"# {line}".rstrip() for line in comments), "", draft.as_toml().rstrip()]
+    retest = ["--runs", "1", *(word for name in only for word in ("--only", name))]
+    commands = ["cellcache", "run", path.name, *options], ["cellcache", "check", path.name, *options, *retest]
+    comments = ["", *textwrap.wrap(explanation, 116), "", *(f"  {shlex.join(words)}" for words in commands)]
+    printable = ("".join(one if one.isprintable() else " " for one in line) for line in comments)
+    lines = [FIRST_LINE, *(f"# {line}".rstrip() for line in printable), "", draft.as_toml().rstrip()]
     for fault in faults:
         values = fault.model_dump(mode="json", exclude_none=True)
         lines += [

@@ -130,7 +130,8 @@ def check(
     paths = [] if out is None else [Path(out, SCENARIO_FILE), Path(out, PAGE_FILE)]
     inputs = [*whole.input_files(), *plugin_paths(plugins)]
     check_outputs(*zip(paths, (COUNTEREXAMPLE, PAGE), strict=False), inputs=inputs)
-    draft, given, trials = _set_up(whole, replication, [only] if isinstance(only, str) else list(only))
+    only = [only] if isinstance(only, str) else list(only)
+    draft, given, trials = _set_up(whole, replication, only, () if worst else TRIED_FIRST)
     for text in trials.run(given, judged=False).log.named.unmatched() if given else ():
         warnings.warn(text, stacklevel=2)
     workers, report = possible_workers(workers), progress or (lambda done, planned: None)
@@ -154,28 +155,28 @@ def check(
     if paths:
         options = [word for one in plugin_paths(plugins) for word in ("--plugin", str(one))]
         options += ["--replication", str(replication)] * bool(replication)
-        write_counterexample(paths[0], draft, case.faults, finding.explanation, options)
+        write_counterexample(paths[0], draft, case.faults, finding.explanation, options, only)
         write_case_page(paths[1], case)
     return replace(finding, **explored)
 
 
-def _set_up(whole: Draft, replication: int, only: list[str]) -> tuple[Draft, list[Fault], Trials]:
-    """The scenario without faults and with one policy, the faults that it named, and its trials."""
+def _set_up(
+    whole: Draft, replication: int, only: list[str], used: tuple[str, ...]
+) -> tuple[Draft, list[Fault], Trials]:
+    """The scenario without faults and with one policy, the entries of its `used` tables, and its trials."""
     prepared = prepare(whole, replication, None)
     faults = prepared.settings.faults
     if not (planned := next(first_plans(prepared), None)):
         names = ", ".join(prepared.settings.policies)
         raise InputError(f"there is no negotiation to check in {names}. Choose a policy such as social-matching")
-    if random := sorted(faults.model_dump(exclude_defaults=True).keys() - {*KEPT, *TRIED_FIRST}):
-        warnings.warn(
-            f"check draws faults of its own, and does not use faults.{', faults.'.join(random)}", stacklevel=1
-        )
+    if unused := sorted(faults.model_dump(exclude_defaults=True).keys() - {*KEPT, *used}):
+        warnings.warn(f"check chooses its own faults, and does not use faults.{', faults.'.join(unused)}", stacklevel=1)
     dropped = {f"faults.{key}": None for key in Faults.model_fields if key not in KEPT}
     draft = whole.updated(dropped | {"policies": planned.policy, "engine": None})
     with warnings.catch_warnings(action="ignore"):  # they were given for the whole
         scenario = draft.check()
     setup = Setup(scenario, prepared.world.inputs, replication, tuple(INVARIANTS.values()), only)
-    return draft, [one for table in TRIED_FIRST for one in getattr(faults, table)], Trials(setup)
+    return draft, [one for table in used for one in getattr(faults, table)], Trials(setup)
 
 
 def _examine(trials: Trials, searched: Search, worst: int | None) -> tuple[Finding, Case]:

@@ -1,6 +1,8 @@
 """`check` finds planted faults, shrinks them, and accuses nothing that is sound."""
 
 import json
+import re
+import shlex
 import tomllib
 from dataclasses import dataclass
 from itertools import combinations
@@ -54,6 +56,7 @@ def raises(error, cause):
     [
         ("TakesStaleOffers", "reliable", "fault-free result", ends_otherwise),
         ("GivesUpOnSlowThanks", "reliable", "fault-free result", ends_otherwise),
+        ("KeepsWhatComesOutOfOrder", "reliable", "capacity", raises(cellcache.InputError, "overfills")),
         ("ExpectsEachThanksOnce", "plain", "exception", raises(KeyError, "")),
         ("WaitsForEver", "plain", "termination", does_not_end),
         ("helper-matching", "plain", "stability", lambda one: cellcache.run(one).results[0].blocking_pairs > 0),
