@@ -3,6 +3,7 @@
 import errno
 import time
 from collections.abc import Callable
+from typing import Literal
 
 from ....errors import InputError
 from ....simulator.measures.formatting import counted
@@ -13,6 +14,7 @@ from ..workers.nodes import announce
 from .auth_token import VARIABLE, Token, find_token, token_path
 
 POLL_S = 0.5
+LOST_AFTER_S = 90.0  # of silence. The head's Ray has given this node up by then, and ours would stay for long
 
 
 def work_for(
@@ -25,16 +27,18 @@ def work_for(
     try:
         with worker_node(found, own_ip, cores, token.secret, name) as is_running:
             report(f"Joined {head} with {counted(cores, 'core')}.")
-            while is_running() and not _has_ended(found):
+            heard_s = time.monotonic()
+            while is_running() and time.monotonic() - heard_s < LOST_AFTER_S and (answer := _ask(found)) != "refused":
+                heard_s = time.monotonic() if answer == "accepted" else heard_s
                 time.sleep(POLL_S)
     except PermissionError:
         raise InputError(
             f"{head} has refused the token in {token.origin}. Every host needs that of the head, which says where it is"
         ) from None
     except ConnectionError:
-        if not _has_ended(found):
+        if _ask(found) != "refused":
             raise
-    if not _has_ended(found):
+    if _ask(found) != "refused":
         raise OSError(errno.EIO, f"this host has lost {head}, or its Ray has stopped. The sweep goes on without it")
     report(f"The sweep at {head} has ended. Its own log says whether it is complete.")
 
@@ -58,10 +62,10 @@ def _wait_for(head: Endpoint, wait_s: float, report: Callable[[str], None]) -> t
         time.sleep(POLL_S)
 
 
-def _has_ended(head: Endpoint) -> bool:
-    """Whether its host says that nothing listens there. Silence may be a broken link, which Ray waits out."""
+def _ask(head: Endpoint) -> Literal["accepted", "refused", "silent"]:
+    """How the head's host answers a connection. It refuses once the sweep has ended; silence may be a broken link."""
     try:
         head.connect()
     except OSError as error:
-        return isinstance(error, ConnectionRefusedError)
-    return False
+        return "refused" if isinstance(error, ConnectionRefusedError) else "silent"
+    return "accepted"
