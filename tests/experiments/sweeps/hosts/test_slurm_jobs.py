@@ -51,7 +51,7 @@ def test_a_job_that_reaches_its_time_limit_goes_on_when_submitted_again(slurm, t
 def test_a_job_with_a_wrong_key_says_so_once_and_ends_on_all_nodes(slurm, tmp_path):
     with_plugin(tmp_path)
     state, log = slurm.finished(slurm.submit("--nodes=3", SCRIPTS / "nodes.sh", *SWEEP, "--set=faults.los=1"))
-    assert (state, log.count("error: unknown")) == ("FAILED", 1), log
+    assert (state, log.count("unknown key")) == ("FAILED", 1), log
 
 
 def test_an_array_and_its_merge(slurm, tmp_path, expected):
