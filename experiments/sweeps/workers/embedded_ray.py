@@ -152,7 +152,8 @@ def worker_node(head: Endpoint, ip: str, cores: int, token: str, name: str | Non
         options: dict[str, Any] = {"node_ip_address": ip, "node_name": name or socket.gethostname()}
         options |= {"temp_dir": folder.path, **_node_options(cores), **_memory_options()}
         try:
-            node = Node(RayParams(gcs_address=str(head), **options), shutdown_at_exit=False)
+            with folder.starting():
+                node = Node(RayParams(gcs_address=str(head), **options), shutdown_at_exit=False)
         except Exception as error:
             refused = re.search("Authentication|Unauthenticated", f"{error!r}", re.IGNORECASE)
             raise PermissionError() if refused else ConnectionError(f"cannot join {head}: {error}") from None

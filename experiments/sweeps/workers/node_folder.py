@@ -5,6 +5,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from threading import Event, Thread
 
 import psutil
 
@@ -18,6 +19,22 @@ class NodeFolder:
         short_enough = os.name == "nt" or len(tempfile.gettempdir()) + len("/ray-12345678") <= LONGEST_FOLDER
         self.path = tempfile.mkdtemp(prefix="ray-", dir=None if short_enough else "/tmp")
         self._processes: set[psutil.Process] = set()
+
+    @contextmanager
+    def starting(self) -> Iterator[None]:
+        """Keep noting the node's processes. If its start fails, some have lost their parent before that is known."""
+        started = Event()
+
+        def watch() -> None:
+            while not started.wait(0.2):
+                self._note_processes()
+
+        (thread := Thread(target=watch, daemon=True)).start()
+        try:
+            yield
+        finally:
+            started.set()
+            thread.join()
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -39,4 +56,4 @@ class NodeFolder:
         for child in psutil.Process().children():
             with suppress(psutil.Error):
                 if any(self.path in word for word in child.cmdline()):
-                    self._processes.update(child.children(recursive=True))
+                    self._processes.update([child, *child.children(recursive=True)])
