@@ -29,7 +29,7 @@ from cellcache.experiments.sweeps.workers.on_ray import LOOK_EVERY_S
 REPLICATION_S, SIGMA = 0.3, 0.5  # the mean at speed 1, and the lognormal's shape
 NODE_CORES, NODE_SPEEDS = 32, (0.7, 1.3)  # drawn evenly, and scaled to a mean of 1
 LOADING_S = 1.0  # more for each worker's first task
-SUBMIT_S = COLLECT_S = 0.0005  # Ray's cost to the driver, for each task
+SUBMIT_S = COLLECT_S = 0.001  # Ray's cost to the driver, for each task; together they were measured at 1.7 ms
 FILE_S = 0.01  # the driver's wait for a file to reach the disk
 REAL_REPLICATIONS = 40
 
