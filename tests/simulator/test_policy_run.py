@@ -76,7 +76,7 @@ def test_a_built_in_policy_declares_what_it_returns(name):
     assert policy.reactive == hasattr(decision, "warm_up_requests")
 
 
-def test_a_comparison_builds_one_world_and_reruns_each_variant_once(tmp_path, monkeypatch):
+def test_a_comparison_builds_one_world_and_runs_it_without_faults_once(tmp_path, monkeypatch):
     calls = Counter()
     for module, name in (replication, "build_world"), (placing, "negotiate_on_fastest"):
 
@@ -86,7 +86,7 @@ def test_a_comparison_builds_one_world_and_reruns_each_variant_once(tmp_path, mo
 
         monkeypatch.setattr(module, name, counted)
     recordings = cellcache.watch(SMALL, out=tmp_path / "page.html", compare=True, set={"faults.loss": 0.3})
-    assert (len(recordings), calls) == (4, {"build_world": 1, "negotiate_on_fastest": 4})
+    assert (len(recordings), calls) == (4, {"build_world": 1, "negotiate_on_fastest": 1})
 
 
 def test_a_model_has_a_result_although_the_first_period_has_no_request():
