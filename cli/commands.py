@@ -230,6 +230,7 @@ def inspect(
     encoding: Annotated[str | None, Option(metavar="NAME", help="A code page, such as cp1251.")] = None,
     separator: Annotated[str | None, Option(metavar="MARK", help="One character, or tab, space or none.")] = None,
     date_order: Annotated[str | None, Option(metavar="day-first|month-first", help="How to read 01/02/2024.")] = None,
+    time_format: Annotated[str | None, Option(metavar="PATTERN", help="Such as '%d.%m.%Y %H:%M', or ms.")] = None,
     bounding_box: Annotated[str | None, Option(metavar="W,S,E,N", help="Keep only the positions inside.")] = None,
     merge_within_m: Annotated[float | None, Option(metavar="M", help="Make one site of rows this near.")] = None,
     as_json: Json = False,
@@ -240,7 +241,7 @@ def inspect(
     from .terminal import print_line
 
     options = {"file": file, "columns": parse_pairs("--column", column), "format": file_format, "encoding": encoding}
-    options["merge_within_m"] = merge_within_m
+    options |= {"merge_within_m": merge_within_m, "time_format": time_format}
     box = bounding_box and bounding_box.strip("[]").split(",")
     found = inspect_file(kind, options | {"separator": separator, "date_order": date_order, "bounding_box": box})
     if as_json:

@@ -26,6 +26,7 @@ class Source:
     format: str | None
     encoding: str | None
     separator: str | None = None
+    time_format: str | None = None
     warnings: list[str] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
     guessed: set[str] = field(default_factory=set)  # roles
@@ -40,6 +41,7 @@ class Source:
         """The words that tell the user how to set an option, for the end of an error or a warning."""
         if isinstance(self.path, Frame):
             return f"set={ {f'{self.section}.{key}': value} }"
+        value = shlex.quote(value)
         return f"--set {self.section}.{key}={value} (for inspect: --{key.replace('_', '-')} {value})"
 
     def naming(self, **columns: str | int) -> str:

@@ -62,10 +62,12 @@ def read_part(name: str, section: FileSettings) -> Any:
     if isinstance(section, PositionSettings):
         options["merge_within_m"] = section.merge_within_m
         return read_positions(section.file, section.columns, bounding_box=section.bounding_box, section=name, **options)
+    if isinstance(section, DemandSettings | MobilitySettings):
+        options |= {"date_order": section.date_order, "time_format": section.time_format}
     if isinstance(section, DemandSettings):
-        return read_requests(section.file, section.columns, date_order=section.date_order, **options)
+        return read_requests(section.file, section.columns, **options)
     if isinstance(section, MobilitySettings):
-        return read_tracks(section.file, section.columns, date_order=section.date_order, **options)
+        return read_tracks(section.file, section.columns, **options)
     return (read_library if name == "library" else read_friendships)(section.file, section.columns, **options)
 
 
@@ -78,7 +80,8 @@ def _tracks_in_log(settings: WorldSettings) -> Tracks | None:
         return None
     columns = {role: column for role, column in log.columns.items() if role in ("user", "time")}
     try:
-        return read_tracks(log.file, columns | settings.mobility.columns, date_order=log.date_order, **options)
+        options |= {"date_order": log.date_order, "time_format": log.time_format}
+        return read_tracks(log.file, columns | settings.mobility.columns, **options)
     except InputError as error:
         raise InputError(f"{error}\nTo do without the log's positions, set mobility.model = 'none'") from None
 

@@ -170,7 +170,14 @@ def _checked(
         try:
             scenario = draft.updated(values).check()
             tables = (getattr(scenario.settings, part.name) for part in fields(Inputs))
-            reading = {*FileSettings.model_fields, "bounding_box", "merge_within_m", "date_order", "model"}
+            reading = {
+                *FileSettings.model_fields,
+                "bounding_box",
+                "merge_within_m",
+                "date_order",
+                "time_format",
+                "model",
+            }
             key = repr([scenario.settings.time is None, *(table.model_dump(include=reading) for table in tables)])
             inputs = read[key] = read.get(key) or read_inputs(scenario.settings, graph)
             check_memory(scenario, inputs, processes)

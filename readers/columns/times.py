@@ -94,8 +94,15 @@ def looks_like_dates(cells: Sequence[str]) -> bool:
     return all(re.match(r"\d{1,4}([./-])\d{1,2}\1\d{1,4}($|[ T,])", cell) for cell in cells)
 
 
-def seconds(column: Column, date_order: str | None) -> Floats:
-    """Parse a column of times into seconds, whatever their notation."""
+def read_times(found: dict[str, Column], date_order: str | None) -> Floats:
+    """The time of each row in seconds, whatever its notation."""
+    column = found["time"]
+    if format := column.table.source.time_format:
+        import pandas as pd
+
+        parsed = pd.to_datetime(column.text().to_pandas(), format=format, utc=True, errors="coerce")
+        column.require(parsed.notna().to_numpy(), f"does not fit the time_format {format!r}.")
+        return np.asarray((parsed - pd.Timestamp("1970-01-01T00:00Z")) / np.timedelta64(1, "s"))
     if pa.types.is_duration(column.values.type):
         column.require(column.values.is_valid(), "is empty.")
         return _timestamp_seconds(column.values)

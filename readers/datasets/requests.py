@@ -10,7 +10,7 @@ from ..columns.operations import OPERATION_NAMES, reads_of
 from ..columns.quantities import SIZE_NAMES, numbers, sizes_in_bytes
 from ..columns.roles import Roles, read_columns, reading_of
 from ..columns.row_filters import only_rows, without_blanks
-from ..columns.times import TIME_NAMES, check_date_order, seconds, with_one_time
+from ..columns.times import TIME_NAMES, check_date_order, read_times, with_one_time
 from ..records import RequestLog
 from ..source import ColumnChoices, PathOrFrame, Source
 from ..tables.table import Column
@@ -37,18 +37,19 @@ def read_requests(
     columns: ColumnChoices | None = None,
     *,
     date_order: str | None = None,
+    time_format: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
     separator: str | None = None,
 ) -> RequestLog:
     """Read a log. `date_order`, "day-first" or "month-first", settles dates such as 01/02/2024."""
-    source = Source(path, "demand", columns or {}, format, encoding, separator)
+    source = Source(path, "demand", columns or {}, format, encoding, separator, time_format)
     check_date_order(source, date_order)
     found = with_one_time(read_columns(source, Roles(_SPELLINGS, [("file",)], infer_log_roles, revise_log_roles)))
     if "operation" in found:
         found = only_rows(found, reads_of(found["operation"]))
     found = without_blanks(found, "time")
-    times_s = seconds(found["time"], date_order) if "time" in found else None
+    times_s = read_times(found, date_order) if "time" in found else None
     plays = _plays(found["plays"]) if "plays" in found else None
     if plays is not None and not plays.all():
         played = np.flatnonzero(plays)

@@ -10,7 +10,7 @@ from ..columns.identifiers import USER_NAMES, encode_ids
 from ..columns.quantities import numbers
 from ..columns.roles import Roles, read_columns, reading_of
 from ..columns.row_filters import without_blanks
-from ..columns.times import TIME_NAMES, check_date_order, looks_like_dates, seconds, with_one_time
+from ..columns.times import TIME_NAMES, check_date_order, looks_like_dates, read_times, with_one_time
 from ..columns.unused import with_unnamed_time
 from ..records import Tracks
 from ..source import ColumnChoices, PathOrFrame, Source
@@ -30,12 +30,13 @@ def read_tracks(
     columns: ColumnChoices | None = None,
     *,
     date_order: str | None = None,
+    time_format: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
     separator: str | None = None,
 ) -> Tracks:
     """Read users' fixes. `date_order`, "day-first" or "month-first", settles dates such as 01/02/2024."""
-    source = Source(path, "mobility", columns or {}, format, encoding, separator)
+    source = Source(path, "mobility", columns or {}, format, encoding, separator, time_format)
     check_date_order(source, date_order)
     found = with_one_time(read_columns(source, Roles(_SPELLINGS, COORDINATE_PAIRS, _infer, with_unnamed_time)))
     found = without_blanks(without_blanks(found, "user"), "time")
@@ -43,7 +44,7 @@ def read_tracks(
     if "time" not in found:
         remedy = source.naming(time="NAME" if table.names else "NUMBER")
         raise source.error(f"no column for the time. Name it: {remedy}", table.header_place or table.place(0))
-    times_s = numbers(found["time"]) if table.simulated else seconds(found["time"], date_order)
+    times_s = numbers(found["time"]) if table.simulated else read_times(found, date_order)
     coordinates, geographic = coordinates_of(found)
     if geographic:
         _warn_of_lost_signal(table, coordinates)

@@ -40,7 +40,11 @@ def warn_of_idle_keys(settings: Settings, origins: Mapping[str, str]) -> None:
         (("users.hotspot",), settings.users.layout != "hotspots", "users.layout is not 'hotspots'"),
         (("radio.interference",), settings.radio.reuse == "full", "radio.reuse is 'full'"),
         (drawn, demand.file, "demand comes from demand.file"),
-        (("demand.train_fraction", "demand.date_order"), not demand.file, "there is no demand.file"),
+        (
+            ("demand.train_fraction", "demand.date_order", "demand.time_format"),
+            not demand.file,
+            "there is no demand.file",
+        ),
         (("demand.zipf",), demand.popularity == "uniform", "demand.popularity is 'uniform'"),
         (
             ("demand.requests", "demand.window_s"),

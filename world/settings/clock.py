@@ -13,6 +13,8 @@ class MobilitySettings(FileSettings):
 
     date_order: Literal["day-first", "month-first"] | None = None
     """How to read a date such as 01/02/2024 in a table of tracks."""
+    time_format: str | None = None
+    """How a table of tracks spells its times: a pattern such as `%d.%m.%Y %H:%M`, or a unit such as `ms`."""
     model: Literal["none", "random-waypoint", "log"] | None = None
     """Instead of a `file` of tracks.
 

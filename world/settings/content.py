@@ -97,6 +97,8 @@ class DemandSettings(FileSettings):
     """The earlier share of a log, from which demand is learned. The rest is played."""
     date_order: Literal["day-first", "month-first"] | None = None
     """How to read a date such as 01/02/2024 in a log."""
+    time_format: str | None = None
+    """How a log spells its times: a pattern such as `%d.%m.%Y %H:%M`, or a unit such as `ms`."""
     drift: Literal["none", "shot-noise"] = "none"
     """Under `shot-noise` files are born and fade, at the pace that gives about `requests` in `window_s`."""
     classes: tuple[FileClass, ...] | None = Field(default=None, min_length=1)

@@ -34,3 +34,9 @@ def test_seconds_in_a_workbook_are_not_days(tmp_path):
         workbook.active.append(row)
     workbook.save(path := tmp_path / "a.xlsx")
     assert read_tracks(path).times_s.tolist() == [36_000, 36_010]
+
+
+@pytest.mark.parametrize("read", [read_requests, read_tracks])
+def test_a_stated_format(write, read):
+    path = write("file,time,x,y\na,10h30 on 02|01|1970,500,0\n")
+    assert read(path, time_format="%Hh%M on %d|%m|%Y").times_s.tolist() == [86_400 + 37_800]
