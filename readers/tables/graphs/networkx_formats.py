@@ -13,6 +13,8 @@ from ..table import Table, table_of_records
 
 NODE_BYTES = 500  # in memory
 
+_GML_MANTISSA = re.compile(r'"[^"]*"|#.*|(?<![\w.])(\d+)(?=[eE][-+]?\d)')  # strings and comments match to be skipped
+
 
 def table_of_graph(source: Source, format: str, graph: Any) -> Table:
     defaults = graph.graph.get("edge_default", {}) if format == "GraphML" else {}
@@ -40,6 +42,8 @@ def read_gml(source: Source, text: bytes) -> Table:
 
     # NetworkX refuses an edge that stands twice, unless the graph says that it may.
     document = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text.decode(), count=1)
+    # It also needs a point before an exponent, and reads 1e-05 as 1 followed by a key "e".
+    document = _GML_MANTISSA.sub(lambda found: f"{found[1]}.0" if found[1] else found[0], document)
     with errors_as_input_error(source, "GML"):
         graph = nx.parse_gml(document, label=None)  # pyright: ignore[reportArgumentType]
         labels = {node: str(data.get("label", "")).strip() for node, data in graph.nodes(data=True)}
