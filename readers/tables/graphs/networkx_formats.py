@@ -69,12 +69,18 @@ def _pajek_sections(source: Source, lines: list[str]) -> tuple[int, list[str], l
 
     They are in the one form that NetworkX reads rightly: every vertex listed, then one section of pairs.
     """
-    count, section, listed, edges = 0, "", {}, ["*edges"]
+    count, first_mode, section, listed, edges = 0, 0, "", {}, ["*edges"]
+    matrices: list[list[str]] = []
     for line in lines:
         first, *rest = line.split()
         if first.startswith("*"):
             section = first.lower()
-            count = int(rest[0]) if section == "*vertices" else count
+            if section == "*vertices":
+                count, first_mode = int(rest[0]), int(rest[1]) if rest[1:] and rest[1].isdecimal() else 0
+            elif section == "*matrix":
+                matrices.append([])
+        elif section == "*matrix":
+            matrices[-1] += [first, *rest]
         elif section == "*vertices" and rest:
             listed[int(first)] = line
         elif section in ("*edgeslist", "*arcslist"):
@@ -84,7 +90,16 @@ def _pajek_sections(source: Source, lines: list[str]) -> tuple[int, list[str], l
         elif section != "*vertices":
             raise ValueError(f"{line[:40]!r} in {section or 'no section'} is not read")
     check_expansion(source.path, sum(map(len, lines)), count * NODE_BYTES)
+    edges += [edge for cells in matrices for edge in _pajek_matrix_edges(cells, count, first_mode)]
     return count, [listed.get(number, f"{number} {number}") for number in range(1, count + 1)], edges
+
+
+def _pajek_matrix_edges(cells: list[str], count: int, first_mode: int) -> list[str]:
+    """The lines of the edges in a *Matrix. In a two-mode network, its rows are the `first_mode` first vertices."""
+    height, width = first_mode or count, count - first_mode
+    if len(cells) != height * width:
+        raise ValueError(f"its *Matrix has {len(cells):,} numbers, where {height:,} rows of {width:,} are due")
+    return [f"{n // width + 1} {first_mode + n % width + 1} {cell}" for n, cell in enumerate(cells) if float(cell)]
 
 
 def read_edge_list(source: Source, text: bytes) -> Table:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from cellcache import InputError
 from cellcache.readers import read_friendships
 
 
@@ -14,3 +15,11 @@ def test_a_gml_weight_with_an_exponent(write, written, weight):
     nodes = 'node [ id 1 label "2e5" ] node [ id 2 label "x 1e3" ]'
     text = f"graph [ {nodes}\n edge [ source 1 target 2 weight {written} ] ]"
     assert edges(write(text)) == [("2e5", "x 1e3", weight)]
+
+
+def test_a_pajek_matrix(write):
+    text = '*Vertices 3\n1 "al"\n2 "bo"\n3 "cy"\n*Matrix\n0 2 0.000\n0 0\n0.5\n0 0 0\n'
+    assert edges(write(text)) == [("al", "bo", 2), ("bo", "cy", 0.5)]
+    assert edges(write("*Vertices 5 2\n*Matrix\n0 0 7\n3 0 0\n")) == [("1", "5", 7), ("2", "3", 3)]
+    with pytest.raises(InputError, match=r"\*Matrix has 6 numbers, where 3 rows of 3 are due"):
+        edges(write(text.removesuffix("0 0 0\n")))
