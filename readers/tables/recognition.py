@@ -17,7 +17,7 @@ from .delimited import read_delimited
 from .foreign_formats import refuse_foreign_format
 from .frames import read_frame
 from .graphs.graphml import read_graphml
-from .graphs.matrix_market import read_matrix_market
+from .graphs.matrix_market import is_matrix_market, read_matrix_market
 from .graphs.networkx_formats import read_edge_list, read_gml, read_pajek
 from .json_lines import is_json_lines, read_json_lines
 from .parquet import read_parquet
@@ -54,7 +54,6 @@ _XML_ROOT = re.compile(rb"(?:\s|<\?.*?\?>|<!--.*?-->|<![^>]*>|\]\s*>)*+<(?:[\w.-
 _XML_FORMATS = {b"gpx": "gpx", b"fcd-export": "sumo", b"kml": "kml", b"graphml": "graphml"}
 _TEXT_SIGNS = {
     "ns2": re.compile(rb"(?:\s|#[^\r\n]*)*+\$(node_\(|ns_?\s+at\s|god_\s)"),
-    "mtx": re.compile(rb"\s*%%MatrixMarket"),
     "gml": re.compile(rb"(?:\s|(?:#|Creator\s|Version\s)[^\r\n]*)*+graph\s*\["),
     "pajek": re.compile(rb"(?:\s|%[^\r\n]*)*+\*(network|vertices)\s", re.IGNORECASE),
 }
@@ -148,6 +147,8 @@ def _text_format(source: Source, text: bytes) -> str:
     for format, sign in _TEXT_SIGNS.items():
         if sign.match(text):
             return format
+    if is_matrix_market(source, text):
+        return "mtx"
     if source.separator is None and source.section == "social" and _EDGE_ATTRIBUTES.search(text, 0, _TOP_BYTES):
         return "edgelist"
     # Whoever numbers the columns of a web log has counted them as a table of text.

@@ -23,15 +23,17 @@ def table_of_graph(source: Source, format: str, graph: Any) -> Table:
 
 
 @contextmanager
-def errors_as_input_error(source: Source, format: str) -> Iterator[None]:
+def errors_as_input_error(source: Source, format: str, added_lines: int = 0) -> Iterator[None]:
+    """Turn a library's error into a refusal. It was given the file with `added_lines` more lines at the top."""
     try:
         yield
     except InputError:
         raise
     except Exception as error:  # the libraries pass on whatever a parser or a conversion raises
-        line = re.search(r"line \d+", str(error).lower())
+        cause = re.sub(r"(?i)(?<=line )\d+", lambda number: str(int(number[0]) - added_lines), str(error)[:200])
+        line = re.search(r"line \d+", cause.lower())
         raise source.error(
-            f"this is no readable {format} ({str(error)[:200]}). Export it again, or as a list of edges.",
+            f"this is no readable {format} ({cause}). Export it again, or as a list of edges.",
             line[0] if line else "",
         ) from error
 
