@@ -1,4 +1,4 @@
-"""Social graphs: lists of friendships or of trust."""
+"""Social graphs: lists of friendships, of trust or of contacts."""
 
 import numpy as np
 
@@ -6,13 +6,13 @@ from ...arrays import Floats, Ints
 from ..columns.identifiers import blank_rows, encode_ids, filled_in
 from ..columns.quantities import numbers
 from ..columns.roles import Roles, read_columns, reading_of
-from ..columns.times import looks_like_dates
 from ..columns.unused import warn_of_unused
 from ..ids import id_order
 from ..records import Friendships
 from ..source import ColumnChoices, PathOrFrame, Source
 from ..tables.headers import is_numeric
-from ..tables.table import Column, Table
+from ..tables.table import Column
+from .edge_roles import infer_edge_roles
 
 _SPELLINGS = {
     "source": [
@@ -21,8 +21,8 @@ _SPELLINGS = {
         "userid user",
     ],
     "target": [
-        "target targetid dst dest destination to toid tonode tonodeid node2 nodeb user2 userb userid2 user2id"
-        " id2 trustee followee followeeid",
+        "target targetid dst dest destination to toid tonode tonodeid node2 nodeb node_b user2 userb user_b"
+        " userid2 user2id id2 trustee followee followeeid",
         "friendid friend",
     ],
     "weight": ["weight", "trust trustvalue strength closeness", "value rating score sign"],
@@ -41,7 +41,7 @@ def read_friendships(
     import networkx as nx
 
     source = Source(path, "social", columns or {}, format, encoding, separator)
-    found = read_columns(source, Roles(_SPELLINGS, [("source", "target")], _infer))
+    found = read_columns(source, Roles(_SPELLINGS, [("source", "target")], infer_edge_roles))
     table = found["source"].table
     ends = [encode_ids(found[role]) for role in ("source", "target")]
     ids = sorted({*ends[0][0], *ends[1][0], *table.nodes}, key=id_order)
@@ -57,20 +57,6 @@ def read_friendships(
     if table.names is None and not table.header_place and not any(is_numeric(cells[0]) for cells in table.sample):
         source.warn("read as an edge. If this row is a header, call its columns source and target.", table.place(0))
     return Friendships(graph, reading_of(found))
-
-
-def _infer(table: Table) -> dict[str, int]:
-    """Guess the columns of an edge's two ends. Without a header, a weight may follow them, and a time may come last."""
-    filled = table.filled()
-    if table.names is None and len(filled) > 2 and looks_like_dates(table.sample[filled[-1]]):
-        filled.pop()
-    if table.names is None and len(filled) == 3:
-        third = table.sample[filled[2]]
-        if is_numeric(third[0]):
-            return dict(zip(("source", "target", "weight"), filled, strict=True))
-        if set(third) == {"{}"}:  # as NetworkX writes an edge without attributes
-            filled.pop()
-    return dict(zip(("source", "target"), filled, strict=True)) if len(filled) == 2 else {}
 
 
 def _weights(column: Column) -> Floats:
