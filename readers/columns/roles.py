@@ -12,6 +12,7 @@ from ..source import Source
 from ..tables.binary_traces import TRACE_FORMATS
 from ..tables.headers import spelling, words
 from ..tables.recognition import open_table
+from ..tables.separators import NAMES
 from ..tables.table import Column, Table
 from .angles import with_angles_joined
 
@@ -164,6 +165,9 @@ def _ambiguous(table: Table, role: str, matches: Sequence[int]) -> str:
 
 def _missing(table: Table, roles: Sequence[str]) -> str:
     wanted = " and the ".join(roles)
+    if mark := _unused_separator(table):
+        remedy = table.source.option("separator", NAMES.get(mark, mark))
+        return f"there is one column, and no {wanted}. Every row has {mark!r}. If that is the separator: {remedy}"
     if table.names is None:
         remedy = table.source.naming(**dict.fromkeys(roles, "NUMBER"))
         return (
@@ -172,6 +176,14 @@ def _missing(table: Table, roles: Sequence[str]) -> str:
         )
     remedy = table.source.naming(**dict.fromkeys(roles, "NAME"))
     return f"no column for the {wanted} among {', '.join(filter(None, table.names))[:400]}. Name it: {remedy}"
+
+
+def _unused_separator(table: Table) -> str | None:
+    """A mark that stands equally often in every cell of a text table of one column."""
+    if len(table.sample) != 1 or not table.separator:
+        return None
+    cells = [*(table.names or []), *table.sample[0]]
+    return next((mark for mark in "\t;,|~^:!" if mark in cells[0] and len({c.count(mark) for c in cells}) == 1), None)
 
 
 def _preview(table: Table) -> str:

@@ -15,7 +15,8 @@ from pyarrow import csv as arrow_csv
 from ...errors import InputError
 from ..source import Source
 from .headers import Row, TableLayout, count_known, find_layout, is_comment
-from .separators import DESCRIPTIONS, NO_SEPARATOR, stated_separator, without_false_separators
+from .misfits import describe_long_row, describe_short_row, refuse_unreached_names
+from .separators import DESCRIPTIONS, NAMES, NO_SEPARATOR, stated_separator, without_false_separators
 from .table import SAMPLE_ROWS, Table, compute
 
 _PROBE_ROWS = 200
@@ -28,14 +29,24 @@ def read_delimited(source: Source, text: bytes, known: Set[str]) -> Table:
     separator = stated_separator(source) or _likeliest_separator(source, text, known)
     top = list(islice(_rows(source, text, separator), SAMPLE_ROWS))
     layout = find_layout(source, top, known)
-    file = _TextFile(source, text, separator, layout)
-    sample = list(zip(*(cells for _, cells in islice(file.body(Counter()), SAMPLE_ROWS)), strict=True))
-    header_place = f"line {layout.first_line - 1}" if layout.names or layout.numbered else ""
-    format = DESCRIPTIONS.get(separator, f"text separated by {separator}")
-    table = Table(source, format, layout.names, sample, file.load, file.place, header_place, separator)
-    if source.separator is None and layout.names is None and separator in ",;|" and sample and "://" in sample[0][0]:
+    table = table_of_text(source, text, separator, layout)
+    refuse_unreached_names(source, layout, separator, top, known)
+    first = table.sample[0][0] if table.sample else ""
+    if source.separator is None and layout.names is None and separator in ",;|" and "://" in first:
         source.warn(f"URLs end at {separator!r}. If each line is one URL: {source.option('separator', 'none')}")
     return replace(table, remarks=layout.remarks(top))
+
+
+def table_of_text(source: Source, text: bytes, separator: str, layout: TableLayout) -> Table:
+    """The table in UTF-8 `text`, whose separator and layout are settled."""
+    file = _TextFile(source, text, separator, layout)
+    rows = [cells for _, cells in islice(file.body(Counter()), SAMPLE_ROWS)]
+    # Without a header, roles are guessed from the values, which the gaps of short rows would hide.
+    sampled = rows if layout.names else [cells for cells in rows if len(cells) >= layout.least_width] or rows
+    sample = list(zip(*map(layout.padded, sampled), strict=True))
+    header_place = f"line {layout.first_line - 1}" if layout.names or layout.numbered else ""
+    format = DESCRIPTIONS.get(separator, f"text separated by {separator}")
+    return Table(source, format, layout.names, sample, file.load, file.place, header_place, separator)
 
 
 def _likeliest_separator(source: Source, text: bytes, known: Set[str]) -> str:
@@ -90,7 +101,37 @@ class _TextFile:
     layout: TableLayout
 
     def body(self, counts: Counter[str]) -> Iterator[Row]:
-        return self.layout.body(self.source, _rows(self.source, self.text, self.separator), counts)
+        """The rows of data, of which some may be short."""
+        width = self.layout.width
+        for line, cells in self.layout.data_rows(_rows(self.source, self.text, self.separator), counts):
+            if len(cells) > width and any(cells[width:]):
+                cause = describe_long_row(self.source, self.layout, self.separator, self._top(), (line, cells))
+                raise self._misfit(line, "many", cells, cause)
+            yield line, cells
+
+    def _top(self) -> list[Row]:
+        rows = _rows(self.source, self.text, self.separator)
+        return list(islice(self.layout.data_rows(rows, Counter()), _PROBE_ROWS))
+
+    def _misfit(self, line: int, amount: str, cells: list[str], cause: str) -> InputError:
+        found = f"{len(cells)} where the table has {self.layout.width} ({' | '.join(cells)[:80]!r})"
+        return self.source.error(f"too {amount} fields, {found}. {self._separator_remedy() or cause}", f"line {line}")
+
+    def _separator_remedy(self) -> str:
+        """The advice to state another separator, if one gives the first rows one width where this one does not."""
+        probe = b"".join(islice(io.BytesIO(self.text[:_PROBE_BYTES]), SAMPLE_ROWS))
+        even = {}
+        for separator in dict.fromkeys([self.separator, *NAMES]):
+            with suppress(InputError):
+                rows = _rows(self.source, probe, separator)
+                first = self.layout.first_line - (self.layout.names is not None)
+                widths = {len(cells) for line, cells in rows if line >= first and not is_comment(cells)}
+                even[separator] = len(widths) == 1 and widths != {1}
+        if even.get(self.separator) or not (better := next((one for one in even if even[one]), None)):
+            return ""
+        return (
+            f"The rows are of one width if split at each {better!r}: {self.source.option('separator', NAMES[better])}"
+        )
 
     def place(self, row: int) -> str:
         line, _ = next(islice(self.body(Counter()), row, None))
@@ -101,23 +142,57 @@ class _TextFile:
         for line_end in islice(re.finditer(rb"\r\n?|\n", self.text), self.layout.first_line - 1):
             start = line_end.end()
         wanted = sorted({0, *indices})
-        table = self._parse(start, wanted, integers)
+        width = self._width_to_parse(max(wanted) + 1)
+        table = self._parse(start, width, wanted, integers)
         if table is None and integers:
-            table = self._parse(start, wanted, set())
+            table = self._parse(start, width, wanted, set())
         if table is not None and self._has_only_data(table["0"]) and self._quotes_are_plain(start, len(table)):
+            if width < self.layout.least_width:
+                self.source.counts["short_rows"] += len(table)
             return [table[str(index)] for index in indices]
         del table
         return self._load_by_row(indices)
 
+    def _width_to_parse(self, needed: int) -> int:
+        """The width of the first rows, if all are short alike and have the `needed` columns. Else the table's."""
+        widths = {len(cells) for _, cells in self._top()}
+        is_short = len(widths) == 1 and needed <= min(widths) < self.layout.least_width
+        return min(widths) if is_short and self.text.endswith((b"\n", b"\r")) else self.layout.width
+
+    def _cells_with(self, indices: Sequence[int]) -> Iterator[list[str]]:
+        """The rows of data, padded. One that lacks any of the columns at `indices` is refused."""
+        layout, short, first_short, widths = self.layout, 0, 0, set()
+        needed = min(max(indices, default=0) + 1, layout.least_width)
+        line, cells = 0, []
+        for line, cells in self.body(self.source.counts):
+            widths.add(min(len(cells), layout.least_width))
+            if len(cells) < layout.least_width:
+                if len(cells) < needed:
+                    lacking = min(index for index in indices if index >= len(cells))
+                    cause = describe_short_row(layout, self.separator, cells, lacking)
+                    raise self._misfit(line, "few", cells, cause)
+                short, first_short = short + 1, first_short or line
+            yield layout.padded(cells)
+        if short and len(widths) > 1:
+            if len(cells) == needed < layout.least_width and not self.text.endswith((b"\n", b"\r")):
+                cause = "The file ends within this row. Copy a truncated file again, or end the row with a line break."
+                raise self._misfit(line, "few", cells, cause)
+            self.source.warn(
+                f"this row has fewer fields than the table (such rows: {short:,}). It is read as lacking its last "
+                "columns, which are not used. If it lacks another, or is no data, complete or delete it.",
+                f"line {first_short}",
+            )
+        self.source.counts["short_rows"] += short
+
     def _load_by_row(self, indices: Sequence[int]) -> list[pa.ChunkedArray]:
         chunks: list[list[pa.Array]] = [[] for _ in indices]
-        body = self.body(self.source.counts)
-        while batch := [cells for _, cells in islice(body, _BATCH_ROWS)]:
+        rows = self._cells_with(indices)
+        while batch := list(islice(rows, _BATCH_ROWS)):
             for column, index in zip(chunks, indices, strict=True):
                 column.append(pa.array([cells[index] for cells in batch], pa.string()))
         return [pa.chunked_array(column, pa.string()) for column in chunks]
 
-    def _parse(self, start: int, indices: Sequence[int], integers: Set[int]) -> pa.Table | None:
+    def _parse(self, start: int, width: int, indices: Sequence[int], integers: Set[int]) -> pa.Table | None:
         body, separator, quote = memoryview(self.text)[start:], self.separator, '"'
         if separator == "::":
             body, separator, quote = self.text[start:].replace(b"::", b"\x1f"), NO_SEPARATOR, False
@@ -125,7 +200,7 @@ class _TextFile:
         try:
             return arrow_csv.read_csv(
                 pa.BufferReader(pa.py_buffer(body)),
-                arrow_csv.ReadOptions(column_names=[str(index) for index in range(self.layout.width)]),
+                arrow_csv.ReadOptions(column_names=[str(index) for index in range(width)]),
                 arrow_csv.ParseOptions(delimiter=separator, quote_char=quote),
                 arrow_csv.ConvertOptions(
                     column_types=types, include_columns=list(types), null_values=[], check_utf8=False

@@ -56,7 +56,7 @@ def count_known(cells: Sequence[str], known: Set[str]) -> int:
 class TableLayout:
     """A table's header, first line of data and width.
 
-    A row has from `least_width` to `width` cells, and any further ones are empty.
+    A complete row has from `least_width` to `width` cells, and any further ones are empty.
     """
 
     names: list[str] | None
@@ -70,8 +70,8 @@ class TableLayout:
         end = self.first_line - (self.names is not None)
         return "\n".join(", ".join(filter(None, cells)) for line, cells in rows if line < end)[:5000]
 
-    def body(self, source: Source, rows: Iterable[Row], counts: Counter[str]) -> Iterator[Row]:
-        """The rows of data, each of `width` cells. What else is passed over goes into `counts`."""
+    def data_rows(self, rows: Iterable[Row], counts: Counter[str]) -> Iterator[Row]:
+        """The rows of data, as wide as they are written. What else is passed over goes into `counts`."""
         for line, cells in rows:
             if line < self.first_line:
                 continue
@@ -79,24 +79,25 @@ class TableLayout:
                 counts["comment_lines"] += 1
             elif cells == self.names:
                 counts["repeated_headers"] += 1
-            elif len(cells) == self.width:
-                yield line, cells
-            elif len(cells) >= self.least_width and not any(cells[self.width :]):
-                yield line, (cells + [""] * self.width)[: self.width]
             else:
-                raise source.error(self._misfit(source, cells), f"line {line}")
+                yield line, cells
+
+    def body(self, source: Source, rows: Iterable[Row], counts: Counter[str]) -> Iterator[Row]:
+        """The rows of data of a sheet, each of `width` cells."""
+        for line, cells in self.data_rows(rows, counts):
+            if any(cells[self.width :]):
+                raise source.error(
+                    "a cell stands to the right of the table. Head its column, or clear it.", f"row {line}"
+                )
+            yield line, self.padded(cells)
+
+    def padded(self, cells: list[str]) -> list[str]:
+        return cells if len(cells) == self.width else (cells + [""] * self.width)[: self.width]
 
     def _is_remark(self, cells: list[str]) -> bool:
         # Under a header, a full row that begins "#sunset" has an id there.
         is_id = self.names is not None and len(cells) == self.width and cells[0][1:2].strip()
         return is_comment(cells) and not is_id
-
-    def _misfit(self, source: Source, cells: list[str]) -> str:
-        other = f"state the separator: {source.option('separator', 'NAME')}"
-        found = f"{len(cells)} where the table has {self.width} ({' | '.join(cells)[:80]!r})"
-        if len(cells) < self.width:
-            return f"too few fields, {found}. Complete or delete the row, or copy a truncated file again."
-        return f"too many fields, {found}. Put quotes round a field that holds the separator, or {other}"
 
 
 def find_layout(source: Source, rows: Sequence[Row], known: Set[str]) -> TableLayout:

@@ -15,6 +15,7 @@ DESCRIPTIONS = {  # in order of preference: a file of semicolons may hold commas
     " ": "text separated by spaces",
     NO_SEPARATOR: "text of one column",
 }
+NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "|", "::": "::", " ": "space"}
 _NAMED = {"tab": "\t", "\\t": "\t", "semicolon": ";", "comma": ",", "space": " ", "none": NO_SEPARATOR}
 _QUOTED = re.compile(rb'(?<![^\s,;|])"(?![,;|\t])[^"\r\n]*+"(?![^\s,;|])')
 _URL = rb"[a-z]{2,8}://"
