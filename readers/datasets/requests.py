@@ -26,7 +26,7 @@ _SPELLINGS = {
     "user": USER_NAMES,
     "file": [FILE_IDS, FILE_NAMES, "artistid", "artist", "id title name", _OTHER_FILE_NAMES],
     **TIME_NAMES,
-    "size": [SIZE_NAMES, "scbytes bytessent bodybytessent"],
+    "size": [SIZE_NAMES, "scbytes sc_bytes bytessent bodybytessent"],
     "plays": ["plays playcount count requests requestcount views viewcount listens listencount", "weight", "opcount"],
     "operation": OPERATION_NAMES,
 }

@@ -27,11 +27,13 @@ from .places.kml import read_kml
 from .places.ns2 import read_ns2
 from .places.sumo import read_sumo
 from .table import Table
+from .w3c_logs import is_w3c_log, read_w3c_log
 from .web_logs import is_web_log, read_web_log
 from .workbooks import read_workbook
 
 _TEXT_READERS = {
     "weblog": read_web_log,
+    "w3c": read_w3c_log,
     "jsonl": read_json_lines,
     "geojson": read_geojson,
     "kml": read_kml,
@@ -147,6 +149,8 @@ def _text_format(source: Source, text: bytes) -> str:
     for format, sign in _TEXT_SIGNS.items():
         if sign.match(text):
             return format
+    if source.separator is None and is_w3c_log(text):
+        return "w3c"
     if is_matrix_market(source, text):
         return "mtx"
     if source.separator is None and source.section == "social" and _EDGE_ATTRIBUTES.search(text, 0, _TOP_BYTES):
