@@ -22,6 +22,12 @@ USER_NAMES = [
     "vehicle",
     "cip remoteaddr remotehost ipaddress reviewerid",
 ]
+OTHER_FILE_NAMES = [  # which a column called id, title or name precedes
+    "cachekey venueid placeid businessid bookid articleid documentid asin csuristem requesturi",
+    "isbn13 csuri csurl",
+    "isbn isbn10",
+    "sku doi gtin ean upc",
+]
 
 _NUMBER = re.compile("0*([0-9]+)")
 

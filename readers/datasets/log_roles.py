@@ -9,6 +9,7 @@ from ..columns.times import looks_like_dates
 from ..columns.unused import by_values, warn_of_unused, with_unnamed_time
 from ..tables.headers import spelling, words
 from ..tables.table import Column, Table
+from .file_titles import id_instead_of_title
 
 _LEAST_ROWS = 5  # in fewer, nothing need repeat
 _NO_FILES = {"session", "request", "event", "transaction", "category", "server", "user", "client"}
@@ -55,6 +56,7 @@ def _is_trace(times: Sequence[str], files: Sequence[str], sizes: Sequence[str], 
 
 def revise_log_roles(table: Table, chosen: dict[str, int]) -> dict[str, int]:
     chosen = with_unnamed_time(table, chosen | _file_instead_of_row_number(table, chosen))
+    chosen |= id_instead_of_title(table, chosen)
     chosen |= by_values(table, chosen, "operation", look_like_operations)
     warn_of_unused(table, chosen, ("time", "user", "plays", "size", "operation"))
     return chosen

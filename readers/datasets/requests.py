@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ..columns.identifiers import USER_NAMES, blank_rows, encode_ids, encode_many_ids, filled_in
+from ..columns.identifiers import OTHER_FILE_NAMES, USER_NAMES, blank_rows, encode_ids, encode_many_ids, filled_in
 from ..columns.operations import OPERATION_NAMES, reads_of
 from ..columns.quantities import SIZE_NAMES, numbers, sizes_in_bytes
 from ..columns.roles import Roles, read_columns, reading_of
@@ -20,11 +20,10 @@ FILE_IDS = "fileid itemid objectid objid contentid movieid filmid videoid tracki
 FILE_NAMES = "file filename item object obj content movie film video track song url uri path key resource"
 NO_USER = "(no user)"
 
-_OTHER_FILE_NAMES = "cachekey venueid placeid businessid bookid articleid documentid asin csuristem requesturi"
 _MOST_REPEATS = 50_000_000
 _SPELLINGS = {
     "user": USER_NAMES,
-    "file": [FILE_IDS, FILE_NAMES, "artistid", "artist", "id title name", _OTHER_FILE_NAMES],
+    "file": [FILE_IDS, FILE_NAMES, "artistid", "artist", "id title name", *OTHER_FILE_NAMES],
     **TIME_NAMES,
     "size": [SIZE_NAMES, "scbytes sc_bytes bytessent bodybytessent"],
     "plays": ["plays playcount count requests requestcount views viewcount listens listencount", "weight", "opcount"],
