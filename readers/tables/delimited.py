@@ -40,10 +40,10 @@ def read_delimited(source: Source, text: bytes, known: Set[str]) -> Table:
 def table_of_text(source: Source, text: bytes, separator: str, layout: TableLayout) -> Table:
     """The table in UTF-8 `text`, whose separator and layout are settled."""
     file = _TextFile(source, text, separator, layout)
-    rows = [cells for _, cells in islice(file.body(Counter()), SAMPLE_ROWS)]
-    # Without a header, roles are guessed from the values, which the gaps of short rows would hide.
-    sampled = rows if layout.names else [cells for cells in rows if len(cells) >= layout.least_width] or rows
-    sample = list(zip(*map(layout.padded, sampled), strict=True))
+    rows = [(len(cells), file.padded(line, cells)) for line, cells in islice(file.body(Counter()), SAMPLE_ROWS)]
+    if layout.names is None:  # roles are then guessed from the values, which the gaps of short rows would hide
+        rows = [row for row in rows if row[0] >= layout.least_width] or rows
+    sample = list(zip(*(cells for _, cells in rows), strict=True))
     header_place = f"line {layout.first_line - 1}" if layout.names or layout.numbered else ""
     format = DESCRIPTIONS.get(separator, f"text separated by {separator}")
     return Table(source, format, layout.names, sample, file.load, file.place, header_place, separator)
@@ -101,17 +101,18 @@ class _TextFile:
     layout: TableLayout
 
     def body(self, counts: Counter[str]) -> Iterator[Row]:
-        """The rows of data, of which some may be short."""
-        width = self.layout.width
-        for line, cells in self.layout.data_rows(_rows(self.source, self.text, self.separator), counts):
-            if len(cells) > width and any(cells[width:]):
-                cause = describe_long_row(self.source, self.layout, self.separator, self._top(), (line, cells))
-                raise self._misfit(line, "many", cells, cause)
-            yield line, cells
+        """The rows of data, as wide as they are written."""
+        return self.layout.data_rows(_rows(self.source, self.text, self.separator), counts)
+
+    def padded(self, line: int, cells: list[str]) -> list[str]:
+        """A row at the table's width. One that has more is refused."""
+        if any(cells[self.layout.width :]):
+            cause = describe_long_row(self.source, self.layout, self.separator, self._top(), (line, cells))
+            raise self._misfit(line, "many", cells, cause)
+        return self.layout.padded(cells)
 
     def _top(self) -> list[Row]:
-        rows = _rows(self.source, self.text, self.separator)
-        return list(islice(self.layout.data_rows(rows, Counter()), _PROBE_ROWS))
+        return list(islice(self.body(Counter()), _PROBE_ROWS))
 
     def _misfit(self, line: int, amount: str, cells: list[str], cause: str) -> InputError:
         found = f"{len(cells)} where the table has {self.layout.width} ({' | '.join(cells)[:80]!r})"
@@ -163,8 +164,12 @@ class _TextFile:
         """The rows of data, padded. One that lacks any of the columns at `indices` is refused."""
         layout, short, first_short, widths = self.layout, 0, 0, set()
         needed = min(max(indices, default=0) + 1, layout.least_width)
-        line, cells = 0, []
+        line, cells, has_full_rows = 0, [], False
         for line, cells in self.body(self.source.counts):
+            if len(cells) == layout.width:
+                has_full_rows = True
+                yield cells
+                continue
             widths.add(min(len(cells), layout.least_width))
             if len(cells) < layout.least_width:
                 if len(cells) < needed:
@@ -172,8 +177,8 @@ class _TextFile:
                     cause = describe_short_row(layout, self.separator, cells, lacking)
                     raise self._misfit(line, "few", cells, cause)
                 short, first_short = short + 1, first_short or line
-            yield layout.padded(cells)
-        if short and len(widths) > 1:
+            yield self.padded(line, cells)
+        if short and (has_full_rows or len(widths) > 1):
             if len(cells) == needed < layout.least_width and not self.text.endswith((b"\n", b"\r")):
                 cause = "The file ends within this row. Copy a truncated file again, or end the row with a line break."
                 raise self._misfit(line, "few", cells, cause)
