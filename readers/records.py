@@ -11,6 +11,23 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
+class Moment:
+    """One time of a file, as it is written there and as it was understood."""
+
+    written: str
+    understood: str
+
+
+@dataclass(frozen=True)
+class TimeRange:
+    """The earliest and the latest time of a file."""
+
+    first: Moment
+    last: Moment
+    span_s: float
+
+
+@dataclass(frozen=True)
 class Reading:
     """How a file was understood. `columns` maps each role, such as "latitude", to the column that has it."""
 
@@ -21,6 +38,7 @@ class Reading:
     counts: dict[str, int] = field(default_factory=dict)  # rows that a documented rule merged or left out
     guessed_roles: tuple[str, ...] = ()  # those that neither the user nor a plain name settled
     unused_columns: tuple[str, ...] = ()
+    time_range: TimeRange | None = None
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from .frame import Frame
+from .records import TimeRange
 
 PathOrFrame = Path | Frame
 ColumnChoices = Mapping[str, str | int]
@@ -30,6 +31,7 @@ class Source:
     warnings: list[str] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
     guessed: set[str] = field(default_factory=set)  # roles
+    time_range: TimeRange | None = None
 
     def error(self, message: str, place: str = "") -> InputError:
         return InputError(self._located(message, place))

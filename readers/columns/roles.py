@@ -65,7 +65,8 @@ def reading_of(columns: Mapping[str, Column]) -> Reading:
     counts = {name: int(count) for name, count in source.counts.items() if count}
     guessed = tuple(role for role in columns if role in source.guessed)
     unused = tuple(map(table.label, table.unused(column.index for column in columns.values())))
-    return Reading(str(source.path), table.format, labels, tuple(source.warnings), counts, guessed, unused)
+    warnings = tuple(source.warnings)
+    return Reading(str(source.path), table.format, labels, warnings, counts, guessed, unused, source.time_range)
 
 
 def _is_guess(table: Table, roles: Roles, role: str, index: int) -> bool:

@@ -16,9 +16,10 @@ def unit_in_remarks(column: Column, subject: str, units: Mapping[str, float]) ->
     pattern = rf"(?:^|[^\w\s]|\d|\bthe|\ball)\s*(?:{subject}){_FILLERS}([^\W\d_]+)"
     for remark in re.finditer(pattern, column.table.remarks, re.IGNORECASE | re.MULTILINE):
         if (unit := "".join(words(remark[1]))) in units:
-            column.table.source.warn(
-                f"the {column.role} is read in {unit}, as a comment says. If that is wrong, head the column with its "
-                f"unit, as in {'time_s' if column.role == 'time' else 'size_bytes'}."
-            )
+            source = column.table.source
+            remedy = "head the column with its unit, as in size_bytes."
+            if column.role in ("time", "date"):
+                remedy = f"state the unit, as in {source.option('time_format', 's')}"
+            source.warn(f"the {column.role} is read in {unit}, as a comment says. If that is wrong, {remedy}")
             return units[unit]
     return None

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from ..tables.headers import words
 from ..tables.table import Table
-from .times import looks_like_dates
+from .times import looks_like_dates, with_time_parts
 
 _HINT_WORDS = {
-    "time": "time timestamp datetime date ts epoch ticks",
+    "time": "time timestamp datetime date ts epoch ticks hour clock",
     "user": "user usr client customer member subscriber visitor viewer account ip host",
     "plays": "count cnt plays hits views requests freq frequency downloads clicks",
     "size": "size bytes kb mb gb length len",
@@ -25,8 +25,10 @@ def by_values(table: Table, chosen: dict[str, int], role: str, fits: Callable[[S
 
 
 def with_unnamed_time(table: Table, chosen: dict[str, int]) -> dict[str, int]:
-    """Choose the only column of dates as the time, if there is no header. Under another name it may be any date."""
-    return chosen if table.names else chosen | by_values(table, chosen, "time", looks_like_dates)
+    """Complete the columns of the time. Without a header, the only column of dates is it; with one, it may be any."""
+    if not table.names:
+        chosen = chosen | by_values(table, chosen, "time", looks_like_dates)
+    return with_time_parts(table, chosen)
 
 
 def warn_of_unused(table: Table, chosen: Mapping[str, int], roles: Iterable[str]) -> None:
@@ -48,9 +50,8 @@ def warn_of_unused(table: Table, chosen: Mapping[str, int], roles: Iterable[str]
 
 
 def _is_open(table: Table, chosen: Mapping[str, int], role: str) -> bool:
-    return not any(
-        one in chosen or one in table.source.columns for one in ([role, "date"] if role == "time" else [role])
-    )
+    alike = (role, "date", "year", "hour", "minute", "second") if role == "time" else (role,)
+    return not any(one in chosen or one in table.source.columns for one in alike)
 
 
 def _looks_like(table: Table, index: int, role: str) -> bool:

@@ -41,20 +41,21 @@ def read_requests(
     encoding: str | None = None,
     separator: str | None = None,
 ) -> RequestLog:
-    """Read a log. `date_order`, "day-first" or "month-first", settles dates such as 01/02/2024."""
+    """Read a log. `date_order`, "day-first" or "month-first", settles dates such as 01/02/2024.
+
+    `time_format` states how times are spelled: a pattern of `strptime`, or a unit.
+    """
     source = Source(path, "demand", columns or {}, format, encoding, separator, time_format)
     check_date_order(source, date_order)
     found = with_one_time(read_columns(source, Roles(_SPELLINGS, [("file",)], infer_log_roles, revise_log_roles)))
     if "operation" in found:
         found = only_rows(found, reads_of(found["operation"]))
     found = without_blanks(found, "time")
-    times_s = read_times(found, date_order) if "time" in found else None
     plays = _plays(found["plays"]) if "plays" in found else None
     if plays is not None and not plays.all():
-        played = np.flatnonzero(plays)
-        source.counts["rows_without_plays"] += len(plays) - len(played)
-        found = only_rows(found, plays > 0)
-        times_s, plays = _reordered(played, times_s, plays)
+        source.counts["rows_without_plays"] += len(plays) - int(np.count_nonzero(plays))
+        found, plays = only_rows(found, plays > 0), plays[plays > 0]
+    times_s = read_times(found, date_order) if "time" in found else None
     file_ids, files = encode_many_ids(found["file"])
     user_ids, users = _users(found["user"]) if "user" in found else ((), None)
     sizes_mb = _largest_sizes_mb(found["size"], files, len(file_ids)) if "size" in found else None

@@ -1,0 +1,213 @@
+"""The rule that builds one time from all its columns:
+
+    time = date + time of day − offset
+
+The date is one column, or a year, a month and a day. The time of day is one column, or an hour, a minute and a second.
+A column may hold several parts, and any part may be missing. A column that adds nothing is left unused if it was found
+by its name, and refused if the user named it.
+"""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from ....arrays import Floats
+from ...tables.table import Column, compute
+from ..quantities import numbers
+from .checks import check_times
+from .clocks import clock_times, holds_clocks, numbers_of_day, packed_clock
+from .dates import date_times
+from .numeric import holds_numbers, number_times
+from .parsed import DAY_S, Times, arrow_seconds
+from .stated_format import stated_seconds, stated_times, states_clock, states_date
+from .zones import from_zones, zone_of_header
+
+# For each field of a clock, its seconds and those of the next larger.
+_FIELDS_S = {"hour": (3600, DAY_S), "minute": (60, 3600), "second": (1, 60)}
+# The days on which spreadsheets and databases put a time of day that has no date.
+_NO_DAYS = np.array(["1899-12-30", "1899-12-31", "1900-01-01", "1904-01-01", "1970-01-01", "2000-01-01"], "M8[D]")
+
+
+def with_one_time(found: dict[str, Column]) -> dict[str, Column]:
+    """Make one date of a year, a month and a day, and let the largest part serve as "time" if there is none."""
+    found = dict(found)
+    if parts := [role for role in ("year", "month", "day") if role in found]:
+        source = found[parts[0]].table.source
+        if len(parts) < 3 or "date" in found:
+            raise source.error(
+                f"a date is one column, or a year, a month and a day, but the columns give the "
+                f"{' and the '.join(parts + ['date'] * ('date' in found))}. Name all three, and no date: "
+                f"{source.naming(year='NAME', month='NAME', day='NAME')}"
+            )
+        found["date"] = _joined_date(found["year"], found["month"], found["day"])
+    lead = next((role for role in ("time", "date", *_FIELDS_S) if role in found), None)
+    if lead is not None:
+        found["time"] = replace(found.pop(lead) if lead == "date" else found[lead], role="time")
+        return found
+    source = next(iter(found.values())).table.source
+    if "offset" in found or source.time_format:
+        what = "an offset" if "offset" in found else "a time_format"
+        raise source.error(f"there is {what}, but no column for the time. Name it: {source.naming(time='NAME')}")
+    return found
+
+
+def read_times(found: dict[str, Column], date_order: str | None) -> Floats:
+    """The time of each row in seconds, from the columns of `with_one_time`. Those that add nothing leave `found`."""
+    time = found["time"]
+    if any(role in found and found[role].index == time.index for role in _FIELDS_S):
+        times = Times(np.zeros(len(time.values)), "clock")
+    elif "date" in found:
+        times = _date_and_time(found, date_order)
+    else:
+        times = _parsed(time, date_order, time.table.source.time_format)
+    for role in _FIELDS_S:
+        if role in found:
+            times = _with_field(found, role, times, date_order)
+    times = _in_utc(found, times)
+    check_times(found, times)
+    return times.seconds
+
+
+def _joined_date(year: Column, month: Column, day: Column) -> Column:
+    years, months, days = (compute.replace_substring_regex(one.text(), r"\.0$", "") for one in (year, month, day))
+    years = compute.replace_substring_regex(years, r"^([0-6]\d)$", r"20\1")
+    years = compute.replace_substring_regex(years, r"^(\d\d)$", r"19\1")
+    months, days = compute.utf8_lpad(months, 2, "0"), compute.utf8_lpad(days, 2, "0")
+    names = [year.table.label(index) for index in range(len(year.table.sample))]
+    names[year.index] = f"{year.label}-{month.label}-{day.label}"
+    table = replace(year.table, names=names) if year.table.names else year.table
+    return Column(table, "date", year.index, compute.binary_join_element_wise(years, months, days, "-"))
+
+
+def _parsed(column: Column, date_order: str | None, format: str | None = None) -> Times:
+    """Parse one column, whatever its notation."""
+    values = column.values
+    if pa.types.is_duration(values.type) or pa.types.is_timestamp(values.type):
+        if values.null_count:
+            column.require(values.is_valid(), "is empty.")
+        if format:
+            column.table.source.warn(f"{column.label!r} is stored as times, so the time_format has no effect.")
+        kind = "clock" if pa.types.is_duration(values.type) else "instant" if values.type.tz else "local"
+        return Times(arrow_seconds(values), kind)
+    if format:
+        return stated_times(column, format)
+    if holds_numbers(column):
+        return number_times(column)
+    return clock_times(column, date_order) if holds_clocks(column) else date_times(column, date_order)
+
+
+def _date_and_time(found: dict[str, Column], date_order: str | None) -> Times:
+    """Add the time to the date if it is a time of day. Otherwise it stands alone."""
+    date, time = found["date"], found["time"]
+    source = time.table.source
+    format = source.time_format
+    date_format = format if format and states_date(format) else None
+    if date_format and not states_clock(date_format):
+        format = None
+    elif date_format and np.isnan(stated_seconds(time.only(np.arange(1)), date_format)[0]):
+        joined = compute.binary_join_element_wise(date.text(), time.text(), " ")
+        return stated_times(replace(time, values=joined), date_format)
+    elif date_format:
+        date_format = None
+    is_named = "date" in source.columns or "year" in source.columns
+    is_number = holds_numbers(time)
+    if is_number and not is_named and not re.search(r"\d", date.first()):  # a day of the week
+        del found["date"]
+        return _parsed(time, date_order, format)
+    own = (numbers_of_day(time) if is_number and not format else None) or _parsed(time, date_order, format)
+    clock_s = _time_of_day(own, is_stated=bool(format), is_number=is_number)
+    if clock_s is None and not is_named:
+        if own.kind == "elapsed":
+            source.warn(
+                f"{date.label!r} is not used, since {time.label!r} passes a day. If it is a time of day, state its "
+                f"spelling, as in {source.option('time_format', 'ms')}. If not, date=none ends this warning."
+            )
+        del found["date"]
+        return own
+    days = _parsed(date, date_order, date_format)
+    if clock_s is None:
+        remedy = f"Leave the date out: {source.naming(date='none')}, or the time: {source.naming(time='none')}"
+        time.require(abs(own.seconds - days.seconds) < 2 * DAY_S, f"is no time of day, nor on its date. {remedy}")
+        return own
+    if days.kind != "elapsed" and _has_remainder(days, DAY_S):
+        if "time" not in source.columns:  # the date has a time of day of its own
+            found["time"] = replace(found.pop("date"), role="time")
+            return days
+        days = Times(days.seconds // DAY_S * DAY_S, days.kind)
+    if days.kind == "elapsed":
+        remedy = source.option("time_format", "%y%m%d")
+        date.require(days.seconds % DAY_S == 0, f"is not a date. State its spelling, as in {remedy}")
+    if is_number and not is_named and np.ptp(days.seconds) and (np.diff(clock_s) > 0).all():
+        source.warn(
+            f"{time.label!r} is added to {date.label!r}, though it never starts again. If it counts from the start of "
+            f"the log: {source.naming(date='none')}"
+        )
+    return Times(days.seconds + clock_s, "instant" if own.kind == "instant" else days.kind)
+
+
+def _time_of_day(times: Times, is_stated: bool, is_number: bool) -> Floats | None:
+    """The seconds since midnight, unless the times have a date of their own or count from some other start."""
+    if times.kind == "clock":
+        return times.seconds
+    if is_number:
+        return times.seconds if is_stated and times.kind == "elapsed" and times.seconds.max() < 2 * DAY_S else None
+    lowest, highest = times.seconds.min(), times.seconds.max()
+    margin_s = DAY_S if times.kind == "instant" else 0  # an offset may move a clock into the next day or the last
+    for midnight_s in _NO_DAYS.astype(float) * DAY_S:
+        if midnight_s - margin_s <= lowest <= highest < midnight_s + DAY_S + margin_s:
+            return times.seconds - midnight_s
+    return None
+
+
+def _has_remainder(times: Times, unit_s: int) -> bool:
+    """Whether some time is no whole day, hour or minute. In UTC, a local one may begin at any quarter of an hour."""
+    counts = times.seconds / (min(unit_s, 900) if times.kind == "instant" else unit_s)
+    return bool((counts != np.floor(counts)).any())
+
+
+def _with_field(found: dict[str, Column], role: str, times: Times, date_order: str | None) -> Times:
+    """Add an hour, a minute or a second."""
+    column, (unit_s, larger_s) = found[role], _FIELDS_S[role]
+    if _has_remainder(times, larger_s):
+        _leave_out(found, role, f"the time has its {role}s already")
+        return times
+    if not holds_numbers(column):
+        return Times(times.seconds + clock_times(column, date_order).seconds, times.kind)
+    values = numbers(column)
+    if role == "hour" and values.max() >= 100 and times.kind != "clock":
+        packed = packed_clock(values * 100 if values.max() <= 2400 else values)
+        if packed is not None:
+            return Times(times.seconds + packed, times.kind)
+    is_largest = role == next(one for one in _FIELDS_S if one in found)
+    limit_s = larger_s if not is_largest else np.inf if times.kind == "clock" else 2 * DAY_S
+    remedy = column.table.source.naming(**{role: "none"})
+    column.require(
+        (values >= 0) & (values * unit_s <= limit_s), f"is out of range. Correct it, or do without: {remedy}"
+    )
+    return Times(times.seconds + values * unit_s, times.kind)
+
+
+def _in_utc(found: dict[str, Column], times: Times) -> Times:
+    """Move local times to UTC, by the zone in a column's name, or else by the column of offsets."""
+    time = found["time"]
+    is_local = times.kind in ("local", "clock")
+    columns = [found[role] for role in ("time", "date", "hour") if role in found]
+    is_duration = pa.types.is_duration(time.values.type)
+    zone = next(filter(None, map(zone_of_header, columns)), None) if is_local and not is_duration else None
+    if "offset" in found:
+        if is_local and (zone is None or "offset" in time.table.source.columns):
+            return Times(from_zones(time, times.seconds, found["offset"]), "instant")
+        _leave_out(found, "offset", "the time is not local, or states its zone")
+    if zone is None:
+        return times
+    return Times(from_zones(time, times.seconds, zone), "instant" if times.kind == "local" else "clock")
+
+
+def _leave_out(found: dict[str, Column], role: str, reason: str) -> None:
+    column = found.pop(role)
+    source = column.table.source
+    if role in source.columns:
+        remedy = source.naming(**{role: "none"})
+        raise source.error(f"{column.label!r} cannot be the {role}: {reason}. Leave it out: {remedy}")

@@ -1,0 +1,110 @@
+"""Times without a date: clocks, also past 24 hours, durations, and the numbers that stand beside a date."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from ....arrays import Floats
+from ...tables.table import Column, compute
+from ..quantities import numbers
+from .dates import date_times
+from .numeric import in_unit, named_unit_s, remarked_unit_s
+from .parsed import DAY_S, Times, by_distinct, iso_times
+from .zones import states_zone
+
+# A spreadsheet writes 26:00 as 1900-01-01 02:00, pandas as 1 days 02:00:00, and .NET as 1.02:00:00.
+_CLOCK = (
+    r"^(?:(?P<days>\d+)(?: days?,? \+?|\.)|1900-01-(?P<sheet_days>\d\d)[ T])?"
+    r"(?:(?P<hours>\d+)[:h](?P<minutes>[0-5]?\d)(?::(?P<seconds>(?:[0-5]?\d|60)(?:[.,]\d+)?))?|(?P<hour>\d\d?))"
+    r"[ \x{a0}\x{202f}]?(?:(?P<half>[AaPp])\.? ?[Mm]\.?)?$"
+)
+_STARTS_AS_CLOCK = re.compile(r"(\d+( days?,? \+?|\.))?\d{1,3}(:\d|h\d\d$| ?[AaPp]\.?[Mm])|\d+:\d\d:\d\d$")
+_DURATION = r"P(\d+D)?(T[\d.HMS]+)?|([\d.]+ ?(days?|d|hours?|hr?|min(ute)?s?|m|sec(ond)?s?|[mun]?s),? ?)+"
+
+
+def is_clock(cell: str) -> bool:
+    return bool(_STARTS_AS_CLOCK.match(cell) or re.fullmatch(_DURATION, cell))
+
+
+def holds_clocks(column: Column) -> bool:
+    first = column.first()
+    return is_clock(first) or (first.startswith("1900-01-") and any(map(is_clock, column.table.sample[column.index])))
+
+
+def clock_times(column: Column, date_order: str | None) -> Times:
+    """Parse clocks and durations into seconds since midnight. Those with a zone count from midnight in UTC."""
+    text, source = column.text(), column.table.source
+    dated = compute.binary_join_element_wise("1970-01-01", text, " ")
+    if states_zone(column.first()):
+        return date_times(replace(column, values=dated), date_order)
+    if (iso := iso_times(dated)) is not None:
+        return Times(iso.seconds, "clock")
+    seconds = by_distinct(text, _clock_seconds)
+    remedy = source.option("time_format", "%M:%S.%f")
+    column.require(
+        ~np.isnan(seconds), f"is not a time of day. Write it as 23:59:00, or state its spelling, as in {remedy}"
+    )
+    if re.fullmatch(r"\d+:\d\d", column.first()) and 30 * 3600 < seconds.max() < 60 * 3600:
+        remedy = source.option("time_format", "%M:%S")
+        source.warn(f"{column.first()!r} is read as hours and minutes. For minutes and seconds: {remedy}")
+    return Times(seconds, "clock")
+
+
+def _clock_seconds(text: pa.ChunkedArray) -> Floats:
+    fields = compute.extract_regex(text, _CLOCK)
+
+    def field(name: str) -> Floats:
+        digits = compute.replace_substring(compute.struct_field(fields, name), ",", ".")
+        return compute.utf8_lpad(digits, 1, "0").cast(pa.float64()).to_numpy()
+
+    hours = field("hours") + field("hour")
+    half = compute.utf8_lower(compute.struct_field(fields, "half")).fill_null("").to_numpy()
+    hours = np.where(half == "", hours, np.where(hours <= 12, hours % 12 + 12 * (half == "p"), np.nan))
+    seconds = (field("days") + field("sheet_days")) * DAY_S + hours * 3600 + field("minutes") * 60 + field("seconds")
+    seconds[(half == "") & compute.match_substring_regex(text, r"^[\d.]+$").to_numpy()] = np.nan
+    if (durations := compute.match_substring_regex(text, f"^({_DURATION})$").to_numpy()).any():
+        import pandas as pd
+
+        parsed = pd.to_timedelta(text.filter(durations).to_pylist(), errors="coerce")
+        seconds[durations] = parsed / np.timedelta64(1, "s")
+    return seconds
+
+
+def numbers_of_day(column: Column) -> Times | None:
+    """Read numbers beside a date as the time of day, if they can be that. Where two readings fit, warn."""
+    values, source = numbers(column), column.table.source
+    highest = values.max()
+    if values.min() < 0 or (highest > 240_000 and not named_unit_s(column)):
+        return None
+    if unit_s := named_unit_s(column) or remarked_unit_s(column):
+        seconds = in_unit(values, unit_s).seconds
+        return Times(seconds, "clock") if seconds.max() <= DAY_S else None
+    is_whole = bool((values == np.floor(values)).all())
+    readings = {
+        "days": values * DAY_S if highest < 1 and not is_whole else None,
+        "h": values * 3600 if highest <= 24 else None,
+        "%H%M": packed_clock(values * 100) if is_whole else None,
+        "%H%M%S": packed_clock(values),
+        "s": values if highest <= DAY_S else None,
+    }
+    fitting = {format: seconds for format, seconds in readings.items() if seconds is not None}
+    padded = {len(cell) for cell in column.table.sample[column.index] if re.fullmatch(r"0\d+", cell)}
+    for width, format in ((4, "%H%M"), (6, "%H%M%S")):
+        if padded == {width} and format in fitting:
+            return Times(fitting[format], "clock")
+    if len(fitting) > 1:
+        first, *others = fitting
+        source.warn(
+            f"{column.label!r} is read as the time of day, by the time_format {first}. It may also be "
+            f"{' or '.join(others)}. Say which, as in {source.option('time_format', others[-1])}"
+        )
+    return next((Times(np.round(seconds, 6), "clock") for seconds in fitting.values()), None)
+
+
+def packed_clock(values: Floats) -> Floats | None:
+    """The seconds since midnight, if all values are such as 235900."""
+    hours, minutes, seconds = values // 10_000, values // 100 % 100, values % 100
+    fits = values.max() <= 240_000 and minutes.max() < 60 and seconds.max() < 60
+    return hours * 3600 + minutes * 60 + seconds if fits else None

@@ -1,0 +1,57 @@
+"""A column of times after parsing: its seconds, and what they count from."""
+
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from ....arrays import Floats
+from ...tables.table import compute
+
+DAY_S = 86_400
+
+_CHUNK_ROWS = 500_000
+
+
+class Times(NamedTuple):
+    """Seconds since 1970 in UTC ("instant") or in an unstated zone ("local"), or since a midnight or any start."""
+
+    seconds: Floats
+    kind: Literal["instant", "local", "clock", "elapsed"]
+
+
+def by_distinct(text: pa.ChunkedArray, parse: Callable[[pa.ChunkedArray], Floats]) -> Floats:
+    """Parse each distinct cell once. Chunks bound the memory that the slower parsers take."""
+    parsed = []
+    for start in range(0, len(text), _CHUNK_ROWS):
+        cells = compute.dictionary_encode(text[start : start + _CHUNK_ROWS].combine_chunks())
+        parsed.append(parse(pa.chunked_array([cells.dictionary]))[cells.indices.to_numpy()])
+    return np.concatenate(parsed)
+
+
+def pattern_seconds(cells: Any, pattern: str | None) -> Floats:
+    """Parse a pandas Series of text into seconds since 1970, or NaN."""
+    import pandas as pd
+
+    parsed = pd.to_datetime(cells, format=pattern, utc=True, errors="coerce")
+    return np.array((parsed - pd.Timestamp("1970-01-01T00:00Z")) / np.timedelta64(1, "s"), dtype=float)
+
+
+def iso_times(text: pa.ChunkedArray) -> Times | None:
+    """The times, if all are in ISO 8601, and either all or none have an offset."""
+    if text.null_count:
+        return None
+    for zone in (None, "UTC"):
+        try:
+            for row in (0, len(text) - 1):  # Arrow is slow to fail on a whole column
+                text[row : row + 1].cast(pa.timestamp("us", zone))
+            return Times(arrow_seconds(text.cast(pa.timestamp("us", zone))), "instant" if zone else "local")
+        except pa.ArrowInvalid:
+            continue
+    return None
+
+
+def arrow_seconds(values: pa.ChunkedArray) -> Floats:
+    """Arrow's timestamps or durations as seconds."""
+    return values.cast(pa.int64()).to_numpy() / {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}[values.type.unit]

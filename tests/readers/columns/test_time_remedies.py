@@ -1,0 +1,135 @@
+"""A doubtful time is told, and the remedy that is printed leads to the right result."""
+
+import re
+import shlex
+
+import pytest
+
+from cellcache import InputError
+from cellcache.readers import read_requests
+
+MARCH_1_S = 1_709_251_200  # of 2024
+
+
+def log_text(header, rows):
+    return f"file|{header}\n" + "".join(f"a|{row}\n" for row in rows)
+
+
+def told(path, columns=None):
+    """The refusal of a log, or its only warning."""
+    try:
+        (warning,) = read_requests(path, columns).reading.warnings
+    except InputError as error:
+        return str(error)
+    return warning
+
+
+def follow(path, message, columns):
+    """Read the log with the first options that the message gives for `inspect`."""
+    flags = shlex.split(re.search(r"\(for inspect: (.*?)\)", message)[1])
+    columns, options = dict(columns), {}
+    for flag, value in zip(flags[::2], flags[1::2], strict=True):
+        if flag == "--column":
+            columns.update([value.split("=")])
+        else:
+            options[flag[2:].replace("-", "_")] = value
+    return read_requests(path, columns, **options)
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "columns", "cause", "hours"),
+    [
+        ("time", ["45352.25", "45353.5"], {}, "spreadsheet days", [6, 36]),
+        ("time", ["24-03-01 06:00", "24-03-01 07:00"], {}, "If the year comes first", [6, 7]),
+        ("time", ["01/03/24", "01/03/25"], {}, "If the year comes last", [0, 365 * 24]),
+        ("date", ["240301", "240302"], {}, "read as seconds", [0, 24]),
+        ("date", ["01032024", "02032024"], {}, "read as seconds", [0, 24]),
+        ("date|time", ["2024-03-01|1800", "2024-03-01|3600"], {}, "time of day", [0.5, 1]),
+        ("date|time", ["2024-03-01|7200000", "2024-03-02|3600000"], {}, "passes a day", [2, 25]),
+        ("date|seen", ["2024-03-01|06:00", "2024-03-01|07:30"], {}, "part of the time", [6, 7.5]),
+        ("on|time", ["2024-03-01|06:00", "2024-03-02|07:30"], {}, "part of the time", [6, 31.5]),
+        ("date|start_hour", ["2024-03-01|6"], {}, "part of the time", [6]),
+        ("date|seconds", ["2024-03-01|215"], {}, "added to the date", [0]),
+        ("date|hour", ["2024-03-01|77"], {}, "out of range", [0]),
+        ("time|timezone", ["2024-03-01 06:00|Asia/Tokyo"], {}, "local to", [6]),
+        ("time|z", ["2024-03-01 06:00|here"], {"offset": "z"}, "not an offset", [6]),
+        ("time|z", ["2024-03-01 06:00Z|+01:00"], {"offset": "z"}, "cannot be the offset", [6]),
+        ("time|h", ["2024-03-01 06:00|6"], {"hour": "h"}, "cannot be the hour", [6]),
+        ("time|d", ["2024-03-01 06:00|2020-01-01"], {"date": "d"}, "nor on its date", [6]),
+    ],
+)
+def test_a_printed_option(write, header, rows, columns, cause, hours):
+    path = write(log_text(header, rows))
+    assert cause in (message := told(path, columns))
+    log = follow(path, message, columns)
+    assert (log.times_s.tolist(), log.reading.warnings) == ([MARCH_1_S + one * 3600 for one in hours], ())
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "cause", "times_s"),
+    [
+        ("time", ["10:30", "45:00"], "hours and minutes", [630, 2700]),
+        ("time", ["10:30.5", "45:00.0"], "not a time of day", [630.5, 2700]),
+        ("date|time_s", ["2024-03-01|5", "2024-03-02|900"], "never starts again", [5, 900]),
+    ],
+)
+def test_a_printed_option_for_elapsed_times(write, header, rows, cause, times_s):
+    path = write(log_text(header, rows))
+    assert cause in (message := told(path))
+    assert follow(path, message, {}).times_s.tolist() == times_s
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause", "header", "corrected", "span_s"),
+    [
+        (["23:00", "00:30"], "line 3: the clock runs backwards", "time", ["23:00", "24:30:00"], 5400),
+        (["23:00", "00:30"], "add a column `date`", "date|time", ["2024-03-01|23:00", "2024-03-02|00:30"], 5400),
+        (["2023-10-29 02:40", "2023-10-29 02:05"], "summer time", "time (Europe/Berlin)", None, 1500),
+        (["1700000000", "1700000050", "170"], "line 4: the time '170' lies", "time", ["1700000000", "1700000050"], 50),
+        (["202403011000", "202403011001", "2024030"], "line 4: .* shorter", "time", ["202403011000"], 0),
+    ],
+)
+def test_a_printed_correction(write, rows, cause, header, corrected, span_s):
+    assert re.search(cause, told(write(log_text("time", rows))))
+    assert read_requests(write(log_text(header, corrected or rows))).reading.time_range.span_s == span_s
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [["10:00", "09:00", "11:00"], ["2023-10-28 02:40", "2023-10-28 02:05"], ["2001-01-01", "2010-01-01", "2024-01-01"]],
+)
+def test_ordinary_times_have_no_warning(write, rows):
+    assert read_requests(write(log_text("time", rows))).reading.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "time_format"),
+    [
+        ("time", "061/2024 6h", "%j/%Y %Hh"),
+        ("time", "2024 mars 01, 06", "%Y %B %d, %H"),
+        ("time", "0103202406", "%d%m%Y%H"),
+        ("time", str((MARCH_1_S + 21_600) // 60), "min"),
+        ("date|time", "010324|06:00", "%d%m%y"),
+        ("date|time", "2024-03-01|6.00", "%H.%M"),
+        ("date|time", "2024.061|6.00", "%Y.%j %H.%M"),
+    ],
+)
+def test_a_stated_spelling(write, header, row, time_format):
+    log = read_requests(write(log_text(header, [row])), time_format=time_format)
+    assert log.times_s.tolist() == [MARCH_1_S + 21_600]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("file,time\na,Mar 1 10:00:00", {}, "line 2: .* --time-format"),
+        ("file,time\na,2024\nb,x", {"time_format": "%Y"}, "line 3: .* does not fit"),
+        ("file,time\na,1", {"time_format": "yyyy-MM-dd"}, "is unknown. Give a pattern"),
+        ("file,time\na,1", {"time_format": "%Y%Q"}, "no pattern of strptime"),
+        ("file,size\na,1", {"time_format": "s"}, "no column for the time"),
+        ("file,time,y\na,1,2024", {"columns": {"year": "y"}}, "Name all three"),
+    ],
+)
+def test_refusals(write, text, options, message):
+    with pytest.raises(InputError, match=message):
+        read_requests(write(text), **options)
