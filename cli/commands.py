@@ -247,7 +247,10 @@ def inspect(
     if as_json:
         print(json.dumps(found))
         return
+    times = found.pop("time_range")
     print_reading(kind, found)
+    for end in ("first", "last") if times else ():
+        print_line(f"  {end} time: {times[end]['written']!r}, read as {times[end]['understood']}")
     for name, value in found.items():
         if name not in ("path", "format", "columns", "warnings", "counts") and value not in (None, [], ()):
             shown = ", ".join(map(str, value)) if isinstance(value, list | tuple) else value

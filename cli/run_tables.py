@@ -69,6 +69,9 @@ def print_reading(name: str, reading: Mapping[str, Any]) -> None:
     columns = ", ".join(f"{role} = {column}" for role, column in reading.get("columns", {}).items())
     if "path" in reading:
         print_line(f"{name}: {reading['path']} ({reading['format']}{'; ' + columns if columns else ''})")
+    if times := reading.get("time_range"):
+        first, last = times["first"]["understood"], times["last"]["understood"]
+        print_line(f"  spans {duration(times['span_s'])}, from {first} to {last}")
     if counts := [f"{what}: {count:,}" for what, count in reading["counts"].items() if count]:
         print_line("  " + "; ".join(counts))
     for warning in reading.get("warnings", ()):

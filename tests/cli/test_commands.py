@@ -126,6 +126,15 @@ def test_inspect_counts_public_data(shared_data, file, kind, figures):
     assert figures.items() <= json.loads(command("inspect", shared_data / file, "--as", kind, "--json").stdout).items()
 
 
+def test_inspect_shows_the_first_and_last_time_and_run_the_span(tmp_path):
+    (tmp_path / "log.csv").write_text("user,file,time\n" + "".join(f"u,f,{day}|3|24\n" for day in (4, 1, 2, 3, 3)))
+    shown = command("inspect", "log.csv", "--as", "requests", "--time-format", "%d|%m|%y", cwd=tmp_path).stdout
+    assert "first time: '1|3|24', read as 2024-03-01 00:00:00 UTC" in shown
+    assert "last time: '4|3|24', read as 2024-03-04 00:00:00 UTC" in shown
+    keys = ["--set", "demand.file=log.csv", "--set", "demand.time_format=%d|%m|%y"]
+    assert "spans 3 days" in command("run", "helpers", "--policy", "none", *keys, cwd=tmp_path).stdout
+
+
 def test_what_a_plugin_prints_stays_out_of_the_json(tmp_path):
     (tmp_path / "chatty.py").write_text(
         "import cellcache\ncellcache.policy('chatty')(lambda world: print('hello') or {})\n"
