@@ -17,7 +17,7 @@ from ....arrays import Floats
 from ...tables.table import Column, compute
 from ..quantities import numbers
 from .checks import check_times
-from .clocks import clock_times, holds_clocks, numbers_of_day, packed_clock
+from .clocks import PLACEHOLDER_DAYS, clock_times, holds_clocks, numbers_of_day, packed_clock
 from .dates import date_times
 from .numeric import holds_numbers, number_times
 from .parsed import DAY_S, Times, arrow_seconds
@@ -26,8 +26,6 @@ from .zones import from_zones, zone_of_header
 
 # For each field of a clock, its seconds and those of the next larger.
 _FIELDS_S = {"hour": (3600, DAY_S), "minute": (60, 3600), "second": (1, 60)}
-# The days on which spreadsheets and databases put a time of day that has no date.
-_NO_DAYS = np.array(["1899-12-30", "1899-12-31", "1900-01-01", "1904-01-01", "1970-01-01", "2000-01-01"], "M8[D]")
 
 
 def with_one_time(found: dict[str, Column]) -> dict[str, Column]:
@@ -155,8 +153,9 @@ def _time_of_day(times: Times, is_stated: bool, is_number: bool) -> Floats | Non
         return times.seconds if is_stated and times.kind == "elapsed" and times.seconds.max() < 2 * DAY_S else None
     lowest, highest = times.seconds.min(), times.seconds.max()
     margin_s = DAY_S if times.kind == "instant" else 0  # an offset may move a clock into the next day or the last
-    for midnight_s in _NO_DAYS.astype(float) * DAY_S:
-        if midnight_s - margin_s <= lowest <= highest < midnight_s + DAY_S + margin_s:
+    for midnight_s in np.array(PLACEHOLDER_DAYS, "M8[D]").astype(float) * DAY_S:
+        end_s = midnight_s + DAY_S + margin_s
+        if midnight_s - margin_s <= lowest < end_s and highest < max(end_s, 0):  # before 1970, past 24 hours too
             return times.seconds - midnight_s
     return None
 

@@ -14,6 +14,9 @@ from .numeric import in_unit, named_unit_s, remarked_unit_s
 from .parsed import DAY_S, Times, by_distinct, iso_times
 from .zones import states_zone
 
+# The days on which spreadsheets and databases put a time of day that has no date.
+PLACEHOLDER_DAYS = ("1899-12-30", "1899-12-31", "1900-01-01", "1904-01-01", "1970-01-01", "2000-01-01")
+
 # A spreadsheet writes 26:00 as 1900-01-01 02:00, pandas as 1 days 02:00:00, and .NET as 1.02:00:00.
 _CLOCK = (
     r"^(?:(?P<days>\d+)(?: days?,? \+?|\.)|1900-01-(?P<sheet_days>\d\d)[ T])?"

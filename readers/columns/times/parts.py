@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ...tables.headers import spelling, words
 from ...tables.table import Table
-from .clocks import is_clock
+from .clocks import PLACEHOLDER_DAYS, is_clock
 from .numeric import UNITS_S, looks_like_dates
 from .zones import is_offset, states_zone
 
@@ -39,7 +39,8 @@ TIME_NAMES: dict[str, list[str]] = {
 }
 _CLOCK_NAMES = "clock timeofday tod hms hhmm hhmmss"
 _DATE_PARTS = ("year", "month", "day")
-_TIME_OF_DAY = re.compile(r"\d{9}|\d:\d|\d[T _]\d+$|[時时시]")
+_DATE = re.compile(r"\d{8}|.*\d{4}\D|.*\D\d{4}$|\d+([./-])\w+\1\d")
+_TIME_OF_DAY = re.compile(r"\d{9}|\d:\d|\d{8}[T _-]\d|-\d\d[T _]\d|[時时시]")
 _MIDNIGHT = re.compile(r"[ T]00:00(:00(\.0+)?)?(Z|[+-][\d:]+)?$")
 _PROBE_ROWS = 50
 
@@ -55,7 +56,7 @@ def with_time_parts(table: Table, chosen: dict[str, int]) -> dict[str, int]:
     elif "hour" in chosen:
         chosen = _with_named(table, chosen, ("minute", "second"))
     cells = [cell for role in ("time", "date") if role in chosen for cell in _cells(table, chosen[role])[:1]]
-    if has_date and not any(map(states_zone, cells)):
+    if (has_date or any(":" in cell for cell in cells)) and not any(map(states_zone, cells)):
         chosen = _with_offset(table, chosen)
     _warn_of_unused_parts(table, chosen)
     return chosen
@@ -97,12 +98,18 @@ def _parts_held(table: Table, chosen: dict[str, int]) -> tuple[bool, bool]:
     has_date, has_clock = "date" in chosen or "year" in chosen, False
     for role in chosen.keys() & {"time", "date"}:
         cells = _cells(table, chosen[role])
-        is_dated = any(re.match(r"\d{8}|.*\d{4}\D|.*\D\d{4}$|\d+([./-])\d+\1\d", cell) for cell in cells[:1])
-        is_dated = is_dated and not is_clock(cells[0]) and not re.fullmatch(r"\d{1,7}\.\d*", cells[0])
+        is_dated = any(map(_has_date, cells))
         is_timed = any(_TIME_OF_DAY.search(_MIDNIGHT.sub("", cell)) for cell in cells)
         has_date |= is_dated
         has_clock |= is_timed or (role == "time" and not is_dated)
     return has_date, has_clock
+
+
+def _has_date(cell: str) -> bool:
+    is_undated = (
+        is_clock(cell) or (cell.startswith(PLACEHOLDER_DAYS) and ":" in cell) or re.fullmatch(r"\d{1,7}\.\d*", cell)
+    )
+    return not is_undated and _DATE.match(cell) is not None
 
 
 def _with_clock(table: Table, chosen: dict[str, int]) -> dict[str, int]:
@@ -112,6 +119,8 @@ def _with_clock(table: Table, chosen: dict[str, int]) -> dict[str, int]:
     if "time" not in chosen and (index := _find(table, chosen, _CLOCK_NAMES)) is not None:
         return chosen | {"time": index}
     completed = _with_named(table, chosen, ("hour", "minute", "second"))
+    if "hour" in completed and "minute" not in completed and "second" not in chosen:
+        completed.pop("second", None)  # such as the seconds watched
     if "hour" not in completed:
         for role in completed.keys() - chosen.keys():
             label = table.label(completed[role])

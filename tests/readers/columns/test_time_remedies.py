@@ -60,7 +60,8 @@ def follow(path, message, columns):
 )
 def test_a_printed_option(write, header, rows, columns, cause, hours):
     path = write(log_text(header, rows))
-    assert cause in (message := told(path, columns))
+    message = told(path, columns)
+    assert cause in message
     log = follow(path, message, columns)
     assert (log.times_s.tolist(), log.reading.warnings) == ([MARCH_1_S + one * 3600 for one in hours], ())
 
@@ -75,7 +76,8 @@ def test_a_printed_option(write, header, rows, columns, cause, hours):
 )
 def test_a_printed_option_for_elapsed_times(write, header, rows, cause, times_s):
     path = write(log_text(header, rows))
-    assert cause in (message := told(path))
+    message = told(path)
+    assert cause in message
     assert follow(path, message, {}).times_s.tolist() == times_s
 
 

@@ -93,6 +93,7 @@ def test_random_times_come_back_or_the_reason_is_told(write):
         ("time|timezone", "2024-03-01 22:30|Asia/Tokyo", 13.5),
         # Columns that only look like parts.
         ("time|year|month|day|hour", "2024-03-01 22:30|1999|1|2|3", 22.5),
+        ("date|hour|seconds", "March 1 2024|22|215", 22),
         ("time|offset", "2024-03-01 22:30|4096", 22.5),
         ("time|tz_offset", "2024-03-01 22:30Z|-240", 22.5),
         ("time_utc|tz_offset", "2024-03-01 22:30|-240", 22.5),
