@@ -122,14 +122,14 @@ def _packed_dates(column: Column, lowest: float, highest: float, unit_s: float |
     scale = 10.0 ** (digits - 4)
     if digits not in _PACKED or not 1970 * scale < highest < 2100 * scale or (unit_s == 1 and digits in (10, 12)):
         return None
-    if _unpacked(column.only(np.arange(min(len(column.values), 20))).text(), digits) is None and lowest > 1970 * scale:
+    if _unpacked(column.only(np.arange(1)).text(), digits) is None and lowest > 1970 * scale:
         return None
     text = column.text()
     if lowest > 1970 * scale:
         times = _unpacked(text, digits)
-        if times is None and len(text) > 20:
+        if times is None:
             column.table.source.warn(
-                "the first times look like packed dates, but others are none, so all are read as numbers. To find "
+                "the first time looks like a packed date, but others are none, so all are read as numbers. To find "
                 f"those: {column.table.source.option('time_format', '%Y%m%d%H%M%S%f'[: min(digits - 2, 14)])}"
             )
         return times

@@ -1,7 +1,7 @@
 """Which columns hold the parts of a time: a date or a year, month and day; a clock or its fields; an offset."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ...tables.headers import spelling, words
 from ...tables.table import Table
@@ -66,6 +66,12 @@ def _cells(table: Table, index: int) -> list[str]:
     return [cell for cell in table.sample[index][:_PROBE_ROWS] if cell]
 
 
+def _most(fitting: Iterable[object]) -> bool:
+    """Whether at least half of a column's cells fit. The others are then refused, rather than the column dropped."""
+    flags = list(map(bool, fitting))
+    return 2 * sum(flags) >= len(flags)
+
+
 def _find(table: Table, chosen: dict[str, int], names: str) -> int | None:
     """The first unused column that has one of these names."""
     return next(
@@ -77,7 +83,7 @@ def _with_named(table: Table, chosen: dict[str, int], roles: Sequence[str]) -> d
     """Give each of `roles` that is open to a column of its name, if that holds digits or names of months."""
     for role in roles:
         index = None if role in chosen or role in table.source.columns else _find(table, chosen, _PART_NAMES[role])
-        if index is not None and all(role == "month" or cell[0].isdecimal() for cell in _cells(table, index)):
+        if index is not None and _most(role == "month" or cell[0].isdecimal() for cell in _cells(table, index)):
             chosen = chosen | {role: index}
     return chosen
 
@@ -134,7 +140,7 @@ def _with_offset(table: Table, chosen: dict[str, int]) -> dict[str, int]:
     for index in table.unused(chosen.values()):
         name, cells = spelling(table.label(index)), _cells(table, index)
         # A bare number under `offset` or `zone` is as a rule a place on a disk or a map.
-        if name in _PART_NAMES["offset"].split() and all(
+        if name in _PART_NAMES["offset"].split() and _most(
             is_offset(cell) or (name not in ("offset", "zone", "timeoffset") and re.fullmatch(r"[-+]?[\d.]+", cell))
             for cell in cells
         ):

@@ -3,6 +3,7 @@
 import re
 import shlex
 
+import openpyxl
 import pytest
 
 from cellcache import InputError
@@ -128,6 +129,8 @@ def test_a_stated_spelling(write, header, row, time_format):
         ("file,time\na,2024\nb,x", {"time_format": "%Y"}, "line 3: .* does not fit"),
         ("file,time\na,1", {"time_format": "yyyy-MM-dd"}, "is unknown. Give a pattern"),
         ("file,time\na,1", {"time_format": "%Y%Q"}, "no pattern of strptime"),
+        ("file,date,hour\na,2024-03-01,5\na,2024-03-01,n/a", {}, "line 3: the hour 'n/a'"),
+        ("file,time,tz\na,2024-03-01 5:00,Z\na,2024-03-01 6:00,?", {}, "line 3: the offset"),
         ("file,size\na,1", {"time_format": "s"}, "no column for the time"),
         ("file,time,y\na,1,2024", {"columns": {"year": "y"}}, "Name all three"),
     ],
@@ -135,3 +138,35 @@ def test_a_stated_spelling(write, header, row, time_format):
 def test_refusals(write, text, options, message):
     with pytest.raises(InputError, match=message):
         read_requests(write(text), **options)
+
+
+def test_a_packed_date_that_does_not_exist_is_found(write):
+    path = write(log_text("time", ["2024022923", "2024023000"]))
+    with pytest.raises(InputError, match="line 3: the time '2024023000' does not fit"):
+        follow(path, told(path), {})
+
+
+def test_a_comment_with_the_wrong_unit(write):
+    path = write("# times in ms\nfile,time\na,2500\n")
+    assert follow(path, told(path), {}).times_s.tolist() == [2500]
+
+
+def test_seconds_that_look_like_days_in_a_workbook(tmp_path):
+    workbook = openpyxl.Workbook()
+    for row in (["file", "time"], ["a", 36_000]):
+        workbook.active.append(row)
+    workbook.save(path := tmp_path / "a.xlsx")
+    assert follow(path, told(path), {}).times_s.tolist() == [36_000]
+
+
+def test_offsets_settle_the_hour_that_comes_twice(write):
+    assert "write offsets" in told(write(log_text("time (Europe/Berlin)", ["2023-10-29 02:10"])))
+    log = read_requests(write(log_text("time (Europe/Berlin)", ["2023-10-29 02:10+01:00"])))
+    assert (log.times_s.tolist(), log.reading.warnings) == ([1_698_541_800], ())
+
+
+def test_a_pattern_without_a_year_at_the_new_year(write):
+    log = read_requests(write(log_text("time", ["Dec 31 23:00", "Jan 1 01:00"])), time_format="%b %d %H:%M")
+    assert "line 3: the date steps back" in log.reading.warnings[0]
+    path = write(log_text("time", ["2023 Dec 31 23:00", "2024 Jan 1 01:00"]))
+    assert read_requests(path, time_format="%Y %b %d %H:%M").reading.time_range.span_s == 7200
