@@ -98,10 +98,15 @@ def numbers_of_day(column: Column) -> Times | None:
         if padded == {width} and format in fitting:
             return Times(fitting[format], "clock")
     if len(fitting) > 1:
+        # Numbers that only rise may be elapsed seconds, unless many of them all fit a packed clock.
+        may_be_elapsed = "s" in fitting and "days" not in fitting and (np.diff(values) >= 0).all()
+        if may_be_elapsed and ("h" in fitting or len(np.unique(values)) < 10):
+            fitting = {"s": values} | fitting
         first, *others = fitting
+        remedy = source.option("time_format", "s" if "s" in others else others[0])
         source.warn(
             f"{column.label!r} is read as the time of day, by the time_format {first}. It may also be "
-            f"{' or '.join(others)}. Say which, as in {source.option('time_format', others[-1])}"
+            f"{' or '.join(others)}. Say which, as in {remedy}"
         )
     return next((Times(np.round(seconds, 6), "clock") for seconds in fitting.values()), None)
 
