@@ -96,7 +96,14 @@ def _with_year_month_day(table: Table, chosen: dict[str, int]) -> dict[str, int]
         if "date" in named or _parts_held(table, rest)[0] or any(len(cell) > 2 for cell in dates):
             return chosen
     completed = _with_named(table, rest, _DATE_PARTS)
-    return completed if completed.keys() >= set(_DATE_PARTS) else chosen
+    if completed.keys() >= set(_DATE_PARTS):
+        return completed
+    if completed.keys() >= {"month", "day"} and "year" not in named:
+        label = table.label(completed["month"])
+        table.source.warn(
+            f"{label!r} is not used, since no column has the year. If it is part of the time, add `year`."
+        )
+    return chosen
 
 
 def _parts_held(table: Table, chosen: dict[str, int]) -> tuple[bool, bool]:

@@ -171,3 +171,8 @@ def test_a_pattern_without_a_year_at_the_new_year(write):
     assert "line 3: the date steps back" in log.reading.warnings[0]
     path = write(log_text("time", ["2023 Dec 31 23:00", "2024 Jan 1 01:00"]))
     assert read_requests(path, time_format="%Y %b %d %H:%M").reading.time_range.span_s == 7200
+
+
+def test_a_month_and_a_day_without_a_year(write):
+    assert "add `year`" in told(write(log_text("month|day", ["3|1"])))
+    assert read_requests(write(log_text("month|day|year", ["3|1|2024"]))).times_s.tolist() == [MARCH_1_S]
