@@ -105,6 +105,8 @@ def _year_first(column: Column, text: pa.ChunkedArray, date_order: str | None) -
     order = date_order or _order_shown(column, compute.extract_regex(text, _DAY_AND_MONTH))
     layout = {"day-first": r"\4-\3-\1", "month-first": r"\4-\1-\3", "year-first": r"\1-\3-\4"}[order]
     text = compute.replace_substring_regex(text, _DAY_AND_MONTH, layout)
+    if not compute.any(compute.equal(compute.find_substring(text, "-"), 2)).as_py():  # no year has two digits
+        return text
     for years, century in (("[0-6]", "20"), ("[7-9]", "19")):
         text = compute.replace_substring_regex(text, rf"^({years}\d-\d)", century + r"\1")
     return text
