@@ -1,13 +1,15 @@
 """Pairs of columns that give places: latitude and longitude in degrees, or x and y in metres."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 
-from ...arrays import Floats
+from ...arrays import Flags, Floats
 from ..tables.headers import words
-from ..tables.table import Column, Table
+from ..tables.table import Column, Table, compute
 from .angles import degrees
 from .quantities import numbers
 
@@ -21,6 +23,7 @@ COORDINATE_PAIRS = [("latitude", "longitude"), ("x", "y")]
 
 _METRES_IN = {"km": 1000, "ft": 0.3048, "feet": 0.3048, **dict.fromkeys(["m", "metres", "meters"], 1)}
 _DEGREE_WORDS = {"deg", "degree", "degrees", "wgs84"}
+_NO_VALUE = ["", "-", "--", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n"]
 
 
 def coordinates_of(found: Mapping[str, Column]) -> tuple[Floats, bool]:
@@ -30,6 +33,16 @@ def coordinates_of(found: Mapping[str, Column]) -> tuple[Floats, bool]:
     if all(_DEGREE_WORDS & set(words(found[axis].label)) for axis in "xy"):
         return _degrees(replace(found["x"], role="longitude"), replace(found["y"], role="latitude")), True
     return _metres(found["x"], found["y"]), False
+
+
+def is_missing(column: Column) -> Flags:
+    """For each row, whether the coordinate is blank, or a mark for no value such as NaN or NULL."""
+    values = column.values
+    if pa.types.is_floating(values.type) or pa.types.is_integer(values.type):
+        return compute.is_null(values, nan_is_null=True).to_numpy()
+    with suppress(pa.ArrowException):  # plain numbers are the rule, and parse faster than text is compared
+        return compute.is_null(values.cast(pa.float64()), nan_is_null=True).to_numpy()
+    return compute.is_in(compute.ascii_lower(column.text()), pa.array(_NO_VALUE)).to_numpy()
 
 
 def infer_coordinates(table: Table, first: int, second: int) -> dict[str, int]:

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ..columns.coordinates import COORDINATE_NAMES, COORDINATE_PAIRS, coordinates_of, infer_coordinates
+from ..columns.coordinates import COORDINATE_NAMES, COORDINATE_PAIRS, coordinates_of, infer_coordinates, is_missing
 from ..columns.identifiers import USER_NAMES, encode_ids
 from ..columns.quantities import numbers
 from ..columns.roles import Roles, read_columns, reading_of
-from ..columns.row_filters import without_blanks
+from ..columns.row_filters import only_rows, without_blanks
 from ..columns.times import TIME_NAMES, check_date_order, looks_like_dates, read_times, with_one_time
 from ..columns.unused import with_unnamed_time
 from ..records import Tracks
@@ -40,6 +40,7 @@ def read_tracks(
     check_date_order(source, date_order)
     found = with_one_time(read_columns(source, Roles(_SPELLINGS, COORDINATE_PAIRS, _infer, with_unnamed_time)))
     found = without_blanks(without_blanks(found, "user"), "time")
+    found = _without_lost_fixes(found)
     table = next(iter(found.values())).table
     if "time" not in found:
         remedy = source.naming(time="NAME" if table.names else "NUMBER")
@@ -70,6 +71,20 @@ def _infer(table: Table) -> dict[str, int]:
     if len(dated) != 1 or not pair:
         return {}
     return {"time" if index in dated else "user": index for index in rest} | pair
+
+
+def _without_lost_fixes(found: dict[str, Column]) -> dict[str, Column]:
+    """Leave out the rows that lack a coordinate, unless all do. They are counted, with a warning."""
+    across, up = (column for role, column in found.items() if role in COORDINATE_NAMES)
+    lost = is_missing(across) | is_missing(up)
+    if lost.all() or not lost.any():
+        return found
+    source, count = up.table.source, int(lost.sum())
+    source.counts["lost_fixes"] += count
+    source.warn(
+        f"this fix has no position, and is left out (such fixes: {count:,}).", up.table.place(int(lost.argmax()))
+    )
+    return only_rows(found, ~lost)
 
 
 def _numbers_the_rows(column: Column, distinct_ids: int, times_s: Floats) -> bool:

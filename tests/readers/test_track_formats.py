@@ -102,7 +102,7 @@ def test_however_the_file_is_saved(write, text):
         (GPX.replace("<gpx", '<!DOCTYPE gpx [<!ENTITY a "b">]><gpx'), "line 2: it declares XML entities"),
         (SUMO.replace("<fcd", '<!DOCTYPE a [<!ENTITY a "b">]><fcd'), "line 3: it declares XML entities"),
         (SUMO.replace("<fcd", '<!DOCTYPE a SYSTEM "a.dtd"><fcd'), "line 3: broken XML"),
-        (GPX.replace("<time>1970-01-01T00:00:05Z</time>", ""), "line 7: this track point has no <time>"),
+        ('<gpx><trk><trkseg><trkpt lat="1" lon="1"/></trkseg></trk></gpx>', "no track point has a <time>"),
         (GPX.replace('"51"', '"north"'), "line 7: the latitude 'north' is not a number"),
         ('<gpx><wpt lat="1" lon="1"/></gpx>', "no track points"),
         ("\n" + SUMO[:-20], "line 6: broken XML"),
@@ -148,3 +148,11 @@ def test_damaged_files_give_tracks_or_a_refusal(write, format):
         assert np.isfinite(fixes(tracks)).all()
         assert all(len(times) and (np.diff(times) > 0).all() for times in np.split(tracks.times_s, tracks.starts[1:-1]))
     assert 0 < read < 300
+
+
+def test_gpx_tracks_and_points_without_a_time_are_counted(write):
+    bare, timed = '<trkpt lat="1" lon="2"/>', '<trkpt lat="3" lon="4"><time>1970-01-01T00:01:00Z</time></trkpt>'
+    parts = (f"<trk><trkseg>{points}</trkseg></trk>" for points in (bare, bare + timed, bare * 2))
+    tracks = read_tracks(write(f"<gpx>{''.join(parts)}</gpx>"))
+    assert (tracks.user_ids, tracks.times_s.tolist(), tracks.coordinates.tolist()) == (("track2",), [60], [[4, 3]])
+    assert tracks.reading.counts == {"untimed_tracks": 2, "rows_without_time": 1}

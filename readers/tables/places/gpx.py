@@ -1,6 +1,7 @@
 """GPX 1.0 and 1.1, as a table of its track points. Each track is a user, and its segments are joined."""
 
 from array import array
+from bisect import bisect_left
 from collections import Counter
 
 from ...source import Source
@@ -17,6 +18,8 @@ _TIME = [*_POINT, "time"]
 def read_gpx(source: Source, text: bytes) -> Table:
     gpx = _Gpx(source)
     gpx.read(text)
+    if not gpx.lines and source.counts["untimed_tracks"]:
+        raise source.error("no track point has a <time>, as in a planned route. Export a recorded track.")
     if not gpx.lines:
         raise source.error("it has no track points, and waypoints and routes are not read. Export a recorded track.")
     names = _distinct(source, gpx.names)
@@ -71,10 +74,13 @@ class _Gpx(ElementReader):
             self.names[-1] += text
 
     def closed(self, name: str) -> None:
-        if name == "trkpt" and not self.times[-1].strip():
-            raise self.source.error(
-                "this track point has no <time>. Export the track with its times, or delete the point.",
-                f"line {self.lines[-1]}",
-            )
-        if name == "trk" and len(self.path) == 1 and not (self.tracks and self.tracks[-1] == len(self.names) - 1):
+        if name != "trk" or len(self.path) != 1:
+            return
+        first = bisect_left(self.tracks, len(self.names) - 1)
+        if first == len(self.tracks):
             self.source.counts["empty_tracks"] += 1
+        elif not any(map(str.strip, self.times[first:])):
+            self.source.counts["untimed_tracks"] += 1
+            self.source.warn("this track has no times, and is left out.", f"line {self.lines[first]}")
+            for column in (self.tracks, self.lines, self.times, self.latitudes, self.longitudes):
+                del column[first:]

@@ -82,7 +82,7 @@ def test_a_fix_at_zero_degrees_is_kept_with_a_warning(write):
     [
         ("user,x,y\na,1,2\n", "line 1: no column for the time.*mobility.columns.time"),
         ("user,time,lat\na,1,2\n", "line 1: no column for the longitude"),
-        ("user,time,lat,lon\na,1,2,3\na,2,,3\n", "line 3: the latitude .*is empty"),
+        ("user,time,lat,lon\na,1,,3\na,2,,3\n", "line 2: the latitude .*is empty"),
         ("user,time,lat,lon\na,1,95,3\n", "line 2: .*swapped.*mobility.columns.latitude=4"),
         ("user,time,x,y\na,01/02/2024,5,3\n", "line 2: .*mobility.date_order"),
     ],
@@ -90,3 +90,15 @@ def test_a_fix_at_zero_degrees_is_kept_with_a_warning(write):
 def test_refusals(write, text, message):
     with pytest.raises(InputError, match=f"data.csv, {message}"):
         read_tracks(write(text))
+
+
+@pytest.mark.parametrize("lost", [",", ",8", "NaN,NaN", "NA,NA", "50, null"])
+def test_a_lost_fix_is_counted(write, lost):
+    tracks = read_tracks(write(f"user,time,lat,lon\na,1,50,8\nb,2,{lost}\na,300,50.1,8.1\n"))
+    assert (tracks.user_ids, tracks.times_s.tolist(), tracks.reading.counts) == (("a",), [1, 300], {"lost_fixes": 1})
+    assert "line 3: this fix has no position" in tracks.reading.warnings[0]
+
+
+def test_a_lost_fix_among_stored_numbers(tmp_path):
+    pd.DataFrame({"time": [1, 2, 3], "x": [0, None, 7.0], "y": [0, 1, 9]}).to_parquet(tmp_path / "a.parquet")
+    assert read_tracks(tmp_path / "a.parquet").coordinates.tolist() == [[0, 0], [7, 9]]
