@@ -8,9 +8,10 @@ import numpy as np
 import pyarrow as pa
 
 from ...arrays import Flags, Floats
-from ..tables.headers import words
+from ..tables.headers import spelling, words
 from ..tables.table import Column, Table, compute
-from .angles import degrees
+from .angles import degrees, with_angles_joined
+from .points import with_points_split
 from .quantities import numbers
 
 COORDINATE_NAMES = {
@@ -24,6 +25,14 @@ COORDINATE_PAIRS = [("latitude", "longitude"), ("x", "y")]
 _METRES_IN = {"km": 1000, "ft": 0.3048, "feet": 0.3048, **dict.fromkeys(["m", "metres", "meters"], 1)}
 _DEGREE_WORDS = {"deg", "degree", "degrees", "wgs84"}
 _NO_VALUE = ["", "-", "--", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n"]
+
+
+def with_coordinate_columns(table: Table) -> Table:
+    """The table with one column for each coordinate, where the file has several for one, or one for both."""
+    table = with_angles_joined(table)
+    header = {spelling(table.label(index)) for index in table.filled()}
+    roles = {role for role, groups in COORDINATE_NAMES.items() if header & set(" ".join(groups).split())}
+    return with_points_split(table, has_coordinates=any(map(roles.issuperset, COORDINATE_PAIRS)))
 
 
 def coordinates_of(found: Mapping[str, Column]) -> tuple[Floats, bool]:

@@ -14,7 +14,6 @@ from ..tables.headers import spelling, words
 from ..tables.recognition import open_table
 from ..tables.separators import NAMES
 from ..tables.table import Column, Table
-from .angles import with_angles_joined
 
 _NO_COLUMN = "none"
 _COUNTS = ("time", "size", "plays")
@@ -34,6 +33,8 @@ class Roles:
     infer: Callable[[Table], dict[str, int]]
     # Corrects or completes the choice in the light of the values.
     revise: Callable[[Table, dict[str, int]], dict[str, int]] = lambda _, chosen: chosen
+    # Joins, splits or renames columns before any is chosen.
+    prepare: Callable[[Table], Table] = lambda table: table
 
 
 def read_columns(source: Source, roles: Roles) -> dict[str, Column]:
@@ -43,9 +44,7 @@ def read_columns(source: Source, roles: Roles) -> dict[str, Column]:
             raise source.error(f"in {source.section}.columns, {unknown('role', role, roles.spellings)}")
     known = {name for groups in roles.spellings.values() for group in groups for name in group.split()}
     known |= {spelling(str(choice)) for choice in source.columns.values()} - {"", _NO_COLUMN}
-    table = open_table(source, known)
-    if "latitude" in roles.spellings:
-        table = with_angles_joined(table)
+    table = roles.prepare(open_table(source, known))
     chosen = roles.revise(table, _choose(table, roles))
     chosen = {role: chosen[role] for role in roles.spellings if role in chosen}
     source.guessed |= {role for role, index in chosen.items() if _is_guess(table, roles, role, index)}

@@ -6,7 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...arrays import Flags, Floats, Ints
-from ..columns.coordinates import COORDINATE_NAMES, COORDINATE_PAIRS, coordinates_of, infer_coordinates
+from ..columns.coordinates import (
+    COORDINATE_NAMES,
+    COORDINATE_PAIRS,
+    coordinates_of,
+    infer_coordinates,
+    with_coordinate_columns,
+)
 from ..columns.identifiers import encode_ids, first_rows
 from ..columns.roles import Roles, read_columns, reading_of
 from ..records import Positions
@@ -38,7 +44,7 @@ def read_positions(
     source = Source(path, section, columns or {}, format, encoding, separator)
     id_names = [f"id {_USER_IDS if section == 'users' else _STATION_IDS}", "nodeid featureid", "name label"]
     names = {"id": id_names, **COORDINATE_NAMES, **(EQUIPMENT_NAMES if section == "stations" else {})}
-    roles = Roles(names, COORDINATE_PAIRS, _infer, with_unique_id)
+    roles = Roles(names, COORDINATE_PAIRS, _infer, with_unique_id, with_coordinate_columns)
     found = read_columns(source, roles)
     coordinates, geographic = coordinates_of(found)
     inside = _inside(source, coordinates, bounding_box)

@@ -5,7 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ..columns.coordinates import COORDINATE_NAMES, COORDINATE_PAIRS, coordinates_of, infer_coordinates, is_missing
+from ..columns.coordinates import (
+    COORDINATE_NAMES,
+    COORDINATE_PAIRS,
+    coordinates_of,
+    infer_coordinates,
+    is_missing,
+    with_coordinate_columns,
+)
 from ..columns.identifiers import USER_NAMES, encode_ids
 from ..columns.quantities import numbers
 from ..columns.roles import Roles, read_columns, reading_of
@@ -38,7 +45,9 @@ def read_tracks(
     """Read users' fixes. `date_order`, "day-first" or "month-first", settles dates such as 01/02/2024."""
     source = Source(path, "mobility", columns or {}, format, encoding, separator, time_format)
     check_date_order(source, date_order)
-    found = with_one_time(read_columns(source, Roles(_SPELLINGS, COORDINATE_PAIRS, _infer, with_unnamed_time)))
+    found = with_one_time(
+        read_columns(source, Roles(_SPELLINGS, COORDINATE_PAIRS, _infer, with_unnamed_time, with_coordinate_columns))
+    )
     found = without_blanks(without_blanks(found, "user"), "time")
     found = _without_lost_fixes(found)
     table = next(iter(found.values())).table
