@@ -1,6 +1,6 @@
 """Pairs of columns that give places: latitude and longitude in degrees, or x and y in metres."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -67,6 +67,30 @@ def infer_coordinates(table: Table, first: int, second: int) -> dict[str, int]:
         latitude, longitude = (first, second) if reach[0] <= 90 else (second, first)
         return {"latitude": latitude, "longitude": longitude}
     return {}
+
+
+def ask_for_coordinates(table: Table, missing: Callable[[Sequence[str]], str]) -> str:
+    """The refusal of a table in which no coordinate was found. It asks for degrees only if the table may hold them."""
+    in_degrees, in_metres = COORDINATE_PAIRS
+    reaches = {index: reach for index in table.filled() if (reach := _reach(table.sample[index])) is not None}
+    names = {tuple(words(table.label(index))): index for index in reaches}
+    for name, across in names.items():
+        up = names.get(tuple("y" if word == "x" else word for word in name))
+        if "x" in name and up is not None:
+            remedy = table.source.naming(x=table.label(across), y=table.label(up))
+            return f"no column is plainly the x or the y. If these two are, in metres: {remedy}"
+    if sum(reach > 180 for reach in reaches.values()) > 1 and sum(reach <= 180 for reach in reaches.values()) < 2:
+        return missing(in_metres)
+    remedy = table.source.naming(**dict.fromkeys(in_metres, "NAME" if table.names else "NUMBER"))
+    return f"{missing(in_degrees)}. Or, for metres: {remedy}"
+
+
+def _reach(cells: Sequence[str]) -> float | None:
+    """The greatest magnitude in a column of numbers. None for any other column."""
+    try:
+        return max(abs(float(cell.replace(",", "."))) for cell in cells if cell)
+    except ValueError:
+        return None
 
 
 def _degrees(across: Column, up: Column) -> Floats:

@@ -35,6 +35,8 @@ class Roles:
     revise: Callable[[Table, dict[str, int]], dict[str, int]] = lambda _, chosen: chosen
     # Joins, splits or renames columns before any is chosen.
     prepare: Callable[[Table], Table] = lambda table: table
+    # Where no role of any need is found: the refusal, given how to word one for a set of roles.
+    refuse: Callable[[Table, Callable[[Sequence[str]], str]], str] | None = None
 
 
 def read_columns(source: Source, roles: Roles) -> dict[str, Column]:
@@ -89,7 +91,11 @@ def _choose(table: Table, roles: Roles) -> dict[str, int]:
         if chosen.keys() >= set(need):
             return {role: chosen[role] for role in roles.spellings if role in chosen}
         shortfalls.append([role for role in need if role not in chosen])
-    raise table.source.error(_missing(table, min(shortfalls, key=len)), table.header_place or table.place(0))
+    if roles.refuse and shortfalls == [list(need) for need in roles.needs]:
+        message = roles.refuse(table, lambda need: _missing(table, need))
+    else:
+        message = _missing(table, min(shortfalls, key=len))
+    raise table.source.error(message, table.header_place or table.place(0))
 
 
 def _given(table: Table) -> dict[str, int]:

@@ -9,6 +9,7 @@ from ...arrays import Flags, Floats, Ints
 from ..columns.coordinates import (
     COORDINATE_NAMES,
     COORDINATE_PAIRS,
+    ask_for_coordinates,
     coordinates_of,
     infer_coordinates,
     with_coordinate_columns,
@@ -44,7 +45,7 @@ def read_positions(
     source = Source(path, section, columns or {}, format, encoding, separator)
     id_names = [f"id {_USER_IDS if section == 'users' else _STATION_IDS}", "nodeid featureid", "name label"]
     names = {"id": id_names, **COORDINATE_NAMES, **(EQUIPMENT_NAMES if section == "stations" else {})}
-    roles = Roles(names, COORDINATE_PAIRS, _infer, with_unique_id, with_coordinate_columns)
+    roles = Roles(names, COORDINATE_PAIRS, _infer, with_unique_id, with_coordinate_columns, ask_for_coordinates)
     found = read_columns(source, roles)
     coordinates, geographic = coordinates_of(found)
     inside = _inside(source, coordinates, bounding_box)

@@ -8,6 +8,7 @@ from ...arrays import Floats, Ints
 from ..columns.coordinates import (
     COORDINATE_NAMES,
     COORDINATE_PAIRS,
+    ask_for_coordinates,
     coordinates_of,
     infer_coordinates,
     is_missing,
@@ -28,6 +29,7 @@ ONLY_USER = "user1"
 
 # In a request log these name a file or a server, so they come last and are for tracks alone.
 _TRACK_NAMES = ["nodeid node", "trackid trajectoryid trajid", "track trajectory", "tripid", "id", "name"]
+_FASTEST_DEGREES_PER_S = 0.02
 _TOTALS = ("total", "totals", "grandtotal", "sum", "average", "mean")
 _SPELLINGS = {"user": [*USER_NAMES, *_TRACK_NAMES], **TIME_NAMES, **COORDINATE_NAMES}
 
@@ -46,7 +48,12 @@ def read_tracks(
     source = Source(path, "mobility", columns or {}, format, encoding, separator, time_format)
     check_date_order(source, date_order)
     found = with_one_time(
-        read_columns(source, Roles(_SPELLINGS, COORDINATE_PAIRS, _infer, with_unnamed_time, with_coordinate_columns))
+        read_columns(
+            source,
+            Roles(
+                _SPELLINGS, COORDINATE_PAIRS, _infer, with_unnamed_time, with_coordinate_columns, ask_for_coordinates
+            ),
+        )
     )
     found = without_blanks(without_blanks(found, "user"), "time")
     found = _without_lost_fixes(found)
@@ -65,6 +72,8 @@ def read_tracks(
         _warn_of_unused_columns(table, found)
     _warn_of_totals(table, user_ids, users)
     rows = _last_at_each_time(table, users, times_s, coordinates)
+    if geographic and "latitude" in source.columns:
+        _warn_of_metres(found, users[rows], times_s[rows], coordinates[rows])
     starts = np.searchsorted(users[rows], np.arange(len(user_ids) + 1))
     return Tracks(user_ids, starts, times_s[rows], coordinates[rows], geographic, table.gapless, reading_of(found))
 
@@ -127,6 +136,16 @@ def _warn_of_lost_signal(table: Table, degrees: Floats) -> None:
             "this fix is at 0°, 0°, as a receiver without a signal writes. Such fixes are kept: delete them if so.",
             table.place(int(rows[0])),
         )
+
+
+def _warn_of_metres(found: Mapping[str, Column], users: Ints, times_s: Floats, degrees: Floats) -> None:
+    """Warn where columns that were named as degrees would have most moves faster than any vehicle."""
+    steps = np.abs(np.diff(degrees, axis=0)).max(axis=1)
+    moves = (np.diff(users) == 0) & (steps > 0)
+    if moves.any() and np.median(steps[moves] / np.diff(times_s)[moves]) > _FASTEST_DEGREES_PER_S:
+        source = found["latitude"].table.source
+        remedy = source.naming(x=found["longitude"].index + 1, y=found["latitude"].index + 1)
+        source.warn(f"in degrees, users move by kilometres a second. If these are metres, name them instead: {remedy}")
 
 
 def _last_at_each_time(table: Table, users: Ints, times_s: Floats, coordinates: Floats) -> Ints:

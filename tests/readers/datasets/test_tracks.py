@@ -102,3 +102,27 @@ def test_a_lost_fix_is_counted(write, lost):
 def test_a_lost_fix_among_stored_numbers(tmp_path):
     pd.DataFrame({"time": [1, 2, 3], "x": [0, None, 7.0], "y": [0, 1, 9]}).to_parquet(tmp_path / "a.parquet")
     assert read_tracks(tmp_path / "a.parquet").coordinates.tolist() == [[0, 0], [7, 9]]
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy", "columns"),
+    [
+        ("time,car_x,car_y\n1,5,20\n2,15,20\n", "x=car_x --column y=car_y", {"x": "car_x", "y": "car_y"}),
+        ("time,along,across\n1,500,2000\n2,510,2000\n", "x=NAME --column y=NAME", {"x": "along", "y": "across"}),
+    ],
+)
+def test_a_file_in_metres_is_not_asked_for_a_latitude(write, text, remedy, columns):
+    with pytest.raises(InputError, match=remedy) as refusal:
+        read_tracks(write(text))
+    assert "latitude" not in str(refusal.value).partition("data.csv")[2]
+    tracks = read_tracks(write(text), columns)
+    assert (tracks.geographic, (tracks.coordinates[1] - tracks.coordinates[0]).tolist()) == (False, [10, 0])
+
+
+def test_small_numbers_may_be_either_and_metres_named_as_degrees_are_noticed(write):
+    path = write("time,along,across\n1,5,20\n2,15,20\n")
+    with pytest.raises(InputError, match="latitude=NAME.*for metres.*x=NAME"):
+        read_tracks(path)
+    (warning,) = read_tracks(path, {"longitude": 2, "latitude": 3}).reading.warnings
+    assert "--column x=2 --column y=3" in warning
+    assert not read_tracks(path, {"x": 2, "y": 3}).reading.warnings
