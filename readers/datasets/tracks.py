@@ -23,6 +23,7 @@ from ..columns.unused import with_unnamed_time
 from ..records import Tracks
 from ..source import ColumnChoices, PathOrFrame, Source
 from ..tables.headers import spelling
+from ..tables.places.sumo_csv import with_sumo_columns
 from ..tables.table import Column, Table
 
 ONLY_USER = "user1"
@@ -50,9 +51,7 @@ def read_tracks(
     found = with_one_time(
         read_columns(
             source,
-            Roles(
-                _SPELLINGS, COORDINATE_PAIRS, _infer, with_unnamed_time, with_coordinate_columns, ask_for_coordinates
-            ),
+            Roles(_SPELLINGS, COORDINATE_PAIRS, _infer, with_unnamed_time, _prepared, ask_for_coordinates),
         )
     )
     found = without_blanks(without_blanks(found, "user"), "time")
@@ -76,6 +75,10 @@ def read_tracks(
         _warn_of_metres(found, users[rows], times_s[rows], coordinates[rows])
     starts = np.searchsorted(users[rows], np.arange(len(user_ids) + 1))
     return Tracks(user_ids, starts, times_s[rows], coordinates[rows], geographic, table.gapless, reading_of(found))
+
+
+def _prepared(table: Table) -> Table:
+    return with_coordinate_columns(with_sumo_columns(table))
 
 
 def _infer(table: Table) -> dict[str, int]:

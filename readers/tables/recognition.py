@@ -21,7 +21,9 @@ from .graphs.matrix_market import is_matrix_market, read_matrix_market
 from .graphs.networkx_formats import read_edge_list, read_gml, read_pajek
 from .json_lines import is_json_lines, read_json_lines
 from .parquet import read_parquet
+from .places.bonnmotion import is_bonnmotion, read_bonnmotion
 from .places.geojson import read_geojson
+from .places.geolife import GEOLIFE_TITLES, read_geolife
 from .places.gpx import read_gpx
 from .places.kml import read_kml
 from .places.ns2 import read_ns2
@@ -40,6 +42,8 @@ _TEXT_READERS = {
     "gpx": read_gpx,
     "sumo": read_sumo,
     "ns2": read_ns2,
+    "geolife": read_geolife,
+    "bonnmotion": read_bonnmotion,
     "graphml": read_graphml,
     "gml": read_gml,
     "pajek": read_pajek,
@@ -56,11 +60,12 @@ _XML_ROOT = re.compile(rb"(?:\s|<\?.*?\?>|<!--.*?-->|<![^>]*>|\]\s*>)*+<(?:[\w.-
 _XML_FORMATS = {b"gpx": "gpx", b"fcd-export": "sumo", b"kml": "kml", b"graphml": "graphml"}
 _TEXT_SIGNS = {
     "ns2": re.compile(rb"(?:\s|#[^\r\n]*)*+\$(node_\(|ns_?\s+at\s|god_\s)"),
+    "geolife": GEOLIFE_TITLES,
     "gml": re.compile(rb"(?:\s|(?:#|Creator\s|Version\s)[^\r\n]*)*+graph\s*\["),
     "pajek": re.compile(rb"(?:\s|%[^\r\n]*)*+\*(network|vertices)\s", re.IGNORECASE),
 }
 _EDGE_ATTRIBUTES = re.compile(rb"[ ,;\t]\{'\w+': ")
-_TRACK_FORMATS = ("gpx", "sumo", "ns2")
+_TRACK_FORMATS = ("gpx", "sumo", "ns2", "geolife", "bonnmotion")
 _GRAPH_FORMATS = ("graphml", "gml", "pajek", "edgelist")
 
 
@@ -153,6 +158,8 @@ def _text_format(source: Source, text: bytes) -> str:
         return "w3c"
     if is_matrix_market(source, text):
         return "mtx"
+    if is_bonnmotion(source, text):
+        return "bonnmotion"
     if source.separator is None and source.section == "social" and _EDGE_ATTRIBUTES.search(text, 0, _TOP_BYTES):
         return "edgelist"
     # Whoever numbers the columns of a web log has counted them as a table of text.
