@@ -22,7 +22,7 @@ def test_a_point_gives_both_coordinates(write, point, place, geographic):
 def test_an_empty_point_is_a_lost_fix_and_a_line_is_refused(write):
     text = "time,wkt\n1,POINT EMPTY\n2,POINT (1.5 2.5)\n3,\n"
     assert read_tracks(write(text)).reading.counts == {"lost_fixes": 2}
-    with pytest.raises(InputError, match="line 5: the point .* is not one point"):
+    with pytest.raises(InputError, match=r"line 5: the point .* is not one point"):
         read_tracks(write(text + '4,"LINESTRING (1 2, 3 4)"\n'))
 
 

@@ -121,7 +121,7 @@ def test_a_file_in_metres_is_not_asked_for_a_latitude(write, text, remedy, colum
 
 def test_small_numbers_may_be_either_and_metres_named_as_degrees_are_noticed(write):
     path = write("time,along,across\n1,5,20\n2,15,20\n")
-    with pytest.raises(InputError, match="latitude=NAME.*for metres.*x=NAME"):
+    with pytest.raises(InputError, match=r"latitude=NAME.*for metres.*x=NAME"):
         read_tracks(path)
     (warning,) = read_tracks(path, {"longitude": 2, "latitude": 3}).reading.warnings
     assert "--column x=2 --column y=3" in warning
