@@ -21,6 +21,7 @@ from ..readers import (
     read_requests,
     read_tracks,
 )
+from ..readers.datasets.located_logs import SHARED_ROLES
 from ..readers.ids import id_order
 from .settings.clock import MobilitySettings
 from .settings.content import DemandSettings
@@ -47,8 +48,9 @@ class Inputs:
 
 def read_inputs(settings: WorldSettings, graph: nx.Graph | None = None) -> Inputs:
     """Read every file that `settings` names. A `graph` takes the place of `social.file`."""
-    parts = {part.name: read_part(part.name, getattr(settings, part.name)) for part in fields(Inputs)}
-    parts["mobility"] = parts["mobility"] or _tracks_in_log(settings)
+    names = (part.name for part in fields(Inputs) if part.name != "mobility")
+    parts = {name: read_part(name, getattr(settings, name)) for name in names}
+    parts["mobility"] = _tracks(settings, parts["demand"])
     if parts["demand"] and parts["library"]:
         parts["demand"] = _with_catalogue_files(parts["demand"], parts["library"])
     return Inputs(**parts) if graph is None else replace(Inputs(**parts), social=_as_friendships(graph))
@@ -71,19 +73,30 @@ def read_part(name: str, section: FileSettings) -> Any:
     return (read_library if name == "library" else read_friendships)(section.file, section.columns, **options)
 
 
-def _tracks_in_log(settings: WorldSettings) -> Tracks | None:
-    log, model = settings.demand, settings.mobility.model
-    if log.file is None or model not in (None, "log"):
+def _tracks(settings: WorldSettings, log: RequestLog | None) -> Tracks | None:
+    """The tracks of `mobility.file`, or those on the rows of the log."""
+    mobility, demand = settings.mobility, settings.demand
+    if log is None or demand.file is None or mobility.file not in (None, demand.file):
+        return read_part("mobility", mobility)
+    as_log = _read_as_log(mobility, demand)
+    if mobility.file:
+        return read_part("mobility", as_log)
+    options: dict[str, Any] = {"format": as_log.format, "encoding": as_log.encoding, "separator": as_log.separator}
+    is_wanted = mobility.model is None and settings.time and not settings.users.file and log.times_s is not None
+    if mobility.model != "log" and not (is_wanted and has_position_columns(demand.file, as_log.columns, **options)):
         return None
-    options: dict[str, Any] = {"format": log.format, "encoding": log.encoding, "separator": log.separator}
-    if model is None and not (settings.time and not settings.users.file and has_position_columns(log.file, **options)):
-        return None
-    columns = {role: column for role, column in log.columns.items() if role in ("user", "time")}
     try:
-        options |= {"date_order": log.date_order, "time_format": log.time_format}
-        return read_tracks(log.file, columns | settings.mobility.columns, **options)
+        return read_part("mobility", as_log)
     except InputError as error:
         raise InputError(f"{error}\nTo do without the log's positions, set mobility.model = 'none'") from None
+
+
+def _read_as_log(mobility: MobilitySettings, demand: DemandSettings) -> MobilitySettings:
+    """The settings that read the log's file as tracks: whatever `mobility` leaves open is as `demand` has it."""
+    keys = ("file", "format", "encoding", "separator", "date_order", "time_format")
+    values = {key: getattr(mobility, key) or getattr(demand, key) for key in keys}
+    columns = {role: column for role, column in demand.columns.items() if role in SHARED_ROLES}
+    return mobility.model_copy(update=values | {"columns": columns | mobility.columns})
 
 
 def _with_catalogue_files(log: RequestLog, catalogue: Catalogue) -> RequestLog:

@@ -3,10 +3,13 @@
 from ...errors import InputError
 from ..columns.coordinates import COORDINATE_NAMES, COORDINATE_PAIRS
 from ..columns.identifiers import USER_NAMES
+from ..columns.points import point_columns
 from ..columns.times import TIME_NAMES
-from ..source import PathOrFrame, Source
+from ..source import ColumnChoices, PathOrFrame, Source
 from ..tables.headers import spelling
 from ..tables.recognition import open_top
+
+SHARED_ROLES = ("user", *TIME_NAMES)  # those that a column has both in a log and in the log's tracks
 
 _NAMES = {
     role: set(" ".join(groups).split())
@@ -15,15 +18,25 @@ _NAMES = {
 
 
 def has_position_columns(
-    path: PathOrFrame, *, format: str | None = None, encoding: str | None = None, separator: str | None = None
+    path: PathOrFrame,
+    columns: ColumnChoices | None = None,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
 ) -> bool:
-    """Whether a table's header names a user, a time and two coordinates, and the first rows fill them."""
+    """Whether a table has a user, a time and a position: in `columns`, or by its header and its first rows."""
+    stated = {role: spelling(str(choice)) for role, choice in (columns or {}).items()}
+    named = {role: choice for role, choice in stated.items() if choice not in ("none", "")}
+    known = set(named.values()).union(*_NAMES.values())
     try:
-        table = open_top(Source(path, "demand", {}, format, encoding, separator), set().union(*_NAMES.values()))
+        table = open_top(Source(path, "demand", {}, format, encoding, separator), known)
     except InputError:
         return False
-    if table is None or table.names is None:
+    if table is None:
         return False
-    header = {spelling(table.names[index]) for index in table.filled()}
-    roles = {role for role, names in _NAMES.items() if names & header}
-    return "user" in roles and not roles.isdisjoint(TIME_NAMES) and any(map(roles.issuperset, COORDINATE_PAIRS))
+    header = {spelling(table.label(index)) for index in table.filled()}
+    declined = stated.keys() - named.keys() - {"user"}  # without a user, all rows are one user's
+    roles = {role for role, names in _NAMES.items() if names & header} - declined | named.keys()
+    has_position = any(map(roles.issuperset, COORDINATE_PAIRS)) or bool(point_columns(table))
+    return "user" in roles and not roles.isdisjoint(TIME_NAMES) and has_position
