@@ -221,7 +221,9 @@ def reproduce(
 
 @app.command()
 def inspect(
-    file: Annotated[Path, Argument(show_default=False)],
+    files: Annotated[
+        list[Path], Argument(metavar="FILE", help="Tracks may be a folder, a pattern or several.", show_default=False)
+    ],
     kind: Annotated[str, Option("--as", metavar="KIND", help="stations, users, requests, tracks, social or library.")],
     column: Annotated[list[str] | None, Option(metavar="ROLE=COLUMN", help="Name a column. Repeatable.")] = None,
     file_format: Annotated[
@@ -240,6 +242,7 @@ def inspect(
     from .run_tables import print_reading
     from .terminal import print_line
 
+    file = files[0] if len(files) == 1 else files
     options = {"file": file, "columns": parse_pairs("--column", column), "format": file_format, "encoding": encoding}
     options |= {"merge_within_m": merge_within_m, "time_format": time_format}
     box = bounding_box and bounding_box.strip("[]").split(",")

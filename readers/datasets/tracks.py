@@ -1,6 +1,7 @@
 """Tracks: where each user was, and when."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
 
@@ -20,11 +21,14 @@ from ..columns.roles import Roles, read_columns, reading_of
 from ..columns.row_filters import only_rows, without_blanks
 from ..columns.times import TIME_NAMES, check_date_order, looks_like_dates, read_times, with_one_time
 from ..columns.unused import with_unnamed_time
+from ..containers.file_sets import FileSet, is_file_set
+from ..frame import Frame
 from ..records import Tracks
 from ..source import ColumnChoices, PathOrFrame, Source
 from ..tables.headers import spelling
 from ..tables.places.sumo_csv import with_sumo_columns
 from ..tables.table import Column, Table
+from .fleets import read_fleet
 
 ONLY_USER = "user1"
 
@@ -36,7 +40,7 @@ _SPELLINGS = {"user": [*USER_NAMES, *_TRACK_NAMES], **TIME_NAMES, **COORDINATE_N
 
 
 def read_tracks(
-    path: PathOrFrame,
+    path: FileSet | Frame,
     columns: ColumnChoices | None = None,
     *,
     date_order: str | None = None,
@@ -45,8 +49,21 @@ def read_tracks(
     encoding: str | None = None,
     separator: str | None = None,
 ) -> Tracks:
-    """Read users' fixes. `date_order`, "day-first" or "month-first", settles dates such as 01/02/2024."""
-    source = Source(path, "mobility", columns or {}, format, encoding, separator, time_format)
+    """Read users' fixes from a file, or from a folder, a pattern or a list of files.
+
+    `date_order`, "day-first" or "month-first", settles dates such as 01/02/2024.
+    """
+
+    def read_file(file: PathOrFrame, in_fleet: bool = True) -> Tracks:
+        source = Source(file, "mobility", columns or {}, format, encoding, separator, time_format)
+        return _read_file(source, date_order, in_fleet)
+
+    if isinstance(path, Frame) or (isinstance(path, Path) and not is_file_set(path)):
+        return read_file(path, in_fleet=False)
+    return read_fleet(path, read_file, user_is_named="user" in (columns or {}))
+
+
+def _read_file(source: Source, date_order: str | None, in_fleet: bool) -> Tracks:
     check_date_order(source, date_order)
     found = with_one_time(
         read_columns(
@@ -68,7 +85,8 @@ def read_tracks(
     if "user" not in found or _numbers_the_rows(found["user"], len(user_ids), times_s):
         found.pop("user", None)
         user_ids, users = (ONLY_USER,), np.zeros(len(times_s), dtype=np.int32)
-        _warn_of_unused_columns(table, found)
+        if not in_fleet:
+            _warn_of_unused_columns(table, found)
     _warn_of_totals(table, user_ids, users)
     rows = _last_at_each_time(table, users, times_s, coordinates)
     if geographic and "latitude" in source.columns:

@@ -9,6 +9,7 @@ from ...readers.frame import Frame
 from ...world.inputs import Inputs
 
 FILE_KEYS = {f"{table.name}.file" for table in fields(Inputs)}
+FLEET_KEY = "mobility.file"  # the one that takes several files
 
 
 def with_frame_copied(key: str, value: Any, number: int | None = None) -> Any:
@@ -16,6 +17,8 @@ def with_frame_copied(key: str, value: Any, number: int | None = None) -> Any:
     if (outer := ".".join(key.split(".")[:2])) not in FILE_KEYS:
         return value
     if key == outer and isinstance(value, str | int | float | Frame | None):  # the scenario's check judges these
+        return value
+    if key == FLEET_KEY and isinstance(value, list) and all(isinstance(one, str) for one in value):
         return value
     pandas = sys.modules.get("pandas")  # slow to import, and whoever has a DataFrame has done that
     if key == outer and pandas and isinstance(value, pandas.DataFrame):

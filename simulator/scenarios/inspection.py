@@ -25,6 +25,8 @@ def inspect_file(kind: str, options: dict[str, Any]) -> dict[str, Any]:
     """Read a file, and say how it was understood. `options` are the keys of the table that would read it."""
     if kind not in TABLES:
         raise InputError(f"--as: {unknown('kind of file', kind, TABLES)}")
+    if isinstance(options.get("file"), list) and kind != "tracks":
+        raise InputError(f"--as {kind} takes one file. Only tracks may be several")
     table = TABLES[kind]
     content = read_part(table, getattr(Draft().updated({table: options}).check().settings, table))
     return asdict(content.reading) | _figures(content)

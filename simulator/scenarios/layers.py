@@ -3,13 +3,15 @@
 import os
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from ...errors import InputError, unknown
+from ...readers.containers.file_sets import files_of
 from ...readers.frame import LABEL
-from .frames import with_frame_copied
+from .frames import FLEET_KEY, with_frame_copied
 from .idle_keys import warn_of_idle_keys
 from .key_paths import default_of, list_around, with_value
 from .presets import PRESETS
@@ -111,11 +113,14 @@ def load_draft(source: Source, folder: Path | None = None, within: tuple[Path, .
 
 def data_files(values: Iterable[tuple[str, Any]]) -> list[Path]:
     """The data files among these keys and values of a scenario."""
-    return [
-        Path(value)
-        for key, value in values
-        if key.endswith(".file") and isinstance(value, str | os.PathLike) and os.path.isfile(value)
-    ]
+    files: list[Path] = []
+    for key, value in values:
+        is_fleet = key.endswith(FLEET_KEY)
+        for path in value if is_fleet and isinstance(value, list) else [value]:
+            if key.endswith(".file") and isinstance(path, str | os.PathLike):
+                with suppress(InputError):  # whoever reads them says what is wrong
+                    files += files_of(Path(path)) if is_fleet else [Path(path)]
+    return list(filter(os.path.isfile, files))
 
 
 def _alternatives(given: set[str]) -> Iterator[set[str]]:
@@ -158,6 +163,8 @@ def located(key: str, value: Any, folder: Path | None) -> Any:
     """A value with its path taken from `folder`, if it is a file's. Names of policies become a list."""
     if key == "policies" and isinstance(value, str):
         return [name.strip() for name in value.split(",")]
+    if key == FLEET_KEY and isinstance(value, list):
+        return [located(key, one, folder) for one in value]
     if key.endswith(".file") and key.count(".") == 1 and isinstance(value, str) and not LABEL.fullmatch(value):
         return os.path.abspath((folder or Path()) / Path(value).expanduser())
     return value

@@ -5,12 +5,16 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from ...section import Section
-from .files import FileSettings
+from .files import Files, FileSettings
 
 
 class MobilitySettings(FileSettings):
     """How the users move."""
 
+    file: Files = None  # pyright: ignore[reportIncompatibleVariableOverride]
+    """Tracks: a file, or a folder, a pattern or a list of files. Relative to the scenario file. In Python, a DataFrame
+    too.
+    """
     date_order: Literal["day-first", "month-first"] | None = None
     """How to read a date such as 01/02/2024 in a table of tracks."""
     time_format: str | None = None

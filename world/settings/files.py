@@ -1,6 +1,6 @@
 """Keys for reading a part of the world from a file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,7 +18,15 @@ def _checked(value: Any, as_path: Callable[[Any], Path | None]) -> Path | Frame 
     return value if isinstance(value, Frame) else as_path(value)
 
 
-def _written(value: Path | Frame | None, info: SerializationInfo) -> Any:
+def _checked_files(value: Any, as_path: Callable[[Any], Path | None]) -> Path | Frame | tuple[Path | None, ...] | None:
+    if not isinstance(value, list | tuple):
+        return _checked(value, as_path)
+    if not value or None in value:
+        raise ValueError("a list must name one file at least, and hold nothing but paths")
+    return tuple(map(as_path, value))
+
+
+def _written(value: Path | Frame | tuple[Path, ...] | None, info: SerializationInfo) -> Any:
     if not isinstance(value, Frame):
         return value
     return value.label if info.mode_is_json() else value.digest
@@ -29,6 +37,12 @@ File = Annotated[
     Path | Frame | None,
     GetPydanticSchema(lambda _, schema_of: schema_of(Path | None)),
     WrapValidator(_checked),
+    PlainSerializer(_written),
+]
+Files = Annotated[
+    Path | Frame | Sequence[Path] | None,
+    GetPydanticSchema(lambda _, schema_of: schema_of(Path | None)),
+    WrapValidator(_checked_files),
     PlainSerializer(_written),
 ]
 

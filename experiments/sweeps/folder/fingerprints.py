@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....policies.own.sources import file_of, unwrapped
+from ....readers.containers.file_sets import files_of, is_file_set
 from ....readers.frame import Frame
 from ....simulator.scenarios.plugins import HELPER_HASHES
 from ..batches import Point
@@ -50,7 +51,13 @@ def hash_input(point: Point, name: str) -> str:
     given = getattr(settings, name).file or settings.demand.file  # tracks may come from the log
     if isinstance(given, Frame):
         return given.digest
-    with open(part.reading.path, "rb") as file:
+    if name == "mobility" and is_file_set(given):  # the names of the files count only as those of users
+        return hash_json([part.user_ids, part.starts, [_hash_file(file) for file in files_of(given)]])
+    return _hash_file(part.reading.path)
+
+
+def _hash_file(path: str | Path) -> str:
+    with open(path, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 

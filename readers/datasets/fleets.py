@@ -1,0 +1,119 @@
+"""A fleet: the tracks of several files as one set, in which a file is a user unless it names its users."""
+
+import os
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import InputError
+from ..columns.identifiers import USER_NAMES
+from ..containers.file_sets import FileSet, files_of, name_of
+from ..ids import id_order
+from ..records import Reading, Tracks
+from ..source import Source
+from ..tables.headers import spelling
+from ..tables.places.geolife import GEOLIFE
+
+_COMPRESSED = (".gz", ".xz", ".zst", ".bz2", ".zip")
+_USER_NAMES = set(" ".join(USER_NAMES).split())
+_MOST_WARNINGS = 5
+
+
+def read_fleet(given: FileSet, read_file: Callable[[Path], Tracks], user_is_named: bool) -> Tracks:
+    """Read each file, and join the tracks. `user_is_named` says that the user has chosen a column for the users."""
+    source = Source(Path(name_of(given)), "mobility", {}, None, None)
+    parts = _read_each(source, files_of(given), read_file)
+    _check_units(source, parts)
+    names = _file_names(list(parts))
+    owners = [_users_of(file, names[file], part, user_is_named) for file, part in parts.items()]
+    return _joined(source, list(parts.values()), owners)
+
+
+def _read_each(source: Source, files: Sequence[Path], read_file: Callable[[Path], Tracks]) -> dict[Path, Tracks]:
+    empty = {file for file in files if file.is_file() and not file.stat().st_size}
+    if 0 < len(empty) < len(files):
+        source.counts["empty_files"] += len(empty)
+        source.warn(f"empty files are left out ({len(empty):,}), such as {min(empty).name}.")
+        files = [file for file in files if file not in empty]
+    source.counts["track_files"] += len(files)
+    try:
+        return {file: read_file(file) for file in files}
+    except InputError as error:
+        remedy = "To leave files out, give a pattern such as 'FOLDER/*.csv', or a list."
+        raise InputError(f"{error}\n{remedy}") from None
+
+
+def _check_units(source: Source, parts: Mapping[Path, Tracks]) -> None:
+    by_unit = {part.geographic: file for file, part in parts.items()}
+    if len(by_unit) > 1:
+        raise source.error(f"{by_unit[True]} is in degrees, and {by_unit[False]} in metres. Give files of one kind.")
+
+
+def _file_names(files: Sequence[Path]) -> dict[Path, str]:
+    """A name for each file: its own without the ending, or where two would be equal, its path among the others."""
+    stems = [(file.with_suffix("") if file.suffix.lower() in _COMPRESSED else file).with_suffix("") for file in files]
+    whole = [Path(os.path.abspath(file)) for file in files]
+    top = os.path.commonpath([file.parent for file in whole])
+    choices = (
+        [stem.name for stem in stems],
+        [(file.parent / stem.name).relative_to(top).as_posix() for file, stem in zip(whole, stems, strict=True)],
+        [file.relative_to(top).as_posix() for file in whole],
+    )
+    return dict(zip(files, next((one for one in choices if len(set(one)) == len(one)), choices[-1]), strict=True))
+
+
+def _users_of(file: Path, name: str, part: Tracks, user_is_named: bool) -> Sequence[str]:
+    """For each user of a file, its id in the fleet."""
+    format, label = part.reading.format, part.reading.columns.get("user")
+    if format.startswith(GEOLIFE) and file.parent.name == "Trajectory":  # USER/Trajectory/START.plt
+        return [file.absolute().parent.parent.name]
+    if label is None or format.startswith("GPX"):
+        return [name] * len(part.user_ids)
+    # A node's or a trip's number is its file's own: the next file may begin at 0 again.
+    if user_is_named or label.startswith("column ") or (spelling(label) in _USER_NAMES and not part.gapless):
+        return part.user_ids
+    return [name] if len(part.user_ids) == 1 else [f"{name}/{user}" for user in part.user_ids]
+
+
+def _joined(source: Source, parts: Sequence[Tracks], owners: Sequence[Sequence[str]]) -> Tracks:
+    """One set of tracks. Of a user's fixes at one time, that of the last file stays."""
+    ids = [user for users in owners for user in users]
+    number_of = {user: number for number, user in enumerate(sorted(set(ids), key=id_order))}
+    user_ids = tuple(number_of)
+    users = np.repeat([number_of[user] for user in ids], np.concatenate([np.diff(part.starts) for part in parts]))
+    times_s = np.concatenate([part.times_s for part in parts])
+    order = np.lexsort((times_s, users))
+    users, times_s, places = users[order], times_s[order], np.concatenate([part.coordinates for part in parts])[order]
+    repeated = (np.diff(users) == 0) & (np.diff(times_s) == 0)
+    source.counts["repeated_fixes"] += int(repeated.sum())
+    source.counts["users_in_several_files"] += sum(
+        files > 1 for files in Counter(user for some in owners for user in set(some)).values()
+    )
+    if len(moved := np.flatnonzero(repeated & np.diff(places, axis=0).any(axis=1))):
+        source.warn(
+            f"{user_ids[users[moved[0]]]!r} is at two places at one time (such fixes in all: {len(moved):,}). The last "
+            f"holds. If each file is another user: {source.naming(user='none')}"
+        )
+    kept = np.append(~repeated, True)
+    starts = np.searchsorted(users[kept], np.arange(len(user_ids) + 1))
+    gapless, reading = all(part.gapless for part in parts), _reading(source, [part.reading for part in parts])
+    return Tracks(user_ids, starts, times_s[kept], places[kept], parts[0].geographic, gapless, reading)
+
+
+def _reading(source: Source, readings: Sequence[Reading]) -> Reading:
+    warnings = [warning for one in readings for warning in one.warnings]
+    if (more := len(warnings) - _MOST_WARNINGS) > 0:
+        source.warn(f"further warnings about its files are not shown ({more:,}). Inspect a file to see its own.")
+    roles = dict.fromkeys(role for one in readings for role in one.columns)
+    labels = {role: dict.fromkeys(one.columns[role] for one in readings if role in one.columns) for role in roles}
+    return Reading(
+        str(source.path),
+        " or ".join(dict.fromkeys(one.format for one in readings)),
+        {role: " or ".join(names) for role, names in labels.items()},
+        (*warnings[:_MOST_WARNINGS], *source.warnings),
+        dict(sum((Counter(one.counts) for one in readings), source.counts)),
+        tuple(dict.fromkeys(role for one in readings for role in one.guessed_roles)),
+        tuple(dict.fromkeys(label for one in readings for label in one.unused_columns)),
+    )

@@ -1,0 +1,96 @@
+import gzip
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+import cellcache
+from cellcache import InputError
+from cellcache.cli.commands import app
+from cellcache.readers import read_tracks
+from cellcache.simulator.scenarios.layers import load_draft
+
+ONE, OTHER = "time,x,y,speed\n0,100,200,1\n60,300,400,1\n", "time,x,y\n30,500,600\n"
+GEOLIFE = "Title\nWGS 84\nFeet\nReserved 3\n0,2,255,Track,0,0,2,1\n0\n39.9,116.3,0,9,25569,1970-01-01,00:00:0{}\n"
+GPX_TRACK = '<trk><trkseg><trkpt lat="1" lon="2"><time>1970-01-01T00:00:0{}Z</time></trkpt></trkseg></trk>'
+
+
+@pytest.fixture
+def fleet(tmp_path):
+    def fleet(files):
+        for name, content in files.items():
+            path = tmp_path / "fleet [1]" / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / "fleet [1]"
+
+    return fleet
+
+
+def test_a_folder_a_pattern_and_a_list_give_a_user_for_each_file(fleet):
+    packed = gzip.compress(OTHER.encode())
+    folder = fleet({"cab10.csv": ONE, "cab9.csv.gz": packed, "README.txt": "Cabs", ".DS_Store": b"\0"})
+    for given in (folder, folder / "cab*", [folder / "cab9.csv.gz", folder / "cab10.csv", folder / "*.gz"]):
+        tracks = read_tracks(given)
+        assert (tracks.user_ids, tracks.starts.tolist()) == (("cab9", "cab10"), [0, 1, 3])
+        assert tracks.times_s.tolist() == [30, 0, 60]
+        assert tracks.coordinates.tolist() == [[500, 600], [100, 200], [300, 400]]
+        assert (tracks.reading.counts, tracks.reading.warnings) == ({"track_files": 2}, ())
+
+
+@pytest.mark.parametrize(
+    ("files", "fixes"),
+    [
+        ({"a/gps.csv": ONE, "b/gps.csv": OTHER, "c/gps.csv": ""}, {"a/gps": 2, "b/gps": 1}),
+        ({"mon.csv": "user,time,x,y\nu,1,5,5\nv,1,9,9\n", "tue.csv": "user,time,x,y\nu,2,5,5\n"}, {"u": 2, "v": 1}),
+        ({"a.csv": "track_id,time,x,y\n0,1,5,5\n", "b.csv": "track_id,time,x,y\n0,2,9,9\n"}, {"a": 1, "b": 1}),
+        ({"a.movements": "0 1 1\n0 5 5\n", "b.movements": "0 9 9\n"}, {"a/0": 1, "a/1": 1, "b": 1}),
+        ({"a.gpx": f"<gpx>{GPX_TRACK.format(1)}{GPX_TRACK.format(2)}</gpx>"}, {"a": 2}),
+        ({f"00{n // 2}/Trajectory/{n}.plt": GEOLIFE.format(n) for n in range(3)}, {"000": 2, "001": 1}),
+    ],
+)
+def test_who_the_users_are(fleet, files, fixes):
+    tracks = read_tracks(fleet(files))
+    assert dict(zip(tracks.user_ids, tracks.starts[1:] - tracks.starts[:-1], strict=True)) == fixes
+
+
+def test_the_remedy_for_files_that_call_their_users_alike(fleet):
+    folder = fleet({"a.csv": "user,time,x,y\nme,1,5,5\n", "b.csv": "user,time,x,y\nme,1,9,9\n"})
+    joined = read_tracks(folder)
+    assert (joined.coordinates.tolist(), "--column user=none" in joined.reading.warnings[0]) == ([[9, 9]], True)
+    assert read_tracks(folder, {"user": "none"}).user_ids == ("a", "b")
+
+
+def test_refusals_and_the_remedy_for_a_foreign_file(fleet):
+    folder = fleet({"a.csv": ONE, "index.txt": "cab,colour\na,red\n", "b.tsv": "time\tlat\tlon\n1\t50\t8\n"})
+    with pytest.raises(InputError, match=r"(?s)index.txt, line 1: .*give a pattern"):
+        read_tracks(folder)
+    assert read_tracks(folder / "*.csv").user_ids == ("a",)
+    with pytest.raises(InputError, match=r"b.tsv is in degrees, and .*a.csv in metres"):
+        read_tracks(folder / "*sv")
+    with pytest.raises(InputError, match="no file matches"):
+        read_tracks(folder / "*.gpx")
+
+
+def test_what_is_stated_holds_for_every_file(fleet):
+    folder = fleet({"a.txt": "500 600 0 1970y01m01\n", "b.txt": "700 800 1 1970y01m02\n"})
+    assert read_tracks(folder, {"x": 1, "y": 2, "time": 4}, time_format="%Yy%mm%d").times_s.tolist() == [0, 86_400]
+
+
+def test_inspect_takes_several_tracks(fleet):
+    files = sorted(map(str, fleet({"a.csv": ONE, "b.csv": OTHER}).iterdir()))
+    found = json.loads(CliRunner().invoke(app, ["inspect", *files, "--as", "tracks", "--json"]).stdout)
+    assert (found["users"], found["fixes"], found["span_s"]) == (2, 3, 60)
+
+
+@pytest.mark.parametrize("given", ['"."', '"*.csv"', '["a.csv", "b.csv"]'])
+def test_a_scenario_names_a_fleet_and_a_sweep_notices_a_changed_file(fleet, tmp_path, given):
+    keys = f'policies = ["popular"]\nstations.count = 2\ndemand.requests = 50\nmobility.file = {given}\n'
+    folder = fleet({"a.csv": ONE, "b.csv": OTHER, ".scenario.toml": keys})
+    scenario = folder / ".scenario.toml"
+    assert load_draft(scenario).input_files()[1:] == [folder / "a.csv", folder / "b.csv"]
+    for reps in (1, 2):
+        cellcache.sweep(scenario, reps=reps, out=tmp_path / "out")
+    fleet({"b.csv": OTHER.replace("500", "501")})
+    with pytest.raises(InputError, match=r"the content of mobility.file has changed"):
+        cellcache.sweep(scenario, reps=2, out=tmp_path / "out")
