@@ -79,5 +79,7 @@ def _key(world: World, name: str) -> str:
 
 def _more_past(world: World) -> str:
     if log := world.inputs.demand:
-        return "demand.train_fraction, or " + ("use a longer log" if log.plays is None else "demand.requests")
+        return f"{world.settings.demand.split_key}, or " + (
+            "use a longer log" if log.plays is None else "demand.requests"
+        )
     return "time.warm_up_s" if world.settings.time else "demand.window_s and demand.requests"

@@ -51,6 +51,7 @@ finite number. |
 | `demand.drift` | `shot-noise` excludes `library.file`. |
 | `demand.train_fraction` | It leaves a play to measure on, and a request to count if `library.count` cuts a log's \
 library. |
+| `demand.train_s`, `demand.train_until` | The log has times, and the split lies between its first and last request. |
 | `stations.count`, `stations.min_sum_rate_mbps` | With `devices`, the count is at most that of the users, and some \
 device reaches the rate. |
 | `stations.tiers` | With a `file`, each tier is named in it. |

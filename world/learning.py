@@ -1,6 +1,7 @@
 """Demand learned from the earlier part of a log, and the requests of its later part."""
 
 from dataclasses import replace
+from datetime import UTC
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +26,31 @@ class SplitLog(NamedTuple):
 
 def earlier_rows(log: RequestLog, settings: DemandSettings) -> int:
     """How many rows come before measuring starts. Play counts have no order, so none comes later."""
+    if (split_s := _split_time_s(log, settings)) is not None:
+        assert log.times_s is not None
+        return int(np.searchsorted(log.times_s, split_s))
     rows = len(log.files)
     return rows if log.plays is not None else min(int(rows * settings.train_fraction + 1e-9), rows - 1)
+
+
+def _split_time_s(log: RequestLog, settings: DemandSettings) -> float | None:
+    """The log's time at which the settings split it. None if they split it at a share."""
+    until, key = settings.train_until, settings.split_key
+    if until is None and settings.train_s is None:
+        return None
+    if log.times_s is None:
+        raise InputError(f"{log.reading.path}: {key} needs a log with times. Give demand.train_fraction instead")
+    first_s, last_s = float(log.times_s[0]), float(log.times_s[-1])
+    split_s = until.replace(tzinfo=until.tzinfo or UTC).timestamp() if until else first_s + (settings.train_s or 0)
+    if not first_s <= split_s <= last_s:
+        side, distance_s = (
+            ("before its first", first_s - split_s) if split_s < first_s else ("after its last", split_s - last_s)
+        )
+        raise InputError(
+            f"{log.reading.path}: {key} splits the log {distance_s:,.10g} s {side} request. "
+            f"Give a time within it, or a demand.train_s from 0 to {int(last_s - first_s)}"
+        )
+    return split_s
 
 
 def log_clock(log: RequestLog, settings: DemandSettings) -> tuple[float, float, float]:
@@ -36,7 +60,8 @@ def log_clock(log: RequestLog, settings: DemandSettings) -> tuple[float, float, 
     lasts.
     """
     assert log.times_s is not None
-    origin_s = float(log.times_s[earlier_rows(log, settings)])
+    if (origin_s := _split_time_s(log, settings)) is None:
+        origin_s = float(log.times_s[earlier_rows(log, settings)])
     span_s = float(log.times_s[-1]) - origin_s
     scale = settings.window_s / span_s if settings.window_s and span_s else 1.0
     return origin_s, scale, span_s * scale
@@ -60,7 +85,7 @@ def split_log(
     if wanted and wanted < len(library):
         if not counts.nnz:
             raise InputError(
-                "library.count keeps the files most requested, but demand.train_fraction leaves none to count"
+                f"library.count keeps the files most requested, but {settings.demand.split_key} leaves none to count"
             )
         kept = np.sort(np.argsort(-counts.sum(axis=0), kind="stable")[:wanted])
         renumbered = np.full(len(library), -1)

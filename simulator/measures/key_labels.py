@@ -48,6 +48,8 @@ KEY_LABELS = {
     "demand.activity_zipf": "Zipf skew of users' activity",
     "demand.window_s": "duration of the requests (s)",
     "demand.train_fraction": "share of the log learned from",
+    "demand.train_s": "time learned from (s)",
+    "demand.train_until": "end of the part learned from",
     "demand.volume_shape": "Pareto shape of request volumes",
     "demand.word_of_mouth": "chance of word of mouth",
     "social.friends": "friends per user",

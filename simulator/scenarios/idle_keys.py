@@ -13,7 +13,12 @@ def warn_of_idle_keys(settings: Settings, origins: Mapping[str, str]) -> None:
     drifts = demand.drift == "shot-noise" and not demand.file
     drawn = ("demand.zipf", "demand.popularity", "demand.ranking", "demand.activity_zipf", "demand.arrivals")
     rules = [
-        (("demand.word_of_mouth", "demand.drift", "time.warm_up_s"), demand.file, "demand comes from demand.file"),
+        (("demand.word_of_mouth", "demand.drift"), demand.file, "demand comes from demand.file"),
+        (
+            ("time.warm_up_s",),
+            demand.file,
+            "a log warms up on its own earlier part. To say how long that lasts, set demand.train_s",
+        ),
         ((*drawn[:3], "demand.arrivals", "library.count"), drifts, "demand.drift is 'shot-noise'"),
         (("demand.classes", "demand.volume_shape"), not drifts, "demand.drift is not 'shot-noise'"),
         (("demand.word_of_mouth_delay_s",), not demand.word_of_mouth, "demand.word_of_mouth is 0"),
@@ -41,7 +46,7 @@ def warn_of_idle_keys(settings: Settings, origins: Mapping[str, str]) -> None:
         (("radio.interference",), settings.radio.reuse == "full", "radio.reuse is 'full'"),
         (drawn, demand.file, "demand comes from demand.file"),
         (
-            ("demand.train_fraction", "demand.date_order", "demand.time_format"),
+            ("demand.train_", "demand.date_order", "demand.time_format"),
             not demand.file,
             "there is no demand.file",
         ),

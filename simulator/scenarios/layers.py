@@ -30,6 +30,7 @@ ALTERNATIVES = (
     {"users.file", "users.count"},
     {"demand.file", "demand.zipf"},
     {"demand.file", "demand.drift"},
+    {"demand.train_fraction", "demand.train_s", "demand.train_until"},
     {"mobility.file", "mobility.model"},
     {"area.radius_m", "area.width_m"},
     {"area.radius_m", "area.height_m"},

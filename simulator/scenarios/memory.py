@@ -13,6 +13,7 @@ from ...world.changes.shot_noise import expected_births
 from ...world.demand import REQUESTS_PER_USER, WINDOW_S
 from ...world.history import request_rate, warm_up_s
 from ...world.inputs import Inputs
+from ...world.learning import earlier_rows
 from ...world.library import GENERATED_FILES
 from ...world.space.equipment import equip
 from ...world.space.geometry import deploy, expected_stations, region_of
@@ -112,7 +113,7 @@ def _of_the_world(scenario: Scenario, inputs: Inputs, extent: Extent) -> Iterato
         profiles = {"shared": 1, "station": min(stations, users), "user": users}[settings.demand.ranking]
         yield 32.0 * profiles * files, "library.count, or set demand.ranking = 'shared'"
     if inputs.demand and inputs.demand.plays is None:
-        played = len(inputs.demand.files) * (1 - settings.demand.train_fraction)
+        played = len(inputs.demand.files) - earlier_rows(inputs.demand, settings.demand)
         yield 200.0 * len(inputs.demand.files), "the length of demand.file"
     else:
         asked = settings.demand.requests

@@ -153,3 +153,37 @@ def test_so_can_those_in_the_world_of_a_simulation(tmp_path):
     sizes_mb = cellcache.simulation("helpers", set={"demand.file": tmp_path / "log.csv"}).world.requests.size_mb
     sizes_mb[0] = 0
     assert (sizes_mb[0], sizes_mb[1:].all()) == (0, True)
+
+
+HOURLY = "user,file,time\n" + "".join(f"u,{file},2024-03-01 0{hour}:00\n" for hour, file in enumerate("aabbb"))
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "later_s"),
+    [
+        ("train_s", 5400, [1800, 5400, 9000]),
+        ("train_s", 10_800, [0, 3600]),
+        ("train_until", "2024-03-01T01:30:00", [1800, 5400, 9000]),
+        ("train_until", "2024-03-01 04:00+01:00", [0, 3600]),
+    ],
+)
+def test_a_log_is_split_at_a_time_which_becomes_time_zero(tmp_path, key, value, later_s):
+    scenario = logged(tmp_path, HOURLY)
+    scenario["demand"] = {"file": scenario["demand"]["file"], key: value}
+    assert world_of(scenario).requests.time_s.tolist() == later_s
+
+
+def test_a_split_outside_the_log_or_without_times_is_refused(tmp_path):
+    scenario = logged(tmp_path, HOURLY)
+    with pytest.raises(cellcache.InputError, match=r"3,600 s after its last request.*train_s from 0 to 14400"):
+        cellcache.run(scenario, set={"demand.train_until": "2024-03-01T05:00"})
+    assert cellcache.run(scenario, set={"demand.train_s": 14_400})["popular"].requests == 1
+    with pytest.raises(cellcache.InputError, match="86,400 s before its first"):
+        cellcache.run(scenario, set={"demand.train_until": "2024-02-29"})
+    with pytest.raises(cellcache.InputError, match="needs a log with times"):
+        cellcache.run(logged(tmp_path, "file\na\nb\n"), set={"demand.train_s": 1})
+
+
+def test_a_warm_up_on_a_log_points_to_the_key_that_has_an_effect(tmp_path):
+    with pytest.warns(UserWarning, match=r"time.warm_up_s has no effect.*set demand.train_s"):
+        cellcache.run(logged(tmp_path, HOURLY), set={"time": {"period_s": 3600, "warm_up_s": 60}})

@@ -1,5 +1,6 @@
 """The tables of the library, of who wants what, and of friendships."""
 
+from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -95,6 +96,10 @@ class DemandSettings(FileSettings):
     """The time that the requests take: 3600 unless given. A log keeps its own times unless given."""
     train_fraction: float = Field(default=0.8, ge=0, lt=1)
     """The earlier share of a log, from which demand is learned. The rest is played."""
+    train_s: float | None = Field(default=None, ge=0, le=1e12)
+    """Instead, how long the earlier part of a timed log lasts, from its first request."""
+    train_until: datetime | None = None
+    """Instead, the date at which the earlier part ends, such as `2024-03-01T06:00:00`. Without a zone it is UTC."""
     date_order: Literal["day-first", "month-first"] | None = None
     """How to read a date such as 01/02/2024 in a log."""
     time_format: str | None = None
@@ -120,12 +125,21 @@ class DemandSettings(FileSettings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        """Groups have different names, and all lists of `popularity` are equally long."""
+        """`train_fraction`, `train_s` and `train_until` exclude each other. Groups have different names, and all lists
+        of `popularity` are equally long.
+        """
+        self.at_most_one_of("train_fraction", "train_s", "train_until")
         if len(set(self.group_names)) < len(self.groups):
             raise ValueError("two groups have the same name")
         if len(set(map(len, self.own_weights))) > 1:
             raise ValueError("all lists of popularity must be equally long: each has a weight for every file")
         return self
+
+    @property
+    def split_key(self) -> str:
+        """The key that says where a log is split."""
+        given = (key for key in ("train_s", "train_until") if getattr(self, key) is not None)
+        return f"demand.{next(given, 'train_fraction')}"
 
     @property
     def group_names(self) -> tuple[str, ...]:
