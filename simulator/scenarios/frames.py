@@ -18,7 +18,7 @@ def with_frame_copied(key: str, value: Any, number: int | None = None) -> Any:
         return value
     if key == outer and isinstance(value, str | int | float | Frame | None):  # the scenario's check judges these
         return value
-    if key == FLEET_KEY and isinstance(value, list) and all(isinstance(one, str) for one in value):
+    if key == FLEET_KEY and _is_list_of_paths(value):
         return value
     pandas = sys.modules.get("pandas")  # slow to import, and whoever has a DataFrame has done that
     if key == outer and pandas and isinstance(value, pandas.DataFrame):
@@ -31,3 +31,7 @@ def with_frame_copied(key: str, value: Any, number: int | None = None) -> Any:
     for method in ("to_frame", "to_pandas"):
         remedy = f".{method}()" if hasattr(kind, method) else remedy
     raise InputError(f"{outer} takes a path or a pandas DataFrame, not a {name}. Make one with {remedy}")
+
+
+def _is_list_of_paths(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(one, str) for one in value)

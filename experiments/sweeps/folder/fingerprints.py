@@ -51,7 +51,7 @@ def hash_input(point: Point, name: str) -> str:
     given = getattr(settings, name).file or settings.demand.file  # tracks may come from the log
     if isinstance(given, Frame):
         return given.digest
-    if name == "mobility" and is_file_set(given):  # the names of the files count only as those of users
+    if name == "mobility" and given and is_file_set(given):  # the names of the files count only as those of users
         return hash_json([part.user_ids, part.starts, [_hash_file(file) for file in files_of(given)]])
     return _hash_file(part.reading.path)
 
