@@ -1,6 +1,6 @@
 """Tracks: where each user was, and when."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +20,7 @@ from ..columns.quantities import numbers
 from ..columns.roles import Roles, read_columns, reading_of
 from ..columns.row_filters import only_rows, without_blanks
 from ..columns.times import TIME_NAMES, check_date_order, looks_like_dates, read_times, with_one_time
-from ..columns.unused import with_unnamed_time
+from ..columns.unused import by_values, with_unnamed_time
 from ..containers.file_sets import FileSet, is_file_set
 from ..frame import Frame
 from ..records import Tracks
@@ -68,7 +68,7 @@ def _read_file(source: Source, date_order: str | None, in_fleet: bool) -> Tracks
     found = with_one_time(
         read_columns(
             source,
-            Roles(_SPELLINGS, COORDINATE_PAIRS, _infer, with_unnamed_time, _prepared, ask_for_coordinates),
+            Roles(_SPELLINGS, COORDINATE_PAIRS, _infer, _with_only_dates, _prepared, ask_for_coordinates),
         )
     )
     found = without_blanks(without_blanks(found, "user"), "time")
@@ -97,6 +97,17 @@ def _read_file(source: Source, date_order: str | None, in_fleet: bool) -> Tracks
 
 def _prepared(table: Table) -> Table:
     return with_coordinate_columns(with_sumo_columns(table))
+
+
+def _with_only_dates(table: Table, chosen: dict[str, int]) -> dict[str, int]:
+    """Choose the only column of dates as the time, whatever its name, since tracks cannot do without one."""
+    chosen = with_unnamed_time(table, chosen)
+    return chosen | by_values(table, chosen, "time", _are_written_dates)
+
+
+def _are_written_dates(cells: Sequence[str]) -> bool:
+    """Whether cells are dates as text. A long number under an unknown name may as well be an id."""
+    return looks_like_dates(cells) and not cells[0].replace(".", "", 1).isdecimal()
 
 
 def _infer(table: Table) -> dict[str, int]:

@@ -126,3 +126,10 @@ def test_small_numbers_may_be_either_and_metres_named_as_degrees_are_noticed(wri
     (warning,) = read_tracks(path, {"longitude": 2, "latitude": 3}).reading.warnings
     assert "--column x=2 --column y=3" in warning
     assert not read_tracks(path, {"x": 2, "y": 3}).reading.warnings
+
+
+def test_the_only_column_of_dates_is_the_time(write):
+    tracks = read_tracks(write("user,logged,x,y\na,1970-01-02 00:00:05,500,600\n"))
+    assert (tracks.times_s.tolist(), tracks.reading.guessed_roles) == ([86_405], ("time",))
+    with pytest.raises(InputError, match="no column for the time"):
+        read_tracks(write("user,phone,x,y\na,1712345678,500,600\n"))
