@@ -11,7 +11,7 @@ from ...errors import InputError
 from ..columns.identifiers import USER_NAMES
 from ..containers.file_sets import FileSet, files_of, name_of
 from ..ids import id_order
-from ..records import Reading, Tracks
+from ..records import Reading, TimeRange, Tracks
 from ..source import Source
 from ..tables.headers import spelling
 from ..tables.places.geolife import GEOLIFE
@@ -98,11 +98,14 @@ def _joined(source: Source, parts: Sequence[Tracks], owners: Sequence[Sequence[s
         )
     kept = np.append(~repeated, True)
     starts = np.searchsorted(users[kept], np.arange(len(user_ids) + 1))
-    gapless, reading = all(part.gapless for part in parts), _reading(source, [part.reading for part in parts])
+    gapless, reading = all(part.gapless for part in parts), _reading(source, parts, float(np.ptp(times_s)))
     return Tracks(user_ids, starts, times_s[kept], places[kept], parts[0].geographic, gapless, reading)
 
 
-def _reading(source: Source, readings: Sequence[Reading]) -> Reading:
+def _reading(source: Source, parts: Sequence[Tracks], span_s: float) -> Reading:
+    readings = [part.reading for part in parts]
+    first = min(parts, key=lambda part: part.times_s.min()).reading.time_range
+    last = max(parts, key=lambda part: part.times_s.max()).reading.time_range
     warnings = [warning for one in readings for warning in one.warnings]
     if (more := len(warnings) - _MOST_WARNINGS) > 0:
         source.warn(f"further warnings about its files are not shown ({more:,}). Inspect a file to see its own.")
@@ -116,4 +119,5 @@ def _reading(source: Source, readings: Sequence[Reading]) -> Reading:
         dict(sum((Counter(one.counts) for one in readings), source.counts)),
         tuple(dict.fromkeys(role for one in readings for role in one.guessed_roles)),
         tuple(dict.fromkeys(label for one in readings for label in one.unused_columns)),
+        TimeRange(first.first, last.last, span_s) if first and last else None,
     )

@@ -81,6 +81,7 @@ def test_inspect_takes_several_tracks(fleet):
     files = sorted(map(str, fleet({"a.csv": ONE, "b.csv": OTHER}).iterdir()))
     found = json.loads(CliRunner().invoke(app, ["inspect", *files, "--as", "tracks", "--json"]).stdout)
     assert (found["users"], found["fixes"], found["span_s"]) == (2, 3, 60)
+    assert [found["time_range"][end]["written"] for end in ("first", "last")] == ["0", "60"]
 
 
 @pytest.mark.parametrize("given", ['"."', '"*.csv"', '["a.csv", "b.csv"]'])
