@@ -176,3 +176,25 @@ def test_a_pattern_without_a_year_at_the_new_year(write):
 def test_a_month_and_a_day_without_a_year(write):
     assert "add `year`" in told(write(log_text("month|day", ["3|1"])))
     assert read_requests(write(log_text("month|day|year", ["3|1|2024"]))).times_s.tolist() == [MARCH_1_S]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "columns", "cause", "named", "hour"),
+    [
+        ("time|seen", "soon|2024-03-01 06:00", {}, "is not a date.*columns.time=NAME", {"time": "seen"}, 6),
+        ("a|b|c", "2024|3|1", {"year": "a"}, "Name all three", {"month": "b", "day": "c"}, 0),
+        ("a|b", "20240301T0700|+01:00", {"offset": "b"}, "no column for the time", {"time": "a"}, 6),
+    ],
+)
+def test_a_refusal_that_asks_for_names_ends_once_they_are_given(tmp_path, header, row, columns, cause, named, hour):
+    (path := tmp_path / "log.txt").write_text(log_text(header, [row]))
+    assert re.search(cause, told(path, columns))
+    assert read_requests(path, columns | named).times_s.tolist() == [MARCH_1_S + 3600 * hour]
+
+
+def test_an_offset_in_minutes_is_told_and_can_be_written_out(tmp_path):
+    (path := tmp_path / "log.txt").write_text(log_text("time|z", ["2024-03-01 06:00|-60"]))
+    assert "minutes east of UTC" in told(path, {"offset": "z"})
+    path.write_text(log_text("time|z", ["2024-03-01 06:00|+01:00"]))
+    log = read_requests(path, {"offset": "z"})
+    assert (log.times_s.tolist(), log.reading.warnings) == ([MARCH_1_S + 5 * 3600], ())
