@@ -34,7 +34,7 @@ LAYERS = {
         "stepping",
     ],
     "experiments": ["figures quoting", "sweeps learning", "studies checking"],
-    "readers": ["ids frame", "source records", "containers", "tables", "columns", "datasets"],
+    "readers": ["ids frame", "records", "source", "containers", "tables", "columns", "datasets"],
 }
 FOLDERS = " ".join(LAYERS[""]).split()
 SHARED_BY_PROTOCOLS = {"interface", "discovery", "transports", "channel"}
