@@ -1,11 +1,12 @@
-"""A scenario's faults as a flat list of the entries of its tables, and back."""
+"""Making a scenario's faults from a flat list of the entries of its tables."""
 
 from collections.abc import Iterable
 
-from ...protocols.channel.settings import Crash, Delay, Double, Drop, Faults, NamedFault, Partition, Phase
+from ...protocols.channel.named_faults import NAMED_TABLES
+from ...protocols.channel.settings import Crash, Faults, NamedFault, Partition, Phase
 
 Fault = NamedFault | Crash | Partition | Phase
-TABLES = {Drop: "drops", Delay: "delays", Double: "doubles", Crash: "crashes", Partition: "partitions", Phase: "phases"}
+TABLES = NAMED_TABLES | {Crash: "crashes", Partition: "partitions", Phase: "phases"}
 
 
 def with_faults(base: Faults, faults: Iterable[Fault]) -> Faults:

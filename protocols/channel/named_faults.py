@@ -9,7 +9,7 @@ from ..transports.endpoints import Packet
 from .roster import Roster
 from .settings import Delay, Double, Drop, Faults, NamedFault
 
-TABLES = {"drops": Drop, "delays": Delay, "doubles": Double}  # of `[faults]`
+NAMED_TABLES = {Drop: "drops", Delay: "delays", Double: "doubles"}  # of `[faults]`
 Agents = frozenset[Address] | None  # None is everyone
 
 
@@ -41,7 +41,7 @@ class Rule:
 
 def rules_of(faults: Faults, roster: Roster) -> tuple[Rule, ...]:
     rules: list[Rule] = []
-    for table in (one for one in TABLES if getattr(faults, one)):
+    for table in (one for one in NAMED_TABLES.values() if getattr(faults, one)):
         key, listed = f"faults.{table}", getattr(faults, table)
         senders = _look_up(roster, (one.sender for one in listed), f"{key}.sender")
         receivers = _look_up(roster, (one.receiver for one in listed), f"{key}.receiver")
