@@ -13,6 +13,12 @@ from .records import TimeRange
 PathOrFrame = Path | Frame
 ColumnChoices = Mapping[str, str | int]
 
+_NO_ROWS = "there are no rows of data. Check that this is the right file."
+
+
+class NoDataError(InputError):
+    """The error for a file that is sound but has nothing to read. A fleet goes on without such a file."""
+
 
 @dataclass
 class Source:
@@ -35,6 +41,9 @@ class Source:
 
     def error(self, message: str, place: str = "") -> InputError:
         return InputError(self._located(message, place))
+
+    def no_data(self, message: str = _NO_ROWS, place: str = "") -> NoDataError:
+        return NoDataError(self._located(message, place))
 
     def warn(self, message: str, place: str = "") -> None:
         self.warnings.append(self._located(message, place))

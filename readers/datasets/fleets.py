@@ -12,13 +12,14 @@ from ..columns.identifiers import USER_NAMES
 from ..containers.file_sets import FileSet, files_of, name_of
 from ..ids import id_order
 from ..records import Reading, TimeRange, Tracks
-from ..source import Source
+from ..source import NoDataError, Source
 from ..tables.headers import spelling
 from ..tables.places.geolife import GEOLIFE
 
 _COMPRESSED = (".gz", ".xz", ".zst", ".bz2", ".zip")
 _USER_NAMES = set(" ".join(USER_NAMES).split())
 _MOST_WARNINGS = 5
+_MOST_NAMES = 20
 
 
 def read_fleet(given: FileSet, read_file: Callable[[Path], Tracks], user_is_named: bool) -> Tracks:
@@ -32,17 +33,26 @@ def read_fleet(given: FileSet, read_file: Callable[[Path], Tracks], user_is_name
 
 
 def _read_each(source: Source, files: Sequence[Path], read_file: Callable[[Path], Tracks]) -> dict[Path, Tracks]:
-    empty = {file for file in files if file.is_file() and not file.stat().st_size}
-    if 0 < len(empty) < len(files):
-        source.counts["empty_files"] += len(empty)
-        source.warn(f"empty files are left out ({len(empty):,}), such as {min(empty).name}.")
-        files = [file for file in files if file not in empty]
-    source.counts["track_files"] += len(files)
-    try:
-        return {file: read_file(file) for file in files}
-    except InputError as error:
-        remedy = "To leave files out, give a pattern such as 'FOLDER/*.csv', or a list."
-        raise InputError(f"{error}\n{remedy}") from None
+    """The tracks of each file. Files without a timed fix are counted, named and left out, unless all are such."""
+    parts: dict[Path, Tracks] = {}
+    left_out: dict[Path, NoDataError] = {}
+    for file in files:
+        try:
+            parts[file] = read_file(file)
+        except NoDataError as error:
+            left_out[file] = error
+        except InputError as error:
+            remedy = "To leave files out, give a pattern such as 'FOLDER/*.csv', or a list."
+            raise InputError(f"{error}\n{remedy}") from None
+    if not parts:
+        raise source.error(f"no file has a fix with a time. The first is {left_out[files[0]]}")
+    source.counts.update(track_files=len(parts), files_without_fixes=len(left_out))
+    if left_out:
+        top = os.path.commonpath([file.absolute().parent for file in files])
+        names = ", ".join(os.path.relpath(file, top) for file in list(left_out)[:_MOST_NAMES])
+        more = ", ..." if len(left_out) > _MOST_NAMES else "."
+        source.warn(f"files that have no fix with a time are left out ({len(left_out):,}): {names}{more}")
+    return parts
 
 
 def _check_units(source: Source, parts: Mapping[Path, Tracks]) -> None:

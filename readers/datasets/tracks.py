@@ -25,7 +25,7 @@ from ..containers.file_sets import FileSet, is_file_set
 from ..frame import Frame
 from ..records import Tracks
 from ..source import ColumnChoices, PathOrFrame, Source
-from ..tables.headers import spelling
+from ..tables.headers import is_numeric, spelling
 from ..tables.places.sumo_csv import with_sumo_columns
 from ..tables.table import Column, Table
 from .fleets import read_fleet
@@ -96,6 +96,8 @@ def _read_file(source: Source, date_order: str | None, in_fleet: bool) -> Tracks
 
 
 def _prepared(table: Table) -> Table:
+    if table.names is None and len(table.sample[0]) == 1 and not any(is_numeric(cells[0]) for cells in table.sample):
+        raise table.source.no_data()  # a header of unknown names, which only rows below it would show to be one
     return with_coordinate_columns(with_sumo_columns(table))
 
 
@@ -124,12 +126,16 @@ def _infer(table: Table) -> dict[str, int]:
 
 
 def _without_lost_fixes(found: dict[str, Column]) -> dict[str, Column]:
-    """Leave out the rows that lack a coordinate, unless all do. They are counted, with a warning."""
+    """Leave out the rows that lack a coordinate. They are counted, with a warning."""
     across, up = (column for role, column in found.items() if role in COORDINATE_NAMES)
     lost = is_missing(across) | is_missing(up)
-    if lost.all() or not lost.any():
+    if not lost.any():
         return found
     source, count = up.table.source, int(lost.sum())
+    if lost.all():
+        remedy = source.naming(**{column.role: "NAME" if up.table.names else "NUMBER" for column in (across, up)})
+        cause = f"neither this row nor any other has both {across.label!r} and {up.label!r}"
+        raise source.no_data(f"{cause}. If other columns hold the position: {remedy}", up.table.place(0))
     source.counts["lost_fixes"] += count
     source.warn(
         f"this fix has no position, and is left out (such fixes: {count:,}).", up.table.place(int(lost.argmax()))

@@ -107,7 +107,7 @@ def find_layout(source: Source, rows: Sequence[Row], known: Set[str]) -> TableLa
     titles = _count_titles(plain)
     header = _named_header(rows, plain[: titles + 1], width, known) or _unknown_header(plain[titles:])
     if header is None and not plain:
-        raise source.error("there are no rows of data. Check that this is the right file.")
+        raise source.no_data()
     line, names = header or plain[titles]
     source.counts["lines_above_table"] += sum(row[0] < line for row in rows)
     below = [cells for number, cells in plain if number > line or not header]

@@ -76,7 +76,7 @@ def open_table(source: Source, known: Set[str]) -> Table:
     with unpacked(source.path) as (content, compression):
         table = _read(source, content, known)
     if not table.sample or not table.sample[0]:
-        raise source.error("there are no rows of data. Check that this is the right file.")
+        raise source.no_data()
     return replace(table, format=f"{table.format}, {compression}") if compression else table
 
 
@@ -95,7 +95,7 @@ def open_top(source: Source, known: Set[str]) -> Table | None:
 
 def _read(source: Source, content: BinaryIO, known: Set[str]) -> Table:
     if not (top := content.read(_TOP_BYTES)):
-        raise source.error("the file is empty. Check that it was saved or downloaded whole.")
+        raise source.no_data("the file is empty. Check that it was saved or downloaded whole.")
     content.seek(0)
     format = _stated_format(source) or _binary_format(source, top)
     if format in TRACE_FORMATS:

@@ -25,7 +25,7 @@ def read_workbook(source: Source, data: bytes, known: Set[str]) -> Table:
     """Read the first of the visible sheets that have the most `known` names."""
     sheets = _read_sheets(source, data)
     if not sheets:
-        raise source.error("every sheet is empty. Check that this is the right file.")
+        raise source.no_data("every sheet is empty. Check that this is the right file.")
     title = max(sheets, key=lambda name: max(count_known(cells, known) for _, cells in sheets[name][:20]))
     if len(sheets) > 1:
         source.warn(f"read the sheet {title!r}, one of {len(sheets)}. For another, save it as a file of its own.")

@@ -19,9 +19,9 @@ def read_gpx(source: Source, text: bytes) -> Table:
     gpx = _Gpx(source)
     gpx.read(text)
     if not gpx.lines and source.counts["untimed_tracks"]:
-        raise source.error("no track point has a <time>, as in a planned route. Export a recorded track.")
+        raise source.no_data("no track point has a <time>, as in a planned route. Export a recorded track.")
     if not gpx.lines:
-        raise source.error("it has no track points, and waypoints and routes are not read. Export a recorded track.")
+        raise source.no_data("it has no track points, and waypoints and routes are not read. Export a recorded track.")
     names = _distinct(source, gpx.names)
     users = [names[track] for track in gpx.tracks]
     columns = {"user": users, "time": gpx.times, "latitude": gpx.latitudes, "longitude": gpx.longitudes}

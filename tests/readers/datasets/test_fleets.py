@@ -1,5 +1,6 @@
 import gzip
 import json
+from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
@@ -52,6 +53,35 @@ def test_a_folder_a_pattern_and_a_list_give_a_user_for_each_file(fleet):
 def test_who_the_users_are(fleet, files, fixes):
     tracks = read_tracks(fleet(files))
     assert dict(zip(tracks.user_ids, tracks.starts[1:] - tracks.starts[:-1], strict=True)) == fixes
+
+
+WITHOUT_FIXES = {
+    "empty.csv": "",
+    "packed.csv.gz": gzip.compress(b""),
+    "blank.csv": "\ufeff\r\n",
+    "header.csv": "time,x,y\n",
+    "foreign.csv": "wann,ost,nord\n",
+    "comment.csv": "# switched off\n",
+    "lost.csv": "time,x,y\n1,,\n2,NaN,NaN\n",
+    "planned.gpx": '<gpx><trk><trkseg><trkpt lat="1" lon="2"/></trkseg></trk></gpx>',
+    "route.gpx": '<gpx><rte><rtept lat="1" lon="2"/></rte></gpx>',
+    "titles.plt": GEOLIFE.rpartition("39.9")[0],
+    "fcd.xml": '<fcd-export><timestep time="0"/></fcd-export>',
+    "steps.csv": "timestep_time;vehicle_id;vehicle_x;vehicle_y\n0.00;;;\n",
+    "features.geojson": '{"type": "FeatureCollection", "features": []}',
+}
+
+
+@pytest.mark.parametrize("name", WITHOUT_FIXES)
+def test_a_file_without_fixes_is_counted_and_named_and_the_rest_load(fleet, name):
+    folder = fleet({"a.csv": ONE, f"old/{name}": WITHOUT_FIXES[name], "z.csv": OTHER})
+    tracks = read_tracks(folder)
+    assert (tracks.user_ids, tracks.times_s.tolist()) == (("a", "z"), [0, 60, 30])
+    assert tracks.reading.counts == {"track_files": 2, "files_without_fixes": 1}
+    (warning,) = tracks.reading.warnings
+    assert warning.endswith(f"left out (1): {Path('old', name)}.")
+    with pytest.raises(InputError, match=f"no file has a fix with a time. The first is .*{name}[:,] "):
+        read_tracks(folder / "old")
 
 
 def test_the_remedy_for_files_that_call_their_users_alike(fleet):

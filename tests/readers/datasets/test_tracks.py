@@ -82,7 +82,7 @@ def test_a_fix_at_zero_degrees_is_kept_with_a_warning(write):
     [
         ("user,x,y\na,1,2\n", "line 1: no column for the time.*mobility.columns.time"),
         ("user,time,lat\na,1,2\n", "line 1: no column for the longitude"),
-        ("user,time,lat,lon\na,1,,3\na,2,,3\n", "line 2: the latitude .*is empty"),
+        ("user,time,lat,lon\na,1,,3\na,2,,3\n", "line 2: neither .* has both 'lat' and 'lon'"),
         ("user,time,lat,lon\na,1,95,3\n", "line 2: .*swapped.*mobility.columns.latitude=4"),
         ("user,time,x,y\na,01/02/2024,5,3\n", "line 2: .*mobility.date_order"),
     ],
