@@ -8,6 +8,7 @@ from ..source import Source
 
 _PROBE_BYTES = 4096
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_COLOUR_CODE = re.compile(rb"\x1b(?:\[[\d;:]*[mK]|\(B)")  # grep adds the K, and tput the (B
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _WINDOWS_1252 = [bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256)]
@@ -25,7 +26,7 @@ def is_text(data: bytes) -> bool:
 
 
 def to_utf8(source: Source, data: bytes) -> bytes:
-    """Convert text to UTF-8, with composed accents and no byte-order mark.
+    """Convert text to UTF-8, with composed accents, and without byte-order marks and a terminal's colour codes.
 
     Unmarked, it is UTF-8 or else Windows-1252.
     """
@@ -33,6 +34,9 @@ def to_utf8(source: Source, data: bytes) -> bytes:
     if encoding or not data.isascii():
         text = _decode(source, data, encoding).replace("\ufeff", "")
         data = unicodedata.normalize("NFC", text).encode(errors="replace")
+    if b"\x1b" in data:
+        data, codes = _COLOUR_CODE.subn(b"", data)
+        source.counts["colour_codes"] += codes
     if (position := data.find(b"\x00")) >= 0:
         raise source.error("binary data amid the text. Export or copy the file again.", _line(data, position))
     return data.removesuffix(b"\x1a")  # the end-of-file mark of DOS

@@ -95,7 +95,7 @@ def test_bad_input_exits_2_and_leaves_nothing(tmp_path, arguments, message):
 
 
 def test_inspect_and_run_say_which_columns_they_took_and_keep_ids_as_text(tmp_path):
-    (tmp_path / "sites.csv").write_text("who;p;q\n[bold]a[/];1,5;2\n=1+1;3;4\n\x1b[31m;5;6\n")
+    (tmp_path / "sites.csv").write_text("who;p;q\n[bold]a[/];1,5;2\n=1+1;3;4\n\x1b[31A;5;6\n")
     columns = ["x=p", "y=q", "id=who"]
     arguments = ["inspect", "sites.csv", "--as", "stations", *(word for one in columns for word in ("--column", one))]
     found = json.loads(command(*arguments, "--json", cwd=tmp_path).stdout)
@@ -104,7 +104,7 @@ def test_inspect_and_run_say_which_columns_they_took_and_keep_ids_as_text(tmp_pa
         {"id": "who", "x": "p", "y": "q"},
         [1.5, 2, 5, 6],
     )
-    assert "\\x1b[31m, =1+1, [bold]a[/]" in command(*arguments, cwd=tmp_path).stdout
+    assert "\\x1b[31A, =1+1, [bold]a[/]" in command(*arguments, cwd=tmp_path).stdout
     settings = [word for one in columns for word in ("--set", f"stations.columns.{one}")]
     assert (
         "x = p"

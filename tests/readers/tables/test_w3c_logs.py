@@ -16,6 +16,8 @@ FORMS = {
     "quoted": TOP + FIRST.replace("App/1+(a;+b,+c)", '"App/1 (a; b)"') + SECOND,
     "restarted": TOP + TOP + FIRST + "#Remark: one two three four five\n" + TOP + SECOND + TOP,
     "fields changed": TOP + FIRST + CHANGED,
+    "coloured lines": "".join(f"\x1b[1;32m{line}\x1b(B\x1b[m\n" for line in (TOP + FIRST + SECOND).splitlines()),
+    "coloured by grep": (TOP + FIRST + SECOND).replace("10.0", "\x1b[01;31m\x1b[K10.0\x1b[m\x1b[K"),
 }
 
 
@@ -35,3 +37,8 @@ def test_a_refusal_names_the_line_of_the_file(write, form, line):
 def test_a_log_without_rows(write):
     with pytest.raises(InputError, match="no rows of data"):
         read_requests(write(TOP))
+
+
+def test_colour_codes_do_not_split_a_user_in_any_text(write):
+    log = read_requests(write("user,file\n\x1b[32mann\x1b[0m,a\nann,b\n"))
+    assert (log.user_ids, log.reading.counts) == (("ann",), {"colour_codes": 2})
