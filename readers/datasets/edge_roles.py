@@ -4,13 +4,17 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+import numpy as np
+
+from ...arrays import Floats, Ints
 from ..columns.times import TIME_NAMES, looks_like_dates
 from ..tables.headers import is_numeric, spelling, words
-from ..tables.table import Table
+from ..tables.table import Column, Table
 
 _TIME_NAMES = {name for groups in TIME_NAMES.values() for group in groups for name in group.split()}
 _TIME_WORDS = {"time", "timestamp", "timestep", "date", "start", "end", "duration", "step", "seconds"}
 _ROLES = ("source", "target", "weight")
+_LARGEST_RATING = 10
 _LEAST_ROWS = 3  # in fewer, any column may be in order
 
 
@@ -30,6 +34,19 @@ def infer_edge_roles(table: Table) -> dict[str, int]:
         filled.pop()
     is_edge = len(filled) == 2 or (len(filled) == 3 and is_numeric(table.sample[filled[2]][0]))
     return dict(zip(_ROLES, filled, strict=False)) if is_edge else {}
+
+
+def warn_of_times_as_weights(column: Column, pairs: Ints, weights: Floats) -> None:
+    """Warn where a column that was guessed to hold weights may hold the times of a contact trace, `a b time`."""
+    if len(weights) < 2 or weights.min() < 0 or weights.min() == weights.max():
+        return
+    in_order = len(weights) >= _LEAST_ROWS and (np.diff(weights) >= 0).all()
+    if in_order or weights.max() > _LARGEST_RATING or len(np.unique(pairs, axis=0)) < len(pairs):
+        source, number = column.table.source, column.index + 1
+        source.warn(
+            f"column {number} is taken for the weight of a tie. If it is the time of a contact: "
+            f"{source.naming(weight='none')}. If it is a weight, this ends the warning: {source.naming(weight=number)}"
+        )
 
 
 def _is_named_as_time(name: str) -> bool:

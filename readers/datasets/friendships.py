@@ -12,7 +12,7 @@ from ..records import Friendships
 from ..source import ColumnChoices, PathOrFrame, Source
 from ..tables.headers import is_numeric
 from ..tables.table import Column
-from .edge_roles import infer_edge_roles
+from .edge_roles import infer_edge_roles, warn_of_times_as_weights
 
 _SPELLINGS = {
     "source": [
@@ -48,6 +48,8 @@ def read_friendships(
     index_of = {name: index for index, name in enumerate(ids)}
     pairs = np.column_stack([np.array([index_of[name] for name in names])[codes] for names, codes in ends])
     weights = _weights(found["weight"]) if "weight" in found else np.ones(len(pairs))
+    if table.names is None and "weight" in source.guessed:
+        warn_of_times_as_weights(found["weight"], pairs, weights)
     pairs, weights = _simple_edges(source, pairs, weights)
     graph = nx.Graph()
     graph.add_nodes_from(ids)

@@ -62,8 +62,28 @@ def test_times_taken_for_people_can_be_named(write):
 
 
 @pytest.mark.parametrize(
-    "text", ["1 2 5\n1 3 4\n2 3 1\n3 4 2\n", "1500000001 1500000002 3\n1500000001 77 2\n", "10 1 0.5\n20 2 1\n30 1 2\n"]
+    "text", ["1 2 5\n1 3 4\n2 3 1\n3 4 2\n", "1500000001 1500000002 3\n1500000001 77 2\n", "10 1 1\n20 2 0.5\n30 1 2\n"]
 )
 def test_a_sorted_list_of_weighted_edges_is_no_trace(write, text):
     reading = read_friendships(write(text)).reading
     assert (reading.columns["weight"], reading.warnings) == ("column 3", ())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        pytest.param("1 2 0\n2 3 1\n3 4 1\n", id="in order"),
+        pytest.param("1 2 3\n1 2 7\n2 3 1\n3 4 2\n", id="a pair meets again"),
+        pytest.param("1 2 340\n2 3 20\n3 4 60\n", id="larger than ratings"),
+    ],
+)
+@pytest.mark.parametrize("named", [{}, {"source": 1, "target": 2}])
+def test_a_third_column_that_may_be_a_time_is_settled_by_either_remedy(write, text, named):
+    path = write(text)
+    (warning,) = read_friendships(path, named).reading.warnings
+    as_time, as_weight = (
+        read_friendships(path, named | {"weight": choice}) for choice in re.findall(r"--column weight=(\w+)", warning)
+    )
+    assert list(as_time.graph.edges(data=True)) == [("1", "2", {}), ("2", "3", {}), ("3", "4", {})]
+    assert as_weight.graph["3"]["4"] == {"weight": float(text.split()[-1])}
+    assert as_time.reading.warnings == as_weight.reading.warnings == ()
