@@ -64,15 +64,13 @@ def scenario_options(
     plugins: list[Path] | None,
 ) -> dict[str, Any]:
     """Turn the shared options into the keyword arguments of `cellcache.run`."""
-    from ..simulator.scenarios.frames import FLEET_KEY
+    from ..simulator.scenarios.frames import parse_file_value
     from ..simulator.scenarios.values import parse_value
 
     texts = parse_pairs("--set", overrides)
-    values = {key: parse_value(text) for key, text in texts.items()}
-    for key, value in values.items():
-        is_fleet = key == FLEET_KEY and isinstance(value, list)
-        if key.endswith(".file") and not (is_fleet or isinstance(value, str | None)):
-            values[key] = texts[key]
+    values = {
+        key: parse_file_value(key, text) if key.endswith(".file") else parse_value(text) for key, text in texts.items()
+    }
     return {
         "policies": ",".join(policies) if policies else None,
         "set": values,

@@ -1,5 +1,6 @@
-"""Taking a DataFrame as the value of a key that takes a file."""
+"""The values of the keys that take a file: a path, a list of paths or a DataFrame."""
 
+import re
 import sys
 from dataclasses import fields
 from typing import Any
@@ -7,9 +8,22 @@ from typing import Any
 from ...errors import InputError
 from ...readers.frame import Frame
 from ...world.inputs import Inputs
+from .values import parse_value
 
 FILE_KEYS = {f"{table.name}.file" for table in fields(Inputs)}
 FLEET_KEY = "mobility.file"  # the one that takes several files
+
+_BARE_LIST = re.compile(r"\[([^][]*[./][^][]*)\]")  # as a shell leaves ["a.csv","b.csv"]
+
+
+def parse_file_value(key: str, text: str) -> str | list[Any] | None:
+    """The value of a file's key as it is typed: a path, `null`, or for a fleet a list, whose paths need no quotes."""
+    value = parse_value(text)
+    if key == FLEET_KEY and isinstance(value, list):
+        return value
+    if key == FLEET_KEY and (bare := _BARE_LIST.fullmatch(text.strip())):
+        return [path.strip() for path in bare[1].split(",") if path.strip()]
+    return value if isinstance(value, str | None) else text
 
 
 def with_frame_copied(key: str, value: Any, number: int | None = None) -> Any:
@@ -30,7 +44,8 @@ def with_frame_copied(key: str, value: Any, number: int | None = None) -> Any:
     remedy = "pandas.DataFrame(...)"
     for method in ("to_frame", "to_pandas"):
         remedy = f".{method}()" if hasattr(kind, method) else remedy
-    raise InputError(f"{outer} takes a path or a pandas DataFrame, not a {name}. Make one with {remedy}")
+    paths = "a path, a list of paths" if outer == FLEET_KEY else "a path"
+    raise InputError(f"{outer} takes {paths} or a pandas DataFrame, not a {name}. Make one with {remedy}")
 
 
 def _is_list_of_paths(value: Any) -> bool:

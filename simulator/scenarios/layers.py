@@ -11,12 +11,12 @@ from typing import Any
 from ...errors import InputError, unknown
 from ...readers.containers.file_sets import files_of
 from ...readers.frame import LABEL
-from .frames import FLEET_KEY, with_frame_copied
+from .frames import FLEET_KEY, parse_file_value, with_frame_copied
 from .idle_keys import warn_of_idle_keys
 from .key_paths import default_of, list_around, with_value
 from .presets import PRESETS
 from .schema import FORMAT_VERSION, Scenario, check_scenario
-from .values import flattened, format_value, parse_toml
+from .values import flattened, format_value, parse_toml, split_axis
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -182,5 +182,6 @@ def _axis_located(key: str, values: Any, folder: Path | None) -> Any:
         return [_point_located(point, folder) if isinstance(point, Mapping) else point for point in values]
     if not key.endswith(".file"):
         return values
-    listed = [name.strip() for name in values.split(",")] if isinstance(values, str) else values
-    return [located(key.removeprefix("vary."), one, folder) for one in listed] if isinstance(listed, list) else values
+    key = key.removeprefix("vary.")
+    listed = [parse_file_value(key, one) for one in split_axis(values)] if isinstance(values, str) else values
+    return [located(key, one, folder) for one in listed] if isinstance(listed, list) else values

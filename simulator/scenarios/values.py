@@ -50,6 +50,11 @@ def parse_value(text: str) -> Any:
         return {"True": True, "False": False}.get(text.strip(), text.strip())
 
 
+def split_axis(text: str) -> list[str]:
+    """The values of an axis as they are typed. A comma inside brackets belongs to a list."""
+    return [part.strip() for part in re.split(r",(?![^][]*\])", text)]
+
+
 def format_value(value: Any) -> str:
     """The text that `parse_value` reads as this value. Of a DataFrame, only its label."""
     if isinstance(value, Frame):

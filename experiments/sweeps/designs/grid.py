@@ -9,8 +9,8 @@ from itertools import product
 from typing import Any
 
 from ....errors import InputError
-from ....simulator.scenarios.frames import with_frame_copied
-from ....simulator.scenarios.values import flattened, format_value, parse_value
+from ....simulator.scenarios.frames import FLEET_KEY, parse_file_value, with_frame_copied
+from ....simulator.scenarios.values import flattened, format_value, parse_value, split_axis
 from ..batches import column_of
 
 MAX_POINTS = 100_000
@@ -91,12 +91,16 @@ def _parsed(key: str, text: str) -> list[Any]:
     if not ranged and isinstance(whole := parse_value(f"[{text}]"), list):
         return whole
     values: list[Any] = []
-    for part in text.split(","):
+    for part in split_axis(text):
         if not part.strip():
             raise InputError(f"{key}: one of its values is empty")
         found = _RANGE.fullmatch(part)
-        values += _range(key, *found.groups()) if found else [parse_value(part)]
+        values += _range(key, *found.groups()) if found else [_typed(key, part)]
     return values
+
+
+def _typed(key: str, text: str) -> Any:
+    return parse_file_value(key, text) if key == FLEET_KEY else parse_value(text)
 
 
 def _range(key: str, first: str, last: str, by: str | None) -> list[Any]:

@@ -17,7 +17,7 @@ from ....readers.source import Source
 from ....readers.tables.headers import spelling
 from ....readers.tables.recognition import open_table
 from ....readers.tables.table import Column
-from ....simulator.scenarios.frames import FILE_KEYS, with_frame_copied
+from ....simulator.scenarios.frames import FILE_KEYS, parse_file_value, with_frame_copied
 from ....simulator.scenarios.key_paths import is_whole, types_of
 from ....simulator.scenarios.layers import data_files, located
 from ....simulator.scenarios.schema import all_keys
@@ -138,7 +138,7 @@ def _values(column: Column, folder: Path) -> dict[int, Any]:
     key, types = dotted(column.label), types_of(dotted(column.label))
     texts = {row: text for row, text in enumerate(column.text().to_pylist()) if text not in _EMPTY}
     if key in FILE_KEYS:
-        return {row: None if text == "null" else located(key, text, folder) for row, text in texts.items()}
+        return {row: located(key, parse_file_value(key, text), folder) for row, text in texts.items()}
     values = {row: parse_value(text.lower() if bool in types else text) for row, text in texts.items()}
     numeric = [row for row, text in texts.items() if _NUMBER.fullmatch(text)]
     if types & {int, float} and any(type(values[row]) is not int for row in numeric):

@@ -1,7 +1,9 @@
 import gzip
 import json
+from collections import Counter
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -125,3 +127,47 @@ def test_a_scenario_names_a_fleet_and_a_sweep_notices_a_changed_file(fleet, tmp_
     fleet({"b.csv": OTHER.replace("500", "501")})
     with pytest.raises(InputError, match=r"the content of mobility.file has changed"):
         cellcache.sweep(scenario, reps=2, out=tmp_path / "out")
+
+
+@pytest.fixture
+def three_cabs(fleet, monkeypatch):
+    keys = 'policies = ["popular"]\nstations.count = 2\ndemand.requests = 50\n'
+    files = {
+        "s.toml": keys,
+        "axis.toml": keys + 'sweep.mobility.file = [["a.csv", "b.csv"], ["c.csv"]]',
+        "typed.toml": keys + 'sweep.mobility.file = "[a.csv,b.csv],[c.csv]"',
+        "points.csv": 'mobility.file\n"[""a.csv"", ""b.csv""]"\n[c.csv]\n',
+    }
+    monkeypatch.chdir(fleet({"a.csv": ONE, "b.csv": OTHER, "c.csv": ONE.replace("300", "350")} | files))
+
+
+@pytest.mark.parametrize(
+    ("scenario", "design"),
+    [
+        ("axis.toml", {}),
+        ("typed.toml", {}),
+        ("s.toml", {"vary": {"mobility.file": [(Path("a.csv"), "b.csv"), ["c.csv"]]}}),
+        ("s.toml", {"vary": {"mobility.file": '["a.csv","b.csv"],["c.csv"]'}}),
+        ("s.toml", {"vary": {"mobility.file": "[a.csv,b.csv],[c.csv]"}}),
+        ("s.toml", {"points": "points.csv"}),
+    ],
+)
+def test_lists_of_files_are_the_points_of_a_sweep(three_cabs, scenario, design):
+    for reps in (1, 2):
+        cellcache.sweep(scenario, reps=reps, out="out", **design)
+    labels = pd.read_parquet("out/parts")["mobility.file"]
+    assert Counter(tuple(Path(one).stem for one in json.loads(label)) for label in labels) == {("a", "b"): 2, ("c",): 2}
+    Path("b.csv").write_text(OTHER.replace("500", "501"))
+    with pytest.raises(InputError, match=r"the content of mobility.file has changed"):
+        cellcache.sweep(scenario, reps=2, out="out", **design)
+
+
+def test_a_sweep_resumes_with_the_same_files_elsewhere_and_not_with_more(three_cabs):
+    first = CliRunner().invoke(app, "sweep s.toml --out out --reps 1 --set mobility.file=[a.csv,b.csv]")
+    assert first.exit_code == 0
+    Path("moved").mkdir()
+    moved = [Path(name).rename(f"moved/{name}") for name in ("b.csv", "a.csv")]
+    cellcache.sweep("s.toml", set={"mobility.file": moved}, reps=2, out="out")
+    assert len(pd.read_parquet("out/parts")) == 2
+    with pytest.raises(InputError, match=r"the content of mobility.file has changed"):
+        cellcache.sweep("s.toml", set={"mobility.file": [*moved, "c.csv"]}, reps=2, out="out")
