@@ -1,10 +1,9 @@
 """The rule that builds one time from all its columns:
 
-    time = date + time of day − offset
+    time = day + time of day − offset
 
-The date is one column, or a year, a month and a day. The time of day is one column, or an hour, a minute and a second.
-A column may hold several parts, and any part may be missing. A column that adds nothing is left unused if it was found
-by its name, and refused if the user named it.
+Each term comes from whichever columns hold it (`parts` finds them), and any may be missing. A column that adds nothing
+is left unused if it was found by its name, and refused if the user named it.
 """
 
 import re
@@ -17,12 +16,12 @@ from ....arrays import Floats
 from ...tables.table import Column, compute
 from ..quantities import numbers
 from .checks import check_times
-from .clocks import PLACEHOLDER_DAYS, clock_times, holds_clocks, numbers_of_day, packed_clock
-from .dates import date_times
+from .clocks import PLACEHOLDER_DAYS, clock_times, numbers_of_day, packed_clock
 from .numeric import holds_numbers, number_times
 from .parsed import DAY_S, Times, arrow_seconds
-from .stated_format import stated_seconds, stated_times, states_clock, states_date
-from .zones import from_zones, zone_of_header
+from .patterns import fits_first, stated_times, states_clock, states_date
+from .text import text_times
+from .zones import column_offsets_s, zone_of_header, zone_offsets_s
 
 # For each field of a clock, its seconds and those of the next larger.
 _FIELDS_S = {"hour": (3600, DAY_S), "minute": (60, 3600), "second": (1, 60)}
@@ -62,7 +61,7 @@ def read_times(found: dict[str, Column], date_order: str | None) -> Floats:
         times = _parsed(time, date_order, time.table.source.time_format)
     for role in _FIELDS_S:
         if role in found:
-            times = _with_field(found, role, times, date_order)
+            times = _with_field(found, role, times)
     times = _in_utc(found, times)
     check_times(found, times)
     return times.seconds
@@ -91,58 +90,59 @@ def _parsed(column: Column, date_order: str | None, format: str | None = None) -
         return Times(arrow_seconds(values), kind)
     if format:
         return stated_times(column, format)
-    if holds_numbers(column):
-        return number_times(column)
-    return clock_times(column, date_order) if holds_clocks(column) else date_times(column, date_order)
+    return number_times(column) if holds_numbers(column) else text_times(column, date_order)
 
 
 def _date_and_time(found: dict[str, Column], date_order: str | None) -> Times:
     """Add the time to the date if it is a time of day. Otherwise it stands alone."""
     date, time = found["date"], found["time"]
-    source = time.table.source
-    format = source.time_format
-    date_format = format if format and states_date(format) else None
-    if date_format and not states_clock(date_format):
-        format = None
-    elif date_format and np.isnan(stated_seconds(time.only(np.arange(1)), date_format)[0]):
+    source, is_number = time.table.source, holds_numbers(time)
+    format, date_format = source.time_format, None
+    if format and states_date(format) and not states_clock(format):
+        format, date_format = None, format
+    elif format and states_date(format) and not fits_first(time, format):
         joined = compute.binary_join_element_wise(date.text(), time.text(), " ")
-        return stated_times(replace(time, values=joined), date_format)
-    elif date_format:
-        date_format = None
+        return stated_times(replace(time, values=joined), format)
     is_named = "date" in source.columns or "year" in source.columns
-    is_number = holds_numbers(time)
     if is_number and not is_named and not re.search(r"\d", date.first()):  # a day of the week
         del found["date"]
         return _parsed(time, date_order, format)
     own = (numbers_of_day(time) if is_number and not format else None) or _parsed(time, date_order, format)
     clock_s = _time_of_day(own, is_stated=bool(format), is_number=is_number)
-    if clock_s is None and not is_named:
-        if own.kind == "elapsed":
-            source.warn(
-                f"{date.label!r} is not used, since {time.label!r} passes a day. If it is a time of day, state its "
-                f"spelling, as in {source.option('time_format', 'ms')}. If not, date=none ends this warning."
-            )
-        del found["date"]
+    if clock_s is None:
+        _leave_out_date(found, own, _parsed(date, date_order, date_format) if is_named else None)
         return own
     days = _parsed(date, date_order, date_format)
-    if clock_s is None:
-        remedy = f"Leave the date out: {source.naming(date='none')}, or the time: {source.naming(time='none')}"
-        time.require(abs(own.seconds - days.seconds) < 2 * DAY_S, f"is no time of day, nor on its date. {remedy}")
-        return own
-    if days.kind != "elapsed" and _has_remainder(days, DAY_S):
-        if "time" not in source.columns:  # the date has a time of day of its own
-            found["time"] = replace(found.pop("date"), role="time")
-            return days
-        days = Times(days.seconds // DAY_S * DAY_S, days.kind)
     if days.kind == "elapsed":
         remedy = source.option("time_format", "%y%m%d")
         date.require(days.seconds % DAY_S == 0, f"is not a date. State its spelling, as in {remedy}")
+    elif _has_remainder(days, DAY_S):  # the date has a time of day of its own
+        if "time" not in source.columns:
+            found["time"] = replace(found.pop("date"), role="time")
+            return days
+        days = Times(days.seconds // DAY_S * DAY_S, days.kind)
     if is_number and not is_named and np.ptp(days.seconds) and (np.diff(clock_s) > 0).all():
         source.warn(
             f"{time.label!r} is added to {date.label!r}, though it never starts again. If it counts from the start of "
             f"the log: {source.naming(date='none')}"
         )
     return Times(days.seconds + clock_s, "instant" if own.kind == "instant" else days.kind)
+
+
+def _leave_out_date(found: dict[str, Column], times: Times, named_days: Times | None) -> None:
+    """Beside `times` that are no time of day, a date adds nothing. One that the user named must agree with them."""
+    time, source = found["time"], found["time"].table.source
+    if named_days:
+        remedy = f"Leave the date out: {source.naming(date='none')}, or the time: {source.naming(time='none')}"
+        is_near = abs(times.seconds - named_days.seconds) < 2 * DAY_S
+        time.require(is_near, f"is no time of day, nor on its date. {remedy}")
+        return
+    date = found.pop("date")
+    if times.kind == "elapsed":
+        source.warn(
+            f"{date.label!r} is not used, since {time.label!r} passes a day. If it is a time of day, state its "
+            f"spelling, as in {source.option('time_format', 'ms')}. If not, date=none ends this warning."
+        )
 
 
 def _time_of_day(times: Times, is_stated: bool, is_number: bool) -> Floats | None:
@@ -166,14 +166,14 @@ def _has_remainder(times: Times, unit_s: int) -> bool:
     return bool((counts != np.floor(counts)).any())
 
 
-def _with_field(found: dict[str, Column], role: str, times: Times, date_order: str | None) -> Times:
+def _with_field(found: dict[str, Column], role: str, times: Times) -> Times:
     """Add an hour, a minute or a second."""
     column, (unit_s, larger_s) = found[role], _FIELDS_S[role]
     if _has_remainder(times, larger_s):
         _leave_out(found, role, f"the time has its {role}s already")
         return times
     if not holds_numbers(column):
-        return Times(times.seconds + clock_times(column, date_order).seconds, times.kind)
+        return Times(times.seconds + clock_times(column).seconds, times.kind)
     values = numbers(column)
     if role == "hour" and values.max() >= 100 and times.kind != "clock":
         packed = packed_clock(values * 100 if values.max() <= 2400 else values)
@@ -197,11 +197,12 @@ def _in_utc(found: dict[str, Column], times: Times) -> Times:
     zone = next(filter(None, map(zone_of_header, columns)), None) if is_local and not is_duration else None
     if "offset" in found:
         if is_local and (zone is None or "offset" in time.table.source.columns):
-            return Times(from_zones(time, times.seconds, found["offset"]), "instant")
+            return Times(times.seconds - column_offsets_s(time, times.seconds, found["offset"]), "instant")
         _leave_out(found, "offset", "the time is not local, or states its zone")
     if zone is None:
         return times
-    return Times(from_zones(time, times.seconds, zone), "instant" if times.kind == "local" else "clock")
+    utc_s = times.seconds - zone_offsets_s(time, times.seconds, zone)
+    return Times(utc_s, "instant" if times.kind == "local" else "clock")
 
 
 def _leave_out(found: dict[str, Column], role: str, reason: str) -> None:

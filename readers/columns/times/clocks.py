@@ -1,7 +1,6 @@
 """Times without a date: clocks, also past 24 hours, durations, and the numbers that stand beside a date."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -9,10 +8,8 @@ import pyarrow as pa
 from ....arrays import Floats
 from ...tables.table import Column, compute
 from ..quantities import numbers
-from .dates import date_times
-from .numeric import in_unit, named_unit_s, remarked_unit_s
+from .numeric import in_unit, named_unit_s, packed_clock, remarked_unit_s
 from .parsed import DAY_S, Times, by_distinct, iso_times
-from .zones import states_zone
 
 # The days on which spreadsheets and databases put a time of day that has no date.
 PLACEHOLDER_DAYS = ("1899-12-30", "1899-12-31", "1900-01-01", "1904-01-01", "1970-01-01", "2000-01-01")
@@ -36,15 +33,9 @@ def holds_clocks(column: Column) -> bool:
     return is_clock(first) or (first.startswith("1900-01-") and any(map(is_clock, column.table.sample[column.index])))
 
 
-def clock_times(column: Column, date_order: str | None) -> Times:
-    """Parse clocks and durations into seconds since midnight. Those with a zone count from midnight in UTC."""
-    text, source = column.text(), column.table.source
-    dated = compute.binary_join_element_wise("1970-01-01", text, " ")
-    if states_zone(column.first()):
-        return date_times(replace(column, values=dated), date_order)
-    if (iso := iso_times(dated)) is not None:
-        return Times(iso.seconds, "clock")
-    seconds = by_distinct(text, _clock_seconds)
+def clock_times(column: Column) -> Times:
+    """Parse clocks and durations, or refuse the first cell that is neither."""
+    seconds, source = clock_seconds(column.text()), column.table.source
     remedy = source.option("time_format", "%M:%S.%f")
     column.require(
         ~np.isnan(seconds), f"is not a time of day. Write it as 23:59:00, or state its spelling, as in {remedy}"
@@ -55,7 +46,13 @@ def clock_times(column: Column, date_order: str | None) -> Times:
     return Times(seconds, "clock")
 
 
-def _clock_seconds(text: pa.ChunkedArray) -> Floats:
+def clock_seconds(text: pa.ChunkedArray) -> Floats:
+    """The seconds since midnight, or NaN."""
+    iso = iso_times(compute.binary_join_element_wise("1970-01-01", text, " "))
+    return iso.seconds if iso and iso.kind == "local" else by_distinct(text, _loose_seconds)
+
+
+def _loose_seconds(text: pa.ChunkedArray) -> Floats:
     fields = compute.extract_regex(text, _CLOCK)
 
     def field(name: str) -> Floats:
@@ -109,10 +106,3 @@ def numbers_of_day(column: Column) -> Times | None:
             f"{' or '.join(others)}. Say which, as in {remedy}"
         )
     return next((Times(np.round(seconds, 6), "clock") for seconds in fitting.values()), None)
-
-
-def packed_clock(values: Floats) -> Floats | None:
-    """The seconds since midnight, if all values are such as 235900."""
-    hours, minutes, seconds = values // 10_000, values // 100 % 100, values % 100
-    fits = values.max() <= 240_000 and minutes.max() < 60 and seconds.max() < 60
-    return hours * 3600 + minutes * 60 + seconds if fits else None

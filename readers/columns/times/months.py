@@ -4,7 +4,7 @@ import pyarrow as pa
 
 from ...tables.table import compute
 
-_MONTHS = {
+MONTH_NAMES = {
     "Jan": "jan january januar jänner jän janvier janv enero ene gennaio gen janeiro januari",
     "Feb": "feb february februar février févr fév febrero febbraio fevereiro fev februari",
     "Mar": "mar march märz mär mrz mars marzo março maart mrt",
@@ -18,11 +18,12 @@ _MONTHS = {
     "Nov": "nov november novembre noviembre novembro",
     "Dec": "dec december dezember dez décembre déc diciembre dic dicembre dezembro",
 }
+MONTHS = {name: number for number, names in enumerate(MONTH_NAMES.values(), 1) for name in names.split()}
 
 
 def with_english_months(text: pa.ChunkedArray) -> pa.ChunkedArray:
     """Rewrite the names of months as Jan to Dec."""
-    for month, names in _MONTHS.items():
+    for month, names in MONTH_NAMES.items():
         pattern = rf"(?i)(^|\PL)(?:{names.replace(' ', '|')})(\PL|$)"
         text = compute.replace_substring_regex(text, pattern, rf"\1{month}\2")
     return text

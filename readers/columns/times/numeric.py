@@ -31,8 +31,7 @@ _YEAR_5000_S = 1e11
 # Ticks of 100 ns, as counted from 1601 by Windows and from the year 1 by .NET: those of 1970, about 1985 and 2060.
 _TICKS = ((116_444_736e9, 1.21e17, 1.45e17), (621_355_968e9, 6.26e17, 6.5e17))
 _SPREADSHEET_1970_DAYS = 25_569
-# By the count of their digits, what completes packed dates to milliseconds.
-_PACKED = {8: "000000000", 10: "0000000", 12: "00000", 14: "000", 17: ""}
+_PACKED_DIGITS = (8, 10, 12, 14, 17)
 
 
 def looks_like_dates(cells: Sequence[str]) -> bool:
@@ -75,7 +74,7 @@ def number_times(column: Column) -> Times:
     for at_1970, first, last in _TICKS:
         if first < lowest <= highest < last:
             return Times(np.round((values - at_1970) / 1e7, 5), "instant")
-    if (packed := _packed_dates(column, lowest, highest, unit_s)) is not None:
+    if (packed := _packed_dates(column, values, unit_s)) is not None:
         return packed
     like_days = 30_000 < lowest <= highest < 60_000  # as a spreadsheet counts those of 1982 to 2064
     if unit_s and unit_s > 1 and highest * unit_s < _YEAR_2286_S and not (like_days and name == ["day"]):
@@ -116,33 +115,40 @@ def _are_spreadsheet_days(column: Column) -> bool:
     return True
 
 
-def _packed_dates(column: Column, lowest: float, highest: float, unit_s: float | None) -> Times | None:
+def _packed_dates(column: Column, values: Floats, unit_s: float | None) -> Times | None:
     """The times, if they are such as 20241231, 2024123123 or 20241231235900."""
-    digits = len(str(int(highest)))
-    scale = 10.0 ** (digits - 4)
-    if digits not in _PACKED or not 1970 * scale < highest < 2100 * scale or (unit_s == 1 and digits in (10, 12)):
+    highest, source = str(int(values.max())), column.table.source
+    digits = len(highest)
+    if digits not in _PACKED_DIGITS or not "1970" < highest < "2100" or (unit_s == 1 and digits in (10, 12)):
         return None
-    if _unpacked(column.only(np.arange(1)).text(), digits) is None and lowest > 1970 * scale:
+    is_whole = values >= 10.0 ** (digits - 1)
+    if is_whole.mean() <= 0.5 or _unpacked(column.only(is_whole.argmax(keepdims=True)).text()) is None:
         return None
-    text = column.text()
-    if lowest > 1970 * scale:
-        times = _unpacked(text, digits)
-        if times is None:
-            column.table.source.warn(
-                "the first time looks like a packed date, but others are none, so all are read as numbers. To find "
-                f"those: {column.table.source.option('time_format', '%Y%m%d%H%M%S%f'[: min(digits - 2, 14)])}"
-            )
-        return times
-    is_whole = compute.equal(compute.utf8_length(text), digits)
-    if compute.mean(is_whole).as_py() > 0.5 and _unpacked(text.filter(is_whole), digits) is not None:
+    times = _unpacked(column.text().filter(is_whole))
+    if times is None:
+        source.warn(
+            "the first time looks like a packed date, but others are none, so all are read as numbers. To find "
+            f"those: {source.option('time_format', '%Y%m%d%H%M%S%f'[: min(digits - 2, 14)])}"
+        )
+    else:
         column.require(is_whole, f"is shorter than the other dates, of {digits} digits. Correct it, or delete the row.")
-    return None
+    return times
 
 
-def _unpacked(text: pa.ChunkedArray, digits: int) -> Times | None:
-    if digits == 14:
-        return iso_times(compute.replace_substring_regex(text, "^(....)(..)(..)(..)(..)(..)", r"\1-\2-\3 \4:\5:\6"))
-    text = compute.binary_join_element_wise(compute.replace_substring_regex(text, r"\.0$", ""), _PACKED[digits], "")
-    return iso_times(
-        compute.replace_substring_regex(text, "^(....)(..)(..)(..)(..)(..)(...)$", r"\1-\2-\3 \4:\5:\6.\7")
-    )
+def _unpacked(text: pa.ChunkedArray) -> Times | None:
+    """Read eight digits as the day, and the others as the start of a clock to the millisecond."""
+    if not compute.all(compute.ascii_is_decimal(text := compute.replace_substring(text, ".", ""))).as_py():
+        return None
+    days = compute.utf8_slice_codeunits(text, 0, 8)
+    days = iso_times(compute.binary_replace_slice(compute.binary_replace_slice(days, 6, 6, "-"), 4, 4, "-"))
+    digits = compute.utf8_slice_codeunits(compute.ascii_rpad(text, 17, "0"), 8, 17)
+    clock_s = packed_clock(digits.cast(pa.int64()).to_numpy() / 1000)
+    return None if days is None or clock_s is None else Times(days.seconds + clock_s, "local")
+
+
+def packed_clock(values: Floats) -> Floats | None:
+    """The seconds since midnight, if all values are such as 235900."""
+    hours, in_minutes = np.floor(values / 10_000), np.floor(values / 100)
+    minutes, seconds = in_minutes - hours * 100, values - in_minutes * 100
+    fits = values.max() <= 240_000 and minutes.max() < 60 and seconds.max() < 60
+    return hours * 3600 + minutes * 60 + seconds if fits else None

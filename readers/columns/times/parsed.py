@@ -1,12 +1,12 @@
 """A column of times after parsing: its seconds, and what they count from."""
 
 from collections.abc import Callable
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from ....arrays import Floats
+from ....arrays import Floats, Ints
 from ...tables.table import compute
 
 DAY_S = 86_400
@@ -30,12 +30,10 @@ def by_distinct(text: pa.ChunkedArray, parse: Callable[[pa.ChunkedArray], Floats
     return np.concatenate(parsed)
 
 
-def pattern_seconds(cells: Any, pattern: str | None) -> Floats:
-    """Parse a pandas Series of text into seconds since 1970, or NaN."""
-    import pandas as pd
-
-    parsed = pd.to_datetime(cells, format=pattern, utc=True, errors="coerce")
-    return np.array((parsed - pd.Timestamp("1970-01-01T00:00Z")) / np.timedelta64(1, "s"), dtype=float)
+def distinct(text: pa.ChunkedArray) -> tuple[list[str], Ints]:
+    """The distinct cells in the order of their first rows, and which of them each row has."""
+    cells = compute.dictionary_encode(text).combine_chunks()
+    return cells.dictionary.to_pylist(), cells.indices.to_numpy()
 
 
 def iso_times(text: pa.ChunkedArray) -> Times | None:

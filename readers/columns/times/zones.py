@@ -8,95 +8,91 @@ import pyarrow as pa
 
 from ....arrays import Floats, Ints
 from ...tables.headers import spelling, words
-from ...tables.table import Column, compute
-from .parsed import DAY_S
+from ...tables.table import Column
+from .parsed import DAY_S, distinct
 
 _HOURS = {
+    **{"Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "AKST": -9, "AKDT": -8},
     **{"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "HST": -10},
     **{"WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "MSK": 3, "IST": 5.5},
     **{"HKT": 8, "SGT": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
 }
 _AMBIGUOUS = ("CST", "BST", "IST")
-_OFFSET = re.compile(r"(?:UTC|GMT) ?([+-])(\d\d?):?(\d\d)?", re.IGNORECASE)
-_SIGNED = re.compile(r"[+-](\d\d?:[0-5]\d|[01]\d[0-5]\d)")
-_UTC = ("Z", "UTC", "GMT")
-_REGION = re.compile(r"[A-Z][A-Za-z]+/[A-Z][\w/-]+")
-_ZONED = re.compile(r":\d\d([.,]\d+)?( ?[AP]M)? ?([+-]\d|Z\b|UTC|GMT|[A-Z]{2,3}T\b|MSK)")
-
-
-def with_offsets(column: Column, text: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Rewrite zones as offsets: EST as -0500, and GMT+2, which the date parser takes for two hours west, as +0200."""
-    found = compute.extract_regex(text, r"(?P<zone>(?:UTC|GMT) ?[+-][\d:]+|\b[A-Z]{3,4}\b)[ \d]*(?:\(.*\))?$")
-    for zone in compute.unique(compute.struct_field(found, "zone")).drop_null().to_pylist()[:100]:
-        if (hours := _hours_of(column, zone)) is not None:
-            minutes = round(abs(hours) * 60)
-            offset = f"{'-' if hours < 0 else '+'}{minutes // 60:02}{minutes % 60:02}"
-            pattern = r"\b" + zone.replace("+", r"\+") + r"($|\s)(\(.*\)$)?"
-            text = compute.replace_substring_regex(text, pattern, offset + r"\1")
-    return compute.utf8_rtrim_whitespace(text)
+_OFFSET = re.compile(r"(UTC|GMT)? ?([+-])([01]?\d):?([0-5]\d)?", re.IGNORECASE)
+_REGION = r"[A-Z][A-Za-z]+/[A-Z][\w/-]+"
+ZONE = rf"(?:UTC ?|GMT ?)?[+-]\d\d?(?::?\d\d)?|{_REGION}|(?:[Zz]|UTC?|utc|MSK|[A-Z]{{2,4}}T)\b"
 
 
 def states_zone(cell: str) -> bool:
     """Whether a time has a zone of its own."""
-    return _ZONED.search(cell) is not None
+    return re.search(rf":\d\d([.,]\d+)?( ?[AP]M)? ?({ZONE})", cell) is not None
 
 
 def is_offset(cell: str) -> bool:
     """Whether a cell is an offset from UTC or the name of a zone, and no bare number."""
-    return bool(cell in (*_HOURS, *_UTC) or _OFFSET.fullmatch(cell) or _SIGNED.fullmatch(cell) or _region(cell))
+    return not re.fullmatch(r"[+-]\d{1,3}", cell) and bool(cell in _HOURS or _OFFSET.fullmatch(cell) or _region(cell))
 
 
 def zone_of_header(column: Column) -> str | None:
     """The zone that a column's name gives, as in `time (UTC+2)`."""
     label = column.label
-    if offset := _OFFSET.search(label):
+    if (offset := _OFFSET.search(label)) and offset[1]:
         return offset[0]
-    if (last_word := re.split(r"[\W_]+", label.rstrip(")] "))[-1].upper()) in _HOURS:
+    if len(last_word := re.split(r"[\W_]+", label.rstrip(")] "))[-1].upper()) > 2 and last_word in _HOURS:
         return last_word
-    if (region := _REGION.search(label)) and _region(region[0]):
+    if (region := re.search(_REGION, label)) and _region(region[0]):
         return region[0]
     return "UTC" if {"utc", "gmt"} & set(words(label)) else None
 
 
-def from_zones(time: Column, local_s: Floats, zones: str | Column) -> Floats:
-    """Move local times to UTC, from one zone or from that which a column gives for each row."""
-    if isinstance(zones, str):
-        return local_s - _offsets_s(time, local_s, zones)
+def cell_offsets_s(time: Column, local_s: Floats, zones: pa.ChunkedArray) -> Floats:
+    """The offsets of the `zones` that were split from the cells of `time`. A cell without one is in UTC."""
+    names, which = distinct(zones)
+    offsets_s = _offsets_by_row_s(time, local_s, names, which, {"": 0, "z": 0, "utc": 0})
+    time.require(~np.isnan(offsets_s), "has an unknown zone. Write its offset, as in +01:00.")
+    return offsets_s
+
+
+def column_offsets_s(time: Column, local_s: Floats, zones: Column) -> Floats:
+    """The offsets that a column of their own gives."""
     source = time.table.source
-    if "offset" not in source.columns and "offset" not in spelling(zones.label):
-        source.warn(f"the times are read as local to {zones.label!r}. If they are UTC: {source.naming(offset='none')}")
-    cells = compute.dictionary_encode(zones.text().combine_chunks())
-    names, which = cells.dictionary.to_pylist(), cells.indices.to_numpy()
-    counted = _counted_offsets_s(zones, names)
-    is_known = np.array([name in counted or is_offset(name) for name in names])
     remedy = source.naming(offset="none")
-    zones.require(is_known[which], f"is not an offset from UTC. Write it as +01:00, or do without: {remedy}")
-    utc_s = np.empty(len(local_s))
-    for number, name in enumerate(names):
+    if "offset" not in source.columns and "offset" not in spelling(zones.label):
+        source.warn(f"the times are read as local to {zones.label!r}. If they are UTC: {remedy}")
+    names, which = distinct(zones.text())
+    offsets_s = _offsets_by_row_s(time, local_s, names, which, _counted_offsets_s(zones, names))
+    zones.require(~np.isnan(offsets_s), f"is not an offset from UTC. Write it as +01:00, or do without: {remedy}")
+    return offsets_s
+
+
+def _offsets_by_row_s(
+    time: Column, local_s: Floats, names: list[str], which: Ints, known_s: dict[str, float]
+) -> Floats:
+    offsets_s = np.array([known_s[name] if name in known_s else _fixed_offset_s(time, name) for name in names], float)
+    offsets_s = offsets_s[which]
+    for number in (number for number, name in enumerate(names) if _region(name)):
         rows = np.flatnonzero(which == number)
-        offsets_s = counted[name] if name in counted else _offsets_s(time.only(rows), local_s[rows], name)
-        utc_s[rows] = local_s[rows] - offsets_s
-    return utc_s
+        offsets_s[rows] = zone_offsets_s(time.only(rows), local_s[rows], names[number])
+    return offsets_s
 
 
 def _counted_offsets_s(column: Column, cells: list[str]) -> dict[str, float]:
     """The offsets that are bare numbers: hours, minutes or seconds, whichever their size allows."""
     values = {cell: float(cell) for cell in cells if re.fullmatch(r"[-+]?\d+(\.\d+)?", cell)}
-    if all(map(_SIGNED.fullmatch, values)):
+    if all(map(is_offset, values)):
         return {}
     largest, source = max(map(abs, values.values())), column.table.source
     unit_s = 3600 if largest <= 14 else 60 if largest <= 840 else 1
     if unit_s == 60 and not {"min", "mins", "minutes"} & set(words(column.label)):
         source.warn(f"{column.label!r} is read as minutes east of UTC. If it is not, write it as +01:00.")
     offsets_s = {cell: value * unit_s for cell, value in values.items()}
-    return {cell: offset_s for cell, offset_s in offsets_s.items() if offset_s % 900 == 0 and abs(offset_s) < DAY_S}
+    return {cell: one if one % 900 == 0 and abs(one) < DAY_S else np.nan for cell, one in offsets_s.items()}
 
 
-def _offsets_s(time: Column, local_s: Floats, zone: str) -> Floats | float:
-    if zone in _UTC:
-        return 0
-    if (hours := _hours_of(time, f"UTC{zone}" if _SIGNED.fullmatch(zone) else zone)) is not None:
-        return hours * 3600
+def zone_offsets_s(time: Column, local_s: Floats, zone: str) -> Floats | float:
+    """The offset of one zone from UTC, at each of the local times."""
+    if not _region(zone):
+        return _fixed_offset_s(time, zone)
     import pandas as pd
 
     local = pd.to_datetime(np.floor(local_s), unit="s")
@@ -132,14 +128,15 @@ def _in_repeated_hour(time: Column, local_s: Floats, rows: Ints) -> Ints:
 
 def _region(name: str) -> ZoneInfo | None:
     try:
-        return ZoneInfo(name) if _REGION.fullmatch(name) else None
+        return ZoneInfo(name) if re.fullmatch(_REGION, name) else None
     except (KeyError, ValueError, OSError):  # a name such as Date/Time
         return None
 
 
-def _hours_of(column: Column, zone: str) -> float | None:
+def _fixed_offset_s(column: Column, zone: str) -> float:
+    """The offset of a zone such as +01:00, GMT+2 or EST, and NaN for any other."""
     if offset := _OFFSET.fullmatch(zone):
-        return (int(offset[2]) + int(offset[3] or 0) / 60) * (-1 if offset[1] == "-" else 1)
+        return (int(offset[3]) * 3600 + int(offset[4] or 0) * 60) * (-1 if offset[2] == "-" else 1)
     if zone in _AMBIGUOUS:
         column.table.source.warn(f"{zone} is read as UTC{_HOURS[zone]:+g}. For another zone, write its offset.")
-    return _HOURS.get(zone)
+    return _HOURS.get(zone, np.nan) * 3600

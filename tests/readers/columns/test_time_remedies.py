@@ -43,6 +43,8 @@ def follow(path, message, columns):
         ("time", ["45352.25", "45353.5"], {}, "spreadsheet days", [6, 36]),
         ("time", ["24-03-01 06:00", "24-03-01 07:00"], {}, "If the year comes first", [6, 7]),
         ("time", ["01/03/24", "01/03/25"], {}, "If the year comes last", [0, 365 * 24]),
+        ("time", ["2024-03-01 06:00:00:000"], {}, "is not a date", [6]),
+        ("time", ["01-MAR-24 06.00.00.000000 PM"], {}, "is not a date", [18]),
         ("date", ["240301", "240302"], {}, "read as seconds", [0, 24]),
         ("date", ["01032024", "02032024"], {}, "read as seconds", [0, 24]),
         ("date|time", ["2024-03-01|3600", "2024-03-01|1800"], {}, "time of day", [0.5, 1]),
@@ -127,6 +129,10 @@ def test_a_stated_spelling(write, header, row, time_format):
     ("text", "options", "message"),
     [
         ("file,time\na,Mar 1 10:00:00", {}, "line 2: .* --time-format"),
+        ("file,time\na,2024-03-01 48:00", {}, "is not a date"),
+        ("file,time\na,2024/03/01\na,2024/02/30", {}, "line 3: .* is not a date"),
+        ("file,time\na,2024-03-01 10:00 XYT", {}, "unknown zone"),
+        ("file,time\na,Fri 01/03/2024 10:00", {}, "day-first or month-first"),
         ("file,time\na,2024\nb,x", {"time_format": "%Y"}, "line 3: .* does not fit"),
         ("file,time\na,1", {"time_format": "yyyy-MM-dd"}, "is unknown. Give a pattern"),
         ("file,time\na,1", {"time_format": "%Y%Q"}, "no pattern of strptime"),
@@ -164,6 +170,20 @@ def test_offsets_settle_the_hour_that_comes_twice(write):
     assert "write offsets" in told(write(log_text("time (Europe/Berlin)", ["2023-10-29 02:10"])))
     log = read_requests(write(log_text("time (Europe/Berlin)", ["2023-10-29 02:10+01:00"])))
     assert (log.times_s.tolist(), log.reading.warnings) == ([1_698_541_800], ())
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "span_s"),
+    [
+        ("time", ["Mar  1 10:00:00", "Mar 11 10:00:30"], 864_030),
+        ("time", ["Tue Feb 28 23:00:00.25", "Wed Mar  1 00:00:00.75"], 3600.5),
+        ("time", ["Feb 28 23:00", "Feb 29 12:00", "Mar 1 00:00"], 25 * 3600),
+        ("date|time", ["Mar 1|23:00:00", "Mar 2|01:00:00"], 7200),
+    ],
+)
+def test_the_printed_pattern_reads_dates_without_a_year(write, header, rows, span_s):
+    path = write(log_text(header, rows))
+    assert follow(path, told(path), {}).reading.time_range.span_s == span_s
 
 
 def test_a_pattern_without_a_year_at_the_new_year(write):

@@ -75,6 +75,17 @@ def test_random_times_come_back_or_the_reason_is_told(write):
         ("time", "1. März 2024 22:30", 22.5),
         ("time", "1 de marzo de 2024 22:30", 22.5),
         ("time", "2024-03-01T22:30+01:00[Europe/Paris]", 21.5),
+        ("time", "2024-03-01 24:00:00", 24),
+        ("time", "2024-03-01T24:00+01:00", 23),
+        ("time", "01.03.2024 25:30", 25.5),
+        ("time", "2024030124", 24),
+        ("time", "2024-061T22:30:00", 22.5),
+        ("time", "2024-03-01 22h30m00s", 22.5),
+        ("time", "Freitag, 1. März 2024 um 22:30 Uhr", 22.5),
+        ("time", "Friday, March 1st, 2024 at 10:30 PM", 22.5),
+        ("time", "01MAR2024:22:30:00", 22.5),
+        ("time", "2024-03-01 22:30:00 +0100 CET", 21.5),
+        ("time", "2024-03-01 22:30 Asia/Tokyo", 13.5),
         ("date|hour", "2024-03-01|22", 22),
         ("date|hour", "2024-03-01|2230", 22.5),
         ("date|hour", "2024-03-01|10 PM", 22),
@@ -104,6 +115,12 @@ def test_random_times_come_back_or_the_reason_is_told(write):
 def test_a_spelling(write, header, row, hours):
     log = read_requests(write(f"file|{header}\na|{row}\n"))
     assert log.times_s.tolist() == [MARCH_1_S + hours * 3600]
+
+
+@pytest.mark.parametrize("second", ["02/Apr/2024:01:00:00 -0200", "2/Apr/2024:3:00 GMT", "2024-04-02 03:00"])
+def test_each_cell_has_its_own_day_clock_and_zone(write, second):
+    log = read_requests(write(f"file|time\na|01/Mar/2024:10:00:00 +0100\na|{second}\n"))
+    assert ((log.times_s - MARCH_1_S) / 3600).tolist() == [9, 32 * 24 + 3]
 
 
 @pytest.mark.parametrize(
