@@ -19,6 +19,7 @@ from .checks import check_times
 from .clocks import PLACEHOLDER_DAYS, clock_times, numbers_of_day, packed_clock
 from .numeric import holds_numbers, number_times
 from .parsed import DAY_S, Times, arrow_seconds
+from .parts import DATE_PARTS, DATE_SPLITS
 from .patterns import fits_first, stated_times, states_clock, states_date
 from .text import text_times
 from .zones import column_offsets_s, zone_of_header, zone_offsets_s
@@ -30,15 +31,8 @@ _FIELDS_S = {"hour": (3600, DAY_S), "minute": (60, 3600), "second": (1, 60)}
 def with_one_time(found: dict[str, Column]) -> dict[str, Column]:
     """Make one date of a year, a month and a day, and let the largest part serve as "time" if there is none."""
     found = dict(found)
-    if parts := [role for role in ("year", "month", "day") if role in found]:
-        source = found[parts[0]].table.source
-        if len(parts) < 3 or "date" in found:
-            raise source.error(
-                f"a date is one column, or a year, a month and a day, but the columns give the "
-                f"{' and the '.join(parts + ['date'] * ('date' in found))}. Name all three, and no date: "
-                f"{source.naming(year='NAME', month='NAME', day='NAME')}"
-            )
-        found["date"] = _joined_date(found["year"], found["month"], found["day"])
+    if not found.keys().isdisjoint(DATE_PARTS):
+        found["date"] = _joined_date(found)
     lead = next((role for role in ("time", "date", *_FIELDS_S) if role in found), None)
     if lead is not None:
         found["time"] = replace(found.pop(lead) if lead == "date" else found[lead], role="time")
@@ -67,15 +61,24 @@ def read_times(found: dict[str, Column], date_order: str | None) -> Floats:
     return times.seconds
 
 
-def _joined_date(year: Column, month: Column, day: Column) -> Column:
-    years, months, days = (compute.replace_substring_regex(one.text(), r"\.0$", "") for one in (year, month, day))
+def _joined_date(found: dict[str, Column]) -> Column:
+    """One column of dates such as 2024-03-01, or 2024-061 from a day of the year."""
+    roles = tuple(role for role in (*DATE_PARTS, "date") if role in found)
+    lead = found[roles[0]]
+    if roles not in DATE_SPLITS:
+        raise lead.table.source.error(
+            f"a date is one column, or a year, a month and a day, or a year and a day_of_year, but the columns give "
+            f"the {' and the '.join(roles)}. Name all three, and no date: "
+            f"{lead.table.source.naming(year='NAME', month='NAME', day='NAME')}"
+        )
+    years, *others = (compute.replace_substring_regex(found[role].text(), r"\.0$", "") for role in roles)
     years = compute.replace_substring_regex(years, r"^([0-6]\d)$", r"20\1")
     years = compute.replace_substring_regex(years, r"^(\d\d)$", r"19\1")
-    months, days = compute.utf8_lpad(months, 2, "0"), compute.utf8_lpad(days, 2, "0")
-    names = [year.table.label(index) for index in range(len(year.table.sample))]
-    names[year.index] = f"{year.label}-{month.label}-{day.label}"
-    table = replace(year.table, names=names) if year.table.names else year.table
-    return Column(table, "date", year.index, compute.binary_join_element_wise(years, months, days, "-"))
+    others = [compute.utf8_lpad(one, 3 if "day_of_year" in roles else 2, "0") for one in others]
+    names = [lead.table.label(index) for index in range(len(lead.table.sample))]
+    names[lead.index] = "-".join(found[role].label for role in roles)
+    table = replace(lead.table, names=names) if lead.table.names else lead.table
+    return Column(table, "date", lead.index, compute.binary_join_element_wise(years, *others, "-"))
 
 
 def _parsed(column: Column, date_order: str | None, format: str | None = None) -> Times:

@@ -21,6 +21,7 @@ _PART_NAMES = {
     "year": "year yr yyyy",
     "month": "month mon mo",
     "day": "day dd dayofmonth",
+    "day_of_year": "dayofyear doy yday yearday julianday jday",
     "hour": "hour hr hh hourofday",
     "minute": "minute min minuteofday",
     "second": "second sec ss seconds secs secondofday secondsofday secondssincemidnight",
@@ -37,8 +38,9 @@ TIME_NAMES: dict[str, list[str]] = {
     "date": ["date day requestdate", "datelocal localdate"],
     **{role: [] for role in _PART_NAMES},
 }
+DATE_PARTS = ("year", "month", "day", "day_of_year")
+DATE_SPLITS = (("year", "month", "day"), ("year", "day_of_year"))
 _CLOCK_NAMES = "clock timeofday tod hms hhmm hhmmss"
-_DATE_PARTS = ("year", "month", "day")
 _DATE = re.compile(r"\d{8}|.*\d{4}\D|.*\D\d{4}$|\d+([./-])\w+\1\d")
 _TIME_OF_DAY = re.compile(r"\d{9}|\d:\d|\d{8}[T _-]\d|-\d\d[T _]\d|[時时시]")
 _MIDNIGHT = re.compile(r"[ T]00:00(:00(\.0+)?)?(Z|[+-][\d:]+)?$")
@@ -47,7 +49,7 @@ _PROBE_ROWS = 50
 
 def with_time_parts(table: Table, chosen: dict[str, int]) -> dict[str, int]:
     """Add the columns that complete the time, and warn of an unused one that looks like a part that it lacks."""
-    chosen = _with_year_month_day(table, chosen)
+    chosen = _with_split_date(table, chosen)
     if chosen.keys().isdisjoint(("time", "date", "year")):
         return chosen
     has_date, has_clock = _parts_held(table, chosen)
@@ -88,20 +90,23 @@ def _with_named(table: Table, chosen: dict[str, int], roles: Sequence[str]) -> d
     return chosen
 
 
-def _with_year_month_day(table: Table, chosen: dict[str, int]) -> dict[str, int]:
-    named = table.source.columns
-    rest = {role: index for role, index in chosen.items() if role != "date" or "date" in named}
-    if chosen.keys().isdisjoint(_DATE_PARTS):
-        dates = _cells(table, chosen["date"]) if "date" in chosen else []
-        if "date" in named or _parts_held(table, rest)[0] or any(len(cell) > 2 for cell in dates):
-            return chosen
-    completed = _with_named(table, rest, _DATE_PARTS)
-    if completed.keys() >= set(_DATE_PARTS):
-        return completed
-    if completed.keys() >= {"month", "day"} and "year" not in named:
-        label = table.label(completed["month"])
-        table.source.warn(
-            f"{label!r} is not used, since no column has the year. If it is part of the time, add `year`."
+def _with_split_date(table: Table, chosen: dict[str, int]) -> dict[str, int]:
+    """Add the columns over which the date is split, unless one column has all of it."""
+    source, dates = table.source, _cells(table, chosen["date"]) if "date" in chosen else []
+    rest = {role: index for role, index in chosen.items() if role != "date" or "date" in source.columns}
+    if chosen.keys().isdisjoint(DATE_PARTS) and (_parts_held(table, rest)[0] or any(len(one) > 3 for one in dates)):
+        return chosen
+    for split in DATE_SPLITS:
+        if (completed := _with_named(table, rest, split)).keys() >= set(split):
+            return completed
+    parts = _with_named(table, rest, DATE_PARTS)
+    if "year" not in source.columns and (parts.keys() >= {"month", "day"} or "day_of_year" in parts):
+        label = table.label(parts.get("month", parts.get("day_of_year", 0)))
+        source.warn(f"{label!r} is not used, since no column has the year. If it is part of the time, add `year`.")
+    elif "year" not in source.columns and parts.keys() >= {"year", "day"}:
+        source.warn(
+            f"{table.label(parts['year'])!r} is not used, since no column has the month. If the day counts from the "
+            f"start of the year: {source.naming(day_of_year=parts['day'] + 1)}. If not, year=none ends this warning."
         )
     return chosen
 

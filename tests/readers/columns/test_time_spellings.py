@@ -86,6 +86,8 @@ def test_random_times_come_back_or_the_reason_is_told(write):
         ("time", "01MAR2024:22:30:00", 22.5),
         ("time", "2024-03-01 22:30:00 +0100 CET", 21.5),
         ("time", "2024-03-01 22:30 Asia/Tokyo", 13.5),
+        ("year|day_of_year|hour", "2024|61|22", 22),
+        ("YEAR|DOY|time", "2024|061|22:30", 22.5),
         ("date|hour", "2024-03-01|22", 22),
         ("date|hour", "2024-03-01|2230", 22.5),
         ("date|hour", "2024-03-01|10 PM", 22),
