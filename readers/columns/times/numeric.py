@@ -122,7 +122,7 @@ def _packed_dates(column: Column, values: Floats, unit_s: float | None) -> Times
     if digits not in _PACKED_DIGITS or not "1970" < highest < "2100" or (unit_s == 1 and digits in (10, 12)):
         return None
     is_whole = values >= 10.0 ** (digits - 1)
-    if is_whole.mean() <= 0.5 or _unpacked(column.only(is_whole.argmax(keepdims=True)).text()) is None:
+    if is_whole.mean() <= 0.5 or _unpacked(column.only(np.flatnonzero(is_whole)[:1]).text()) is None:
         return None
     times = _unpacked(column.text().filter(is_whole))
     if times is None:
