@@ -1,6 +1,9 @@
 """The user's files, read once for any number of replications."""
 
+import re
+from collections.abc import Collection
 from dataclasses import dataclass, fields, replace
+from datetime import datetime
 from typing import Any
 
 import networkx as nx
@@ -21,12 +24,15 @@ from ..readers import (
     read_requests,
     read_tracks,
 )
-from ..readers.datasets.located_logs import SHARED_ROLES
+from ..readers.columns.coordinates import COORDINATE_NAMES
+from ..readers.datasets.located_logs import SHARED_ROLES, unnamed_position_warning
 from ..readers.ids import id_order
 from .settings.clock import MobilitySettings
 from .settings.content import DemandSettings
 from .settings.files import FileSettings, PositionSettings
 from .settings.world import WorldSettings
+
+_SHARED_KEYS = ("file", "format", "encoding", "separator", "date_order", "time_format")
 
 
 @dataclass(frozen=True)
@@ -48,9 +54,18 @@ class Inputs:
 
 def read_inputs(settings: WorldSettings, graph: nx.Graph | None = None) -> Inputs:
     """Read every file that `settings` names. A `graph` takes the place of `social.file`."""
-    names = (part.name for part in fields(Inputs) if part.name != "mobility")
-    parts = {name: read_part(name, getattr(settings, name)) for name in names}
-    parts["mobility"] = _tracks(settings, parts["demand"])
+    sections = {part.name: getattr(settings, part.name) for part in fields(Inputs)}
+    is_one_file = settings.demand.file is not None and settings.mobility.file in (None, settings.demand.file)
+    if is_one_file:
+        sections["demand"], sections["mobility"] = _read_alike(settings.demand, settings.mobility)
+    mobility = sections.pop("mobility")
+    parts = {name: read_part(name, section) for name, section in sections.items()}
+    if is_one_file and not settings.mobility.file:
+        parts["demand"], parts["mobility"] = _with_positions(parts["demand"], mobility, settings)
+    else:
+        parts["mobility"] = read_part("mobility", mobility)
+    if log := parts["demand"]:
+        parts["demand"] = _warning_of(log, _split_zone_warning(log, settings.demand.train_until))
     if parts["demand"] and parts["library"]:
         parts["demand"] = _with_catalogue_files(parts["demand"], parts["library"])
     return Inputs(**parts) if graph is None else replace(Inputs(**parts), social=_as_friendships(graph))
@@ -73,30 +88,57 @@ def read_part(name: str, section: FileSettings) -> Any:
     return (read_library if name == "library" else read_friendships)(section.file, section.columns, **options)
 
 
-def _tracks(settings: WorldSettings, log: RequestLog | None) -> Tracks | None:
-    """The tracks of `mobility.file`, or those on the rows of the log."""
-    mobility, demand = settings.mobility, settings.demand
-    if log is None or demand.file is None or mobility.file not in (None, demand.file):
-        return read_part("mobility", mobility)
-    as_log = _read_as_log(mobility, demand)
-    if mobility.file:
-        return read_part("mobility", as_log)
-    options: dict[str, Any] = {"format": as_log.format, "encoding": as_log.encoding, "separator": as_log.separator}
-    is_wanted = mobility.model is None and settings.time and not settings.users.file and log.times_s is not None
-    if mobility.model != "log" and not (is_wanted and has_position_columns(demand.file, as_log.columns, **options)):
+def _read_alike(demand: DemandSettings, mobility: MobilitySettings) -> tuple[DemandSettings, MobilitySettings]:
+    """The settings that read one file as requests and as tracks: what either leaves open is as the other has it."""
+
+    def open_in(one: FileSettings, other: FileSettings, roles: Collection[str]) -> dict[str, Any]:
+        columns = {role: column for role, column in other.columns.items() if role in roles} | one.columns
+        return {key: getattr(one, key) or getattr(other, key) for key in _SHARED_KEYS} | {"columns": columns}
+
+    as_log = open_in(demand, mobility, SHARED_ROLES)
+    as_log["columns"] = {role: column for role, column in as_log["columns"].items() if role not in COORDINATE_NAMES}
+    as_tracks = open_in(mobility, demand, (*SHARED_ROLES, *COORDINATE_NAMES))
+    return demand.model_copy(update=as_log), mobility.model_copy(update=as_tracks)
+
+
+def _with_positions(
+    log: RequestLog, as_tracks: MobilitySettings, settings: WorldSettings
+) -> tuple[RequestLog, Tracks | None]:
+    """The tracks on the rows of a log, if the scenario uses them. The log warns of positions that go unnoticed."""
+    path, model = settings.demand.file, as_tracks.model
+    assert path is not None
+    options: dict[str, Any] = {key: getattr(as_tracks, key) for key in ("format", "encoding", "separator")}
+    is_wanted = model is None and settings.time and not settings.users.file and log.times_s is not None
+    if model == "log" or (is_wanted and has_position_columns(path, as_tracks.columns, **options)):
+        try:
+            return log, read_part("mobility", as_tracks)
+        except InputError as error:
+            raise InputError(f"{error}\nTo do without the log's positions, set mobility.model = 'none'") from None
+    if named := [role for role in settings.demand.columns if role in COORDINATE_NAMES]:
+        raise InputError(
+            f"demand.columns.{named[0]} names a position that this run would not use. That takes a log with users, "
+            "times and both coordinates, and either [time] without users.file, or mobility.model = 'log'"
+        )
+    if is_wanted and log.user_ids:
+        log = _warning_of(log, unnamed_position_warning(path, log.reading.unused_columns, **options))
+    return log, None
+
+
+def _split_zone_warning(log: RequestLog, until: datetime | None) -> str | None:
+    """A warning if `demand.train_until` has no zone, while the log's clock as written is not UTC."""
+    if not until or until.tzinfo or not (times := log.reading.time_range):
         return None
-    try:
-        return read_part("mobility", as_log)
-    except InputError as error:
-        raise InputError(f"{error}\nTo do without the log's positions, set mobility.model = 'none'") from None
+    clocks = (re.search(r"(\d\d?):(\d\d)", text) for text in (times.first.written, times.first.understood))
+    if len({(int(clock[1]) % 12, clock[2]) for clock in clocks if clock}) < 2:
+        return None
+    return (
+        f"demand.train_until has no zone, so it is UTC, while the log's {times.first.written!r} is "
+        f"{times.first.understood}. Give it an offset, as in {until.isoformat()}+01:00"
+    )
 
 
-def _read_as_log(mobility: MobilitySettings, demand: DemandSettings) -> MobilitySettings:
-    """The settings that read the log's file as tracks: whatever `mobility` leaves open is as `demand` has it."""
-    keys = ("file", "format", "encoding", "separator", "date_order", "time_format")
-    values = {key: getattr(mobility, key) or getattr(demand, key) for key in keys}
-    columns = {role: column for role, column in demand.columns.items() if role in SHARED_ROLES}
-    return mobility.model_copy(update=values | {"columns": columns | mobility.columns})
+def _warning_of(log: RequestLog, text: str | None) -> RequestLog:
+    return replace(log, reading=replace(log.reading, warnings=(*log.reading.warnings, text))) if text else log
 
 
 def _with_catalogue_files(log: RequestLog, catalogue: Catalogue) -> RequestLog:

@@ -47,10 +47,15 @@ def _split_time_s(log: RequestLog, settings: DemandSettings) -> float | None:
             ("before its first", first_s - split_s) if split_s < first_s else ("after its last", split_s - last_s)
         )
         raise InputError(
-            f"{log.reading.path}: {key} splits the log {distance_s:,.10g} s {side} request. "
+            f"{log.reading.path}: {key} splits the log {distance_s:,.10g} s {side} request{_extent(log)}. "
             f"Give a time within it, or a demand.train_s from 0 to {int(last_s - first_s)}"
         )
     return split_s
+
+
+def _extent(log: RequestLog) -> str:
+    times = log.reading.time_range
+    return f": it runs from {times.first.understood} to {times.last.understood}" if times else ""
 
 
 def log_clock(log: RequestLog, settings: DemandSettings) -> tuple[float, float, float]:

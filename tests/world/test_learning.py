@@ -165,6 +165,7 @@ HOURLY = "user,file,time\n" + "".join(f"u,{file},2024-03-01 0{hour}:00\n" for ho
         ("train_s", 10_800, [0, 3600]),
         ("train_until", "2024-03-01T01:30:00", [1800, 5400, 9000]),
         ("train_until", "2024-03-01 04:00+01:00", [0, 3600]),
+        ("train_until", 20240301, [0, 3600, 7200, 10_800, 14_400]),
     ],
 )
 def test_a_log_is_split_at_a_time_which_becomes_time_zero(tmp_path, key, value, later_s):
@@ -175,13 +176,27 @@ def test_a_log_is_split_at_a_time_which_becomes_time_zero(tmp_path, key, value, 
 
 def test_a_split_outside_the_log_or_without_times_is_refused(tmp_path):
     scenario = logged(tmp_path, HOURLY)
-    with pytest.raises(cellcache.InputError, match=r"3,600 s after its last request.*train_s from 0 to 14400"):
+    with pytest.raises(
+        cellcache.InputError, match=r"3,600 s after its last.* to 2024-03-01 04:00.*train_s from 0 to 14400"
+    ):
         cellcache.run(scenario, set={"demand.train_until": "2024-03-01T05:00"})
     assert cellcache.run(scenario, set={"demand.train_s": 14_400})["popular"].requests == 1
     with pytest.raises(cellcache.InputError, match="86,400 s before its first"):
         cellcache.run(scenario, set={"demand.train_until": "2024-02-29"})
     with pytest.raises(cellcache.InputError, match="needs a log with times"):
         cellcache.run(logged(tmp_path, "file\na\nb\n"), set={"demand.train_s": 1})
+
+
+def test_a_split_without_a_zone_is_told_where_the_log_has_one(tmp_path):
+    def warnings(log, until):
+        return cellcache.run(logged(tmp_path, log), set={"demand.train_until": until}).inputs["demand"]["warnings"]
+
+    west = HOURLY.replace(":00\n", ":00-02:00\n")
+    assert "so it is UTC" in warnings(west, "2024-03-01 03:00")[0]
+    assert not warnings(west, "2024-03-01 03:00-02:00")
+    assert not warnings(HOURLY, "2024-03-01 03:00")
+    with pytest.raises(cellcache.InputError, match="Write it year first"):
+        warnings(HOURLY, "01.03.2024")
 
 
 def test_a_warm_up_on_a_log_points_to_the_key_that_has_an_effect(tmp_path):

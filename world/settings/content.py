@@ -1,5 +1,6 @@
 """The tables of the library, of who wants what, and of friendships."""
 
+import re
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
@@ -114,6 +115,16 @@ class DemandSettings(FileSettings):
     """The chance that a friend asks for a file that a user has shared. These requests come on top."""
     word_of_mouth_delay_s: float = Field(default=3600.0, gt=0, le=1e9)
     """How long the friend takes to do so, on average."""
+
+    @field_validator("train_until", mode="before")
+    @classmethod
+    def _in_iso_format(cls, value: Any) -> Any:
+        if not isinstance(value, str | int) or re.fullmatch(r"[0-9]{9,}(\.[0-9]*)?", str(value)):
+            return value
+        try:
+            return datetime.fromisoformat(str(value))
+        except ValueError:
+            raise ValueError(f"{value!r} is no date. Write it year first, as in 2024-03-01T06:00:00") from None
 
     @field_validator("popularity", mode="wrap")
     @classmethod
