@@ -1,5 +1,6 @@
 """Pairs of columns that give places: latitude and longitude in degrees, or x and y in metres."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -24,6 +25,7 @@ COORDINATE_PAIRS = [("latitude", "longitude"), ("x", "y")]
 
 _METRES_IN = {"km": 1000, "ft": 0.3048, "feet": 0.3048, **dict.fromkeys(["m", "metres", "meters"], 1)}
 _DEGREE_WORDS = {"deg", "degree", "degrees", "wgs84"}
+_NO_SIGNAL = re.compile(r"0(\.0*)?|-?9{3,}(\.[09]*)?")
 _NO_VALUE = ["", "-", "--", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n"]
 
 
@@ -44,21 +46,44 @@ def coordinates_of(found: Mapping[str, Column]) -> tuple[Floats, bool]:
     return _metres(found["x"], found["y"]), False
 
 
-def is_missing(column: Column) -> Flags:
-    """For each row, whether the coordinate is blank, or a mark for no value such as NaN or NULL."""
-    values = column.values
-    if pa.types.is_floating(values.type) or pa.types.is_integer(values.type):
-        return compute.is_null(values, nan_is_null=True).to_numpy()
+def is_lost(across: Column, up: Column) -> Flags:
+    """For each row, whether it has no position: a coordinate is blank or a mark such as NULL, or both are no degrees.
+
+    Receivers write -999 or 91, 181 for a lost fix. Where half of the rows are such, the file is in another unit.
+    """
+    one, other = _magnitudes(across), _magnitudes(up)
+    beyond = (one > 180) & (other > 90)
+    are_marks = up.role == "latitude" and 2 * np.count_nonzero(beyond) < len(beyond)
+    return np.isnan(one) | np.isnan(other) | (beyond & are_marks)
+
+
+def _magnitudes(column: Column) -> Floats:
+    """The size of each coordinate: NaN where it is missing, and 0 where it is not a plain number."""
     with suppress(pa.ArrowException):  # plain numbers are the rule, and parse faster than text is compared
-        return compute.is_null(values.cast(pa.float64()), nan_is_null=True).to_numpy()
-    return compute.is_in(compute.ascii_lower(column.text()), pa.array(_NO_VALUE)).to_numpy()
+        return np.abs(column.values.cast(pa.float64()).to_numpy())
+    text = compute.ascii_lower(column.text())
+    plain = compute.if_else(compute.match_substring_regex(text, r"^-?[0-9]+(\.[0-9]+)?$"), text, "0")
+    missing = compute.is_in(text, pa.array(_NO_VALUE)).to_numpy()
+    return np.where(missing, np.nan, np.abs(plain.cast(pa.float64()).to_numpy()))
+
+
+def _sampled_places(table: Table, first: int, second: int) -> Floats | None:
+    """The first values of two columns as two rows, less the lost fixes. None unless they are numbers."""
+    rows = zip(table.sample[first], table.sample[second], strict=True)
+    kept = [
+        row
+        for row in rows
+        if not all(map(_NO_SIGNAL.fullmatch, row)) and set(map(str.lower, row)).isdisjoint(_NO_VALUE)
+    ]
+    try:
+        return np.array([[float(cell.replace(",", ".")) for cell in row] for row in kept]).T if kept else None
+    except ValueError:
+        return None
 
 
 def infer_coordinates(table: Table, first: int, second: int) -> dict[str, int]:
     """The roles of two unnamed columns, if their range shows which is which."""
-    try:
-        pair = np.array([[float(cell.replace(",", ".")) for cell in table.sample[i]] for i in (first, second)])
-    except ValueError:
+    if (pair := _sampled_places(table, first, second)) is None:
         return {}
     reach = np.abs(pair).max(axis=1)
     if reach.max() > 360:

@@ -12,7 +12,7 @@ from ..columns.coordinates import (
     ask_for_coordinates,
     coordinates_of,
     infer_coordinates,
-    is_missing,
+    is_lost,
     with_coordinate_columns,
 )
 from ..columns.identifiers import USER_NAMES, encode_ids
@@ -127,8 +127,8 @@ def _infer(table: Table) -> dict[str, int]:
 
 def _without_lost_fixes(found: dict[str, Column]) -> dict[str, Column]:
     """Leave out the rows that lack a coordinate. They are counted, with a warning."""
-    across, up = (column for role, column in found.items() if role in COORDINATE_NAMES)
-    lost = is_missing(across) | is_missing(up)
+    across, up = (found[role] for role in (("x", "y") if "x" in found else ("longitude", "latitude")))
+    lost = is_lost(across, up)
     if not lost.any():
         return found
     source, count = up.table.source, int(lost.sum())

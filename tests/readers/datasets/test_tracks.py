@@ -82,7 +82,7 @@ def test_a_fix_at_zero_degrees_is_kept_with_a_warning(write):
     [
         ("user,x,y\na,1,2\n", "line 1: no column for the time.*mobility.columns.time"),
         ("user,time,lat\na,1,2\n", "line 1: no column for the longitude"),
-        ("user,time,lat,lon\na,1,,3\na,2,,3\n", "line 2: neither .* has both 'lat' and 'lon'"),
+        ("user,time,lat,lon\na,1,,3\na,2,,3\n", "line 2: neither .* has both 'lon' and 'lat'"),
         ("user,time,lat,lon\na,1,95,3\n", "line 2: .*swapped.*mobility.columns.latitude=4"),
         ("user,time,x,y\na,01/02/2024,5,3\n", "line 2: .*mobility.date_order"),
     ],
@@ -133,3 +133,20 @@ def test_the_only_column_of_dates_is_the_time(write):
     assert (tracks.times_s.tolist(), tracks.reading.guessed_roles) == ([86_405], ("time",))
     with pytest.raises(InputError, match="no column for the time"):
         read_tracks(write("user,phone,x,y\na,1712345678,500,600\n"))
+
+
+@pytest.mark.parametrize(
+    ("header", "lost"),
+    [
+        ("", ","),
+        ("", "NULL,NULL"),
+        ("", "-999,-999"),
+        ("id,time,lon,lat\n", "181,91"),
+        ("id,time,lon,lat\n", "999.9,999.9"),
+    ],
+)
+def test_a_lost_fix_is_counted_however_it_is_marked(write, header, lost):
+    places = ["116.5,39.9", lost, "116.6,39.8"]
+    tracks = read_tracks(write(header + "".join(f"7,2020-01-01 10:0{n}:00,{one}\n" for n, one in enumerate(places))))
+    assert (tracks.coordinates.tolist(), tracks.geographic) == ([[116.5, 39.9], [116.6, 39.8]], True)
+    assert tracks.reading.counts == {"lost_fixes": 1}
