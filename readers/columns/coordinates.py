@@ -24,6 +24,7 @@ COORDINATE_NAMES = {
 COORDINATE_PAIRS = [("latitude", "longitude"), ("x", "y")]
 
 _METRES_IN = {"km": 1000, "ft": 0.3048, "feet": 0.3048, **dict.fromkeys(["m", "metres", "meters"], 1)}
+_WIDEST_M = 1e8  # a larger number is a time or an id
 _DEGREE_WORDS = {"deg", "degree", "degrees", "wgs84"}
 _NO_SIGNAL = re.compile(r"0(\.0*)?|-?9{3,}(\.[09]*)?")
 _NO_VALUE = ["", "-", "--", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n"]
@@ -94,6 +95,16 @@ def infer_coordinates(table: Table, first: int, second: int) -> dict[str, int]:
     return {}
 
 
+def degrees_by_word(table: Table) -> dict[str, int]:
+    """The latitude and the longitude, if just one column's name has a word for each, as pos.lat has."""
+    roles = {}
+    for role in COORDINATE_PAIRS[0]:
+        names = set(COORDINATE_NAMES[role][0].split())
+        if len(found := [index for index in table.filled() if names & set(words(table.label(index)))]) == 1:
+            roles[role] = found[0]
+    return roles if len(set(roles.values())) == 2 else {}
+
+
 def ask_for_coordinates(table: Table, missing: Callable[[Sequence[str]], str]) -> str:
     """The refusal of a table in which no coordinate was found. It asks for degrees only if the table may hold them."""
     in_degrees, in_metres = COORDINATE_PAIRS
@@ -106,14 +117,23 @@ def ask_for_coordinates(table: Table, missing: Callable[[Sequence[str]], str]) -
             return f"no column is plainly the x or the y. If these two are, in metres: {remedy}"
     if sum(reach > 180 for reach in reaches.values()) > 1 and sum(reach <= 180 for reach in reaches.values()) < 2:
         return missing(in_metres)
-    remedy = table.source.naming(**dict.fromkeys(in_metres, "NAME" if table.names else "NUMBER"))
-    return f"{missing(in_degrees)}. Or, for metres: {remedy}"
+    has_degrees = sum(_are_like_degrees(table.sample[index]) for index in reaches) > 1
+    is_wide = any(180 < reach < _WIDEST_M for reach in reaches.values())
+    first, other, unit = (
+        (in_metres, in_degrees, "degrees") if is_wide and not has_degrees else (in_degrees, in_metres, "metres")
+    )
+    remedy = table.source.naming(**dict.fromkeys(other, "NAME" if table.names else "NUMBER"))
+    return f"{missing(first)}. Or, for {unit}: {remedy}"
+
+
+def _are_like_degrees(cells: Sequence[str]) -> bool:
+    return 0 < (_reach(cells) or 0) <= 180 and any(re.search(r"[.,]\d*[1-9]", cell) for cell in cells)
 
 
 def _reach(cells: Sequence[str]) -> float | None:
     """The greatest magnitude in a column of numbers. None for any other column."""
     try:
-        return max(abs(float(cell.replace(",", "."))) for cell in cells if cell)
+        return max(abs(float(cell.replace(",", "."))) for cell in cells if cell.lower() not in _NO_VALUE)
     except ValueError:
         return None
 

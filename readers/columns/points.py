@@ -15,8 +15,9 @@ _POINT = (
     r"(?i)^(?:(?:SRID=\d+;\s*)?POINT\s*(?:ZM|Z|M)?\s*"
     rf"(?:\(\s*(?P<x>{_NUMBER})\s+(?P<y>{_NUMBER})(?:\s+{_NUMBER})*\s*\)|EMPTY)|NA|NaN|NULL|None|)$"
 )
-_START = re.compile(r"(?:SRID=(\d+);\s*)?POINT\s*[ZM]*\s*(\(|EMPTY)", re.IGNORECASE)
+_START = re.compile(r"(?:SRID=(\d{1,9});\s*)?POINT\s*[ZM]*\s*(\(|EMPTY)", re.IGNORECASE)
 _DEGREES, _METRES = ("longitude", "latitude"), ("x", "y")
+_SYSTEMS_IN_DEGREES = {*range(4000, 5000), 6318, 6668, 7844}  # EPSG's block of them, and later datums
 _WIDEST_DEGREES = 5  # places further apart than this may as well be metres in a small area
 
 
@@ -60,17 +61,21 @@ def _stated_roles(stated: Mapping[str, str]) -> tuple[str, str] | None:
 
 
 def _guessed_roles(table: Table, index: int, halves: Sequence[Sequence[str]]) -> tuple[str, str]:
-    """Degrees if the points fit their range, else metres."""
+    """The unit of the SRID. Without one, degrees if the points fit their range, else metres."""
     points = np.array([[float(cell) for cell in half if cell] or [0.0] for half in halves])
     reach = np.abs(points).max(axis=1)
-    if any(cell.upper().startswith("SRID=4326;") for cell in table.sample[index]):
-        return _DEGREES
+    system = next((int(found[1]) for cell in table.sample[index] if (found := _START.match(cell)) and found[1]), 0)
+    if system:
+        return _DEGREES if system in _SYSTEMS_IN_DEGREES else _METRES
     if reach.max() > 180 or reach.min() > 90:
         return _METRES
     source = table.source
     source.guessed |= set(_DEGREES)
     if np.ptp(points, axis=1).max() > _WIDEST_DEGREES or not (points % 1).any():
         source.warn(f"the points are read as degrees. If they are metres: {source.naming(x=index + 1, y=index + 1)}")
+    elif table.names is None and reach.max() <= 90:
+        swapped = source.naming(latitude=len(table.sample) + 1, longitude=len(table.sample) + 2)
+        source.warn(f"the points are read with the longitude first. If the latitude is first: {swapped}")
     return _DEGREES
 
 

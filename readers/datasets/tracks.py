@@ -11,6 +11,7 @@ from ..columns.coordinates import (
     COORDINATE_PAIRS,
     ask_for_coordinates,
     coordinates_of,
+    degrees_by_word,
     infer_coordinates,
     is_lost,
     with_coordinate_columns,
@@ -89,7 +90,7 @@ def _read_file(source: Source, date_order: str | None, in_fleet: bool) -> Tracks
             _warn_of_unused_columns(table, found)
     _warn_of_totals(table, user_ids, users)
     rows = _last_at_each_time(table, users, times_s, coordinates)
-    if geographic and "latitude" in source.columns:
+    if geographic and "latitude" in source.columns and "latitude" not in source.guessed:
         _warn_of_metres(found, users[rows], times_s[rows], coordinates[rows])
     starts = np.searchsorted(users[rows], np.arange(len(user_ids) + 1))
     return Tracks(user_ids, starts, times_s[rows], coordinates[rows], geographic, table.gapless, reading_of(found))
@@ -113,14 +114,17 @@ def _are_written_dates(cells: Sequence[str]) -> bool:
 
 
 def _infer(table: Table) -> dict[str, int]:
-    """Guess the columns: an optional user, a date and two coordinates, if their range shows which is which."""
+    """Guess the coordinates from names such as pos.lat. Without a header: an optional user, a date, two coordinates."""
     filled = table.filled()
-    if table.names is not None or len(filled) not in (3, 4):
+    if table.names is not None:
+        return degrees_by_word(table)
+    if len(filled) not in (3, 4):
         return {}
     *rest, first, second = filled
     dated = [index for index in rest if looks_like_dates(table.sample[index])]
-    pair = infer_coordinates(table, first, second)
-    if len(dated) != 1 or not pair:
+    are_stated = {str(table.source.columns.get(role)) for role in COORDINATE_NAMES} >= {str(first + 1), str(second + 1)}
+    pair = {} if are_stated else infer_coordinates(table, first, second)
+    if len(dated) != 1 or not (pair or are_stated):
         return {}
     return {"time" if index in dated else "user": index for index in rest} | pair
 

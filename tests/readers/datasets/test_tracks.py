@@ -150,3 +150,14 @@ def test_a_lost_fix_is_counted_however_it_is_marked(write, header, lost):
     tracks = read_tracks(write(header + "".join(f"7,2020-01-01 10:0{n}:00,{one}\n" for n, one in enumerate(places))))
     assert (tracks.coordinates.tolist(), tracks.geographic) == ([[116.5, 39.9], [116.6, 39.8]], True)
     assert tracks.reading.counts == {"lost_fixes": 1}
+
+
+def test_coordinates_are_found_by_a_word_of_their_names(write):
+    tracks = read_tracks(write('{"time": 0, "pos": {"lon": 8.5, "lat": 47.5}}\n'))
+    assert (tracks.coordinates.tolist(), tracks.geographic) == ([[8.5, 47.5]], True)
+
+
+@pytest.mark.parametrize("text", ["0 1 700.5 20.5\n1 1 701.5 20.5\n", "time,px,py\n0,700,20\n"])
+def test_values_beyond_degrees_are_asked_for_as_metres_first(write, text):
+    with pytest.raises(InputError, match=r"the x and the y.*Or, for degrees"):
+        read_tracks(write(text))
