@@ -12,7 +12,8 @@ from ..tables.headers import is_numeric, spelling, words
 from ..tables.table import Column, Table
 
 _TIME_NAMES = {name for groups in TIME_NAMES.values() for group in groups for name in group.split()}
-_TIME_WORDS = {"time", "timestamp", "timestep", "date", "start", "end", "duration", "step", "seconds"}
+_TIME_WORDS = {"time", "timestamp", "timestep", "date", "start", "end", "duration", "step", "seconds", "sec", "frame"}
+_PLAIN_NUMBER = re.compile(r"[0-9]+(\.[0-9]+)?")
 _ROLES = ("source", "target", "weight")
 _LARGEST_RATING = 10
 _LEAST_ROWS = 3  # in fewer, any column may be in order
@@ -68,26 +69,26 @@ def _ends_after_time(table: Table, filled: Sequence[int]) -> Sequence[int]:
         return ()
     # Long ids can look like epoch seconds, but then some of those beside them do too.
     is_dated = dated > 0 and not any(looks_like_dates([cell]) for cell in set(ones))
-    ordered = _is_ascending(cells[0]) and all(map(str.__ne__, ones, others))  # nobody meets themselves
-    if is_dated or (ordered and _shows_contacts(cells[0], ones, others)):
+    numbered = all(map(_PLAIN_NUMBER.fullmatch, cells[0])) and all(
+        map(str.__ne__, ones, others)
+    )  # nobody meets themselves
+    ordered = numbered and all(earlier <= later for earlier, later in pairwise(map(float, cells[0])))
+    shown = numbered and _shows_contacts(cells[0], ones, others)
+    # SocioPatterns writes each person's group after the two.
+    has_groups = len(cells) == 5 and not any(is_numeric(column[0]) for column in cells[3:])
+    if is_dated or (ordered and (shown or (has_groups and not _overlap(cells[0], [*ones, *others])))):
         as_edges = dict(zip(_ROLES, (index + 1 for index in filled[: 3 if len(filled) == 3 else 2]), strict=False))
         source.warn(
             f"column {filled[0] + 1} is taken for a time, and columns {ends[0] + 1} and {ends[1] + 1} for the two who "
             f"meet. If it holds people: {source.naming(**as_edges)}"
         )
         return ends
-    if ordered and len(filled) == 3 and _may_be_contacts(cells[0], ones, others):
+    if len(filled) == 3 and (shown or (ordered and _may_be_contacts(cells[0], ones, others))):
         source.warn(
             "the columns are guessed to be source, target and weight. If they are a time and the two who meet: "
             f"{source.naming(source=ends[0] + 1, target=ends[1] + 1)}"
         )
     return ()
-
-
-def _is_ascending(cells: Sequence[str]) -> bool:
-    if not all(re.fullmatch(r"[0-9]+(\.[0-9]+)?", cell) for cell in cells):
-        return False
-    return all(earlier <= later for earlier, later in pairwise(map(float, cells)))
 
 
 def _shows_contacts(times: Sequence[str], ones: Sequence[str], others: Sequence[str]) -> bool:

@@ -37,7 +37,9 @@ def test_times_without_a_header(write, row):
     assert list(read_friendships(write(trace(row))).graph.edges(data=True)) == EDGES
 
 
-@pytest.mark.parametrize("header", ["t,i,j", "time,node_a,node_b", "Time (s),User A,User B", "contact_time,p,q"])
+@pytest.mark.parametrize(
+    "header", ["t,i,j", "time,node_a,node_b", "Time (s),User A,User B", "contact_time,p,q", "sec,p,q", "frame,a,b"]
+)
 def test_times_under_a_header(write, header):
     friends = read_friendships(write(f"{header}\n" + trace("{n} {a} {b}", ",")))
     assert (list(friends.graph.edges(data=True)), friends.reading.warnings) == (EDGES, ())
@@ -55,8 +57,14 @@ def test_people_taken_for_times_can_be_named(write):
     assert (friends.graph["100"]["11"], friends.reading.warnings) == ({"weight": 12}, ())
 
 
-def test_times_taken_for_people_can_be_named(write):
-    path = write("20 1 2\n40 1 3\n60 1 2\n")
+def test_groups_after_two_people_show_a_trace(write):
+    graph = read_friendships(write("20 1 3 A B\n20 2 4 A A\n40 1 4 A A\n")).graph
+    assert list(graph.edges) == [("1", "3"), ("1", "4"), ("2", "4")]
+
+
+@pytest.mark.parametrize("text", ["20 1 2\n40 1 3\n60 1 2\n", "90 1 2\n20 3 1\n60 2 1\n"])
+def test_times_taken_for_people_can_be_named(write, text):
+    path = write(text)
     friends = read_friendships(path, advised(read_friendships(path)))
     assert (list(friends.graph.edges), friends.reading.warnings) == ([("1", "2"), ("1", "3")], ())
 
