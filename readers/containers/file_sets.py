@@ -11,8 +11,10 @@ from ...errors import InputError
 FileSet = Path | Sequence[Path]
 
 _WILDCARD = re.compile(r"[*?]|\[.+\]")
-# What stands beside data in a folder. labels.txt is GeoLife's list of means of transport.
-_NO_DATA = re.compile(r"(readme|licen[cs]e)\b.*|thumbs\.db|desktop\.ini|labels\.txt|.*\.(md|pdf)|~\$.*", re.IGNORECASE)
+# What stands beside data in a folder. labels.txt is GeoLife's, _cabs.txt is Cabspotting's, and .params BonnMotion's.
+_NO_DATA = re.compile(
+    r"(readme|licen[cs]e)\b.*|thumbs\.db|desktop\.ini|(labels|_cabs)\.txt|.*\.(md|pdf|params)|~\$.*", re.IGNORECASE
+)
 
 
 def is_file_set(given: FileSet) -> bool:

@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..columns.identifiers import USER_NAMES
 from ..containers.file_sets import FileSet, files_of, name_of
 from ..ids import id_order
 from ..records import Reading, TimeRange, Tracks
-from ..source import NoDataError, Source
+from ..source import ColumnChoices, NoDataError, Source
 from ..tables.headers import spelling
 from ..tables.places.geolife import GEOLIFE
 
@@ -21,29 +22,38 @@ _USER_NAMES = set(" ".join(USER_NAMES).split())
 _MOST_WARNINGS = 5
 _MOST_NAMES = 20
 
+_FileReader = Callable[[Path, ColumnChoices], Tracks]  # takes columns besides those that the user has named
 
-def read_fleet(given: FileSet, read_file: Callable[[Path], Tracks], user_is_named: bool) -> Tracks:
+
+def read_fleet(given: FileSet, read_file: _FileReader, user_is_named: bool) -> Tracks:
     """Read each file, and join the tracks. `user_is_named` says that the user has chosen a column for the users."""
     source = Source(Path(name_of(given)), "mobility", {}, None, None)
     parts = _read_each(source, files_of(given), read_file)
     _check_units(source, parts)
     names = _file_names(list(parts))
     owners = [_users_of(file, names[file], part, user_is_named) for file, part in parts.items()]
+    _warn_of_split_ids(source, list(parts.values()), owners)
     return _joined(source, list(parts.values()), owners)
 
 
-def _read_each(source: Source, files: Sequence[Path], read_file: Callable[[Path], Tracks]) -> dict[Path, Tracks]:
+def _read_each(source: Source, files: Sequence[Path], read_file: _FileReader) -> dict[Path, Tracks]:
     """The tracks of each file. Files without a timed fix are counted, named and left out, unless all are such."""
     parts: dict[Path, Tracks] = {}
     left_out: dict[Path, NoDataError] = {}
+    refused: dict[Path, InputError] = {}
     for file in files:
         try:
-            parts[file] = read_file(file)
+            parts[file] = read_file(file, {})
         except NoDataError as error:
             left_out[file] = error
         except InputError as error:
-            remedy = "To leave files out, give a pattern such as 'FOLDER/*.csv', or a list."
-            raise InputError(f"{error}\n{remedy}") from None
+            refused[file] = error
+    layout = _shared_layout(list(parts.values()))
+    for file, error in refused.items():
+        with suppress(InputError):  # a few fixes may not show which column is which, where the other files do
+            parts |= {file: read_file(file, layout)} if layout else {}
+        if file not in parts:
+            raise InputError(f"{error}\nTo leave files out, give a pattern such as 'FOLDER/*.csv', or a list.")
     if not parts:
         raise source.error(f"no file has a fix with a time. The first is {left_out[files[0]]}")
     source.counts.update(track_files=len(parts), files_without_fixes=len(left_out))
@@ -52,13 +62,24 @@ def _read_each(source: Source, files: Sequence[Path], read_file: Callable[[Path]
         names = ", ".join(os.path.relpath(file, top) for file in list(left_out)[:_MOST_NAMES])
         more = ", ..." if len(left_out) > _MOST_NAMES else "."
         source.warn(f"files that have no fix with a time are left out ({len(left_out):,}): {names}{more}")
-    return parts
+    return {file: parts[file] for file in files if file in parts}
+
+
+def _shared_layout(parts: Sequence[Tracks]) -> ColumnChoices:
+    """The number of each role's column, if no file has a header and all agree. Else empty."""
+    labels = parts[0].reading.columns if parts else {}
+    numbers = {role: label.removeprefix("column ") for role, label in labels.items()}
+    is_shared = all(map(str.isdecimal, numbers.values())) and all(part.reading.columns == labels for part in parts)
+    return numbers if is_shared else {}
 
 
 def _check_units(source: Source, parts: Mapping[Path, Tracks]) -> None:
     by_unit = {part.geographic: file for file, part in parts.items()}
     if len(by_unit) > 1:
-        raise source.error(f"{by_unit[True]} is in degrees, and {by_unit[False]} in metres. Give files of one kind.")
+        raise source.error(
+            f"{by_unit[True]} is in degrees, and {by_unit[False]} in metres. Give files of one kind, "
+            f"or if all are in metres, name their columns: {source.naming(x='NAME', y='NAME')}"
+        )
 
 
 def _file_names(files: Sequence[Path]) -> dict[Path, str]:
@@ -85,6 +106,22 @@ def _users_of(file: Path, name: str, part: Tracks, user_is_named: bool) -> Seque
     if user_is_named or label.startswith("column ") or (spelling(label) in _USER_NAMES and not part.gapless):
         return part.user_ids
     return [name] if len(part.user_ids) == 1 else [f"{name}/{user}" for user in part.user_ids]
+
+
+def _warn_of_split_ids(source: Source, parts: Sequence[Tracks], owners: Sequence[Sequence[str]]) -> None:
+    """Warn where a column called id or name has a value in several files, whose users are kept apart."""
+    ids = Counter(
+        (label, user)
+        for part, users in zip(parts, owners, strict=True)
+        if users != part.user_ids and spelling(label := part.reading.columns.get("user", "")) in ("id", "name")
+        for user in part.user_ids
+    )
+    if repeated := [pair for pair, files in ids.items() if files > 1]:
+        label, user = repeated[0]
+        source.warn(
+            f"the {label} {user!r} stands in several files, and is another user in each. "
+            f"If it is one user: {source.naming(user=label)}"
+        )
 
 
 def _joined(source: Source, parts: Sequence[Tracks], owners: Sequence[Sequence[str]]) -> Tracks:

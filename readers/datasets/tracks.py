@@ -55,12 +55,12 @@ def read_tracks(
     `date_order`, "day-first" or "month-first", settles dates such as 01/02/2024.
     """
 
-    def read_file(file: PathOrFrame, in_fleet: bool = True) -> Tracks:
-        source = Source(file, "mobility", columns or {}, format, encoding, separator, time_format)
+    def read_file(file: PathOrFrame, layout: ColumnChoices, in_fleet: bool = True) -> Tracks:
+        source = Source(file, "mobility", {**layout, **(columns or {})}, format, encoding, separator, time_format)
         return _read_file(source, date_order, in_fleet)
 
     if isinstance(path, Frame) or (isinstance(path, Path) and not is_file_set(path)):
-        return read_file(path, in_fleet=False)
+        return read_file(path, {}, in_fleet=False)
     return read_fleet(path, read_file, user_is_named="user" in (columns or {}))
 
 

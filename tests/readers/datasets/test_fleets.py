@@ -33,6 +33,7 @@ def fleet(tmp_path):
 def test_a_folder_a_pattern_and_a_list_give_a_user_for_each_file(fleet):
     packed = gzip.compress(OTHER.encode())
     folder = fleet({"cab10.csv": ONE, "cab9.csv.gz": packed, "README.txt": "Cabs", ".DS_Store": b"\0"})
+    fleet({"_cabs.txt": '<cab id="9"/>', "run.params": "nn=2"})
     for given in (folder, folder / "cab*", [folder / "cab9.csv.gz", folder / "cab10.csv", folder / "*.gz"]):
         tracks = read_tracks(given)
         assert (tracks.user_ids, tracks.starts.tolist()) == (("cab9", "cab10"), [0, 1, 3])
@@ -91,6 +92,18 @@ def test_the_remedy_for_files_that_call_their_users_alike(fleet):
     joined = read_tracks(folder)
     assert (joined.coordinates.tolist(), "--column user=none" in joined.reading.warnings[0]) == ([[9, 9]], True)
     assert read_tracks(folder, {"user": "none"}).user_ids == ("a", "b")
+
+
+def test_the_remedy_for_ids_that_recur_from_day_to_day(fleet):
+    folder = fleet({f"day{n}.csv": f"id,time,x,y\na,{n},500,5\nb,{n},900,9\n" for n in (1, 2)})
+    (warning,) = read_tracks(folder).reading.warnings
+    joined = read_tracks(folder, {"user": "id"})
+    assert ("--column user=id" in warning, joined.user_ids, joined.reading.warnings) == (True, ("a", "b"), ())
+
+
+def test_a_file_whose_values_show_no_layout_takes_that_of_the_others(fleet):
+    folder = fleet({"1.txt": "1,2020-01-01 10:00,8.5,7.5\n", "2.txt": "2,2020-01-01 10:00,116.5,39.5\n"})
+    assert read_tracks(folder).coordinates.tolist() == [[8.5, 7.5], [116.5, 39.5]]
 
 
 def test_refusals_and_the_remedy_for_a_foreign_file(fleet):
