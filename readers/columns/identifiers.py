@@ -23,7 +23,7 @@ USER_NAMES = [
     "cip remoteaddr remotehost ipaddress reviewerid",
 ]
 OTHER_FILE_NAMES = [  # which a column called id, title or name precedes
-    "cachekey venueid placeid businessid bookid articleid documentid asin csuristem requesturi",
+    "cachekey venueid placeid businessid bookid articleid documentid asin csuristem csuripath requesturi",
     "isbn13 csuri csurl",
     "isbn isbn10",
     "sku doi gtin ean upc",

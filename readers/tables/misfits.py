@@ -22,7 +22,7 @@ def describe_long_row(source: Source, layout: TableLayout, separator: str, top: 
     if layout.names and len(top) > 1 and widths == {len(cells)}:
         return "So have the rows around it. Give every column a name in the header, or quote the fields that are split."
     if layout.names is None and len(top) > 2 and line == top[0][0] and len({len(other) for _, other in top[1:]}) == 1:
-        return "If this line is a title or a summary, delete it or begin it with #."
+        return "If this line is a title or a summary, delete it or begin it with #. If it is data, add a header."
     if layout.names is None and source.section == "social" and len(widths) > 2:
         return "The rows differ in length, as in an adjacency list, which is not read. Write one edge on each line."
     remedy = f"Put quotes round a field that holds {'a space' if separator == ' ' else repr(separator)}."

@@ -25,6 +25,8 @@ def is_w3c_log(text: bytes) -> bool:
 
 def read_w3c_log(source: Source, text: bytes) -> Table:
     """Read a log. Where a server has changed its fields midway, the parts are joined by the fields' names."""
+    if text.startswith(b"#Software: Microsoft Internet Information"):  # which quotes nothing, and escapes no quote
+        text = text.replace(b'"', b"%22")
     tables = [table for names, line, rows in _parts(source, text) if (table := _table(source, names, line, rows))]
     if not tables:
         raise source.error("there are no rows of data below a #Fields line. Check that this is the right file.")

@@ -83,6 +83,10 @@ def read_matrix_market(source: Source, text: bytes) -> Table:
     added_lines = int(b"\n" not in text[: _end_of_comments(text)])
     text = _with_exact_banner(source, text.rstrip().replace(b"\r\n", b"\n") + b"\n")
     with errors_as_input_error(source, _FORMAT, added_lines):
+        if b" coordinate " in text[:40] and [len(row) for row in _first_entries(text, _end_of_comments(text))[:1]] != [
+            3
+        ]:
+            raise ValueError("the line of sizes is missing: rows, columns and entries, with no % before them")
         height, width, entries, layout, field, symmetry = mminfo(io.BytesIO(text))
         if layout != "coordinate" or field == "complex":
             raise ValueError("only real numbers in coordinate form are read")

@@ -55,7 +55,10 @@ def _parse(source: Source, text: bytes) -> dict[str, Any]:
         place = f"line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise source.error(f"broken JSON ({error}). Export it again, as GeoJSON or CSV.", place) from error
     if not isinstance(document, dict) or "type" not in document:
-        raise source.error("this is JSON, but not GeoJSON. Export it as a FeatureCollection of points, or as CSV.")
+        raise source.error(
+            "this is JSON, but not GeoJSON or JSON Lines. Export it with one object on each line, "
+            "as a FeatureCollection of points, or as CSV."
+        )
     return document
 
 

@@ -88,3 +88,21 @@ def test_the_separator_is_advised_where_one_column_holds_all(write, mark, stated
     path = write(f"x{mark}y\n500{mark}600\n")
     separator = advised_separator(refusal(path, read_positions, separator=stated))
     assert read_positions(path, separator=separator).coordinates.tolist() == [[500, 600]]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause", "mended"),
+    [
+        ("a,f,1,note\nb,g,2\na,f,3\n", "add a header", "user,file,time,more\na,f,1,note\nb,g,2\na,f,3\n"),
+        ('[{"file": "f"}, {"file": "g"}]', "one object on each line", '{"file": "f"}\n{"file": "g"}\n'),
+        (
+            "%%MatrixMarket matrix coordinate pattern general\n%2 2 2\n1 1\n2 2\n",
+            "line of sizes is missing",
+            "%%MatrixMarket matrix coordinate pattern general\n2 2 2\n1 1\n2 2\n",
+        ),
+    ],
+)
+def test_a_file_loads_once_it_is_mended_as_its_refusal_says(write, text, cause, mended):
+    with pytest.raises(InputError, match=cause):
+        read_requests(write(text))
+    assert len(read_requests(write(mended)).file_ids) == 2

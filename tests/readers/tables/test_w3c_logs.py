@@ -14,6 +14,11 @@ FORMS = {
     "CRLF": (TOP + FIRST + TOP + SECOND).replace("\n", "\r\n"),
     "tabs below spaces": TOP + (FIRST + SECOND).replace(" ", "\t"),
     "quoted": TOP + FIRST.replace("App/1+(a;+b,+c)", '"App/1 (a; b)"') + SECOND,
+    "a quote in IIS": "#Software: Microsoft Internet Information Services\n"
+    + TOP
+    + FIRST.replace("App", '"App')
+    + SECOND,
+    "Blue Coat": TOP.replace("stem", "path") + FIRST + SECOND,
     "restarted": TOP + TOP + FIRST + "#Remark: one two three four five\n" + TOP + SECOND + TOP,
     "fields changed": TOP + FIRST + CHANGED,
     "coloured lines": "".join(f"\x1b[1;32m{line}\x1b(B\x1b[m\n" for line in (TOP + FIRST + SECOND).splitlines()),
