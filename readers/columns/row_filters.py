@@ -23,9 +23,9 @@ def without_blanks(found: dict[str, Column], role: str) -> dict[str, Column]:
         return found
     source = column.table.source
     source.counts[f"rows_without_{role}"] += len(blank)
-    source.warn(
-        f"the {role} is empty, so the row is left out (such rows: {len(blank):,}).", column.table.place(int(blank[0]))
-    )
+    if not (column.table.simulated and role == "user"):  # SUMO writes a row for each step in which nobody is about
+        message = f"the {role} is empty, so the row is left out (such rows: {len(blank):,})."
+        source.warn(message, column.table.place(int(blank[0])))
     kept = np.ones(len(column.values), dtype=bool)
     kept[blank] = False
     return only_rows(found, kept)

@@ -156,3 +156,8 @@ def test_gpx_tracks_and_points_without_a_time_are_counted(write):
     tracks = read_tracks(write(f"<gpx>{''.join(parts)}</gpx>"))
     assert (tracks.user_ids, tracks.times_s.tolist(), tracks.coordinates.tolist()) == (("track2",), [60], [[4, 3]])
     assert tracks.reading.counts == {"untimed_tracks": 2, "rows_without_time": 1}
+
+
+def test_sumos_empty_steps_are_counted_without_a_warning(write):
+    reading = read_tracks(write("timestep_time;vehicle_id;vehicle_x;vehicle_y\n0.00;;;\n1.00;v;500;5\n")).reading
+    assert (reading.counts, reading.warnings) == ({"rows_without_user": 1}, ())
