@@ -18,7 +18,7 @@ from ..quantities import numbers
 from .checks import check_times
 from .clocks import PLACEHOLDER_DAYS, clock_times, numbers_of_day, packed_clock
 from .numeric import holds_numbers, number_times
-from .parsed import DAY_S, Times, arrow_seconds
+from .parsed import DAY_S, Times, arrow_seconds, as_written
 from .parts import DATE_PARTS, DATE_SPLITS
 from .patterns import fits_first, stated_times, states_clock, states_date
 from .text import text_times
@@ -104,7 +104,7 @@ def _date_and_time(found: dict[str, Column], date_order: str | None) -> Times:
     if format and states_date(format) and not states_clock(format):
         format, date_format = None, format
     elif format and states_date(format) and not fits_first(time, format):
-        joined = compute.binary_join_element_wise(date.text(), time.text(), " ")
+        joined = compute.binary_join_element_wise(as_written(date), as_written(time), " ")
         return stated_times(replace(time, values=joined), format)
     is_named = "date" in source.columns or "year" in source.columns
     if is_number and not is_named and not re.search(r"\d", date.first()):  # a day of the week

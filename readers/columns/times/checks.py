@@ -1,14 +1,16 @@
 """Checks of times that have been read, and the record of the first and the last."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
+import pyarrow as pa
 
 from ....arrays import Floats
 from ...records import Moment, TimeRange
 from ...tables.table import Column
-from .parsed import DAY_S, Times
+from .parsed import DAY_S, Times, as_written
 
 _YEAR_S = 365 * DAY_S
 _WRITTEN_ROLES = ("date", "time", "hour", "minute", "second", "offset")
@@ -34,10 +36,8 @@ def _written(found: Mapping[str, Column], row: int) -> str:
 
 
 def _cell(column: Column, row: int) -> str:
-    cell, sample = str(column.values[row]).strip(), column.table.sample[column.index]
-    # A column that was loaded as numbers has lost its leading zeros.
-    padded = {len(one) for one in sample if one.isdecimal() and one[0] == "0"} if cell.isdecimal() else ()
-    return cell.zfill(min(padded, default=0))
+    cell = replace(column, values=column.values[row : row + 1])
+    return str(cell.values[0]) if pa.types.is_temporal(cell.values.type) else as_written(cell)[0].as_py()
 
 
 def _moment(found: Mapping[str, Column], times: Times, row: int) -> Moment:

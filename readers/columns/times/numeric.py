@@ -11,7 +11,7 @@ from ...tables.headers import words
 from ...tables.table import Column, compute
 from ..quantities import numbers
 from ..stated_units import unit_in_remarks
-from .parsed import DAY_S, Times, iso_times
+from .parsed import DAY_S, Times, as_written, iso_times
 
 SPREADSHEET_DAYS = "spreadsheet-days"
 UNITS_S = {
@@ -122,9 +122,9 @@ def _packed_dates(column: Column, values: Floats, unit_s: float | None) -> Times
     if digits not in _PACKED_DIGITS or not "1970" < highest < "2100" or (unit_s == 1 and digits in (10, 12)):
         return None
     is_whole = values >= 10.0 ** (digits - 1)
-    if is_whole.mean() <= 0.5 or _unpacked(column.only(np.flatnonzero(is_whole)[:1]).text()) is None:
+    if is_whole.mean() <= 0.5 or _unpacked(as_written(column.only(np.flatnonzero(is_whole)[:1]))) is None:
         return None
-    times = _unpacked(column.text().filter(is_whole))
+    times = _unpacked(as_written(column).filter(is_whole))
     if times is None:
         source.warn(
             "the first time looks like a packed date, but others are none, so all are read as numbers. To find "

@@ -1,13 +1,15 @@
 """A column of times after parsing: its seconds, and what they count from."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from ....arrays import Floats, Ints
-from ...tables.table import compute
+from ...tables.table import Column, compute
 
 DAY_S = 86_400
 
@@ -19,6 +21,18 @@ class Times(NamedTuple):
 
     seconds: Floats
     kind: Literal["instant", "local", "clock", "elapsed"]
+
+
+def as_written(column: Column) -> pa.ChunkedArray:
+    """The cells as text. Whole numbers get back the leading zeros that they lost, and have no exponent."""
+    values = column.values
+    if pa.types.is_floating(values.type):
+        with suppress(pa.ArrowInvalid):
+            column = replace(column, values=values.cast(pa.int64()))
+    if not pa.types.is_integer(column.values.type):
+        return column.text()
+    widths = [len(cell) for cell in column.table.sample[column.index] if cell.isdecimal() and cell[0] == "0"]
+    return compute.ascii_lpad(column.text(), min(widths, default=0), "0")
 
 
 def by_distinct(text: pa.ChunkedArray, parse: Callable[[pa.ChunkedArray], Floats]) -> Floats:

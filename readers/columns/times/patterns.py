@@ -12,7 +12,7 @@ from ...tables.table import Column, compute
 from ..quantities import numbers
 from .months import MONTH_NAMES, with_english_months
 from .numeric import SPREADSHEET_DAYS, UNITS_S, in_unit, spreadsheet_times
-from .parsed import DAY_S, Times, by_distinct
+from .parsed import DAY_S, Times, as_written, by_distinct
 
 _DIGITS = {"%Y": 4, "%y": 2, "%m": 2, "%d": 2, "%j": 3, "%H": 2, "%M": 2, "%S": 2}
 # What stands for which field, once the names of months are English.
@@ -50,7 +50,7 @@ def stated_times(column: Column, format: str) -> Times:
 
 def _stated_seconds(column: Column, format: str) -> Floats:
     """The seconds that a pattern gives, and NaN where it does not fit."""
-    source, text = column.table.source, column.text()
+    source, text = column.table.source, as_written(column)
     if not states_date(format) and not states_clock(format):
         raise source.error(
             f"the time_format {format!r} is unknown. Give a pattern such as '%Y-%m-%d %H:%M:%S', "

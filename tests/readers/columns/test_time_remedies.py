@@ -117,6 +117,7 @@ def test_ordinary_times_have_no_warning(write, rows):
         ("time", "0103202406", "%d%m%Y%H"),
         ("time", str((MARCH_1_S + 21_600) // 60), "min"),
         ("date|time", "010324|06:00", "%d%m%y"),
+        ("date|time", "010324|0600", "%d%m%y %H%M"),
         ("date|time", "2024-03-01|6.00", "%H.%M"),
         ("date|time", "2024.061|6.00", "%Y.%j %H.%M"),
     ],

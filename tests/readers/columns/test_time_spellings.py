@@ -5,7 +5,9 @@ from datetime import UTC, datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
 import openpyxl
+import pyarrow as pa
 import pytest
+from pyarrow import parquet
 
 from cellcache import InputError
 from cellcache.readers import read_requests, read_tracks
@@ -153,3 +155,9 @@ def test_the_hour_that_comes_twice(write):
     log = read_requests(write(f"file,time (America/New_York)\n{rows}"))
     assert (log.times_s - 1_699_161_300).tolist() == [0, 1800, 3600, 5400]  # from 05:15 UTC
     assert "line 4: this hour comes twice" in log.reading.warnings[0]
+
+
+@pytest.mark.parametrize("time_format", [None, "%Y%m%d%H%M"])
+def test_packed_digits_in_a_column_of_floats(tmp_path, time_format):
+    parquet.write_table(pa.table({"file": ["a"], "time": [202403012200.0]}), path := tmp_path / "a.parquet")
+    assert read_requests(path, time_format=time_format).times_s.tolist() == [MARCH_1_S + 22 * 3600]
