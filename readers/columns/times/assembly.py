@@ -17,7 +17,7 @@ from ...tables.table import Column, compute
 from ..quantities import numbers
 from .checks import check_times
 from .clocks import PLACEHOLDER_DAYS, clock_times, numbers_of_day, packed_clock
-from .numeric import holds_numbers, number_times
+from .numeric import holds_numbers, number_times, packed_date_pattern
 from .parsed import DAY_S, Times, arrow_seconds, as_written
 from .parts import DATE_PARTS, DATE_SPLITS
 from .patterns import fits_first, stated_times, states_clock, states_date
@@ -117,7 +117,7 @@ def _date_and_time(found: dict[str, Column], date_order: str | None) -> Times:
         return own
     days = _parsed(date, date_order, date_format)
     if days.kind == "elapsed":
-        remedy = source.option("time_format", "%y%m%d")
+        remedy = source.option("time_format", packed_date_pattern(date) or "%y%m%d")
         date.require(days.seconds % DAY_S == 0, f"is not a date. State its spelling, as in {remedy}")
     elif _has_remainder(days, DAY_S):  # the date has a time of day of its own
         if "time" not in source.columns:
@@ -142,9 +142,10 @@ def _leave_out_date(found: dict[str, Column], times: Times, named_days: Times | 
         return
     date = found.pop("date")
     if times.kind == "elapsed":
+        format = "ms" if packed_clock(times.seconds / 1000) is None else "%H%M%S%f"
         source.warn(
             f"{date.label!r} is not used, since {time.label!r} passes a day. If it is a time of day, state its "
-            f"spelling, as in {source.option('time_format', 'ms')}. If not, date=none ends this warning."
+            f"spelling, as in {source.option('time_format', format)}. If not, date=none ends this warning."
         )
 
 

@@ -21,6 +21,7 @@ _CLOCK = (
     r"[ \x{a0}\x{202f}]?(?:(?P<half>[AaPp])\.? ?[Mm]\.?)?$"
 )
 _STARTS_AS_CLOCK = re.compile(r"(\d+( days?,? \+?|\.))?\d{1,3}(:\d|h\d\d$| ?[AaPp]\.?[Mm])|\d+:\d\d:\d\d$")
+_DOTTED_CLOCK = re.compile(r"\d\d?\.\d\d")
 _DURATION = r"P(\d+D)?(T[\d.HMS]+)?|([\d.]+ ?(days?|d|hours?|hr?|min(ute)?s?|m|sec(ond)?s?|[mun]?s),? ?)+"
 
 
@@ -82,27 +83,28 @@ def numbers_of_day(column: Column) -> Times | None:
         seconds = in_unit(values, unit_s).seconds
         return Times(seconds, "clock") if seconds.max() <= DAY_S else None
     is_whole = bool((values == np.floor(values)).all())
+    cells = column.table.sample[column.index]
     readings = {
-        "days": values * DAY_S if highest < 1 and not is_whole else None,
+        "days": values * DAY_S if highest < 2 and not is_whole else None,
+        "%H.%M": packed_clock(np.round(values * 10_000)) if all(map(_DOTTED_CLOCK.fullmatch, cells)) else None,
         "h": values * 3600 if highest <= 24 else None,
         "%H%M": packed_clock(values * 100) if is_whole else None,
         "%H%M%S": packed_clock(values),
         "s": values if highest <= DAY_S else None,
     }
     fitting = {format: seconds for format, seconds in readings.items() if seconds is not None}
-    padded = {len(cell) for cell in column.table.sample[column.index] if re.fullmatch(r"0\d+", cell)}
+    padded = {len(cell) for cell in cells if re.fullmatch(r"0\d+", cell)}
     for width, format in ((4, "%H%M"), (6, "%H%M%S")):
         if padded == {width} and format in fitting:
             return Times(fitting[format], "clock")
     if len(fitting) > 1:
-        # Numbers that only rise may be elapsed seconds, unless many of them all fit a packed clock.
-        may_be_elapsed = "s" in fitting and "days" not in fitting and (np.diff(values) >= 0).all()
-        if may_be_elapsed and ("h" in fitting or len(np.unique(values)) < 10):
+        may_be_elapsed = "s" in fitting and fitting.keys().isdisjoint(("days", "%H.%M")) and values[0] < 100
+        if may_be_elapsed and (np.diff(values) >= 0).all() and ("h" in fitting or len(np.unique(values)) < 10):
             fitting = {"s": values} | fitting
         first, *others = fitting
-        remedy = source.option("time_format", "s" if "s" in others else others[0])
+        other = "s" if "s" in others else others[0]
         source.warn(
-            f"{column.label!r} is read as the time of day, by the time_format {first}. It may also be "
-            f"{' or '.join(others)}. Say which, as in {remedy}"
+            f"{column.label!r} is read as the time of day, by the time_format {first}; stating that ends this warning. "
+            f"It may also be {' or '.join(others)}. If it is {other}: {source.option('time_format', other)}"
         )
     return next((Times(np.round(seconds, 6), "clock") for seconds in fitting.values()), None)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 
 import numpy as np
 import pyarrow as pa
@@ -32,6 +33,12 @@ _YEAR_5000_S = 1e11
 _TICKS = ((116_444_736e9, 1.21e17, 1.45e17), (621_355_968e9, 6.26e17, 6.5e17))
 _SPREADSHEET_1970_DAYS = 25_569
 _PACKED_DIGITS = (8, 10, 12, 14, 17)
+# Digits in these orders are too easily a count to be read as dates unasked.
+_OTHER_PACKINGS = [
+    day + clock
+    for day in ("%y%m%d", "%d%m%y", "%m%d%y", "%d%m%Y", "%m%d%Y", "%Y%j")
+    for clock in ("", "%H", "%H%M", "%H%M%S")
+] + ["%Y%m"]
 
 
 def looks_like_dates(cells: Sequence[str]) -> bool:
@@ -50,9 +57,10 @@ def holds_numbers(column: Column) -> bool:
 
 
 def named_unit_s(column: Column) -> float | None:
-    """The unit that ends the column's name, in seconds. That of `time_of_day` is none."""
+    """The unit that ends the column's name, in seconds. That of `ms_of_day` is ms."""
     name = words(column.label)
-    return UNITS_S.get(name[-1]) if name and name[-2:] != ["of", "day"] else None
+    name = name[:-2] if name[-2:] == ["of", "day"] else name
+    return UNITS_S.get(name[-1]) if name else None
 
 
 def in_unit(values: Floats, unit_s: float) -> Times:
@@ -88,11 +96,58 @@ def number_times(column: Column) -> Times:
     while highest / per_second > _YEAR_5000_S:
         per_second *= 1000
     if per_second > 1 and looks_like_dates([f"{lowest:.0f}"]) and lowest < highest / 100:
-        raise column.error(int(values.argmin()), "is in another unit than the latest time. Use one unit.")
-    if "date" in name and not unit_s and highest < _YEAR_1990_S / 2:
-        remedy = column.table.source.option("time_format", "%y%m%d" if highest < 1e6 else "%d%m%Y")
-        column.table.source.warn(f"{column.label!r} is read as seconds. If it holds dates, state how, as in {remedy}")
+        row = values.argmin() if np.median(values) > highest / 100 else values.argmax()
+        raise column.error(int(row), "is in another unit than most times. Use one unit.")
+    if not unit_s:
+        _warn_of_other_reading(column, is_date="date" in name and highest < _YEAR_1990_S / 2)
     return in_unit(values, 1 / per_second)
+
+
+def _warn_of_other_reading(column: Column, is_date: bool) -> None:
+    """Warn if numbers that are read as a count look like packed dates, a packed clock or fractions of a day."""
+    cells = _first_cells(column)
+    if not cells or looks_like_dates(cells):
+        return
+    format = packed_date_pattern(column) if is_date or len(cells[0]) >= 8 else None
+    if not format and any(cell[0] == "0" for cell in cells) and _span(cells, "%H%M%S") is not None:
+        format = "%H%M%S"
+    elif not format and _are_fractions_of_days(cells):
+        format = "days"
+    if format or is_date:
+        source = column.table.source
+        remedy = source.option("time_format", format or "%y%m%d")
+        source.warn(f"{column.label!r} is read as seconds or their parts. If it is not, state how, as in {remedy}")
+
+
+def _first_cells(column: Column) -> list[str]:
+    return [cell for cell in column.table.sample[column.index][:50] if cell]
+
+
+def _are_fractions_of_days(cells: list[str]) -> bool:
+    """Whether long decimals, such as 0.916666667, all come to whole minutes as days."""
+    if not all(re.fullmatch(r"\d\d?(\.\d+)?", cell) for cell in cells):
+        return False
+    minutes = np.array(cells, float) * 1440
+    return np.allclose(minutes, minutes.round(), rtol=0, atol=1e-4) and not np.allclose(
+        minutes / 1.44, (minutes / 1.44).round(), rtol=0, atol=1e-4
+    )
+
+
+def packed_date_pattern(column: Column) -> str | None:
+    """Of the patterns that the first cells fit, that which gives the shortest span."""
+    spans = {pattern: span for pattern in _OTHER_PACKINGS if (span := _span(_first_cells(column), pattern)) is not None}
+    return min(spans, key=spans.__getitem__, default=None)
+
+
+def _span(cells: list[str], pattern: str) -> timedelta | None:
+    try:
+        times = [datetime.strptime(cell, pattern) for cell in cells]
+    except ValueError:
+        return None
+    fits = all(
+        time.strftime(pattern) == cell and 1900 <= time.year < 2100 for time, cell in zip(times, cells, strict=True)
+    )
+    return max(times) - min(times) if times and fits else None
 
 
 def remarked_unit_s(column: Column) -> float | None:

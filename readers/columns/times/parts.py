@@ -40,7 +40,7 @@ TIME_NAMES: dict[str, list[str]] = {
 }
 DATE_PARTS = ("year", "month", "day", "day_of_year")
 DATE_SPLITS = (("year", "month", "day"), ("year", "day_of_year"))
-_CLOCK_NAMES = "clock timeofday tod hms hhmm hhmmss"
+_CLOCK_NAMES = "clock timeofday tod hms hhmm hhmmss msofday"
 _DATE = re.compile(r"\d{8}|.*\d{4}\D|.*\D\d{4}$|\d+([./-])\w+\1\d")
 _TIME_OF_DAY = re.compile(r"\d{9}|\d:\d|\d{8}[T _-]\d|-\d\d[T _]\d|[時时시]")
 _MIDNIGHT = re.compile(r"[ T]00:00(:00(\.0+)?)?(Z|[+-][\d:]+)?$")

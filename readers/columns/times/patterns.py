@@ -14,7 +14,7 @@ from .months import MONTH_NAMES, with_english_months
 from .numeric import SPREADSHEET_DAYS, UNITS_S, in_unit, spreadsheet_times
 from .parsed import DAY_S, Times, as_written, by_distinct
 
-_DIGITS = {"%Y": 4, "%y": 2, "%m": 2, "%d": 2, "%j": 3, "%H": 2, "%M": 2, "%S": 2}
+_DIGITS = {"%Y": 4, "%y": 2, "%m": 2, "%d": 2, "%j": 3, "%H": 2, "%M": 2, "%S": 2, "%f": 3}
 # What stands for which field, once the names of months are English.
 _SPELLINGS = (
     (r"(Mon|Tue|Wed|Thu|Fri|Sat|Sun)\b", "%a"),

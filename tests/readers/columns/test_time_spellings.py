@@ -106,6 +106,10 @@ def test_random_times_come_back_or_the_reason_is_told(write):
         ("time|tz_offset", "2024-03-01 22:30|-3.5", 26),
         ("time|tz_offset", "2024-03-01 22:30|330", 17),
         ("time|timezone", "2024-03-01 22:30|Asia/Tokyo", 13.5),
+        ("date|time", "2024-03-01|9.30", 9.5),
+        ("date|time", "2024-03-01|930", 9.5),
+        ("date|time", "2024-03-01|1.125", 27),
+        ("date|ms_of_day", "2024-03-01|1800000", 0.5),
         # Columns that only look like parts.
         ("time|year|month|day|hour", "2024-03-01 22:30|1999|1|2|3", 22.5),
         ("date|hour|seconds", "March 1 2024|22|215", 22),
