@@ -17,9 +17,10 @@ from ...tables.table import Column, compute
 from ..quantities import numbers
 from .checks import check_times
 from .clocks import PLACEHOLDER_DAYS, clock_times, numbers_of_day, packed_clock
+from .months import MONTHS
 from .numeric import holds_numbers, number_times, packed_date_pattern
 from .parsed import DAY_S, Times, arrow_seconds, as_written
-from .parts import DATE_PARTS, DATE_SPLITS
+from .parts import DATE_PARTS, DATE_SPLITS, warn_of_unused_parts
 from .patterns import fits_first, stated_times, states_clock, states_date
 from .text import text_times
 from .zones import column_offsets_s, zone_of_header, zone_offsets_s
@@ -30,14 +31,19 @@ _FIELDS_S = {"hour": (3600, DAY_S), "minute": (60, 3600), "second": (1, 60)}
 
 def with_one_time(found: dict[str, Column]) -> dict[str, Column]:
     """Make one date of a year, a month and a day, and let the largest part serve as "time" if there is none."""
-    found = dict(found)
-    if not found.keys().isdisjoint(DATE_PARTS):
+    found, table = dict(found), next(iter(found.values())).table
+    warn_of_unused_parts(table, {role: column.index for role, column in found.items()})
+    yearless = found.get("date") or found.get("time")
+    if yearless and found.keys() & DATE_PARTS == {"year"} and yearless.first()[:3].lower() in MONTHS:
+        dated = compute.binary_join_element_wise(as_written(found.pop("year")), yearless.text(), " ")
+        found[yearless.role] = replace(yearless, values=dated)
+    elif not found.keys().isdisjoint(DATE_PARTS):
         found["date"] = _joined_date(found)
     lead = next((role for role in ("time", "date", *_FIELDS_S) if role in found), None)
     if lead is not None:
         found["time"] = replace(found.pop(lead) if lead == "date" else found[lead], role="time")
         return found
-    source = next(iter(found.values())).table.source
+    source = table.source
     if "offset" in found or source.time_format:
         what = "an offset" if "offset" in found else "a time_format"
         raise source.error(f"there is {what}, but no column for the time. Name it: {source.naming(time='NAME')}")
@@ -56,6 +62,8 @@ def read_times(found: dict[str, Column], date_order: str | None) -> Floats:
     for role in _FIELDS_S:
         if role in found:
             times = _with_field(found, role, times)
+    if "am_pm" in found:
+        times = _in_24_hours(found, times)
     times = _in_utc(found, times)
     check_times(found, times)
     return times.seconds
@@ -192,13 +200,26 @@ def _with_field(found: dict[str, Column], role: str, times: Times) -> Times:
     return Times(times.seconds + values * unit_s, times.kind)
 
 
+def _in_24_hours(found: dict[str, Column], times: Times) -> Times:
+    """Move each time to the half of its day that a column of AM and PM gives."""
+    if times.kind not in ("local", "clock"):
+        _leave_out(found, "am_pm", "the time is no local clock")
+        return times
+    column = found["am_pm"]
+    remedy = column.table.source.naming(am_pm="none")
+    is_half = compute.match_substring_regex(column.text(), r"(?i)^[ap]\.? ?(m\.?)?$")
+    column.require(is_half, f"is neither AM nor PM. Correct it, or do without: {remedy}")
+    is_pm = compute.starts_with(column.text(), "p", ignore_case=True).to_numpy()
+    return Times(times.seconds // DAY_S * DAY_S + times.seconds % (DAY_S / 2) + is_pm * DAY_S / 2, times.kind)
+
+
 def _in_utc(found: dict[str, Column], times: Times) -> Times:
     """Move local times to UTC, by the zone in a column's name, or else by the column of offsets."""
     time = found["time"]
     is_local = times.kind in ("local", "clock")
-    columns = [found[role] for role in ("time", "date", "hour") if role in found]
+    labels = [found[role].label for role in ("time", "date", "hour") if role in found]
     is_duration = pa.types.is_duration(time.values.type)
-    zone = next(filter(None, map(zone_of_header, columns)), None) if is_local and not is_duration else None
+    zone = next(filter(None, map(zone_of_header, labels)), None) if is_local and not is_duration else None
     if "offset" in found:
         if is_local and (zone is None or "offset" in time.table.source.columns):
             return Times(times.seconds - column_offsets_s(time, times.seconds, found["offset"]), "instant")

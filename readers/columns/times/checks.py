@@ -13,7 +13,7 @@ from ...tables.table import Column
 from .parsed import DAY_S, Times, as_written
 
 _YEAR_S = 365 * DAY_S
-_WRITTEN_ROLES = ("date", "time", "hour", "minute", "second", "offset")
+_WRITTEN_ROLES = ("date", "time", "hour", "minute", "second", "am_pm", "offset")
 
 
 def check_times(found: Mapping[str, Column], times: Times) -> None:

@@ -7,7 +7,8 @@ from ...tables.headers import spelling, words
 from ...tables.table import Table
 from .clocks import PLACEHOLDER_DAYS, is_clock
 from .numeric import UNITS_S, looks_like_dates
-from .zones import is_offset, states_zone
+from .parsed import DAY_S
+from .zones import is_offset, states_zone, zone_of_header
 
 _LONG_UNIT_NAMES = " ".join(
     f"{name}{joint}{unit}"
@@ -18,14 +19,22 @@ _LONG_UNIT_NAMES = " ".join(
 )
 # A column has one of these roles by its name only where the time lacks that part: `year` may be a film's.
 _PART_NAMES = {
-    "year": "year yr yyyy",
-    "month": "month mon mo",
-    "day": "day dd dayofmonth",
+    "year": "year yr yyyy yy y jahr année año ano 年",
+    "month": "month mon mo mm m monat mois mes 月",
+    "day": "day dd dy d dayofmonth tag jour día dia 日",
     "day_of_year": "dayofyear doy yday yearday julianday jday",
-    "hour": "hour hr hh hourofday",
-    "minute": "minute min minuteofday",
-    "second": "second sec ss seconds secs secondofday secondsofday secondssincemidnight",
+    "hour": "hour hr hh hourofday stunde heure hora 时 時 小时",
+    "minute": "minute min mm minuteofday 分",
+    "second": "second sec ss seconds secs secondofday secondsofday secondssincemidnight 秒",
+    "am_pm": "ampm meridiem",
     "offset": "utcoffset gmtoffset tzoffset timezoneoffset timeoffset offset timezone tz zone",
+}
+# An unused column with one of these words in its name is warned of, if the time lacks that part.
+_HINT_WORDS = {
+    "date": "date day",
+    "hour": "hour hours h time",
+    "second": "second",
+    "offset": "tz timezone zeitzone utc gmt",
 }
 TIME_NAMES: dict[str, list[str]] = {
     "time": [
@@ -35,7 +44,7 @@ TIME_NAMES: dict[str, list[str]] = {
         f"optime reqtime logtime arrivaltime filetime {_LONG_UNIT_NAMES}",
         "timelocal localtime",
     ],
-    "date": ["date day requestdate", "datelocal localdate"],
+    "date": ["date requestdate", "datelocal localdate", "day"],
     **{role: [] for role in _PART_NAMES},
 }
 DATE_PARTS = ("year", "month", "day", "day_of_year")
@@ -48,20 +57,25 @@ _PROBE_ROWS = 50
 
 
 def with_time_parts(table: Table, chosen: dict[str, int]) -> dict[str, int]:
-    """Add the columns that complete the time, and warn of an unused one that looks like a part that it lacks."""
+    """Add the columns that complete the time."""
+    if "time" in chosen and "hour" not in chosen and spelling(table.label(chosen["time"])) == "hour":
+        chosen = {"hour" if role == "time" else role: index for role, index in chosen.items()}
     chosen = _with_split_date(table, chosen)
-    if chosen.keys().isdisjoint(("time", "date", "year")):
+    if chosen.keys().isdisjoint(("time", "date", "year", "hour")):
         return chosen
     has_date, has_clock = _parts_held(table, chosen)
     if has_date and not has_clock:
         chosen = _with_clock(table, chosen)
     elif "hour" in chosen:
         chosen = _with_named(table, chosen, ("minute", "second"))
+    if has_clock or "hour" in chosen or "time" in chosen:
+        chosen = _with_named(table, chosen, ("am_pm",))
+    return _with_offset(table, chosen) if _lacks_zone(table, chosen, has_date) else chosen
+
+
+def _lacks_zone(table: Table, chosen: dict[str, int], has_date: bool) -> bool:
     cells = [cell for role in ("time", "date") if role in chosen for cell in _cells(table, chosen[role])[:1]]
-    if (has_date or any(":" in cell for cell in cells)) and not any(map(states_zone, cells)):
-        chosen = _with_offset(table, chosen)
-    _warn_of_unused_parts(table, chosen)
-    return chosen
+    return (has_date or any(":" in cell for cell in cells)) and not any(map(states_zone, cells))
 
 
 def _cells(table: Table, index: int) -> list[str]:
@@ -85,7 +99,9 @@ def _with_named(table: Table, chosen: dict[str, int], roles: Sequence[str]) -> d
     """Give each of `roles` that is open to a column of its name, if that holds digits or names of months."""
     for role in roles:
         index = None if role in chosen or role in table.source.columns else _find(table, chosen, _PART_NAMES[role])
-        if index is not None and _most(role == "month" or cell[0].isdecimal() for cell in _cells(table, index)):
+        if index is not None and _most(
+            role in ("month", "am_pm") or cell[0].isdecimal() for cell in _cells(table, index)
+        ):
             chosen = chosen | {role: index}
     return chosen
 
@@ -117,10 +133,16 @@ def _parts_held(table: Table, chosen: dict[str, int]) -> tuple[bool, bool]:
     for role in chosen.keys() & {"time", "date"}:
         cells = _cells(table, chosen[role])
         is_dated = any(map(_has_date, cells))
-        is_timed = any(_TIME_OF_DAY.search(_MIDNIGHT.sub("", cell)) for cell in cells)
+        is_timed = any(map(_has_time_of_day, cells))
         has_date |= is_dated
         has_clock |= is_timed or (role == "time" and not is_dated)
     return has_date, has_clock
+
+
+def _has_time_of_day(cell: str) -> bool:
+    if cell.isdecimal() and len(cell) in (10, 13) and looks_like_dates([cell]):  # an epoch
+        return int(cell[:10]) % DAY_S != 0
+    return _TIME_OF_DAY.search(_MIDNIGHT.sub("", cell)) is not None
 
 
 def _has_date(cell: str) -> bool:
@@ -160,31 +182,53 @@ def _with_offset(table: Table, chosen: dict[str, int]) -> dict[str, int]:
     return chosen
 
 
-def _warn_of_unused_parts(table: Table, chosen: dict[str, int]) -> None:
+def warn_of_unused_parts(table: Table, chosen: dict[str, int]) -> None:
+    """Warn of the first part that the time lacks while an unused column looks like it."""
     source = table.source
+    lead = next((chosen[role] for role in ("time", "date", "year", "hour") if role in chosen), None)
+    if lead is None or ("time" in source.columns and chosen.keys().isdisjoint(("time", "hour"))):
+        return
+    for role in _lacking_roles(table, chosen, lead):
+        index = next((one for one in table.unused(chosen.values()) if _looks_like(table, one, role)), None)
+        if index is None or role in source.columns or role in chosen:
+            continue
+        columns = {role: index + 1}
+        if role == "date":  # it may be split, as in start_year, start_month and start_day
+            ends = {
+                words(table.label(one))[-1]: one + 1 for one in table.unused(chosen.values()) if words(table.label(one))
+            }
+            columns = {part: ends[part] for part in DATE_SPLITS[0]} if ends.keys() >= set(DATE_SPLITS[0]) else columns
+        source.warn(
+            f"{table.label(index)!r} is not used, and may be part of the time. If it is: {source.naming(**columns)}. "
+            f"If not, {role}=none ends this warning."
+        )
+        return
+
+
+def _lacking_roles(table: Table, chosen: dict[str, int], lead: int) -> list[str]:
     has_date, has_clock = _parts_held(table, chosen)
     has_clock |= not chosen.keys().isdisjoint(("hour", "minute", "second"))
-    lead = next(chosen[role] for role in ("time", "date", "year") if role in chosen)
-    lead_cells = _cells(table, lead)
-    has_only_clock = not has_date and bool(lead_cells) and is_clock(lead_cells[0])
-    if not has_only_clock and (has_clock or not has_date):
-        return
-    for index in table.unused(chosen.values()):
-        cells, name = _cells(table, index), set(words(table.label(index)))
-        if not cells:
-            continue
-        if has_only_clock and (looks_like_dates(cells) or name & {"date", "day"}):
-            role, remedy = "date", source.naming(date=index + 1)
-        elif not has_only_clock and (all(map(is_clock, cells)) or name & {"hour", "hours", "time"}):
-            role = "hour"
-            remedy = source.naming(hour=index + 1)
-            if not name & {"hour", "hours"} and "year" not in chosen:
-                remedy = source.naming(date=lead + 1, time=index + 1)
-        else:
-            continue
-        if role not in source.columns and ("time" in chosen or "time" not in source.columns):
-            source.warn(
-                f"{table.label(index)!r} is not used, and may be part of the time. If it is: {remedy}. "
-                f"If not, {role}=none ends this warning."
-            )
-        return
+    first = "".join(_cells(table, lead)[:1])
+    is_epoch = first.replace(".", "").isdecimal() and looks_like_dates([first])
+    lacks = {
+        "date": not has_date and (is_clock(first) or "hour" in words(table.label(lead))),
+        "hour": has_date and not has_clock,
+        "second": "time" in chosen and all(cell.count(":") == 1 for cell in _cells(table, chosen["time"])),
+        "offset": _lacks_zone(table, chosen, has_date) and not is_epoch and not zone_of_header(table.label(lead)),
+    }
+    return [role for role, is_lacking in lacks.items() if is_lacking]
+
+
+def _looks_like(table: Table, index: int, role: str) -> bool:
+    cells, name = _cells(table, index), words(table.label(index))
+    is_named = not set(name).isdisjoint(_HINT_WORDS[role].split())
+    if not cells or role == "second":
+        return bool(cells) and is_named
+    if role == "offset":
+        is_signed = name == ["offset"] and any(cell[0] == "-" for cell in cells)
+        return (
+            (is_named and not looks_like_dates(cells) and not is_clock(cells[0]))
+            or is_signed
+            or all(map(is_offset, cells))
+        )
+    return is_named or (looks_like_dates(cells) if role == "date" else all(map(is_clock, cells)))

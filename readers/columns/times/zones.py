@@ -33,9 +33,8 @@ def is_offset(cell: str) -> bool:
     return not re.fullmatch(r"[+-]\d{1,3}", cell) and bool(cell in _HOURS or _OFFSET.fullmatch(cell) or _region(cell))
 
 
-def zone_of_header(column: Column) -> str | None:
+def zone_of_header(label: str) -> str | None:
     """The zone that a column's name gives, as in `time (UTC+2)`."""
-    label = column.label
     if (offset := _OFFSET.search(label)) and offset[1]:
         return offset[0]
     if len(last_word := re.split(r"[\W_]+", label.rstrip(")] "))[-1].upper()) > 2 and last_word in _HOURS:

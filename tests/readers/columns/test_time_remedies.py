@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from cellcache import InputError
-from cellcache.readers import read_requests
+from cellcache.readers import read_requests, read_tracks
 
 MARCH_1_S = 1_709_251_200  # of 2024
 
@@ -62,6 +62,12 @@ def follow(path, message, columns):
         ("date", ["2023365", "2024061"], {}, "read as seconds", [-61 * 24, 0]),
         ("date|time", ["010324|06:00", "020324|06:00"], {}, "is not a date", [6, 30]),
         ("date|time", ["20240301|93000000", "20240301|101500000"], {}, "passes a day", [9.5, 10.25]),
+        ("time|tz_name", ["2024-03-01 07:00|Europe/Berlin"], {}, "part of the time", [6]),
+        ("time|utc_offset_minutes", ["2024-03-01 07:00|60"], {}, "part of the time", [6]),
+        ("date|h", ["2024-03-01|6"], {}, "part of the time", [6]),
+        ("time|second", ["2024-03-01 06:00|45"], {}, "part of the time", [6.0125]),
+        ("a_year|a_month|a_day|a_hour", ["2024|3|1|6"], {"time": "a_hour"}, "part of the time", [6]),
+        ("date|time|ampm", ["2024-03-01|06:00|?"], {}, "neither AM nor PM", [6]),
         ("date|hour", ["2024-03-01|77"], {}, "out of range", [0]),
         ("time|timezone", ["2024-03-01 06:00|Asia/Tokyo"], {}, "local to", [6]),
         ("time|z", ["2024-03-01 06:00|here"], {"offset": "z"}, "not an offset", [6]),
@@ -231,3 +237,19 @@ def test_an_offset_in_minutes_is_told_and_can_be_written_out(tmp_path):
     path.write_text(log_text("time|z", ["2024-03-01 06:00|+01:00"]))
     log = read_requests(path, {"offset": "z"})
     assert (log.times_s.tolist(), log.reading.warnings) == ([MARCH_1_S + 5 * 3600], ())
+
+
+def test_an_hour_that_is_named_as_the_time_brings_its_minute_and_second(write):
+    path = write(log_text("hour|minute|second", ["10|1|1"]))
+    assert follow(path, told(path), {}).times_s.tolist() == [36_061]
+
+
+def test_a_year_completes_dates_that_lack_it(write):
+    log = read_requests(write(log_text("time|y", ["Mar  1 06:00:00|2024"])), {"year": "y"})
+    assert log.times_s.tolist() == [MARCH_1_S + 21_600]
+
+
+def test_tracks_warn_of_a_clock_beside_a_date_of_any_name(write):
+    path = write("Datum,Uhrzeit,x,y\n2024-03-01,06:00,500,0\n")
+    assert "--column hour=2" in read_tracks(path).reading.warnings[0]
+    assert read_tracks(path, {"hour": 2}).times_s.tolist() == [MARCH_1_S + 21_600]

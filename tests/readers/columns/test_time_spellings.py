@@ -110,6 +110,13 @@ def test_random_times_come_back_or_the_reason_is_told(write):
         ("date|time", "2024-03-01|930", 9.5),
         ("date|time", "2024-03-01|1.125", 27),
         ("date|ms_of_day", "2024-03-01|1800000", 0.5),
+        ("date|time|AM/PM", "2024-03-01|10:30|PM", 22.5),
+        ("date|hour|ampm", "2024-03-01|12|am", 0),
+        ("YY|MM|DD|hh|mm", "24|03|01|22|30", 22.5),
+        ("Jahr|Monat|Tag|Stunde", "2024|3|1|22", 22),
+        ("年|月|日|时", "2024|3|1|22", 22),
+        ("day|date|time", "Fri|2024-03-01|22:30", 22.5),
+        ("date|hour", f"{MARCH_1_S}000|22", 22),
         # Columns that only look like parts.
         ("time|year|month|day|hour", "2024-03-01 22:30|1999|1|2|3", 22.5),
         ("date|hour|seconds", "March 1 2024|22|215", 22),
