@@ -18,7 +18,8 @@ _HOURS = {
     **{"HKT": 8, "SGT": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
 }
 _AMBIGUOUS = ("CST", "BST", "IST")
-_OFFSET = re.compile(r"(UTC|GMT)? ?([+-])([01]?\d):?([0-5]\d)?", re.IGNORECASE)
+_REGIONS_BY_WINTER_NAME = {"WET": "Europe/Lisbon", "CET": "Europe/Berlin", "EET": "Europe/Athens"}
+_OFFSET = re.compile(r"(UTC|GMT)? ?([+−-])(1[0-4]|0?\d):?([0-5]\d)?", re.IGNORECASE)
 _REGION = r"[A-Z][A-Za-z]+/[A-Z][\w/-]+"
 ZONE = rf"(?:UTC ?|GMT ?)?[+-]\d\d?(?::?\d\d)?|{_REGION}|(?:[Zz]|UTC?|utc|MSK|[A-Z]{{2,4}}T)\b"
 
@@ -49,6 +50,9 @@ def cell_offsets_s(time: Column, local_s: Floats, zones: pa.ChunkedArray) -> Flo
     names, which = distinct(zones)
     offsets_s = _offsets_by_row_s(time, local_s, names, which, {"": 0, "z": 0, "utc": 0})
     time.require(~np.isnan(offsets_s), "has an unknown zone. Write its offset, as in +01:00.")
+    if "" in names and offsets_s.any():
+        message = "this time has no zone, though others have, and is read as UTC. If it is not, write its offset."
+        time.table.source.warn(message, time.table.place(int(np.argmax(which == names.index("")))))
     return offsets_s
 
 
@@ -76,20 +80,27 @@ def _offsets_by_row_s(
 
 
 def _counted_offsets_s(column: Column, cells: list[str]) -> dict[str, float]:
-    """The offsets that are bare numbers: hours, minutes or seconds, whichever their size allows."""
-    values = {cell: float(cell) for cell in cells if re.fullmatch(r"[-+]?\d+(\.\d+)?", cell)}
-    if all(map(is_offset, values)):
+    """The offsets that are bare numbers, in the first unit that makes quarters of an hour of them, up to 14 hours."""
+    cells = [cell for cell in cells if re.fullmatch(r"[-+]?\d+(\.\d+)?", cell)]
+    if all(map(is_offset, cells)):
         return {}
-    largest, source = max(map(abs, values.values())), column.table.source
-    unit_s = 3600 if largest <= 14 else 60 if largest <= 840 else 1
-    if unit_s == 60 and not {"min", "mins", "minutes"} & set(words(column.label)):
-        source.warn(f"{column.label!r} is read as minutes east of UTC. If it is not, write it as +01:00.")
-    offsets_s = {cell: value * unit_s for cell, value in values.items()}
-    return {cell: one if one % 900 == 0 and abs(one) < DAY_S else np.nan for cell, one in offsets_s.items()}
+    values = np.array(cells, float)
+    packed_s = np.trunc(values / 100) * 3600 + np.fmod(values, 100) * 60
+    readings = {"h": values * 3600, "min": values * 60, "hhmm": packed_s, "s": values, "ms": values / 1000}
+    fits = {unit: (offsets_s % 900 == 0) & (abs(offsets_s) <= 14 * 3600) for unit, offsets_s in readings.items()}
+    unit = max(fits, key=lambda unit: fits[unit].sum())
+    if unit == "min" and not {"min", "mins", "minutes"} & set(words(column.label)):
+        column.table.source.warn(f"{column.label!r} is read as minutes east of UTC. If it is not, write it as +01:00.")
+    return dict(zip(cells, np.where(fits[unit], readings[unit], np.nan), strict=True))
 
 
 def zone_offsets_s(time: Column, local_s: Floats, zone: str) -> Floats | float:
     """The offset of one zone from UTC, at each of the local times."""
+    if zone in _REGIONS_BY_WINTER_NAME:
+        time.table.source.warn(
+            f"{zone} is read as UTC{_HOURS[zone]:+g} all year. If the times follow summer time, head the column with "
+            f"its region, as in `time ({_REGIONS_BY_WINTER_NAME[zone]})`."
+        )
     if not _region(zone):
         return _fixed_offset_s(time, zone)
     import pandas as pd
@@ -135,7 +146,7 @@ def _region(name: str) -> ZoneInfo | None:
 def _fixed_offset_s(column: Column, zone: str) -> float:
     """The offset of a zone such as +01:00, GMT+2 or EST, and NaN for any other."""
     if offset := _OFFSET.fullmatch(zone):
-        return (int(offset[3]) * 3600 + int(offset[4] or 0) * 60) * (-1 if offset[2] == "-" else 1)
+        return (int(offset[3]) * 3600 + int(offset[4] or 0) * 60) * (1 if offset[2] == "+" else -1)
     if zone in _AMBIGUOUS:
         column.table.source.warn(f"{zone} is read as UTC{_HOURS[zone]:+g}. For another zone, write its offset.")
     return _HOURS.get(zone, np.nan) * 3600

@@ -108,6 +108,7 @@ def test_a_printed_option_for_elapsed_times(write, header, rows, cause, times_s)
         (["23:00", "00:30"], "add a column `date`", "date|time", ["2024-03-01|23:00", "2024-03-02|00:30"], 5400),
         (["2023-10-29 02:40", "2023-10-29 02:05"], "summer time", "time (Europe/Berlin)", None, 1500),
         (["1700000000", "1700000050", "170"], "line 4: the time '170' lies", "time", ["1700000000", "1700000050"], 50),
+        (["2024-03-31 01:30", "2024-03-31 03:30+02:00"], "line 2: .* no zone", "time", ["2024-03-31 01:30+01:00"], 0),
         (["202403011000", "202403011001", "2024030"], "line 4: .* shorter", "time", ["202403011000"], 0),
     ],
 )
@@ -152,6 +153,7 @@ def test_a_stated_spelling(write, header, row, time_format):
         ("file,time\na,Fri 01/03/2024 10:00", {}, "day-first or month-first"),
         ("file,year,doy\na,2024,366\na,2023,366", {}, "line 3: .* is not a date"),
         ("file,time\na,1709330400\na,1709330430000\na,1709330460", {}, "line 3: .* another unit"),
+        ("file,time\na,01.03.2024 22:00-22:59", {}, "unknown zone"),
         ("file,time\na,2024\nb,x", {"time_format": "%Y"}, "line 3: .* does not fit"),
         ("file,time\na,1", {"time_format": "yyyy-MM-dd"}, "is unknown. Give a pattern"),
         ("file,time\na,1", {"time_format": "%Y%Q"}, "no pattern of strptime"),
@@ -253,3 +255,9 @@ def test_tracks_warn_of_a_clock_beside_a_date_of_any_name(write):
     path = write("Datum,Uhrzeit,x,y\n2024-03-01,06:00,500,0\n")
     assert "--column hour=2" in read_tracks(path).reading.warnings[0]
     assert read_tracks(path, {"hour": 2}).times_s.tolist() == [MARCH_1_S + 21_600]
+
+
+def test_a_zone_in_the_header_that_may_have_summer_time(write):
+    rows = ["2024-03-31 01:30", "2024-03-31 03:30"]
+    header = re.search("`(.*)`", told(write(log_text("time (CET)", rows))))[1]
+    assert read_requests(write(log_text(header, rows))).reading.time_range.span_s == 3600

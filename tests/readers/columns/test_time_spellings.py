@@ -117,6 +117,9 @@ def test_random_times_come_back_or_the_reason_is_told(write):
         ("年|月|日|时", "2024|3|1|22", 22),
         ("day|date|time", "Fri|2024-03-01|22:30", 22.5),
         ("date|hour", f"{MARCH_1_S}000|22", 22),
+        ("time|utc_offset", "2024-03-01 22:30|-500", 27.5),
+        ("time|utc_offset", "2024-03-01 22:30|3600000", 21.5),
+        ("time|utc_offset", "2024-03-01 22:30|−05:00", 27.5),
         # Columns that only look like parts.
         ("time|year|month|day|hour", "2024-03-01 22:30|1999|1|2|3", 22.5),
         ("date|hour|seconds", "March 1 2024|22|215", 22),
