@@ -24,8 +24,8 @@ def check_times(found: Mapping[str, Column], times: Times) -> None:
     time.table.source.time_range = TimeRange(_moment(found, times, first), _moment(found, times, last), span_s)
     if span_s > _YEAR_S:
         _warn_of_stray_rows(found, seconds, seconds[first] + span_s / 2)
-    if times.kind == "clock" and span_s < DAY_S:
-        _warn_of_midnight(time, seconds)
+    if (times.kind == "clock" and span_s < DAY_S) or (times.kind == "local" and "date" in found):
+        _warn_of_midnight(time, seconds, has_date="date" in found)
     if times.kind == "local":
         _warn_of_autumn_hour(time, seconds)
 
@@ -49,11 +49,11 @@ def _moment(found: Mapping[str, Column], times: Times, row: int) -> Moment:
 
 
 def _warn_of_stray_rows(found: Mapping[str, Column], seconds: Floats, middle_s: float) -> None:
-    """Warn if one row, or one in a thousand, lies over a year from the rest, and 20 times as far as those span."""
+    """Warn if up to two rows, or one in a thousand, lie over a year from the rest, and 20 times as far as those span."""
     is_early = seconds < middle_s
     is_stray = is_early if 2 * np.count_nonzero(is_early) < len(seconds) else ~is_early
     count = np.count_nonzero(is_stray)
-    if len(seconds) < 3 or count > max(1, len(seconds) // 1000):
+    if 2 * count >= len(seconds) or count > max(2, len(seconds) // 1000):
         return
     row, rest, table = int(is_stray.argmax()), seconds[~is_stray], found["time"].table
     gap_s = max(rest.min() - seconds[row], seconds[row] - rest.max())
@@ -65,13 +65,20 @@ def _warn_of_stray_rows(found: Mapping[str, Column], seconds: Floats, middle_s: 
         )
 
 
-def _warn_of_midnight(time: Column, seconds: Floats) -> None:
-    back = np.flatnonzero(seconds[1:] < seconds[:-1] - DAY_S / 2) + 1
-    if len(back) and len(back) <= max(2, len(seconds) // 100 + 7):
+def _warn_of_midnight(time: Column, seconds: Floats, has_date: bool) -> None:
+    """Warn of a few steps of over 12 hours against the order of the rows, within one day."""
+    steps_s = np.diff(seconds)
+    is_against = steps_s < 0
+    if np.count_nonzero(is_against) > max(1, len(steps_s) / 2):  # the newest row is first
+        is_against = steps_s > 0
+    rows = np.flatnonzero(is_against)
+    jumps = rows[(abs(steps_s[rows]) > DAY_S / 2) & (seconds[rows] // DAY_S == seconds[rows + 1] // DAY_S)] + 1
+    if 0 < len(jumps) <= len(seconds) // 100 + 7 and (not has_date or len(jumps) == len(rows)):
+        remedy = "give the next day's date" if has_date else "add a column `date`"
         time.table.source.warn(
-            f"the clock runs backwards, to {_cell(time, int(back[0]))!r}, so the rows are reordered. If it passed "
-            "midnight, add a column `date`, or count the hours on, as in 24:30:00.",
-            time.table.place(int(back[0])),
+            f"the clock runs backwards, to {_cell(time, int(jumps[0]))!r}, so the rows are reordered. If it passed "
+            f"midnight, {remedy}, or count the hours on, as in 24:30:00.",
+            time.table.place(int(jumps[0])),
         )
 
 

@@ -109,6 +109,8 @@ def test_a_printed_option_for_elapsed_times(write, header, rows, cause, times_s)
         (["2023-10-29 02:40", "2023-10-29 02:05"], "summer time", "time (Europe/Berlin)", None, 1500),
         (["1700000000", "1700000050", "170"], "line 4: the time '170' lies", "time", ["1700000000", "1700000050"], 50),
         (["2024-03-31 01:30", "2024-03-31 03:30+02:00"], "line 2: .* no zone", "time", ["2024-03-31 01:30+01:00"], 0),
+        (["00:30", "00:10", "23:50", "23:00"], "line 4: the clock runs", "time", ["24:30", "23:00"], 5400),
+        (["0", "1700000000", "1700000001", "0", "1700000050"], "such rows: 2", "time", ["1700000000"], 0),
         (["202403011000", "202403011001", "2024030"], "line 4: .* shorter", "time", ["202403011000"], 0),
     ],
 )
@@ -261,3 +263,9 @@ def test_a_zone_in_the_header_that_may_have_summer_time(write):
     rows = ["2024-03-31 01:30", "2024-03-31 03:30"]
     header = re.search("`(.*)`", told(write(log_text("time (CET)", rows))))[1]
     assert read_requests(write(log_text(header, rows))).reading.time_range.span_s == 3600
+
+
+def test_a_clock_that_passes_midnight_while_the_date_stays(write):
+    assert "line 3: the clock runs" in told(write(log_text("date|time", ["2024-03-01|23:00", "2024-03-01|00:30"])))
+    log = read_requests(write(log_text("date|time", ["2024-03-01|23:00", "2024-03-01|24:30:00"])))
+    assert (log.reading.time_range.span_s, log.reading.warnings) == (5400, ())
