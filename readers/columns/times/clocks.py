@@ -21,12 +21,13 @@ _CLOCK = (
     r"[ \x{a0}\x{202f}]?(?:(?P<half>[AaPp])\.? ?[Mm]\.?)?$"
 )
 _STARTS_AS_CLOCK = re.compile(r"(\d+( days?,? \+?|\.))?\d{1,3}(:\d|h\d\d$| ?[AaPp]\.?[Mm])|\d+:\d\d:\d\d$")
+_ENDS_AS_DATE = re.compile(r" (\d+[./-]\w+[./-]\d+|(19|20)\d\d)$")
 _DOTTED_CLOCK = re.compile(r"\d\d?\.\d\d")
 _DURATION = r"P(\d+D)?(T[\d.HMS]+)?|([\d.]+ ?(days?|d|hours?|hr?|min(ute)?s?|m|sec(ond)?s?|[mun]?s),? ?)+"
 
 
 def is_clock(cell: str) -> bool:
-    return bool(_STARTS_AS_CLOCK.match(cell) or re.fullmatch(_DURATION, cell))
+    return bool(_STARTS_AS_CLOCK.match(cell) or re.fullmatch(_DURATION, cell)) and not _ENDS_AS_DATE.search(cell)
 
 
 def holds_clocks(column: Column) -> bool:

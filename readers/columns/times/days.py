@@ -19,7 +19,7 @@ DATE_ORDERS = ("day-first", "month-first")
 _YEAR_MONTH_DAY = {"year-first": (0, 1, 2), "day-first": (2, 1, 0), "month-first": (2, 0, 1)}
 # What a day may hold besides its fields: remarks in brackets, the day of the week, and joining words.
 _FILLER = re.compile(
-    r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|t|at|of|st|nd|rd|th|er|del?|um|uhr|à|om|[年月日号년월일]"
+    r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|t|at|of|st|nd|rd|th|er|del?|um|uhr|à|om|[年月日号년월일г]|日?(星期.|周.|.曜日)|.요일"
 )
 _REMARK = re.compile(r"\(\D*\)|\[[A-Za-z][\w/+-]*\]")
 

@@ -19,10 +19,10 @@ _DIGITS = {"%Y": 4, "%y": 2, "%m": 2, "%d": 2, "%j": 3, "%H": 2, "%M": 2, "%S": 
 _SPELLINGS = (
     (r"(Mon|Tue|Wed|Thu|Fri|Sat|Sun)\b", "%a"),
     ("|".join(MONTH_NAMES), "%b"),
-    (r"(?<!\d)\d\d?:\d\d", "%H:%M"),
+    (r"(?<![\d+])\d\d?:\d\d", "%H:%M"),
     (r"%M:\d\d", "%M:%S"),
     (r"%S([.,:])\d+", r"%S\1%f"),
-    (r"(%[MSf] ?)(Z|[+-]\d\d:?\d\d)$", r"\1%z"),
+    (r"(%[MSf] ?)(Z|-\d\d:?\d\d)$|\+\d\d:?\d\d$", r"\1%z"),
 )
 
 
@@ -83,7 +83,7 @@ def pattern_like(column: Column, orders: Sequence[str] = ("Ymd", "dmY", "mdY", "
         for field in order.replace("m", "" if "%b" in known else "m") + ("" if "%H" in known else "HMSf"):
             pattern = re.sub(r"\d+", f"%{field}", pattern, count=1)
         pattern = re.sub(r"%H(.*)[AP]M", r"%I\1%p", pattern)
-        if states_date(pattern) and fits_first(column, pattern):
+        if "%d" in pattern and re.search("%[mb]", pattern) and fits_first(column, pattern):
             return pattern
     return "%d.%m.%Y %H:%M"
 

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...tables.table import Column, compute
-from .clocks import clock_seconds, clock_times, holds_clocks, is_clock
+from .clocks import clock_seconds, clock_times, holds_clocks
 from .days import day_seconds
 from .parsed import DAY_S, Times, iso_times
 from .patterns import pattern_like
@@ -31,6 +31,8 @@ _REWRITES = (
     (r"(\d+) ?[時时点시]", r"\1:00"),
     (r"(?:上午|午前|오전) ?([\d:]+)", r"\1 AM"),
     (r"(?:下午|午後|오후) ?([\d:]+)", r"\1 PM"),
+    (r"(\d) ص$", r"\1 AM"),
+    (r"(\d) م$", r"\1 PM"),
 )
 _PROBE_ROWS = 2000
 
@@ -47,7 +49,7 @@ def text_times(column: Column, date_order: str | None) -> Times:
     days, clocks, zones = _split(_rewritten(text))
     seconds = clock_seconds(clocks)
     seconds = np.where(seconds < 2 * DAY_S, seconds, np.nan)
-    if not is_clock(column.first()) or compute.any(compute.not_equal(days, " ")).as_py():
+    if is_dated := compute.any(compute.not_equal(days, " ")).as_py():
         seconds += day_seconds(column, days, date_order)
     if np.isnan(seconds).any():
         row, source = int(np.isnan(seconds).argmax()), column.table.source
@@ -57,7 +59,8 @@ def text_times(column: Column, date_order: str | None) -> Times:
             f"{source.option('time_format', pattern_like(column))}, or name another column: "
             f"{source.naming(**{column.role: 'NAME'})}",
         )
-    return Times(seconds - cell_offsets_s(column, seconds, zones), "instant" if zones[0].as_py() else "local")
+    kind = "instant" if zones[0].as_py() else "local" if is_dated else "clock"
+    return Times(seconds - cell_offsets_s(column, seconds, zones), kind)
 
 
 def _split(text: pa.ChunkedArray) -> tuple[pa.ChunkedArray, pa.ChunkedArray, pa.ChunkedArray]:

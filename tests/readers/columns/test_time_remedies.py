@@ -68,6 +68,7 @@ def follow(path, message, columns):
         ("time|second", ["2024-03-01 06:00|45"], {}, "part of the time", [6.0125]),
         ("a_year|a_month|a_day|a_hour", ["2024|3|1|6"], {"time": "a_hour"}, "part of the time", [6]),
         ("date|time|ampm", ["2024-03-01|06:00|?"], {}, "neither AM nor PM", [6]),
+        ("date|time", ["2024-03-01+01:00|07:00"], {}, "is not a date", [6]),
         ("date|hour", ["2024-03-01|77"], {}, "out of range", [0]),
         ("time|timezone", ["2024-03-01 06:00|Asia/Tokyo"], {}, "local to", [6]),
         ("time|z", ["2024-03-01 06:00|here"], {"offset": "z"}, "not an offset", [6]),

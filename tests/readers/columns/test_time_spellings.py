@@ -120,6 +120,11 @@ def test_random_times_come_back_or_the_reason_is_told(write):
         ("time|utc_offset", "2024-03-01 22:30|-500", 27.5),
         ("time|utc_offset", "2024-03-01 22:30|3600000", 21.5),
         ("time|utc_offset", "2024-03-01 22:30|−05:00", 27.5),
+        ("date|time", "2024年3月1日|午後10:30", 22.5),
+        ("time", "2024年3月1日 星期五 下午10:30", 22.5),
+        ("time", "2024/03/01 10:30 م", 22.5),
+        ("time", "22:30 2024-03-01", 22.5),
+        ("date", "2024-03-01 г.", 0),
         # Columns that only look like parts.
         ("time|year|month|day|hour", "2024-03-01 22:30|1999|1|2|3", 22.5),
         ("date|hour|seconds", "March 1 2024|22|215", 22),
