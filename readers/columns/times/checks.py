@@ -49,7 +49,7 @@ def _moment(found: Mapping[str, Column], times: Times, row: int) -> Moment:
 
 
 def _warn_of_stray_rows(found: Mapping[str, Column], seconds: Floats, middle_s: float) -> None:
-    """Warn if up to two rows, or one in a thousand, lie over a year from the rest, and 20 times as far as those span."""
+    """Warn if two rows, or one in 1,000, lie over a year from the rest, and 20 times as far as those span."""
     is_early = seconds < middle_s
     is_stray = is_early if 2 * np.count_nonzero(is_early) < len(seconds) else ~is_early
     count = np.count_nonzero(is_stray)

@@ -192,17 +192,20 @@ def warn_of_unused_parts(table: Table, chosen: dict[str, int]) -> None:
         index = next((one for one in table.unused(chosen.values()) if _looks_like(table, one, role)), None)
         if index is None or role in source.columns or role in chosen:
             continue
-        columns = {role: index + 1}
-        if role == "date":  # it may be split, as in start_year, start_month and start_day
-            ends = {
-                words(table.label(one))[-1]: one + 1 for one in table.unused(chosen.values()) if words(table.label(one))
-            }
-            columns = {part: ends[part] for part in DATE_SPLITS[0]} if ends.keys() >= set(DATE_SPLITS[0]) else columns
+        columns = (_split_date_by_last_words(table, chosen) if role == "date" else {}) or {role: index + 1}
+        if role in ("hour", "second") and "time" in chosen and "time" not in source.columns:
+            columns = {"time": lead + 1} | columns  # once a part is named, no time is chosen by its values
         source.warn(
             f"{table.label(index)!r} is not used, and may be part of the time. If it is: {source.naming(**columns)}. "
             f"If not, {role}=none ends this warning."
         )
         return
+
+
+def _split_date_by_last_words(table: Table, chosen: dict[str, int]) -> dict[str, int]:
+    """The numbers of unused columns such as start_year, start_month and start_day, if there are all three."""
+    numbers = {word: index + 1 for index in table.unused(chosen.values()) for word in words(table.label(index))[-1:]}
+    return {role: numbers[role] for role in DATE_SPLITS[0]} if numbers.keys() >= set(DATE_SPLITS[0]) else {}
 
 
 def _lacking_roles(table: Table, chosen: dict[str, int], lead: int) -> list[str]:

@@ -256,8 +256,8 @@ def test_a_year_completes_dates_that_lack_it(write):
 
 def test_tracks_warn_of_a_clock_beside_a_date_of_any_name(write):
     path = write("Datum,Uhrzeit,x,y\n2024-03-01,06:00,500,0\n")
-    assert "--column hour=2" in read_tracks(path).reading.warnings[0]
-    assert read_tracks(path, {"hour": 2}).times_s.tolist() == [MARCH_1_S + 21_600]
+    assert "--column time=1 --column hour=2" in read_tracks(path).reading.warnings[0]
+    assert read_tracks(path, {"time": 1, "hour": 2}).times_s.tolist() == [MARCH_1_S + 21_600]
 
 
 def test_a_zone_in_the_header_that_may_have_summer_time(write):
