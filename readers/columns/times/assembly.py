@@ -16,9 +16,10 @@ from ....arrays import Floats
 from ...tables.table import Column, compute
 from ..quantities import numbers
 from .checks import check_times
-from .clocks import PLACEHOLDER_DAYS, clock_times, numbers_of_day, packed_clock
+from .clocks import PLACEHOLDER_DAYS, clock_times, numbers_of_day
 from .months import MONTHS
-from .numeric import holds_numbers, number_times, packed_date_pattern
+from .numeric import holds_numbers, number_times
+from .packed import packed_clock, packed_date_pattern
 from .parsed import DAY_S, Times, arrow_seconds, as_written
 from .parts import DATE_PARTS, DATE_SPLITS, warn_of_unused_parts
 from .patterns import fits_first, stated_times, states_clock, states_date
@@ -34,7 +35,7 @@ def with_one_time(found: dict[str, Column]) -> dict[str, Column]:
     found, table = dict(found), next(iter(found.values())).table
     warn_of_unused_parts(table, {role: column.index for role, column in found.items()})
     yearless = found.get("date") or found.get("time")
-    if yearless and found.keys() & DATE_PARTS == {"year"} and yearless.first()[:3].lower() in MONTHS:
+    if yearless and found.keys() & DATE_PARTS == {"year"} and yearless.first()[:3].lower() in MONTHS:  # as in syslog
         dated = compute.binary_join_element_wise(as_written(found.pop("year")), yearless.text(), " ")
         found[yearless.role] = replace(yearless, values=dated)
     elif not found.keys().isdisjoint(DATE_PARTS):

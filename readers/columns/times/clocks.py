@@ -8,7 +8,8 @@ import pyarrow as pa
 from ....arrays import Floats
 from ...tables.table import Column, compute
 from ..quantities import numbers
-from .numeric import in_unit, named_unit_s, packed_clock, remarked_unit_s
+from .numeric import in_unit, named_unit_s, remarked_unit_s
+from .packed import packed_clock
 from .parsed import DAY_S, Times, by_distinct, iso_times
 
 # The days on which spreadsheets and databases put a time of day that has no date.

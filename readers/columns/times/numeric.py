@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime, timedelta
 
 import numpy as np
 import pyarrow as pa
 
 from ....arrays import Floats
 from ...tables.headers import words
-from ...tables.table import Column, compute
+from ...tables.table import Column
 from ..quantities import numbers
 from ..stated_units import unit_in_remarks
-from .parsed import DAY_S, Times, as_written, iso_times
+from .packed import packed_date_pattern, packed_dates, span_by
+from .parsed import DAY_S, Times, first_cells
 
 SPREADSHEET_DAYS = "spreadsheet-days"
 UNITS_S = {
@@ -32,13 +32,6 @@ _YEAR_5000_S = 1e11
 # Ticks of 100 ns, as counted from 1601 by Windows and from the year 1 by .NET: those of 1970, about 1985 and 2060.
 _TICKS = ((116_444_736e9, 1.21e17, 1.45e17), (621_355_968e9, 6.26e17, 6.5e17))
 _SPREADSHEET_1970_DAYS = 25_569
-_PACKED_DIGITS = (8, 10, 12, 14, 17)
-# Digits in these orders are too easily a count to be read as dates unasked.
-_OTHER_PACKINGS = [
-    day + clock
-    for day in ("%y%m%d", "%d%m%y", "%m%d%y", "%d%m%Y", "%m%d%Y", "%Y%j")
-    for clock in ("", "%H", "%H%M", "%H%M%S")
-] + ["%Y%m"]
 
 
 def looks_like_dates(cells: Sequence[str]) -> bool:
@@ -82,7 +75,7 @@ def number_times(column: Column) -> Times:
     for at_1970, first, last in _TICKS:
         if first < lowest <= highest < last:
             return Times(np.round((values - at_1970) / 1e7, 5), "instant")
-    if (packed := _packed_dates(column, values, unit_s)) is not None:
+    if (packed := packed_dates(column, values, unit_s)) is not None:
         return packed
     like_days = 30_000 < lowest <= highest < 60_000  # as a spreadsheet counts those of 1982 to 2064
     if unit_s and unit_s > 1 and highest * unit_s < _YEAR_2286_S and not (like_days and name == ["day"]):
@@ -105,11 +98,11 @@ def number_times(column: Column) -> Times:
 
 def _warn_of_other_reading(column: Column, is_date: bool) -> None:
     """Warn if numbers that are read as a count look like packed dates, a packed clock or fractions of a day."""
-    cells = _first_cells(column)
+    cells = first_cells(column.table, column.index)
     if not cells or looks_like_dates(cells):
         return
     format = packed_date_pattern(column) if is_date or len(cells[0]) >= 8 else None
-    if not format and any(cell[0] == "0" for cell in cells) and _span(cells, "%H%M%S") is not None:
+    if not format and any(cell[0] == "0" for cell in cells) and span_by(cells, "%H%M%S") is not None:
         format = "%H%M%S"
     elif not format and _are_fractions_of_days(cells):
         format = "days"
@@ -117,10 +110,6 @@ def _warn_of_other_reading(column: Column, is_date: bool) -> None:
         source = column.table.source
         remedy = source.option("time_format", format or "%y%m%d")
         source.warn(f"{column.label!r} is read as seconds or their parts. If it is not, state how, as in {remedy}")
-
-
-def _first_cells(column: Column) -> list[str]:
-    return [cell for cell in column.table.sample[column.index][:50] if cell]
 
 
 def _are_fractions_of_days(cells: list[str]) -> bool:
@@ -131,23 +120,6 @@ def _are_fractions_of_days(cells: list[str]) -> bool:
     return np.allclose(minutes, minutes.round(), rtol=0, atol=1e-4) and not np.allclose(
         minutes / 1.44, (minutes / 1.44).round(), rtol=0, atol=1e-4
     )
-
-
-def packed_date_pattern(column: Column) -> str | None:
-    """Of the patterns that the first cells fit, that which gives the shortest span."""
-    spans = {pattern: span for pattern in _OTHER_PACKINGS if (span := _span(_first_cells(column), pattern)) is not None}
-    return min(spans, key=spans.__getitem__, default=None)
-
-
-def _span(cells: list[str], pattern: str) -> timedelta | None:
-    try:
-        times = [datetime.strptime(cell, pattern) for cell in cells]
-    except ValueError:
-        return None
-    fits = all(
-        time.strftime(pattern) == cell and 1900 <= time.year < 2100 for time, cell in zip(times, cells, strict=True)
-    )
-    return max(times) - min(times) if times and fits else None
 
 
 def remarked_unit_s(column: Column) -> float | None:
@@ -168,42 +140,3 @@ def _are_spreadsheet_days(column: Column) -> bool:
         return False
     source.warn(f"the times are read as spreadsheet days. If they are seconds: {source.option('time_format', 's')}")
     return True
-
-
-def _packed_dates(column: Column, values: Floats, unit_s: float | None) -> Times | None:
-    """The times, if they are such as 20241231, 2024123123 or 20241231235900."""
-    highest, source = str(int(values.max())), column.table.source
-    digits = len(highest)
-    if digits not in _PACKED_DIGITS or not "1970" < highest < "2100" or (unit_s == 1 and digits in (10, 12)):
-        return None
-    is_whole = values >= 10.0 ** (digits - 1)
-    if is_whole.mean() <= 0.5 or _unpacked(as_written(column.only(np.flatnonzero(is_whole)[:1]))) is None:
-        return None
-    times = _unpacked(as_written(column).filter(is_whole))
-    if times is None:
-        source.warn(
-            "the first time looks like a packed date, but others are none, so all are read as numbers. To find "
-            f"those: {source.option('time_format', '%Y%m%d%H%M%S%f'[: min(digits - 2, 14)])}"
-        )
-    else:
-        column.require(is_whole, f"is shorter than the other dates, of {digits} digits. Correct it, or delete the row.")
-    return times
-
-
-def _unpacked(text: pa.ChunkedArray) -> Times | None:
-    """Read eight digits as the day, and the others as the start of a clock to the millisecond."""
-    if not compute.all(compute.ascii_is_decimal(text := compute.replace_substring(text, ".", ""))).as_py():
-        return None
-    days = compute.utf8_slice_codeunits(text, 0, 8)
-    days = iso_times(compute.binary_replace_slice(compute.binary_replace_slice(days, 6, 6, "-"), 4, 4, "-"))
-    digits = compute.utf8_slice_codeunits(compute.ascii_rpad(text, 17, "0"), 8, 17)
-    clock_s = packed_clock(digits.cast(pa.int64()).to_numpy() / 1000)
-    return None if days is None or clock_s is None else Times(days.seconds + clock_s, "local")
-
-
-def packed_clock(values: Floats) -> Floats | None:
-    """The seconds since midnight, if all values are such as 235900."""
-    hours, in_minutes = np.floor(values / 10_000), np.floor(values / 100)
-    minutes, seconds = in_minutes - hours * 100, values - in_minutes * 100
-    fits = values.max() <= 240_000 and minutes.max() < 60 and seconds.max() < 60
-    return hours * 3600 + minutes * 60 + seconds if fits else None

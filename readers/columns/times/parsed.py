@@ -1,4 +1,4 @@
-"""A column of times after parsing: its seconds, and what they count from."""
+"""What the parsers of times share: their result, Arrow's parser of ISO 8601, and ways to take a column's cells."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from ....arrays import Floats, Ints
-from ...tables.table import Column, compute
+from ...tables.table import Column, Table, compute
 
 DAY_S = 86_400
 
@@ -21,6 +21,11 @@ class Times(NamedTuple):
 
     seconds: Floats
     kind: Literal["instant", "local", "clock", "elapsed"]
+
+
+def first_cells(table: Table, index: int) -> list[str]:
+    """The first cells of a column that are filled, by which its spelling is judged."""
+    return [cell for cell in table.sample[index][:50] if cell]
 
 
 def as_written(column: Column) -> pa.ChunkedArray:

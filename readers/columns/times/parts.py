@@ -7,7 +7,7 @@ from ...tables.headers import spelling, words
 from ...tables.table import Table
 from .clocks import PLACEHOLDER_DAYS, is_clock
 from .numeric import UNITS_S, looks_like_dates
-from .parsed import DAY_S
+from .parsed import DAY_S, first_cells
 from .zones import is_offset, states_zone, zone_of_header
 
 _LONG_UNIT_NAMES = " ".join(
@@ -53,7 +53,6 @@ _CLOCK_NAMES = "clock timeofday tod hms hhmm hhmmss msofday"
 _DATE = re.compile(r"\d{8}|.*\d{4}\D|.*\D\d{4}$|\d+([./-])\w+\1\d")
 _TIME_OF_DAY = re.compile(r"\d{9}|\d:\d|\d{8}[T _-]\d|-\d\d[T _]\d|[時时시]")
 _MIDNIGHT = re.compile(r"[ T]00:00(:00(\.0+)?)?(Z|[+-][\d:]+)?$")
-_PROBE_ROWS = 50
 
 
 def with_time_parts(table: Table, chosen: dict[str, int]) -> dict[str, int]:
@@ -74,12 +73,8 @@ def with_time_parts(table: Table, chosen: dict[str, int]) -> dict[str, int]:
 
 
 def _lacks_zone(table: Table, chosen: dict[str, int], has_date: bool) -> bool:
-    cells = [cell for role in ("time", "date") if role in chosen for cell in _cells(table, chosen[role])[:1]]
+    cells = [cell for role in ("time", "date") if role in chosen for cell in first_cells(table, chosen[role])[:1]]
     return (has_date or any(":" in cell for cell in cells)) and not any(map(states_zone, cells))
-
-
-def _cells(table: Table, index: int) -> list[str]:
-    return [cell for cell in table.sample[index][:_PROBE_ROWS] if cell]
 
 
 def _most(fitting: Iterable[object]) -> bool:
@@ -100,7 +95,7 @@ def _with_named(table: Table, chosen: dict[str, int], roles: Sequence[str]) -> d
     for role in roles:
         index = None if role in chosen or role in table.source.columns else _find(table, chosen, _PART_NAMES[role])
         if index is not None and _most(
-            role in ("month", "am_pm") or cell[0].isdecimal() for cell in _cells(table, index)
+            role in ("month", "am_pm") or cell[0].isdecimal() for cell in first_cells(table, index)
         ):
             chosen = chosen | {role: index}
     return chosen
@@ -108,7 +103,7 @@ def _with_named(table: Table, chosen: dict[str, int], roles: Sequence[str]) -> d
 
 def _with_split_date(table: Table, chosen: dict[str, int]) -> dict[str, int]:
     """Add the columns over which the date is split, unless one column has all of it."""
-    source, dates = table.source, _cells(table, chosen["date"]) if "date" in chosen else []
+    source, dates = table.source, first_cells(table, chosen["date"]) if "date" in chosen else []
     rest = {role: index for role, index in chosen.items() if role != "date" or "date" in source.columns}
     if chosen.keys().isdisjoint(DATE_PARTS) and (_parts_held(table, rest)[0] or any(len(one) > 3 for one in dates)):
         return chosen
@@ -131,7 +126,7 @@ def _parts_held(table: Table, chosen: dict[str, int]) -> tuple[bool, bool]:
     """Whether the chosen columns hold a date, and whether they hold a time of day."""
     has_date, has_clock = "date" in chosen or "year" in chosen, False
     for role in chosen.keys() & {"time", "date"}:
-        cells = _cells(table, chosen[role])
+        cells = first_cells(table, chosen[role])
         is_dated = any(map(_has_date, cells))
         is_timed = any(map(_has_time_of_day, cells))
         has_date |= is_dated
@@ -172,7 +167,7 @@ def _with_offset(table: Table, chosen: dict[str, int]) -> dict[str, int]:
     if "offset" in chosen or "offset" in table.source.columns:
         return chosen
     for index in table.unused(chosen.values()):
-        name, cells = spelling(table.label(index)), _cells(table, index)
+        name, cells = spelling(table.label(index)), first_cells(table, index)
         # A bare number under `offset` or `zone` is as a rule a place on a disk or a map.
         if name in _PART_NAMES["offset"].split() and _most(
             is_offset(cell) or (name not in ("offset", "zone", "timeoffset") and re.fullmatch(r"[-+]?[\d.]+", cell))
@@ -211,19 +206,19 @@ def _split_date_by_last_words(table: Table, chosen: dict[str, int]) -> dict[str,
 def _lacking_roles(table: Table, chosen: dict[str, int], lead: int) -> list[str]:
     has_date, has_clock = _parts_held(table, chosen)
     has_clock |= not chosen.keys().isdisjoint(("hour", "minute", "second"))
-    first = "".join(_cells(table, lead)[:1])
+    first = "".join(first_cells(table, lead)[:1])
     is_epoch = first.replace(".", "").isdecimal() and looks_like_dates([first])
     lacks = {
         "date": not has_date and (is_clock(first) or "hour" in words(table.label(lead))),
         "hour": has_date and not has_clock,
-        "second": "time" in chosen and all(cell.count(":") == 1 for cell in _cells(table, chosen["time"])),
+        "second": "time" in chosen and all(cell.count(":") == 1 for cell in first_cells(table, chosen["time"])),
         "offset": _lacks_zone(table, chosen, has_date) and not is_epoch and not zone_of_header(table.label(lead)),
     }
     return [role for role, is_lacking in lacks.items() if is_lacking]
 
 
 def _looks_like(table: Table, index: int, role: str) -> bool:
-    cells, name = _cells(table, index), words(table.label(index))
+    cells, name = first_cells(table, index), words(table.label(index))
     is_named = not set(name).isdisjoint(_HINT_WORDS[role].split())
     if not cells or role == "second":
         return bool(cells) and is_named
