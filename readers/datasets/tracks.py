@@ -24,7 +24,7 @@ from ..columns.times import TIME_NAMES, check_date_order, looks_like_dates, read
 from ..columns.unused import by_values, with_unnamed_time
 from ..containers.file_sets import FileSet, is_file_set
 from ..frame import Frame
-from ..records import Tracks
+from ..records import Moment, TimeRange, Tracks
 from ..source import ColumnChoices, PathOrFrame, Source
 from ..tables.headers import is_numeric, spelling
 from ..tables.places.sumo_csv import with_sumo_columns
@@ -78,7 +78,9 @@ def _read_file(source: Source, date_order: str | None, in_fleet: bool) -> Tracks
     if "time" not in found:
         remedy = source.naming(time="NAME" if table.names else "NUMBER")
         raise source.error(f"no column for the time. Name it: {remedy}", table.header_place or table.place(0))
-    times_s = numbers(found["time"]) if table.simulated else read_times(found, date_order)
+    times_s = (
+        _simulated_times(found["time"]) if table.simulated and not source.time_format else read_times(found, date_order)
+    )
     coordinates, geographic = coordinates_of(found)
     if geographic:
         _warn_of_lost_signal(table, coordinates)
@@ -127,6 +129,14 @@ def _infer(table: Table) -> dict[str, int]:
     if len(dated) != 1 or not (pair or are_stated):
         return {}
     return {"time" if index in dated else "user": index for index in rest} | pair
+
+
+def _simulated_times(column: Column) -> Floats:
+    """A simulator's seconds. The first and the last are noted in the source."""
+    times_s = numbers(column)
+    first, last = (Moment(f"{one:.12g}", f"{one:,.12g} s") for one in (times_s.min(), times_s.max()))
+    column.table.source.time_range = TimeRange(first, last, float(np.ptp(times_s)))
+    return times_s
 
 
 def _without_lost_fixes(found: dict[str, Column]) -> dict[str, Column]:

@@ -161,3 +161,10 @@ def test_gpx_tracks_and_points_without_a_time_are_counted(write):
 def test_sumos_empty_steps_are_counted_without_a_warning(write):
     reading = read_tracks(write("timestep_time;vehicle_id;vehicle_x;vehicle_y\n0.00;;;\n1.00;v;500;5\n")).reading
     assert (reading.counts, reading.warnings) == ({"rows_without_user": 1}, ())
+
+
+def test_a_simulators_times_have_a_range_and_take_a_stated_unit(write):
+    path = write("0 1 1 2500 5 5\n", "run.movements")
+    times = read_tracks(path).reading.time_range
+    assert (times.first.written, times.last.written, times.span_s) == ("0", "2500", 2500)
+    assert read_tracks(path, time_format="ms").times_s.tolist() == [0, 2.5]
