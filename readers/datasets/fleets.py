@@ -32,6 +32,7 @@ def read_fleet(given: FileSet, read_file: _FileReader, user_is_named: bool) -> T
     _check_units(source, parts)
     names = _file_names(list(parts))
     owners = [_users_of(file, names[file], part, user_is_named) for file, part in parts.items()]
+    _warn_of_folders(source, [users[0] for file, users in zip(parts, owners, strict=True) if users[0] == names[file]])
     _warn_of_split_ids(source, list(parts.values()), owners)
     return _joined(source, list(parts.values()), owners)
 
@@ -106,6 +107,16 @@ def _users_of(file: Path, name: str, part: Tracks, user_is_named: bool) -> Seque
     if user_is_named or label.startswith("column ") or (spelling(label) in _USER_NAMES and not part.gapless):
         return part.user_ids
     return [name] if len(part.user_ids) == 1 else [f"{name}/{user}" for user in part.user_ids]
+
+
+def _warn_of_folders(source: Source, users: Sequence[str]) -> None:
+    """Warn where `users`, which are named after files, lie several to a folder under names that recur, as days do."""
+    folders = {user.rpartition("/")[0] for user in users}
+    if 1 < len(folders) < len(users):
+        source.warn(
+            f"each file is read as another user, such as {users[0]!r} and {users[1]!r}. If several files are one "
+            "user's, join them, or give them a column called user."
+        )
 
 
 def _warn_of_split_ids(source: Source, parts: Sequence[Tracks], owners: Sequence[Sequence[str]]) -> None:

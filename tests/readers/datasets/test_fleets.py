@@ -101,6 +101,14 @@ def test_the_remedy_for_ids_that_recur_from_day_to_day(fleet):
     assert ("--column user=id" in warning, joined.user_ids, joined.reading.warnings) == (True, ("a", "b"), ())
 
 
+def test_the_remedy_for_a_folder_of_days_for_each_user(fleet):
+    rows = {f"{user}/{day}.csv": (user, f"{day},500,5\n") for user in "ab" for day in (1, 2)}
+    apart = read_tracks(fleet({name: f"time,x,y\n{row}" for name, (_, row) in rows.items()}))
+    assert (len(apart.user_ids), "a column called user" in apart.reading.warnings[0]) == (4, True)
+    joined = read_tracks(fleet({name: f"user,time,x,y\n{user},{row}" for name, (user, row) in rows.items()}))
+    assert (joined.user_ids, joined.reading.warnings) == (("a", "b"), ())
+
+
 def test_a_file_whose_values_show_no_layout_takes_that_of_the_others(fleet):
     folder = fleet({"1.txt": "1,2020-01-01 10:00,8.5,7.5\n", "2.txt": "2,2020-01-01 10:00,116.5,39.5\n"})
     assert read_tracks(folder).coordinates.tolist() == [[8.5, 7.5], [116.5, 39.5]]
