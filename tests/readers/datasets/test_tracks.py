@@ -161,3 +161,8 @@ def test_coordinates_are_found_by_a_word_of_their_names(write):
 def test_values_beyond_degrees_are_asked_for_as_metres_first(write, text):
     with pytest.raises(InputError, match=r"the x and the y.*Or, for degrees"):
         read_tracks(write(text))
+
+
+def test_metres_under_the_names_of_degrees_are_no_lost_fixes(write):
+    with pytest.raises(InputError, match="if these are metres"):
+        read_tracks(write("time,lat,lon\n1,10,20\n2,500,600\n3,700,800\n"))
