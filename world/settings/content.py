@@ -119,6 +119,7 @@ class DemandSettings(FileSettings):
     @field_validator("train_until", mode="before")
     @classmethod
     def _in_iso_format(cls, value: Any) -> Any:
+        """`train_until` is a date in ISO 8601, or epoch seconds."""
         if not isinstance(value, str | int) or re.fullmatch(r"[0-9]{9,}(\.[0-9]*)?", str(value)):
             return value
         try:
