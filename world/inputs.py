@@ -96,7 +96,10 @@ def _read_alike(demand: DemandSettings, mobility: MobilitySettings) -> tuple[Dem
         return {key: getattr(one, key) or getattr(other, key) for key in _SHARED_KEYS} | {"columns": columns}
 
     as_log = open_in(demand, mobility, SHARED_ROLES)
-    as_log["columns"] = {role: column for role, column in as_log["columns"].items() if role not in COORDINATE_NAMES}
+    declined = {role for role, column in mobility.columns.items() if column == "none"} - demand.columns.keys()
+    as_log["columns"] = {
+        role: column for role, column in as_log["columns"].items() if role not in {*COORDINATE_NAMES, *declined}
+    }
     as_tracks = open_in(mobility, demand, (*SHARED_ROLES, *COORDINATE_NAMES))
     return demand.model_copy(update=as_log), mobility.model_copy(update=as_tracks)
 

@@ -68,3 +68,9 @@ def test_what_is_named_for_the_positions_counts_for_the_log(tmp_path):
     log = "user,file,date,std,lat,lon", ["a,x,2024-03-01,22,48.1,11.5", "a,y,2024-03-02,1,48.2,11.5"]
     found = inputs_of(tmp_path, *log, {}, {"file": str(tmp_path / "log.csv"), "columns": {"hour": "std"}})
     assert [one.reading.time_range.span_s for one in (found.demand, found.mobility)] == [10_800, 10_800]
+
+
+def test_a_column_that_the_positions_decline_still_counts_for_the_log(tmp_path):
+    log = "user,file,time,lat,lon", ["a,x,0,48.1,11.5", "b,y,60,48.2,11.5"]
+    found = inputs_of(tmp_path, *log, {}, {"model": "log", "columns": {"user": "none"}})
+    assert (len(found.demand.user_ids), len(found.mobility.user_ids)) == (2, 1)
