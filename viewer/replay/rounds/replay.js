@@ -3,7 +3,9 @@
 import { largest, range } from "../arithmetic.js";
 import { formatNumber } from "../text/formatting.js";
 import { describeRun } from "../text/glossary.js";
+import { bandsOf } from "./bands.js";
 import { details } from "./details.js";
+import { faultsOf } from "./faults.js";
 import { headline } from "./headline.js";
 import { measuresOf } from "./measures.js";
 import { Run } from "./run.js";
@@ -17,6 +19,7 @@ export function roundsReplay({ runs: recorded, others, compare }) {
   const negotiated = recorded.map((data) => new Run(data));
   const runs = [...negotiated, ...others.map((other) => staticRun(other, negotiated[0]))];
   const last = largest(runs.map((run) => run.lastRound));
+  const faults = faultsOf(negotiated);
   const initial = (compare && negotiated.find(({ label }) => label === "Reliable")) || negotiated[0];
   const shown = runs.map((run) => ({
     label: run.label,
@@ -37,7 +40,8 @@ export function roundsReplay({ runs: recorded, others, compare }) {
     stepLabel: (round) => `Round ${formatNumber(round)} of ${formatNumber(last)}`,
     ticks: (every) =>
       [...range(0, Math.ceil(last / every)).map((i) => i * every), last].map((round) => [round, formatNumber(round)]),
-    quiet: quietStretches(negotiated, last),
+    bands: bandsOf(faults, last),
+    quiet: quietStretches(negotiated, faults, last),
     autoplayFrom: initial.market ? Math.min(1, last) : firstTake(initial),
     playSeconds: initial.market ? 30 : 14,
     runs: shown,
@@ -67,13 +71,19 @@ function firstTake({ changes, words, lastRound }) {
   return taken ?? lastRound;
 }
 
-/** The stretches of rounds, each from `first` up to `end`, in which nothing changes in any run. */
-function quietStretches(runs, last) {
+/**
+ * The stretches of rounds, each from `first` up to `end`, in which nothing changes in any run, and nobody is cut off or
+ * waits to come back.
+ */
+function quietStretches(runs, faults, last) {
   const eventful = new Set([0, 1]);
-  for (const { changes, partitions, lastRound } of runs) {
+  for (const { changes, lastRound } of runs) {
     for (const round of changes.round) eventful.add(round);
-    for (const cut of partitions) eventful.add(cut.start_round).add(cut.end_round);
     eventful.add(lastRound);
+  }
+  for (const { kind, first, end } of faults) {
+    const passes = kind !== "crash" && kind !== "loss";
+    for (const round of passes ? range(first, Math.min(end, last) + 1) : [first, end]) eventful.add(round);
   }
   const rounds = range(0, last + 1).filter((round) => eventful.has(round));
   // The round before an event is kept, because it shows the message that causes it.
