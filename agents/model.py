@@ -49,7 +49,7 @@ class Negotiation(mesa.Model):
         self.channel = Channel(network)
         self.outages = Outages(network.outages, specs.by_address)
         self.observer: Observer | None = None
-        self.heartbeats = network.reliable and bool(network.faults.crashes)
+        self.heartbeats = network.heartbeat_round == 1  # whether they have begun
         self.members = {one: MEMBERS[one.role](self, one, self._boot(one), network.roster) for one in specs.by_address}
         getattr(mesa.Agent, "_ids", {}).pop(self, None)  # before Mesa 3.4.2 this keeps every model alive
         self.held = {address: frozenset[int]() for address in specs.by_address if address.role == specs.holders}
@@ -70,6 +70,8 @@ class Negotiation(mesa.Model):
         self.round += 1
         mail = self._mail.pop(self.round, [])
         due = {one for one in self._calendar.pop(self.round, ()) if self._alarms.get(one) == self.round}
+        if self.round == self.network.heartbeat_round and not self.heartbeats:
+            due |= self._begin_heartbeats()
         due |= self._apply_outages(mail)
         inboxes: defaultdict[Address, list[Packet]] = defaultdict(list)
         for packet in mail:
@@ -142,13 +144,21 @@ class Negotiation(mesa.Model):
             return self.round >= self.network.healed_round and only_heartbeats(self.members, self._mail.values())
         return only_duplicates(self.members) if self.network.repeats else not (self._mail or self._alarms)
 
-    def _boot(self, address: Address) -> Node | HeartbeatNode:
+    def _boot(self, address: Address, running: Node | None = None) -> Node | HeartbeatNode:
         network, spec = self.network, self.specs.by_address[address]
         detecting = network.settings.termination == "detected" and address.role != Role.USER
         make = partial(_node, address, spec, network.settings.transport, detecting, network.hop_rounds)
         if not self.heartbeats:
             return make(spec.peers)
-        return HeartbeatNode(address, spec.peers, make, network.patience_rounds, self.specs.writes_to_anyone)
+        return HeartbeatNode(address, spec.peers, make, network.patience_rounds, self.specs.writes_to_anyone, running)
+
+    def _begin_heartbeats(self) -> set[Address]:
+        """Give every agent its failure detector, and return them all. None is down, for no crash comes earlier."""
+        self.heartbeats = True
+        for address, member in self.members.items():
+            assert isinstance(member.node, Node)
+            member.node = self._boot(address, member.node)
+        return set(self.members)
 
     def _apply_outages(self, mail: list[Packet]) -> set[Address]:
         """Fail and bring back this round's agents, and return those that are back."""

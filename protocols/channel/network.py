@@ -72,6 +72,12 @@ class Network:
     def flawless(self) -> bool:
         return self.conditions.perfect and not (self.outages or self.phases or self.rules)
 
+    @cached_property
+    def heartbeat_round(self) -> int | None:
+        """The round from which agents send heartbeats, if they ever do."""
+        firsts = (1 if crash.heartbeats_before else crash.round for crash in self.faults.crashes)
+        return min(firsts, default=None) if self.reliable else None
+
     @property
     def hop_rounds(self) -> int:
         """The longest that agents expect a packet to take. Phases and named faults can exceed it."""

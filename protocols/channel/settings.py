@@ -159,6 +159,9 @@ class Crash(Section):
     """The chance that each of them fails in each round, instead of all at once."""
     until_round: Round | None = None
     """The last round in which `rate` applies."""
+    heartbeats_before: bool = True
+    """Whether agents send heartbeats from round 1. With false they begin in `round`, and the rounds before it are as
+    without this table."""
 
     @model_validator(mode="after")
     def _ends(self) -> Self:

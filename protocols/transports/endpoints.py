@@ -122,6 +122,10 @@ class Plain:
         assert packet.message is not None
         return self.send(self.machine.receive(packet.sender, packet.message))
 
+    def contacts(self) -> set[Address]:
+        """Whom it has written to and, unless it sends only once, heard from."""
+        return {*self.sent, *self.seen}
+
     def wake(self, name: Hashable) -> list[Packet]:
         del self.timers[name]
         return self.send(self.machine.wake(name))

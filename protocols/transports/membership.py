@@ -10,6 +10,7 @@ who is there starts the whole negotiation afresh, discovery included, in a highe
 - In each epoch an agent runs a new machine among the peers that it does not suspect.
 - Where agents may write to anyone, two that exchange a packet watch each other from then on, as peers do. So they come
   to share an epoch, and each finds out if the other fails.
+- Heartbeats may begin in mid-run. What has run until then goes on as epoch 0, and everyone counts as just heard.
 
 Two suspicions open no epoch, because a restart could not help: a user's of a station, and anyone's of the scheduler.
 They only suspend retransmissions. Another agent may open one all the same, so a station that has nothing from the
@@ -35,7 +36,10 @@ _BEAT = MessageKey(Heartbeat.kind, 0), Heartbeat()
 
 
 class HeartbeatNode:
-    """A node with a heartbeat failure detector. It starts its machine afresh in each epoch."""
+    """A node with a heartbeat failure detector. It starts its machine afresh in each epoch.
+
+    Given a node that is `running` already, it goes on with that one until the first epoch opens.
+    """
 
     def __init__(
         self,
@@ -44,6 +48,7 @@ class HeartbeatNode:
         make_node: Callable[[Collection[Address]], Node],
         patience_rounds: int,
         writes_to_anyone: bool = False,
+        running: Node | None = None,
     ) -> None:
         self.address = address
         self.peers = sorted(peers)
@@ -55,7 +60,10 @@ class HeartbeatNode:
         self.suspects: set[Address] = set()
         self.epoch = self.next_beat = self.scheduler_epoch = 0
         self.last_holdings: Collection[int] = ()
-        self.node = make_node(self.peers)
+        self.has_started = running is not None
+        self.node = running or make_node(self.peers)
+        if running and writes_to_anyone:
+            self._watch(0, running.transport.contacts())
 
     def step(self, now: int, inbox: list[Packet]) -> list[Packet]:
         if now > self.next_beat:  # it was down itself, so the silence proves nothing
@@ -64,8 +72,8 @@ class HeartbeatNode:
         if self.writes_to_anyone:
             self._watch(now, {packet.sender for packet in inbox})
         self._listen(now, {packet.sender for packet in inbox})
-        if not self.epoch or self._absent() != absent:
-            epoch = now
+        if not self.has_started or self._absent() != absent:
+            epoch, self.has_started = now, True
         else:
             epoch = max([self.epoch, *(packet.epoch for packet in inbox)])
         beating = epoch > self.epoch or now >= self.next_beat
