@@ -13,8 +13,12 @@ HERE = Path(__file__).parent
 
 
 def write_page(path: Path, template: str, **values: Any) -> None:
+    write_text(path, render_page(template, **values))
+
+
+def render_page(template: str, **values: Any) -> str:
     environment = Environment(loader=FileSystemLoader(HERE / "templates"), autoescape=True, undefined=StrictUndefined)
-    write_text(path, environment.get_template(template).render(inline=_inline, script=_script, **values))
+    return environment.get_template(template).render(inline=_inline, script=_script, **values)
 
 
 def _inline(*names: str) -> Markup:

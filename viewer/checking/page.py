@@ -5,7 +5,7 @@ from pathlib import Path
 from ...agents.gc_tuning import rare_collections
 from ...simulator.measures.formatting import counted
 from ...simulator.recordings.recording import Recording
-from ..watching.watch import write_recordings
+from ..watching.replay_page import ReplayPage
 from .diagram import Diagram, Panel
 from .explanation import Case, Explanation
 
@@ -16,7 +16,9 @@ def write_case_page(path: Path, case: Case) -> None:
         diagram = Diagram(told)
     recordings = dict(zip((panel.title for panel in diagram.panels), (case.failing, case.fault_free), strict=False))
     notes = [_shown(diagram, panel, recordings[panel.title]) for panel in diagram.panels]
-    write_recordings(path, recordings, "case.html", sentence=told.sentence(), diagram=diagram, notes=notes)
+    ReplayPage.of_recordings(recordings).write(
+        path, "case.html", sentence=told.sentence(), diagram=diagram, notes=notes
+    )
 
 
 def _shown(diagram: Diagram, panel: Panel, recording: Recording) -> str:

@@ -40,6 +40,14 @@ def test_a_run_on_a_clock_has_the_numbers_of_run_with_lru_beside_them(tmp_path):
     assert time["users"]["x_m"][0] != time["users"]["x_m"][1]
 
 
+def test_the_policies_that_are_left_out_are_named(tmp_path):
+    page = tmp_path / "page.html"
+    cellcache.watch(SMALL, out=page, set={"policies": "greedy,ufc,lru"})
+    assert "left out unless named by --policy: greedy, lru<" in page.read_text()
+    cellcache.watch(SMALL, out=page, policies="greedy,ufc,lru")
+    assert "left out unless" not in page.read_text()
+
+
 def test_central_and_reactive_policies_stand_beside_a_comparison(tmp_path):
     recordings = cellcache.watch(SMALL, out=tmp_path / "page.html", compare=True, policies="greedy,ufc,lru")
     others = data_of(tmp_path / "page.html")["others"]
