@@ -66,11 +66,29 @@ def _policy(watched: WatchedRun, frame: Ints, edges_s: Floats, drawn: Ints) -> d
         "missed_mbit": _sums(frame, requested_mbit * (link < 0), edges_s),
         "served_by": np.append(result.outcomes.station_of_link, -1)[link[drawn]].tolist(),
         "held": [{"period": period, "files": held.lists()} for period, held in watched.held.items()],
+        "downtimes": _downtimes(timeline, edges_s[-1]),
         "down": [
             np.flatnonzero(~(timeline.first.alive & timeline.downtimes.up_at(now_s))).tolist() if stations else []
             for now_s in edges_s[:-1].tolist()
         ],
     }
+
+
+def _downtimes(timeline: Timeline, end_s: float) -> list[dict[str, Any]]:
+    """The crash of stations for good, and the outages that begin before `end_s`, in the order of time."""
+    crashed = ~timeline.first.alive & timeline.downtimes.ever_up()
+    outages = sorted(timeline.downtimes.spans, key=lambda span: span[0])
+    spans = [("crash", 0.0, np.inf, crashed), *(("outage", *span) for span in outages)]
+    return [
+        {
+            "kind": kind,
+            "stations": np.flatnonzero(down).tolist(),
+            "start_s": down_s,
+            "end_s": up_s if up_s < end_s else None,
+        }
+        for kind, down_s, up_s, down in spans
+        if down.any() and down_s < end_s
+    ]
 
 
 def _frame_edges_s(timeline: Timeline) -> Floats:

@@ -7,6 +7,7 @@ import { bytes, capitalised, counted, duration, formatNumber } from "../text/for
 import { describeRun, GLOSSARY } from "../text/glossary.js";
 import { CachesView } from "./caches.js";
 import { details, entitiesOf } from "./details.js";
+import { bandsOf } from "./downtimes.js";
 import { headline } from "./headline.js";
 import { MapView } from "./map.js";
 import { TimedRun } from "./run.js";
@@ -33,7 +34,9 @@ export function periodsReplay(data) {
     axis: unit,
     stepLabel: (frame) => timeline.stepLabel(frame),
     ticks: () => [...ticks],
+    secondsAt: (frame) => frame * timeline.frameSeconds,
     quiet: [],
+    bands: bandsOf(runs, timeline),
     autoplayFrom: 0,
     playSeconds: 40,
     runs: shown,
