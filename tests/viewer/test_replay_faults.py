@@ -1,5 +1,9 @@
 """What the replay of rounds says of faults: its bands, statuses and finding, compared with the recordings."""
 
+import random
+import re
+from collections import Counter
+
 import pytest
 from building import ROOT, SMALL
 
@@ -67,3 +71,133 @@ def test_the_rounds_of_a_partition_or_a_restart_are_not_quiet(watched):
     skipped = {now for one in replay["quiet"] for now in range(one["first"], one["end"])}
     assert {50, 110} <= skipped
     assert skipped.isdisjoint([*range(60, 80), *range(120, 160)])
+
+
+def test_many_faults_are_counted(watched):
+    crash = {"agents": ["stations"], "kind": "restart", "rate": 0.1, "until_round": 50, "down_rounds": 4}
+    (recording,), replay = watched({"crashes": [crash]})
+    count = (recording.changes["change"] == "restarts").sum()
+    assert f"With {count} restarts of 5 stations in rounds" in replay["headline"]
+    assert sum(int(re.match(r"\d*", label)[0] or 1) for *_, label in bands(replay)) == count > len(bands(replay))
+
+
+def test_the_finding_names_each_fault_and_says_which_runs_recover(watched):
+    faults = {
+        "crashes": [{"agents": ["s2"], "kind": "restart", "round": 9}],
+        "partitions": [{"side": ["s1"], "other_side": ["p1"], "start_round": 4, "end_round": 7}],
+        "phases": [{"start_round": 5, "loss": 0.2}],
+    }
+    (_, plain, reliable, _), replay = watched(faults, compare=True)
+    assert replay["headline"].startswith(
+        "With station s1 cut off from provider p1 in rounds 4–6, 20% loss from round 5 and station s2 restarting in "
+        "rounds 9–18, Reliable ends with the same caches"
+    )
+    assert plain.about["result"]["blocking_pairs"]
+    assert re.search(r"\. Plain( does| and Repeat do) not recover", replay["headline"])
+    assert f"Reliable recovers by round {reliable.about['result']['settled_round']}" in replay["headline"]
+
+
+@pytest.mark.parametrize(
+    ("faults", "what"),
+    [
+        ({"crashes": [{"agents": ["scheduler"], "round": 3}]}, "The node faults"),
+        ({"partitions": [{"side": ["s1"], "start_round": 500, "end_round": 510}]}, "1 partition"),
+        ({"partitions": [{"side": ["scheduler"], "end_round": 5}]}, "1 partition"),
+        ({"partitions": [{"side": ["s1"], "other_side": ["scheduler"], "end_round": 5}]}, "1 partition"),
+        (
+            {"phases": [{"start_round": 500, "loss": 0.5}], "drops": [{"round": 500}]},
+            "1 faulty phase and 1 named drop",
+        ),
+    ],
+)
+def test_a_fault_that_never_began_is_not_survived(faults, what, watched):
+    _, replay = watched(faults)
+    assert not replay["bands"]
+    assert replay["headline"].startswith("Without faults, social-matching ends after")
+    assert replay["headline"].endswith(f"of the demand. {what} never took place.")
+    assert re.fullmatch(r"Ended in round \d+", replay["statuses"][-1])
+
+
+@pytest.mark.parametrize("compare", [False, True])
+def test_a_failed_run_that_scores_higher_is_explained(compare, watched):
+    recordings, replay = watched({"loss": 0.3}, "d2d", {"protocol.transport": "plain"}, seed=0, compare=compare)
+    about = recordings[compare].about
+    copies = Counter(file for files in about["result"]["placement"].values() for file in files)
+    excess = sum(max(count - about["copies"], 0) for count in copies.values())
+    assert about["result"]["lost_hit_ratio"] < 0 < excess - 1
+    assert f"by breaking a rule: {excess} copies are beyond a file's quota of 2." in replay["headline"]
+
+
+def random_faults(rng):
+    def span():
+        first = rng.randint(1, 45)
+        return {"start_round": first, "end_round": first + rng.randint(1, 20)}
+
+    crashes = [
+        {"agents": [one], "kind": rng.choice(["crash", "restart", "pause"]), "round": rng.randint(1, 60)}
+        for one in rng.sample(["s1", "s2", "s3", "s4"], rng.randint(1, 2))
+    ]
+    return {
+        "crashes": crashes,
+        "partitions": [{"side": ["s5"], **span()}] * (len(crashes) == 1),
+        "phases": [{"loss": 0.3, **span()}] * rng.randint(0, 1),
+    }
+
+
+def listeners_by_round(recording):
+    """The agents whose last word on it is that they listen, and that have not lost their state since."""
+    listeners, changes = set(), recording.changes
+    for now in recording.rounds["round"]:
+        for agent, change in changes.loc[changes["round"] == now, ["agent", "change"]].itertuples(index=False):
+            if change == "listens":
+                listeners.add(agent)
+            elif change in ("discovers", "crashes", "restarts"):
+                listeners.discard(agent)
+        yield set(listeners)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_what_is_said_under_random_faults_is_in_the_recording(seed, watched):
+    faults = random_faults(random.Random(seed))
+    policy = ["social-matching", "cooperative", "social-matching", "gossip"][seed % 4]
+    transport = "plain" if seed % 4 == 2 else "reliable"
+    (recording,), replay = watched(faults, keys={"protocol.transport": transport}, policies=policy, seed=seed)
+    result, changes, headline = recording.about["result"], recording.changes, replay["headline"]
+    last = result["rounds"]
+
+    planned = [
+        (one["round"], last + 1 if one["kind"] == "crash" else one["round"] + 10, one["kind"], one["agents"][0])
+        for one in faults["crashes"]
+    ]
+    for key, kind, name in (("partitions", "partition", "s5"), ("phases", "loss", "30% loss")):
+        planned += [(one["start_round"], one["end_round"], kind, name) for one in faults[key]]
+    began = sorted((first, min(end, last + 1), kind, name) for first, end, kind, name in planned if first <= last)
+    for (*band, label), (*wanted, name) in zip(sorted(bands(replay)), began, strict=True):
+        assert band == wanted
+        assert label.startswith(name)
+        assert re.search(rf"{name} [a-z ]*rounds? {band[0]}\b", headline)
+
+    moves = changes.loc[changes["change"].isin(["takes", "drops"]), "round"]
+    left = result["blocking_pairs"] or result["nash_deviations"]
+    if left and result["distance_from_fault_free"] and policy != "gossip":
+        assert "does not recover" in headline
+    if transport == "reliable" and policy != "gossip":
+        assert f"recovers by round {moves.max()} " in headline or moves.max() < began[0][0]
+    assert not left or not result["distance_from_fault_free"] or "recovers" not in headline
+
+    for now, listeners in list(enumerate(listeners_by_round(recording)))[1:-1]:
+        text = replay["statuses"][now]
+        assert (text == "The caches change no more") == (now >= moves.max())
+        if now < moves.max():
+            assert bool(re.search("Discovery|listen", text)) == bool(listeners), now
+        if lull := re.fullmatch(r"(Settled|No change) until round (\d+)", text):
+            assert not moves.between(now, int(lull[2]), inclusive="neither").any()
+            unstable = recording.rounds.filter(["blocking_pairs", "nash_deviations"]).loc[now].sum()
+            assert (lull[1] == "Settled") == (not unstable)
+
+
+def test_the_rounds_between_two_epochs_are_settled(watched):
+    (free,), _ = watched({})
+    _, replay = watched({"crashes": [{"agents": ["s2"], "round": 40}]})
+    assert set(replay["statuses"][free.about["result"]["rounds"] + 1 : 40]) == {"Settled until round 40"}
+    assert "Discovery again: agents have started afresh" in replay["statuses"][41:]

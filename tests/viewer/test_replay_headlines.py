@@ -69,7 +69,7 @@ def test_loss_that_raises_hits_is_reported_as_it_is(replay, visit):
     )
     seed, lossy, free = next(one for one in pairs if one[1] > one[2] + 0.002)
     headline = visit(replay("d2d", set=keys, seed=seed)).text_content("#headline")
-    assert headline.endswith(f"serve {lossy:.1%} of the demand, against {free:.1%} in a fault-free run.")
+    assert f"serve {lossy:.1%} of the demand, against {free:.1%} in a fault-free run. It scores higher" in headline
 
 
 def test_central_and_reactive_policies_stand_beside_a_negotiated_one(replay, visit):

@@ -10,7 +10,7 @@ import { headline } from "./headline.js";
 import { measuresOf } from "./measures.js";
 import { Run } from "./run.js";
 import { staticRun } from "./static-run.js";
-import { status } from "./status.js";
+import { statusOf } from "./status.js";
 import { viewsOf } from "./views/views.js";
 
 const MIN_QUIET_ROUNDS = 5; // rounds; a shorter lull is part of the negotiation's rhythm
@@ -24,7 +24,7 @@ export function roundsReplay({ runs: recorded, others, compare }) {
   const shown = runs.map((run) => ({
     label: run.label,
     description: describeRun(run, compare),
-    status: () => status(run),
+    status: statusOf(run),
     views: viewsOf(run),
     entities: [...run.stations, ...run.allAgents.filter((agent) => run.role(agent) !== "station")].map((agent) =>
       run.entity(agent),

@@ -3,7 +3,9 @@
 import { COLOUR } from "../../drawing/colours.js";
 import { GLYPHS } from "../../drawing/glyphs.js";
 import { counted, formatNumber, sentences } from "../../text/formatting.js";
+import { partitionOf } from "../faults.js";
 import { ROUTINE } from "../run.js";
+import { activeCuts } from "../status.js";
 
 const LOST_AT = 0.45; // of its way
 const PAUSED_AT = 0.5; // of a round
@@ -38,17 +40,18 @@ export function drawMessage(painter, run, message, [from, to], phase, size) {
 export function drawFaults(painter, run, positions, size) {
   const mark = (glyph, agent, scale = 1) =>
     positions.has(agent) && GLYPHS[glyph](painter, ...positions.get(agent), scale * size);
-  for (const cut of run.activePartitions) for (const name of cut.agents) mark("cut", run.byName.get(name), 1.3);
+  for (const cut of activeCuts(run)) for (const name of cut.agents) mark("cut", run.byName.get(name), 1.3);
   for (const [agent, { state }] of run.down) mark(state === "paused" ? "paused" : "crashed", agent);
 }
 
 /** The legend's entries for faults. Here and below, a legend has only the glyphs that the run shows at some time. */
-export function faultLegend({ words, partitions }) {
+export function faultLegend(run) {
+  const { words, partitions } = run;
   return [
     words.fate.some((fate) => fate === "lost" || fate === "unheard") && ["lost", "lost message"],
     words.change.some((change) => change === "crashes" || change === "restarts") && ["crashed", "crashed"],
     words.change.includes("pauses") && ["paused", "paused"],
-    partitions.length && ["cut", "cut off"],
+    partitions.some((cut) => partitionOf(run, cut)) && ["cut", "cut off"],
   ].filter(Boolean);
 }
 
