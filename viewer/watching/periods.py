@@ -12,6 +12,7 @@ from ...simulator.timeline import Timeline
 from ...world.changes.movement import all_positions
 from ...world.library import MBIT_PER_MB
 from ...world.world import World
+from .downtimes import downtimes_data
 from .rounds import faults_of, sample_of
 from .watched_run import WatchedRun
 
@@ -53,12 +54,12 @@ def time_data(watched: Sequence[WatchedRun]) -> dict[str, Any]:
 
 def _policy(watched: WatchedRun, frame: Ints, edges_s: Floats, drawn: Ints) -> dict[str, Any]:
     result, timeline = watched.result, watched.replication.timeline
-    link, stations = result.outcomes.link, watched.replication.world.stations.ids
+    link, downtimes = result.outcomes.link, downtimes_data(watched, edges_s[-1])
     scenario, requested_mbit = watched.replication.scenario.as_dict(), timeline.world.requests.size_mb * MBIT_PER_MB
     return {
         "label": watched.label,
         "kind": watched.kind,
-        "faults": faults_of(scenario),
+        "faults": faults_of(scenario | {"faults": scenario["faults"] | {"outages": []}}),  # those are downtimes
         "transport": scenario["protocol"]["transport"],
         "result": {name: value for name, value in result.measures.items() if not isinstance(value, dict)},
         "periods": {name: [row[name] for row in result.periods] for name in OF_A_PERIOD},
@@ -66,29 +67,9 @@ def _policy(watched: WatchedRun, frame: Ints, edges_s: Floats, drawn: Ints) -> d
         "missed_mbit": _sums(frame, requested_mbit * (link < 0), edges_s),
         "served_by": np.append(result.outcomes.station_of_link, -1)[link[drawn]].tolist(),
         "held": [{"period": period, "files": held.lists()} for period, held in watched.held.items()],
-        "downtimes": _downtimes(timeline, edges_s[-1]),
-        "down": [
-            np.flatnonzero(~(timeline.first.alive & timeline.downtimes.up_at(now_s))).tolist() if stations else []
-            for now_s in edges_s[:-1].tolist()
-        ],
+        "downtimes": downtimes,
+        "outagesNotBegun": len(timeline.downtimes.spans) - sum(one["kind"] == "outage" for one in downtimes),
     }
-
-
-def _downtimes(timeline: Timeline, end_s: float) -> list[dict[str, Any]]:
-    """The crash of stations for good, and the outages that begin before `end_s`, in the order of time."""
-    crashed = ~timeline.first.alive & timeline.downtimes.ever_up()
-    outages = sorted(timeline.downtimes.spans, key=lambda span: span[0])
-    spans = [("crash", 0.0, np.inf, crashed), *(("outage", *span) for span in outages)]
-    return [
-        {
-            "kind": kind,
-            "stations": np.flatnonzero(down).tolist(),
-            "start_s": down_s,
-            "end_s": up_s if up_s < end_s else None,
-        }
-        for kind, down_s, up_s, down in spans
-        if down.any() and down_s < end_s
-    ]
 
 
 def _frame_edges_s(timeline: Timeline) -> Floats:

@@ -5,6 +5,7 @@ import { Cells, drawColumnNames } from "../drawing/columns.js";
 import { GLYPHS } from "../drawing/glyphs.js";
 import { formatNumber, sentences } from "../text/formatting.js";
 import { entity, resolve } from "./details.js";
+import { whoIsDown } from "./downtimes.js";
 import { drawTrends } from "./trends.js";
 
 const ROW = 1.05; // in ems
@@ -12,14 +13,16 @@ const ROW = 1.05; // in ems
 export class CachesView {
   title = "Caches";
   options = [];
-  legend = [
-    ["demand", "requests over the run, each file to its own scale"],
-    ["held", "cached"],
-    ["fresh", "cached, and new"],
-  ];
 
   constructor(run) {
     this.run = run;
+    this.legend = [
+      ["demand", "requests over the run, each file to its own scale"],
+      ["held", "cached"],
+      ["fresh", "cached, and new"],
+      run.downtimes.length && ["crashed", "down"],
+      run.downtimes.length && ["lesser", "cached at a station that is down"],
+    ].filter(Boolean);
   }
 
   draw(painter, { selection }) {
@@ -37,11 +40,11 @@ export class CachesView {
     drawColumnNames(painter, area, timeline.stations.id.map(String));
     files.forEach((file, row) => {
       for (const station of run.holders(file)) {
-        painter.box(cells.box(station, row), { fill: run.isNew(station, file) ? COLOUR.green : COLOUR.ink });
+        const fill = run.down.has(station) ? COLOUR.pale : run.isNew(station, file) ? COLOUR.green : COLOUR.ink;
+        painter.box(cells.box(station, row), { fill });
       }
     });
-    for (const station of run.down[run.frame])
-      GLYPHS.crashed(painter, cells.centre(station, 0)[0], top, 0.35 * painter.em);
+    for (const station of run.down) GLYPHS.crashed(painter, cells.centre(station, 0)[0], top, 0.35 * painter.em);
     if (selected.station !== undefined) {
       painter.box(
         { ...area, x: left + selected.station * cells.width, width: cells.width },
@@ -49,6 +52,7 @@ export class CachesView {
       );
     }
     return sentences(
+      whoIsDown(run.downNow, timeline),
       `A column for each station, and a row for each of the ${formatNumber(files.length)} files whose demand peaks highest.`,
       `Caches are shown as at the end of ${run.snapshotName}.`,
       timeline.sampled && "The requests that are drawn are a sample.",

@@ -2,6 +2,7 @@
 
 import { sum } from "../arithmetic.js";
 import { counted, formatNumber, sentences } from "../text/formatting.js";
+import { whoIsDown } from "./downtimes.js";
 
 const TABLES = { station: "stations", file: "files", user: "users" };
 
@@ -34,11 +35,11 @@ export function details(run, selection) {
 }
 
 function ofStation(run, station) {
-  const { timeline, frame } = run;
+  const { timeline } = run;
   const files = (some) => some.map((file) => entity(timeline, "file", file));
   const held = run.caches[station];
   return {
-    alarm: run.down[frame].includes(station) && "It is down.",
+    alarm: whoIsDown(only(station, run.downNow), timeline),
     question: { text: "Why is this file not cached here?", role: "file" },
     sections: [
       { id: "holds", title: `Holds at the end of ${run.snapshotName}`, entities: files([...held]) },
@@ -53,13 +54,21 @@ function ofStation(run, station) {
   };
 }
 
+/** Those of the downtimes that strike a station, as if they struck no other. */
+function only(station, downtimes) {
+  return downtimes.filter(({ stations }) => stations.includes(station)).map((one) => ({ ...one, stations: [station] }));
+}
+
 function ofFile(run, file) {
   const { timeline } = run;
-  const holders = run.holders(file).map((station) => entity(timeline, "station", station));
+  const stations = (some) => some.map((station) => entity(timeline, "station", station));
+  const holders = run.holders(file);
+  const down = holders.filter((station) => run.down.has(station));
   return {
     question: { text: "Why is it not cached at this station?", role: "station" },
     sections: [
-      { id: "holds", title: `Cached at the end of ${run.snapshotName}`, entities: holders },
+      { id: "holds", title: `Cached at the end of ${run.snapshotName}`, entities: stations(holders) },
+      ...(down.length ? [{ id: "down", title: "Of those, down in this step", entities: stations(down) }] : []),
       requests(run, (i) => timeline.requests.file[i] === file, "Requests"),
     ],
   };
@@ -88,7 +97,10 @@ function why(run, { station, file }) {
   if (station === undefined || file === undefined) return "There is none with that id.";
   const { timeline, kind } = run;
   const [it, here] = [timeline.files.id[file], timeline.stations.id[station]];
-  if (run.caches[station].has(file)) return `${it} is cached at ${here} at the end of ${run.snapshotName}.`;
+  const down = (downtimes) => whoIsDown(only(station, downtimes), timeline);
+  if (run.caches[station].has(file))
+    return sentences(`${it} is cached at ${here} at the end of ${run.snapshotName}.`, down(run.downNow));
+  const downInPeriod = down(run.downtimesBetween(run.period * timeline.period_s, (run.period + 1) * timeline.period_s));
   const history = timeline.history(file);
   const before = sum(history.filter((_, frame) => timeline.periodOf(frame) < run.period));
   const during = sum(history.filter((_, frame) => timeline.periodOf(frame) === run.period));
@@ -98,6 +110,9 @@ function why(run, { station, file }) {
   return sentences(
     `${it} is not cached at ${here} at the end of ${run.snapshotName}, when ${holders} it.`,
     `In ${timeline.sampled ? "a sample of " : ""}this run, it has ${asked}.`,
-    kind === "negotiated" && "The period's rounds tell what the station went by.",
+    downInPeriod && `${downInPeriod} A station that is down fetches nothing.`,
+    kind === "negotiated" &&
+      !down(run.downtimesAtStart(run.period)) &&
+      "The period's rounds tell what the station went by.",
   );
 }

@@ -2,6 +2,7 @@
 
 import { sum } from "../arithmetic.js";
 import { counted, duration, listed, percent, sentences } from "../text/formatting.js";
+import { findingOnDowntimes } from "./downtimes.js";
 
 const BASELINE = "lru";
 
@@ -9,7 +10,9 @@ const hits = (run) => percent(run.result.hit_ratio);
 
 export function headline(runs, timeline, compare) {
   const baseline = runs.length > 1 && runs.find(({ label }) => label === BASELINE);
-  const faults = runs[compare ? 1 : 0].faults;
+  const struck = runs[compare ? 1 : 0];
+  const outages = struck.downtimes.filter(({ kind }) => kind === "outage").length;
+  const faults = [...struck.faults, ...(outages ? [counted(outages, "outage")] : [])];
   const ranked = runs
     .filter((run) => run !== baseline)
     .sort((one, other) => other.result.hit_ratio - one.result.hit_ratio);
@@ -24,6 +27,7 @@ export function headline(runs, timeline, compare) {
     `${span}, ${best.label} serves ${hits(best)} of the requests from caches${against}.`,
     others.length && `Beside them, ${listed(others)}.`,
     compare && faults.length && `All but ${runs[0].label} face ${listed(faults)}.`,
+    findingOnDowntimes(compare && best === runs[0] ? struck : best, timeline),
     stopped && `${counted(stopped, "negotiation was", "negotiations were")} stopped unfinished.`,
   );
 }

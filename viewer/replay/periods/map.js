@@ -7,6 +7,7 @@ import { GLYPHS } from "../drawing/glyphs.js";
 import { nearest } from "../drawing/painter.js";
 import { counted, duration, formatNumber, percent, sentences } from "../text/formatting.js";
 import { entity, resolve } from "./details.js";
+import { whoIsDown } from "./downtimes.js";
 import { drawTrends } from "./trends.js";
 
 const WIDE = 36; // ems; a narrower view leaves the files to the view of the caches
@@ -31,7 +32,7 @@ export class MapView {
       ["partly", "partly"],
       ["unserved", "not served"],
       ["idle", "asks for nothing"],
-      run.down.some(({ length }) => length) && ["crashed", "down"],
+      run.downtimes.length && ["crashed", "down"],
     ].filter(Boolean);
   }
 
@@ -45,7 +46,7 @@ export class MapView {
       ...counts,
     });
     const stations = this.layOut(baseMap, phase ?? 0);
-    baseMap.drawReach(stations);
+    baseMap.drawReach(stations.filter((_, station) => !this.run.down.has(station)));
     this.drawUsers(painter, baseMap.userSize);
     this.drawStations(painter, baseMap.stationSize, selected.file);
     baseMap.drawNames(stations);
@@ -86,12 +87,12 @@ export class MapView {
     const { timeline, frame, period } = run;
     const early = run.kind !== "reactive" && timeline.edges[frame] < (period + RING_SHARE) * timeline.period_s;
     for (const [station, position] of this.stations) {
+      if (run.down.has(station)) continue;
       const full = selectedFile === undefined ? run.occupancy(station) : Number(run.caches[station].has(selectedFile));
       GLYPHS[run.timeline.stations.capacity[station] ? "station" : "uncached"](painter, ...position, size, full);
       if (early && run.newFiles(station).length) GLYPHS.changed(painter, ...position, 1.2 * size);
     }
-    for (const station of run.down[frame])
-      GLYPHS.crashed(painter, ...this.stations.get(station), Math.max(0.8 * size, 5));
+    for (const station of run.down) GLYPHS.crashed(painter, ...this.stations.get(station), Math.max(0.8 * size, 5));
   }
 
   drawFiles(painter, selectedFile) {
@@ -108,7 +109,7 @@ export class MapView {
     painter.text("copies", painter.width, 0.6 * em, { size: 0.8, colour: COLOUR.muted, align: "right" });
     drawTrends(painter, area, run.timeline, files, run.frame, selectedFile);
     files.forEach((file, row) => {
-      const copies = run.holders(file).length;
+      const copies = run.holders(file).filter((station) => !run.down.has(station)).length;
       const y = area.y + ((row + 0.5) * area.height) / files.length;
       painter.text(formatNumber(copies), painter.width, y, {
         align: "right",
@@ -120,11 +121,12 @@ export class MapView {
   }
 
   caption(selectedFile) {
-    const { timeline, frame, hits, snapshotName } = this.run;
+    const { timeline, frame, hits, snapshotName, downNow } = this.run;
     const { users, frames, files } = timeline;
     const asked = frames.requests[frame];
     const step = `In this step of ${duration(timeline.frameSeconds)}`;
     return sentences(
+      whoIsDown(downNow, timeline),
       asked
         ? `${step}, caches serve ${percent(hits[frame] / asked)} of ${counted(asked, "request")}.`
         : `${step}, nobody asks for anything.`,

@@ -3,11 +3,11 @@
 import { range, sum } from "../arithmetic.js";
 import { SHARE } from "../rounds/measures.js";
 import { roundsReplay } from "../rounds/replay.js";
-import { bytes, capitalised, counted, duration, formatNumber } from "../text/formatting.js";
+import { bytes, capitalised, counted, duration, formatNumber, sentences } from "../text/formatting.js";
 import { describeRun, GLOSSARY } from "../text/glossary.js";
 import { CachesView } from "./caches.js";
 import { details, entitiesOf } from "./details.js";
-import { bandsOf } from "./downtimes.js";
+import { bandsOf, whoIsDown } from "./downtimes.js";
 import { headline } from "./headline.js";
 import { MapView } from "./map.js";
 import { TimedRun } from "./run.js";
@@ -44,7 +44,7 @@ export function periodsReplay(data) {
     firstView: "Map",
     measures: measuresOf(runs, timeline),
     seek: (frame) => runs.forEach((run) => run.seek(frame)),
-    replayLink: data.runs.length ? (frame) => linkToRounds(data, timeline, replay, frame) : undefined,
+    replayLink: data.runs.length ? (frame) => linkToRounds(data, runs, replay, frame) : undefined,
   };
   return replay;
 }
@@ -88,7 +88,8 @@ function status(run) {
 }
 
 /** The link from a frame to the replay of its period's rounds, which in turn links back. */
-function linkToRounds(data, timeline, wholeRun, frame) {
+function linkToRounds(data, timedRuns, wholeRun, frame) {
+  const [{ timeline }] = timedRuns;
   // A frame may span many periods. Of those, one with rounds is offered.
   const period =
     data.runs.find((run) => timeline.frameOf(run.period * timeline.period_s) === frame)?.period ??
@@ -99,7 +100,14 @@ function linkToRounds(data, timeline, wholeRun, frame) {
   const target = () => {
     const complete = runs.length === data.runs.filter((run) => run.period === 0).length;
     const rounds = roundsReplay({ runs, others: [], compare: data.compare && complete });
-    rounds.headline = `${capitalised(name)} begins with a negotiation. ${rounds.headline}`;
+    const down = timedRuns[data.compare ? 1 : 0]
+      .downtimesAtStart(period)
+      .filter(({ kind }) => period || kind !== "crash");
+    rounds.headline = sentences(
+      `${capitalised(name)} begins with a negotiation.`,
+      whoIsDown(down, timeline),
+      rounds.headline,
+    );
     rounds.replayLink = () => ({ text: "◂ Back to the whole run", target: () => [wholeRun, frame] });
     return [rounds];
   };

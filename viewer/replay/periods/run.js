@@ -11,11 +11,27 @@ export class TimedRun {
   seek(frame) {
     this.frame = frame;
     this.period = this.timeline.periodOf(frame);
+    this.downNow = this.downtimesBetween(this.timeline.edges[frame], this.timeline.edges[frame + 1]);
+    this.down = new Set(this.downNow.flatMap(({ stations }) => stations)); // at any time in this frame
     const snapshot = this.held.findIndex(({ period }) => period >= this.period);
     if (snapshot === this.snapshot) return;
     this.snapshot = snapshot;
     this.caches = this.held[snapshot].files.map((files) => new Set(files));
     this.earlier = this.held[snapshot - 1]?.files.map((files) => new Set(files)) ?? this.caches;
+  }
+
+  /** The downtimes that overlap the time from `first` up to `end`, in seconds. */
+  downtimesBetween(first, end) {
+    const margin = 1e-9 * this.timeline.frameSeconds; // the edges of frames are rounded
+    return this.downtimes.filter(
+      ({ start_s, end_s }) => start_s < end - margin && first + margin < (end_s ?? Infinity),
+    );
+  }
+
+  /** The downtimes under way as a period begins. Their stations have no room in its decision. */
+  downtimesAtStart(period) {
+    const now = period * this.timeline.period_s;
+    return this.downtimes.filter(({ start_s, end_s }) => start_s <= now && now < (end_s ?? Infinity));
   }
 
   /** The name of the period at whose end the `caches` were recorded. */

@@ -2,7 +2,7 @@
 // A frame is one step of the replay.
 
 import { firstAtLeast, range, roundUp, sum } from "../arithmetic.js";
-import { formatNumber } from "../text/formatting.js";
+import { capitalised, formatNumber } from "../text/formatting.js";
 
 const [MINUTE, HOUR, DAY] = [60, 3600, 86400];
 const PEAK_FRAMES = 24; // a file's peak is its most requests in a bin of so many frames
@@ -36,12 +36,17 @@ export class Timeline {
     return this.period_s === DAY ? `day ${formatNumber(period + 1)}` : `period ${formatNumber(period)}`;
   }
 
+  /** A time as "day 2, 07:30", or in a run of at most a day as "07:30:00". */
+  clock(seconds, { exact = true } = {}) {
+    const now = Math.round(seconds);
+    const [time, second] = [`${twoDigits((now % DAY) / HOUR)}:${twoDigits((now % HOUR) / MINUTE)}`, now % MINUTE];
+    if (this.seconds <= DAY) return `${time}:${twoDigits(second)}`;
+    return `day ${formatNumber(Math.floor(now / DAY) + 1)}, ${time}${exact && second ? `:${twoDigits(second)}` : ""}`;
+  }
+
   stepLabel(frame) {
-    const now = Math.round(this.edges[frame]);
-    const time = `${twoDigits((now % DAY) / HOUR)}:${twoDigits((now % HOUR) / MINUTE)}`;
-    return this.seconds > DAY
-      ? `Day ${formatNumber(Math.floor(now / DAY) + 1)}, ${time}`
-      : `Time ${time}:${twoDigits(now % MINUTE)}`;
+    const now = this.clock(this.edges[frame], { exact: false });
+    return this.seconds > DAY ? capitalised(now) : `Time ${now}`;
   }
 
   /** The unit of the chart's axis, and its ticks as [frame, text]. A day's number stands where it begins. */
