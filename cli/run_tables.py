@@ -18,8 +18,11 @@ SHOWABLE = [name for name in MEASURES if name not in ("policy", "notes", "warnin
 COMPACT = 80  # columns; on a wider terminal too, so that a command shows the same measures everywhere
 IF_ROOM = ("satisfaction", "saved_mbit")
 IF_ROOM_OVER_TIME = ("saved_mbit", "saved_mbit_per_day", "satisfaction")
-USUAL_OF_A_PERIOD = ("hit_ratio", "expected_hit_ratio", "refill_mbit", "messages", "converged")
-IF_ROOM_OF_A_PERIOD = ("rounds", "backhaul_mbit", "requests")
+BACKHAUL = "misses_and_refills_mbit"  # a column of the table of periods, and no measure
+BACKHAUL_HEADINGS = {BACKHAUL: "backhaul", "backhaul_mbit": "backhaul for misses"}
+USUAL_OF_A_PERIOD = ("requests", "hits", "hit_ratio", "expected_hit_ratio", BACKHAUL, "refill_mbit")
+USUAL_OF_A_NEGOTIATION = ("rounds", "messages", "converged")
+IF_ROOM_OF_A_PERIOD = ("messages", "expected_hit_ratio", "rounds", "requests")
 NOTABLE_LOSS = 0.01
 FLAWS = {
     "blocking_pairs": ("blocking pair", ""),
@@ -107,9 +110,14 @@ def _print_periods(rows: Sequence[Row], show: Sequence[str]) -> None:
         ("start", [duration(row["start_s"]) for row in rows]),
         ("policy", [row["policy"] for row in rows]),
     ]
-    asked = _present(rows, OF_A_PERIOD) if ALL in show else [name for name in show if name in OF_A_PERIOD]
-    usual = [name for name in OF_A_PERIOD if name in USUAL_OF_A_PERIOD + IF_ROOM_OF_A_PERIOD]
+    rows = [{**row, BACKHAUL: row["backhaul_mbit"] + row["refill_mbit"]} for row in rows]
+    asked = _present(rows, [*OF_A_PERIOD, BACKHAUL]) if ALL in show else [name for name in show if name in OF_A_PERIOD]
+    usual = USUAL_OF_A_PERIOD + USUAL_OF_A_NEGOTIATION
     print_table(keys, _columns(rows, asked) if asked else _compact(rows, usual, IF_ROOM_OF_A_PERIOD, keys))
+    print_line()
+    print_paragraph(
+        "Periods count from 0. Backhaul is misses and refills: backhaul_mbit + refill_mbit in --json.", "dim"
+    )
 
 
 def _print_remarks(results: Sequence[Result]) -> None:
@@ -156,7 +164,7 @@ def _matters(rows: Sequence[Row], name: str) -> bool:
         return any(row[name] is False for row in rows)
     if name == "satisfaction":
         return any(row[name] < 1 for row in rows)
-    if name in FLAWS or MEASURES[name].group == "damage":
+    if name in FLAWS or (name in MEASURES and MEASURES[name].group == "damage"):
         return any(row[name] for row in rows)
     return True
 
@@ -186,9 +194,13 @@ def _parts(results: Sequence[Result]) -> list[Column]:
     ]
 
 
+def _is_amount(name: str) -> bool:
+    return name in MEASURES and MEASURES[name].unit.symbol == MBIT.symbol
+
+
 def _columns(rows: Sequence[Row], measures: Sequence[str]) -> list[Column]:
     """The table's columns. All amounts of data share one unit, and a measure by kind has a column for each kind."""
-    amounts = [name for name in measures if name in MEASURES and MEASURES[name].unit.symbol == MBIT.symbol]
+    amounts = [name for name in measures if name == BACKHAUL or _is_amount(name)]
     symbol, mbit = readable_unit(max((abs(row[name] or 0) for row in rows for name in amounts), default=0))
     columns: list[Column] = []
     for name in measures:
@@ -199,6 +211,10 @@ def _columns(rows: Sequence[Row], measures: Sequence[str]) -> list[Column]:
             for kind in dict.fromkeys(kind for counts in values for kind in counts or ()):
                 cells = [number(name, (counts or {}).get(kind)) for counts in values]
                 columns.append((heading(BY_KIND[name].replace("_", " ") + kind), cells))
+        elif name in BACKHAUL_HEADINGS:
+            columns.append(
+                (heading(f"{BACKHAUL_HEADINGS[name]} ({symbol})"), [number(MBIT, value) for value in values])
+            )
         else:
             text = label(name, symbol) if name in MEASURES else OWN_MEASURES[name].label
             columns.append((heading(text), [number(name, value) for value in values]))

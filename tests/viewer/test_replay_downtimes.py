@@ -15,7 +15,7 @@ DAYS = {"time.period_s": DAY, "demand.window_s": 168 * DAY, "demand.requests": 2
 START_S, END_S = 10 * DAY + 6 * HOUR, 10 * DAY + 9 * HOUR
 SHORT = {"agents": ["stations"], "start_s": START_S, "end_s": END_S}
 LATE = {"agents": ["s2"], "start_s": 200 * DAY}
-WHEN = "down from day 11, 06:00 to day 11, 09:00."
+WHEN = "down from day 10, 06:00 to day 10, 09:00."
 
 
 @pytest.fixture

@@ -1,10 +1,13 @@
 """The replay of a run under `[time]`, compared with `run`."""
 
+import re
+
 import pytest
 from building import SMALL
 from replaying import TIMED, go_to, holdings, picture, table_row, view
 
 import cellcache
+from cellcache.cli.run_tables import print_run
 
 POLICIES = "gossip,popular"
 
@@ -29,10 +32,34 @@ def test_hit_ratio_and_backhaul_stand_beside_those_of_lru(page, run):
     ) in page.text_content("#headline")
     for place, result in enumerate(run.results):
         shown = table_row(page, place)
-        amount, unit = shown["backhaul"].split()
         assert shown["hit_ratio"] == f"{result.hit_ratio:.1%}"
         expected_mbit = result.backhaul_mbit + result.refill_mbit
-        assert float(amount) * {"MB": 8, "GB": 8000}[unit] == pytest.approx(expected_mbit, rel=0.006)
+        assert megabits(shown["backhaul"]) == pytest.approx(expected_mbit, rel=0.006)
+
+
+def megabits(text):
+    amount, unit = text.split()
+    return float(amount.replace(",", "")) * {"MB": 8, "GB": 8000}[unit]
+
+
+def test_each_period_reads_as_in_run_and_in_its_table(page, run, capsys):
+    print_run(run, periods=True)
+    printed = capsys.readouterr().out
+    heading = re.search(r"^period .*?\((.B)\)", printed, re.M)  # up to the first amount of data
+    unit, backhaul_ends = heading[1], len(heading[0])
+    for period, rows in run.periods.groupby("period"):
+        go_to(page, 42 * period + 20)
+        for place, row in enumerate(rows.itertuples()):
+            shown, expected_mbit = table_row(page, place), row.backhaul_mbit + row.refill_mbit
+            assert shown["period_hits"] == f"{row.hits:,}"
+            assert megabits(shown["period_backhaul"]) == pytest.approx(expected_mbit, rel=0.006)
+            status = page.locator(".status").nth(place).text_content()
+            assert status.startswith(f"Period {period}: hit ratio {row.hit_ratio:.1%}")
+            line = re.search(rf"^{period} .* {row.policy} .*", printed, re.M)[0]
+            assert re.search(rf" {row.hits:,} +{row.hit_ratio:.4f} ", line)
+            backhaul = line[:backhaul_ends].split()[-1]
+            assert megabits(f"{backhaul} {unit}") == pytest.approx(expected_mbit, rel=0.006)
+    assert run.periods["refill_mbit"].any()
 
 
 def test_users_move_and_caches_change(page, run):
@@ -72,7 +99,7 @@ def test_days_are_called_days_and_need_no_negotiation(replay, visit):
         )
     )
     assert page.text_content("#headline").startswith("Over 3 days, lru serves")
-    assert page.text_content("#now").startswith("Day 3, 23:")
+    assert page.text_content("#now").startswith("Day 2, 23:")
     assert page.is_hidden("#replay-link")
 
 
@@ -81,6 +108,9 @@ def test_a_recorded_period_is_offered_although_it_is_shorter_than_a_step(replay,
     page = visit(replay("d2d", set=keys, periods=[7]))
     go_to(page, 3)
     assert page.text_content("#replay-link").startswith("Open the rounds of period 7")
+    rows = cellcache.run("d2d", policies="lru", set=keys).periods.query("period in (6, 7)")
+    assert table_row(page, 1)["period_hits"] == str(rows["hits"].sum())
+    assert page.locator(".status").nth(1).text_content().startswith("Periods 6 to 7: ")
 
 
 def test_under_a_crash_lru_is_held_against_a_run_that_meets_it_too(replay, visit):

@@ -1,15 +1,15 @@
 // The replay of a run under `[time]`, frame by frame. page/page.js defines what a replay has.
 
 import { range, sum } from "../arithmetic.js";
-import { SHARE } from "../rounds/measures.js";
 import { roundsReplay } from "../rounds/replay.js";
-import { bytes, capitalised, counted, duration, formatNumber, sentences } from "../text/formatting.js";
-import { describeRun, GLOSSARY } from "../text/glossary.js";
+import { bytes, capitalised, counted, duration, formatNumber, percent, sentences } from "../text/formatting.js";
+import { describeRun } from "../text/glossary.js";
 import { CachesView } from "./caches.js";
 import { details, entitiesOf } from "./details.js";
 import { bandsOf, whoIsDown } from "./downtimes.js";
 import { headline } from "./headline.js";
 import { MapView } from "./map.js";
+import { measuresOf } from "./measures.js";
 import { TimedRun } from "./run.js";
 import { Timeline } from "./timeline.js";
 
@@ -28,7 +28,10 @@ export function periodsReplay(data) {
   }));
   const replay = {
     headline: headline(runs, timeline, data.compare),
-    subtitle: timeline.periods > 1 ? `${formatNumber(timeline.periods)} periods of ${duration(timeline.period_s)}` : "",
+    subtitle:
+      timeline.periods > 1
+        ? `${formatNumber(timeline.periods)} periods of ${duration(timeline.period_s)}, counted from 0`
+        : "",
     last: timeline.last,
     unit: timeline.frameSeconds === 3600 ? "hour" : "step",
     axis: unit,
@@ -49,42 +52,26 @@ export function periodsReplay(data) {
   return replay;
 }
 
-function measuresOf(runs, timeline) {
-  const span = duration((2 * timeline.smoothing + 1) * timeline.frameSeconds);
-  return [
-    {
-      key: "hit_ratio",
-      title: "Hit ratio",
-      column: "Hit ratio so far",
-      meaning: `${GLOSSARY["hit ratio"]} Each point of the chart is over ${span}.`,
-      curves: runs.map((run) => run.hitRatios()),
-      tableValues: runs.map((run) => run.hitRatiosSoFar()),
-      ...SHARE,
-    },
-    {
-      key: "backhaul",
-      title: "Backhaul",
-      column: "Backhaul so far",
-      meaning:
-        "The data that stations have fetched from the internet, for misses and to refill caches. Lower is better.",
-      curves: runs.map((run) => run.backhaulSoFar().map((megabits) => megabits / 8)),
-      format: (megabytes) => bytes(8 * megabytes),
-      tick: (megabytes) => bytes(8 * megabytes),
-    },
-  ];
-}
-
 function status(run) {
-  const { timeline, period, periods, kind, snapshot, caches } = run;
-  const name = capitalised(timeline.periodName(period));
-  const rounds = kind === "negotiated" && counted(periods.rounds[period] ?? 0, "round");
-  if (periods.converged[period] === false) return { text: `${name}: stopped unfinished after ${rounds}`, failed: true };
+  const { timeline, frame, periods, kind, snapshot, caches } = run;
+  const spanned = timeline.periodsIn(frame);
+  const name = capitalised(timeline.periodName(spanned[0], spanned.at(-1)));
+  const [hits, requests, refill] = ["hits", "requests", "refill_mbit"].map((column) => run.inPeriods(column));
   const fresh = sum(range(0, caches.length).map((station) => run.newFiles(station).length));
   const copies =
     snapshot && run.held.length === timeline.periods
       ? counted(fresh, "new copy", "new copies")
       : counted(sum(caches.map(({ size }) => size)), "copy", "copies");
-  return { text: `${name}: ${copies}${rounds ? `, after ${rounds}` : ""}` };
+  const failed = spanned.some((period) => periods.converged[period] === false);
+  const rounds = kind === "negotiated" && counted(run.inPeriods("rounds"), "round");
+  const parts = [
+    failed && `stopped unfinished after ${rounds}`,
+    requests ? `hit ratio ${percent(hits / requests)}` : "no requests",
+    refill && `refill ${bytes(refill)}`,
+    !failed && copies,
+    !failed && rounds,
+  ];
+  return { text: `${name}: ${parts.filter(Boolean).join(", ")}`, failed };
 }
 
 /** The link from a frame to the replay of its period's rounds, which in turn links back. */

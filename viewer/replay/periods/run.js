@@ -66,6 +66,11 @@ export class TimedRun {
     return ratios(runningSum(this.hits), runningSum(this.timeline.frames.requests));
   }
 
+  /** The sum of a column of `run --periods` over the periods of a frame. */
+  inPeriods(column, frame = this.frame) {
+    return sum(this.timeline.periodsIn(frame).map((period) => this.periods[column][period] ?? 0));
+  }
+
   /** The megabits fetched over the backhaul up to each frame. A period's refills count from its start. */
   backhaulSoFar() {
     const megabits = [...this.missed_mbit];

@@ -16,6 +16,8 @@ export class Timeline {
     this.last = this.edges.length - 2;
     this.seconds = this.edges.at(-1);
     this.frameSeconds = this.edges[1];
+    this.periodsPerFrame = Math.max(Math.round(this.frameSeconds / time.period_s), 1);
+    this.periodNoun = time.period_s === DAY ? "day" : "period";
     this.sampled = time.requests.frame.length < sum(time.frames.requests);
     this.histories = new Map();
     // Where requests are few, a curve takes in so many frames on either side, or it would show only noise.
@@ -31,9 +33,16 @@ export class Timeline {
     return Math.min(firstAtLeast(this.edges, seconds + 1e-6 * this.frameSeconds) - 1, this.last);
   }
 
-  /** A period's name. Days count from 1, and other periods from 0, as `--period` does. */
-  periodName(period) {
-    return this.period_s === DAY ? `day ${formatNumber(period + 1)}` : `period ${formatNumber(period)}`;
+  /** The periods that a frame overlaps: one, or several whole ones. */
+  periodsIn(frame) {
+    const first = this.periodOf(frame);
+    return range(first, Math.min(first + this.periodsPerFrame, this.periods));
+  }
+
+  /** The name of a period, or of those from `first` to `last`. Like days, they count from 0, as `--period` does. */
+  periodName(first, last = first) {
+    const [noun, from, to] = [this.periodNoun, formatNumber(first), formatNumber(last)];
+    return first === last ? `${noun} ${from}` : `${noun}s ${from} to ${to}`;
   }
 
   /** A time as "day 2, 07:30", or in a run of at most a day as "07:30:00". */
@@ -41,7 +50,7 @@ export class Timeline {
     const now = Math.round(seconds);
     const [time, second] = [`${twoDigits((now % DAY) / HOUR)}:${twoDigits((now % HOUR) / MINUTE)}`, now % MINUTE];
     if (this.seconds <= DAY) return `${time}:${twoDigits(second)}`;
-    return `day ${formatNumber(Math.floor(now / DAY) + 1)}, ${time}${exact && second ? `:${twoDigits(second)}` : ""}`;
+    return `day ${formatNumber(Math.floor(now / DAY))}, ${time}${exact && second ? `:${twoDigits(second)}` : ""}`;
   }
 
   stepLabel(frame) {
@@ -57,7 +66,7 @@ export class Timeline {
     const counts = range(0, Math.ceil(this.seconds / size / every)).map((i) => i * every);
     return {
       unit,
-      ticks: counts.map((count) => [this.frameOf(count * size), formatNumber(count + Number(unit === "day"))]),
+      ticks: counts.map((count) => [this.frameOf(count * size), formatNumber(count)]),
     };
   }
 
