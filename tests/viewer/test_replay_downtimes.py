@@ -51,10 +51,7 @@ def test_the_finding_has_the_cost_of_an_outage_and_leaves_out_one_that_never_beg
     if_up = outcomes.query("@START_S <= time_s < @END_S")["hit"].mean()
     headline = page.text_content("#headline")
     assert headline.startswith("Over 168 days with 1 outage, lru serves")
-    assert (
-        f"{WHEN} Meanwhile lru serves 0.0%, against {if_up:.1%} with all up; afterwards the hit ratio recovers"
-        in headline
-    )
+    assert f"{WHEN} Meanwhile lru serves 0.0%, against {if_up:.1%} with all up; the hit ratio recovers" in headline
     assert headline.endswith("1 outage of the scenario never began.")
 
 
@@ -69,18 +66,28 @@ def test_a_station_that_crashes_for_good_is_down_to_the_end(replay, visit):
 
 
 @pytest.mark.parametrize(
-    ("lost", "down", "expected_s"),
+    ("lost", "downtimes_s", "expected_s"),
     [
-        (range(10, 20), (9.5, 19.5), 19.5),
-        (range(10, 40), (9.5, 19.5), 40),
-        ([*range(10, 20), 22], (9.5, 19.5), 23),
-        (range(10, 97), (9.5, 19.5), None),
-        (range(10, 98), (9.5, 97.5), 97.5),
-        (range(10, 50), (9.5, np.inf), 99),
-        (range(10, 100), (9.5, np.inf), None),
-        ([], (99.5, np.inf), 99),
+        (range(100, 200), [], 199.5),
+        (range(100, 400), [], 400),
+        ([*range(100, 200), 350, 900], [], 199.5),
+        ([*range(100, 200), *range(600, 700)], [], 700),
+        ([*range(100, 200), *range(600, 700)], [599.5], 199.5),
+        (range(100, 700), [599.5], 700),
+        (range(100, 2000, 50), [], None),
+        (range(100, 1900), [], None),
+    ],
+    ids=[
+        "at once",
+        "later",
+        "stray misses",
+        "relapse",
+        "next outage",
+        "after the next",
+        "2% lower",
+        "too late to tell",
     ],
 )
-def test_the_hit_ratio_has_recovered_when_a_window_of_requests_loses_no_hits(lost, down, expected_s):
-    time_s = np.arange(100.0)
-    assert recovered_s(time_s, ~np.isin(time_s, lost), np.ones(100, dtype=bool), down, window=5) == expected_s
+def test_the_hit_ratio_has_recovered_once_it_stays_within_a_point(lost, downtimes_s, expected_s):
+    time_s = np.arange(2000.0)
+    assert recovered_s(time_s, np.isin(time_s, lost).astype(int), 199.5, [99.5, *downtimes_s]) == expected_s

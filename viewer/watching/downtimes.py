@@ -4,17 +4,18 @@ Demand drifts, so the hit ratio before an outage is no measure for that after it
 on the same requests, in which no station goes down.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ...arrays import Flags, Floats
+from ...arrays import Flags, Floats, Ints
 from ...simulator.replication import Replication
 from .watched_run import WatchedRun
 
-TOLERANCE = 0.01  # a hit ratio that is at most this far below that of the second run has recovered
-LEAST_REQUESTS, WINDOW_SHARE = 300, 0.005  # it is taken over so many requests, or that share of all if it is more
+TOLERANCE = 0.01  # a hit ratio that stays at most this far below that of the second run has recovered
+LEAST_REQUESTS = 300  # that must follow to show it, or else half of those that are left
 
 
 def downtimes_data(watched: WatchedRun, end_s: float) -> list[dict[str, Any]]:
@@ -27,7 +28,7 @@ def downtimes_data(watched: WatchedRun, end_s: float) -> list[dict[str, Any]]:
     if not begun:
         return []
     time_s, hit, hit_if_up = timeline.world.requests.time_s, watched.result.outcomes.link >= 0, _hits_if_up(watched)
-    window = max(LEAST_REQUESTS, int(WINDOW_SHARE * len(time_s)))
+    lost, starts_s = hit_if_up.astype(int) - hit, [down_s for _, down_s, _, _ in begun]
     data = []
     for kind, down_s, up_s, down in begun:
         meanwhile = slice(*np.searchsorted(time_s, [down_s, up_s]))
@@ -40,28 +41,27 @@ def downtimes_data(watched: WatchedRun, end_s: float) -> list[dict[str, Any]]:
                 "requests": len(time_s[meanwhile]),
                 "hits": int(hit[meanwhile].sum()),
                 "hits_if_up": int(hit_if_up[meanwhile].sum()),
-                "recovered_s": recovered_s(time_s, hit, hit_if_up, (down_s, up_s), window),
+                "recovered_s": recovered_s(time_s, lost, up_s if up_s < end_s else down_s, starts_s),
             }
         )
     return data
 
 
-def recovered_s(time_s: Floats, hit: Flags, hit_if_up: Flags, down: tuple[float, float], window: int) -> float | None:
-    """The first time after a downtime from which the next `window` requests hit about as often as without it.
+def recovered_s(time_s: Floats, lost: Ints, since_s: float, downtimes_s: Sequence[float]) -> float | None:
+    """The first time since `since_s` from which the hits `lost` stay within the tolerance, however far one counts.
 
-    If no request comes after the downtime, its last ones are judged. None if the hit ratio does not recover.
+    One counts up to the next of the `downtimes_s`, or if the hit ratio has not recovered by then, to the one after.
+    None if it does not recover.
     """
-    first, after = np.searchsorted(time_s, down).tolist()
-    lasts = after == len(time_s)
-    start = max(first, after - window) if lasts else after
-    lost = np.append(0, np.cumsum(hit_if_up[start:].astype(int) - hit[start:]))
-    window = min(window, len(time_s) - start)
-    recovered = np.flatnonzero(lost[window:] - lost[: len(lost) - window] <= TOLERANCE * window)
-    if not len(recovered):
-        return None
-    if lasts:
-        return float(time_s[-1])
-    return float(time_s[start + recovered[0]]) if recovered[0] else down[1]
+    first = int(np.searchsorted(time_s, since_s))
+    excess = np.append(0, np.cumsum(lost[first:] - TOLERANCE))
+    enough = min(LEAST_REQUESTS, (len(time_s) - first) // 2)
+    for until_s in [*(one for one in downtimes_s if one > since_s), np.inf]:
+        count = int(np.searchsorted(time_s, until_s)) - first
+        worst = int(np.argmax(excess[: count + 1]))
+        if count - worst >= enough and worst < max(count, 1):
+            return float(time_s[first + worst]) if worst else since_s
+    return None
 
 
 def _hits_if_up(watched: WatchedRun) -> Flags:

@@ -3,10 +3,11 @@
 // viewer/watching/downtimes.py says how its cost and the recovery are measured.
 
 import { distinct } from "../rounds/faults.js";
-import { counted, listed, percent, sentences } from "../text/formatting.js";
+import { counted, formatNumber, listed, percent, sentences } from "../text/formatting.js";
 
 const MAX_NAMES = { band: 2, sentence: 4 };
-const MAX_TOLD = 2; // downtimes that get sentences of their own
+const MAX_TOLD = 2; // downtimes that a caption spells out
+const BRIEF_S = 600; // a shorter outage is told to the second
 
 const namesOf = (stations, timeline) => stations.map((station) => String(timeline.stations.id[station]));
 
@@ -28,37 +29,39 @@ export function whoIsDown(downtimes, timeline) {
   const told = downtimes.slice(0, MAX_TOLD).map(({ kind, stations, start_s, end_s }) => {
     const who = listed(namesOf(stations, timeline), MAX_NAMES.sentence);
     if (kind === "crash") return `${who} crashed for good before the first request.`;
-    const until = end_s === null ? "the end" : timeline.clock(end_s);
-    return `${who} ${stations.length > 1 ? "are" : "is"} down from ${timeline.clock(start_s)} to ${until}.`;
+    const exact = end_s !== null && end_s - start_s < BRIEF_S;
+    const [from, until] = [start_s, end_s].map((time) => (time === null ? "the end" : timeline.clock(time, exact)));
+    return `${who} ${stations.length > 1 ? "are" : "is"} down from ${from} to ${until}.`;
   });
   const more = downtimes.length - told.length;
   return sentences(...told, more && `${counted(more, "more outage is", "more outages are")} marked in the chart.`);
 }
 
-/** The finding on a run's downtimes: who is down when, what that costs, and when the hit ratio has recovered. */
+/** The finding on a run's downtimes. Of the one that costs most hits, it says who, when, the cost and the recovery. */
 export function findingOnDowntimes({ label, downtimes, outagesNotBegun }, timeline) {
   const cost = ({ hits, hits_if_up }) => hits_if_up - hits;
-  const worst = downtimes.toSorted((one, other) => cost(other) - cost(one)).slice(0, MAX_TOLD);
-  const rest = downtimes.filter((one) => !worst.includes(one));
-  const told = downtimes
-    .filter((one) => worst.includes(one))
-    .map((one) => `${whoIsDown([one], timeline)} ${effect(label, one, timeline)}`);
-  const unrecovered = rest.filter(({ recovered_s }) => recovered_s === null).length;
+  const [worst, ...rest] = downtimes.toSorted((one, other) => cost(other) - cost(one));
   return sentences(
-    ...told,
-    rest.length &&
-      `The chart marks ${counted(rest.length, "more downtime")}` +
-        `${unrecovered ? `; after ${counted(unrecovered, "downtime")} of those the hit ratio does not recover` : ""}.`,
+    worst && `${whoIsDown([worst], timeline)} ${effect(label, worst, timeline)}`,
+    rest.length && summary(rest, timeline),
     outagesNotBegun && `${counted(outagesNotBegun, "outage")} of the scenario never began.`,
   );
 }
 
-function effect(label, { requests, hits, hits_if_up, end_s, recovered_s }, timeline) {
+function summary(downtimes, timeline) {
+  const stations = [...new Set(downtimes.flatMap((one) => one.stations))];
+  const who = listed(namesOf(stations, timeline), MAX_NAMES.sentence);
+  const lasting = downtimes.filter(({ recovered_s }) => recovered_s === null).length;
+  const recovery = lasting ? `${formatNumber(lasting)} without recovery` : "with recovery";
+  return `The chart marks ${counted(downtimes.length, "more downtime")} (${who}), ${recovery}.`;
+}
+
+function effect(label, { requests, hits, hits_if_up, start_s, end_s, recovered_s }, timeline) {
+  if (!requests && end_s === null) return "No request comes meanwhile.";
   const meanwhile = requests
     ? `Meanwhile ${label} serves ${percent(hits / requests)}, against ${percent(hits_if_up / requests)} with all up`
     : "No request comes meanwhile";
   if (recovered_s === null) return `${meanwhile}; the hit ratio has not recovered by the end.`;
-  if (end_s === null) return requests ? `${meanwhile}; at the end the two are about level.` : `${meanwhile}.`;
-  const when = recovered_s <= end_s ? "at once" : `by ${timeline.clock(recovered_s)}`;
-  return `${meanwhile}; afterwards the hit ratio recovers ${when}.`;
+  if (recovered_s === start_s) return `${meanwhile}.`;
+  return `${meanwhile}; the hit ratio recovers ${recovered_s === end_s ? "right after" : `at ${timeline.clock(recovered_s)}`}.`;
 }

@@ -45,16 +45,16 @@ export class Timeline {
     return first === last ? `${noun} ${from}` : `${noun}s ${from} to ${to}`;
   }
 
-  /** A time as "day 2, 07:30", or in a run of at most a day as "07:30:00". */
-  clock(seconds, { exact = true } = {}) {
+  /** A time as "day 2, 07:30", with seconds if `exact`. In a run of at most a day it is "07:30:00". */
+  clock(seconds, exact = false) {
     const now = Math.round(seconds);
     const [time, second] = [`${twoDigits((now % DAY) / HOUR)}:${twoDigits((now % HOUR) / MINUTE)}`, now % MINUTE];
     if (this.seconds <= DAY) return `${time}:${twoDigits(second)}`;
-    return `day ${formatNumber(Math.floor(now / DAY))}, ${time}${exact && second ? `:${twoDigits(second)}` : ""}`;
+    return `day ${formatNumber(Math.floor(now / DAY))}, ${time}${exact ? `:${twoDigits(second)}` : ""}`;
   }
 
   stepLabel(frame) {
-    const now = this.clock(this.edges[frame], { exact: false });
+    const now = this.clock(this.edges[frame]);
     return this.seconds > DAY ? capitalised(now) : `Time ${now}`;
   }
 
