@@ -86,10 +86,22 @@ def test_a_recorded_period_opens_into_its_rounds_and_another_says_how(page, run)
     row = run.periods.query("period == 2 and policy == 'gossip'").iloc[0]
     assert page.text_content("#headline").startswith("Period 2 begins with a negotiation.")
     assert page.text_content("#now") == f"Round {row['rounds']:.0f} of {row['rounds']:.0f}"
+    assert page.text_content("#subtitle").endswith("left out, without rounds: popular, lru")
     assert table_row(page)["messages"] == f"{row['messages']:,.0f}"
     page.click("#replay-link")
     assert page.text_content("#now") == now
     assert page.locator(".run").count() == 3
+
+
+def test_a_run_whose_rounds_are_not_recorded_is_named(visit, tmp_path, monkeypatch):
+    run = cellcache.run(SMALL, policies="gossip,social-matching", set=TIMED)
+    fewer, more = run.periods.query("period == 0").sort_values("messages").itertuples()
+    monkeypatch.setattr("cellcache.viewer.watching.watched_run.MOST_MESSAGES", fewer.messages + more.messages)
+    cellcache.watch(SMALL, policies="gossip,social-matching", set=TIMED, out=tmp_path / "page.html")
+    page = visit(tmp_path / "page.html")
+    go_to(page, 50)
+    page.click("#replay-link")
+    assert f"left out unless --period 1: {more.policy} ·" in page.text_content("#subtitle")
 
 
 def test_days_are_called_days_and_need_no_negotiation(replay, visit):

@@ -86,10 +86,17 @@ function linkToRounds(data, timedRuns, wholeRun, frame) {
   if (!runs.length) return { text: `--period ${period} records the rounds of ${name}` };
   const target = () => {
     const complete = runs.length === data.runs.filter((run) => run.period === 0).length;
-    const rounds = roundsReplay({ runs, others: [], compare: data.compare && complete });
     const down = timedRuns[data.compare ? 1 : 0]
       .downtimesAtStart(period)
       .filter(({ kind }) => period || kind !== "crash");
+    // A negotiation meets only the outages that are under way as it begins.
+    const met = (fault) => fault !== "outages" || down.some(({ kind }) => kind === "outage");
+    const rounds = roundsReplay({
+      runs: runs.map((run) => ({ ...run, faults: run.faults.filter(met) })),
+      others: [],
+      compare: data.compare && complete,
+    });
+    rounds.subtitle = [rounds.subtitle, ...leftOutOfRounds(timedRuns, runs, period)].filter(Boolean).join(" · ");
     rounds.headline = sentences(
       `${capitalised(name)} begins with a negotiation.`,
       whoIsDown(down, timeline),
@@ -99,4 +106,12 @@ function linkToRounds(data, timedRuns, wholeRun, frame) {
     return [rounds];
   };
   return { text: `Open the rounds of ${name} ▸`, target };
+}
+
+/** Names the runs that are missing from a period's rounds, and says why. */
+function leftOutOfRounds(timedRuns, recorded, period) {
+  const missing = timedRuns.filter(({ label }) => !recorded.some((run) => run.label === label));
+  const reason = ({ kind }) =>
+    kind === "negotiated" ? `left out unless --period ${period}` : "left out, without rounds";
+  return [...Map.groupBy(missing, reason)].map(([why, runs]) => `${why}: ${runs.map(({ label }) => label).join(", ")}`);
 }
