@@ -101,7 +101,7 @@ def test_a_run_whose_rounds_are_not_recorded_is_named(visit, tmp_path, monkeypat
     page = visit(tmp_path / "page.html")
     go_to(page, 50)
     page.click("#replay-link")
-    assert f"left out unless --period 1: {more.policy} ·" in page.text_content("#subtitle")
+    assert f"left out, recorded only with --period 1: {more.policy} ·" in page.text_content("#subtitle")
 
 
 def test_days_are_called_days_and_need_no_negotiation(replay, visit):

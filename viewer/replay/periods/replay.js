@@ -112,6 +112,6 @@ function linkToRounds(data, timedRuns, wholeRun, frame) {
 function leftOutOfRounds(timedRuns, recorded, period) {
   const missing = timedRuns.filter(({ label }) => !recorded.some((run) => run.label === label));
   const reason = ({ kind }) =>
-    kind === "negotiated" ? `left out unless --period ${period}` : "left out, without rounds";
+    kind === "negotiated" ? `left out, recorded only with --period ${period}` : "left out, without rounds";
   return [...Map.groupBy(missing, reason)].map(([why, runs]) => `${why}: ${runs.map(({ label }) => label).join(", ")}`);
 }
