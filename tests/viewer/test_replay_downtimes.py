@@ -68,12 +68,10 @@ def test_a_station_that_crashes_for_good_is_down_to_the_end(replay, visit):
 def test_a_negotiation_is_said_to_meet_only_the_outage_under_way_as_it_begins(replay, visit):
     keys = {"time.period_s": 1800, "faults.outages": [{"agents": ["s1"], "start_s": 900, "end_s": 2700}]}
     page = visit(replay(SMALL, policies="social-matching", set=keys))
-    for step, met in {0: False, 100: True}.items():
+    for step, met in {0: "Without faults,", 100: "With s1 down,"}.items():
         go_to(page, step)
         page.click("#replay-link")
-        headline = page.text_content("#headline")
-        assert ("s1 is down from 00:15:00 to 00:45:00." in headline) == met
-        assert met or "outage" not in headline
+        assert f"begins with a negotiation. {met}" in page.text_content("#headline")
         page.click("#replay-link")
 
 

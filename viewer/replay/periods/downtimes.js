@@ -37,6 +37,17 @@ export function whoIsDown(downtimes, timeline) {
   return sentences(...told, more && `${counted(more, "more outage is", "more outages are")} marked in the chart.`);
 }
 
+/** A run's outages that are under way as a period begins, as a list of one fault such as "s1 down", or of none. */
+export function outagesAtStart(run, period) {
+  const outages = run.downtimesAtStart(period).filter(({ kind }) => kind === "outage");
+  return outages.length ? [`${allOf(outages, run.timeline)} down`] : [];
+}
+
+/** The stations of several downtimes, in words. */
+function allOf(downtimes, timeline) {
+  return listed(namesOf([...new Set(downtimes.flatMap(({ stations }) => stations))], timeline), MAX_NAMES.sentence);
+}
+
 /** The finding on a run's downtimes. Of the one that costs most hits, it says who, when, the cost and the recovery. */
 export function findingOnDowntimes({ label, downtimes, outagesNotBegun }, timeline) {
   const cost = ({ hits, hits_if_up }) => hits_if_up - hits;
@@ -49,8 +60,7 @@ export function findingOnDowntimes({ label, downtimes, outagesNotBegun }, timeli
 }
 
 function summary(downtimes, timeline) {
-  const stations = [...new Set(downtimes.flatMap((one) => one.stations))];
-  const who = listed(namesOf(stations, timeline), MAX_NAMES.sentence);
+  const who = allOf(downtimes, timeline);
   const lasting = downtimes.filter(({ recovered_s }) => recovered_s === null).length;
   const recovery = lasting ? `${formatNumber(lasting)} without recovery` : "with recovery";
   return `The chart marks ${counted(downtimes.length, "more downtime")} (${who}), ${recovery}.`;

@@ -2,11 +2,11 @@
 
 import { range, sum } from "../arithmetic.js";
 import { roundsReplay } from "../rounds/replay.js";
-import { bytes, capitalised, counted, duration, formatNumber, percent, sentences } from "../text/formatting.js";
+import { bytes, capitalised, counted, duration, formatNumber, percent } from "../text/formatting.js";
 import { describeRun } from "../text/glossary.js";
 import { CachesView } from "./caches.js";
 import { details, entitiesOf } from "./details.js";
-import { bandsOf, whoIsDown } from "./downtimes.js";
+import { bandsOf, outagesAtStart } from "./downtimes.js";
 import { headline } from "./headline.js";
 import { MapView } from "./map.js";
 import { measuresOf } from "./measures.js";
@@ -86,22 +86,15 @@ function linkToRounds(data, timedRuns, wholeRun, frame) {
   if (!runs.length) return { text: `--period ${period} records the rounds of ${name}` };
   const target = () => {
     const complete = runs.length === data.runs.filter((run) => run.period === 0).length;
-    const down = timedRuns[data.compare ? 1 : 0]
-      .downtimesAtStart(period)
-      .filter(({ kind }) => period || kind !== "crash");
-    // A negotiation meets only the outages that are under way as it begins.
-    const met = (fault) => fault !== "outages" || down.some(({ kind }) => kind === "outage");
+    // Of the scenario's outages, a negotiation meets only those that are under way as it begins.
+    const met = outagesAtStart(timedRuns[data.compare ? 1 : 0], period);
     const rounds = roundsReplay({
-      runs: runs.map((run) => ({ ...run, faults: run.faults.filter(met) })),
+      runs: runs.map((run) => ({ ...run, faults: run.faults.flatMap((fault) => (fault === "outages" ? met : fault)) })),
       others: [],
       compare: data.compare && complete,
     });
     rounds.subtitle = [rounds.subtitle, ...leftOutOfRounds(timedRuns, runs, period)].filter(Boolean).join(" · ");
-    rounds.headline = sentences(
-      `${capitalised(name)} begins with a negotiation.`,
-      whoIsDown(down, timeline),
-      rounds.headline,
-    );
+    rounds.headline = `${capitalised(name)} begins with a negotiation. ${rounds.headline}`;
     rounds.replayLink = () => ({ text: "◂ Back to the whole run", target: () => [wholeRun, frame] });
     return [rounds];
   };
