@@ -10,9 +10,14 @@ from ..world.hashing import mix64, uniform64
 from ..world.placement import worth_holding
 from .discovery.survey import Survey
 
-GAINS_MORE = "At its last move, it gained more from other files."  # why a station does not hold a file
 HOTTEST, COLDEST = 0.12, 0.012  # the noise of the first and last noisy move, over the gain of a marginal file
 MIN_GAIN = 1e-9  # a noiseless move must gain this share, so that rounding cannot keep stations moving
+
+# Why a station does not hold a file:
+NO_DEMAND = "It has heard of no demand for a file that fits."
+NOT_MOVED = "It has made no move yet."
+NOISY_MOVE = "Its last move had noise added to the gains, and did not choose this file."
+NO_GAIN = "At its last move, it saw no gain in adding this file, or in exchanging one for it."
 
 
 class View(NamedTuple):

@@ -20,7 +20,7 @@ from itertools import accumulate, chain
 import numpy as np
 
 from ..world.hashing import mix
-from .best_response import GAINS_MORE, View, cooling, respond_to, view_of
+from .best_response import NO_DEMAND, NO_GAIN, NOISY_MOVE, NOT_MOVED, View, cooling, respond_to, view_of
 from .discovery.agent_factory import AgentFactory, stations_among
 from .discovery.survey import Survey
 from .interface.machine import Address, BuiltIn, Machine, Message, Reasons, Role, Send
@@ -140,7 +140,9 @@ class Cooperator(Machine):
         return {"moves made": self.sweep}
 
     def reasons(self) -> Reasons:
-        return {(self.number, None): GAINS_MORE}
+        moved = NOISY_MOVE if cooling(self.sweep, self.sweeps) else NO_GAIN
+        reason = moved if self.sweep else f"{NOT_MOVED} Until then it holds what its own users want most."
+        return {(self.number, None): reason if len(self.view.files) else NO_DEMAND}
 
 
 @lru_cache(maxsize=4096)

@@ -23,7 +23,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Ints, starts_of
-from ..best_response import GAINS_MORE
+from ..best_response import NO_DEMAND, NO_GAIN, NOISY_MOVE, NOT_MOVED
 from ..discovery.agent_factory import stations_among
 from ..discovery.listening import Report
 from ..discovery.survey import Sites, survey_reports
@@ -97,6 +97,7 @@ class GossipStation(ClockedMachine):
         self.shares_round: dict[int, int] = {}
         self.sent_to_it = self.heard_by_it = self.serial = self.last_round = 0
         self.moves_from = rules.first_move
+        self.moved_round = 0
         self.changed_round = 1 if len(self.chooser.files) else -ROUTINE_ROUNDS
 
     def start(self) -> Actions:
@@ -143,7 +144,11 @@ class GossipStation(ClockedMachine):
         return {"users heard": len(self.reports)}
 
     def reasons(self) -> Reasons:
-        return {(int(self.chooser.site.stations[0]), None): GAINS_MORE} if len(self.chooser.files) else {}
+        if not self.moved_round:
+            reason = NOT_MOVED if self.reports else NO_DEMAND
+        else:
+            reason = NOISY_MOVE if self.rules.noise(self.moved_round) else NO_GAIN
+        return {(int(self.chooser.site.stations[0]), None): reason}
 
     def _read_mail(self) -> None:
         for neighbour, holds in self.mail.items():
@@ -164,6 +169,7 @@ class GossipStation(ClockedMachine):
         return [Send(one, Counts(self.now, self.chooser.counted().of(owner, one.number))) for one in providers]
 
     def _move(self) -> None:
+        self.moved_round = self.now
         heard, nothing = self._heard(), np.zeros(0, dtype=np.int64)
         lists = [heard.get(neighbour, nothing) for neighbour in self.neighbours]
         starts = starts_of(np.array([len(files) for files in lists], dtype=np.int64))
