@@ -10,7 +10,7 @@ import pandas as pd
 from ... import __version__
 from ...agents.gc_tuning import rare_collections
 from ...agents.journal import Entry, Journal
-from ...protocols.channel.network import SIDE, Network
+from ...protocols.channel.network import OTHER_SIDE, SIDE, Network
 from ...protocols.interface.machine import Address, BuiltIn
 from ...protocols.transports.endpoints import Packet
 from .names import Names
@@ -30,7 +30,11 @@ def transcribe(
 ) -> Recording:
     members, sides = sorted(names.members), network.conditions.cut_sides
     partitions = [
-        cut.model_dump(mode="json") | {"agents": [network.roster.name(one) for one in members if marks[one] & SIDE]}
+        cut.model_dump(mode="json")
+        | {
+            key: [network.roster.name(one) for one in members if marks[one] & side]
+            for key, side in (("agents", SIDE), ("other_agents", OTHER_SIDE))
+        }
         for cut, marks in zip(network.faults.partitions, sides, strict=True)
     ]
     with rare_collections():

@@ -51,7 +51,11 @@ def torus_of(world: World) -> dict[str, float] | None:
 
 
 def _particulars(world: World, names: Names, address: Address) -> dict[str, Any]:
-    (role, number), row = address, {}
+    role, number = address
+    row: dict[str, Any] = {
+        "down": role == Role.STATION and not world.alive[number],
+        "known": role != Role.FILE or bool(world.known[number]),
+    }
     if role in (Role.USER, Role.STATION):
         row["x_m"], row["y_m"], _ = (world.users if role == Role.USER else world.stations).points_m[number]
     if role == Role.STATION:
