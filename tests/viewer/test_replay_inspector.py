@@ -8,6 +8,8 @@ from building import NEGOTIATED, ROOT, SMALL
 from replaying import TIMED, answer, ask, assert_table_row, go_to, holdings, inspect, table_row, view
 
 import cellcache
+from cellcache.protocols.best_response import NO_GAIN, NOISY_MOVE
+from cellcache.simulator.recordings.earlier_formats import CHOSE_OTHERS
 
 NEW_IN_FORMAT_3 = "failure", "explained_by", "soft_state", "measures"
 HOSTILE = ["</script><b>x", "=1+1", "<img src=x onerror=alert(1)>", "[bold]y[/]"]
@@ -22,7 +24,9 @@ def test_why_names_the_round_of_the_rejection_or_the_loss(tmp_path, visit):
     expected = rf"{station} rejected {file} in round {rejected['round']}: it ranks {file} \d\w\w of 8"
     assert re.search(expected, ask(page, f"station {station}", file))
     station, file = (name.partition(":")[2] for name in (lost["receiver"], lost["file"]))
-    assert f"The proposal of round {lost['round']} was lost" in ask(page, f"file {file}", station)
+    assert f"about {file} from {lost['sender'][9:]} to {station} in round {lost['round']} was lost" in ask(
+        page, f"file {file}", station
+    )
     assert "It is wrong about" in page.text_content("#believes")
     assert ask(page, f"file {file}", "nowhere") == "There is none with that id."
 
@@ -81,7 +85,7 @@ def test_a_users_protocol_shows_its_measures_state_reasons_and_failure(tmp_path,
     assert table_row(page)["net_gain"] == "-1.5"
     said = ask(page, "station s2", "f2")
     assert "The reason is unknown" in said
-    assert "wish from s2 to s1 in round 2, was lost" in said
+    assert "The “wish” message about f2 from s2 to s1 in round 2 was lost" in said
     assert page.locator("#state li").all_text_contents() == ["Woken: False", "File: f5"]
     assert "wish file=f2, other_files=[f3, f4], s2 → s1, lost" in page.text_content("#messages")
     assert "wish f2" not in page.text_content("#messages")
@@ -116,7 +120,7 @@ def test_a_recording_of_format_2_is_explained_as_one_of_today(policy, tmp_path, 
         cellcache.watch(shown, out=tmp_path / "page.html")
         page = visit(tmp_path / "page.html")
         texts.append([page.text_content("#headline"), *(ask(page, "s1", f"f{file}") for file in range(1, 5))])
-    assert texts[0] == texts[1]
+    assert [re.sub(f"{NO_GAIN}|{NOISY_MOVE}", CHOSE_OTHERS, one) for one in texts[0]] == texts[1]
     assert "unknown" not in str(texts)
 
 

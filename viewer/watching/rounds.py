@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...arrays import Ints
+from ...arrays import Flags, Ints
 from ...simulator.measures.formatting import counted
 from ...simulator.recordings.recording import Recording
 from ...simulator.timeline import Timeline
@@ -19,19 +19,21 @@ ROLES = {"proposer": "file", "receiver": "station"}  # the page draws a bare mar
 
 def run_data(label: str, recording: Recording, most_messages: int) -> dict[str, Any]:
     about, messages = recording.about, recording.messages
-    omitted = None
+    omitted, cut_round = None, None
     if len(messages) > most_messages:
         messages = messages.loc[~messages["kind"].isin(ROUTINE)]
         omitted = "acknowledgements and heartbeats"
         if len(messages) > most_messages:
-            omitted += f", and every message after round {messages['round'].iloc[most_messages]:,},"
+            cut_round = int(messages["round"].iloc[most_messages])
+            omitted += f", and every message after round {cut_round:,},"
+    messages = messages.iloc[:most_messages]
     tables = {
         "agents": recording.agents.round(1).replace({"role": ROLES}).replace(np.inf, np.nan),
         "links": recording.links[["user", "station"]],
         "demand": recording.demand[["file"]].assign(wanted=recording.demand["share"] > 0),
         "preferences": recording.preferences.drop(columns="rank"),
-        "messages": messages.iloc[:most_messages].drop(columns=["epoch", "size_bytes", "second_arrival_round"]),
-        "changes": recording.changes,
+        "messages": messages.drop(columns="size_bytes").assign(cut_off=_cut_off(messages, recording)),
+        "changes": recording.changes.assign(epoch=_epochs(recording)),
         "rounds": recording.rounds,
     }
     words = {name: list(recording.messages[name].cat.categories) for name in ("kind", "fate", "content")}
@@ -42,6 +44,8 @@ def run_data(label: str, recording: Recording, most_messages: int) -> dict[str, 
         "maxDelay": about["scenario"]["faults"]["max_delay_rounds"],
         "phases": about["scenario"]["faults"].get("phases", []),
         "omitted": omitted,
+        "messagesCutRound": cut_round,
+        "firstEpoch": int(recording.messages["epoch"].any()),
         "market": about["proposers"] == "proposer",
         "proposers": ROLES.get(about["proposers"], about["proposers"]),
         "ties": about.get("ties", False),
@@ -60,14 +64,21 @@ def run_data(label: str, recording: Recording, most_messages: int) -> dict[str, 
 
 
 def requests_data(timeline: Timeline, period: int, recording: Recording) -> dict[str, Any]:
-    """What the users go on to ask for in a period, or a sample of it. A file not yet known to the agents is -1."""
+    """What the users go on to ask for in a period, or a sample of it, and what else the agents do not know.
+
+    A file not yet known to them is -1, and its id is among `unknownFiles`. `capacity` is also that of a station that is
+    down, which has none in the recording.
+    """
     world = timeline.world
     first, end = map(world.requests.before, timeline.edges_s[period : period + 2])
     drawn = sample_of(np.arange(first, end), MOST_REQUESTS)
     agents = pd.Index(recording.agents["agent"].astype(str))
     users = agents.get_indexer(pd.Index([f"user:{one}" for one in world.users.ids]))
     files = agents.get_indexer(pd.Index([f"file:{one}" for one in world.library.ids]))
+    known = np.append(recording.agents.get("known", np.ones(len(agents), dtype=bool)), False)[files]
     return {
+        "unknownFiles": [str(world.library.ids[one]) for one in np.flatnonzero(~known)],
+        "capacity": world.capacity.tolist(),
         "user": users[world.requests.user[drawn]].tolist(),
         "file": np.append(files, -1)[world.requests.file[drawn]].tolist(),
         "count": int(end - first),
@@ -77,6 +88,32 @@ def requests_data(timeline: Timeline, period: int, recording: Recording) -> dict
 def sample_of(all_of: Ints, most: int) -> Ints:
     """A sample of at most `most`, in order, and the same every time."""
     return all_of if len(all_of) <= most else np.sort(np.random.default_rng(0).choice(all_of, most, replace=False))
+
+
+def _cut_off(messages: pd.DataFrame, recording: Recording) -> Flags:
+    """Whether each message was sent across a partition.
+
+    An earlier recording lacks `other_agents`. Where its partition names the other side, no message is marked.
+    """
+    cut_off = np.zeros(len(messages), dtype=bool)
+    for cut in recording.about["partitions"]:
+        side = cut["agents"]
+        other = cut.get("other_agents", () if cut["other_side"] else set(recording.agents["agent"]) - set(side))
+        during = messages["round"].between(cut["start_round"], cut["end_round"], inclusive="left")
+        for senders, receivers in [(side, other)] if cut["one_way"] else [(side, other), (other, side)]:
+            cut_off |= (during & messages["sender"].isin(senders) & messages["receiver"].isin(receivers)).to_numpy()
+    return cut_off
+
+
+def _epochs(recording: Recording) -> Ints:
+    """For each change, the epoch in which its agent starts afresh, or 0: that of what it sends in that round."""
+    changes, epochs = recording.changes, np.zeros(len(recording.changes), dtype=np.int64)
+    if (afresh := (changes["change"] == "starts afresh").to_numpy()).any():
+        sent = recording.messages.groupby(["round", "sender"], observed=True)["epoch"].max()
+        when = changes.loc[afresh]
+        found = sent.reindex(pd.MultiIndex.from_frame(when[["round", "agent"]])).to_numpy(dtype=float)
+        epochs[afresh] = np.where(np.isnan(found), when["round"], found)  # one that has nobody to tell opens its own
+    return epochs
 
 
 def _blocking(changes: pd.DataFrame) -> dict[str, Any]:

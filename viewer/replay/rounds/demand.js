@@ -53,7 +53,7 @@ export class Demand {
   }
 
   isServed(user, file) {
-    const { linked, held, down } = this.run;
-    return linked[user].some((station) => held[station].has(file) && down.get(station)?.state !== "crashed");
+    const { run } = this;
+    return run.linked[user].some((station) => run.held[station].has(file) && !run.hasFailed(station));
   }
 }

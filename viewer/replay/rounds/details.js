@@ -2,8 +2,8 @@
 // page/inspector.js gives their format.
 
 import { capitalised, formatNumber, listed, sentences } from "../text/formatting.js";
+import { why } from "./answers/why.js";
 import { ROUTINE } from "./run.js";
-import { why } from "./why.js";
 
 const MAX_MESSAGES = 25;
 const QUESTIONS = {
@@ -15,13 +15,16 @@ const QUESTIONS = {
 
 export function details(run, selection, { routine }) {
   const { agent, other } = run.resolve(selection);
-  if (agent === undefined) return undefined;
+  if (agent === undefined) {
+    const { role, id } = selection.subject;
+    return role === "file" && run.unknownFiles.has(id) ? { alarm: notYetKnown(id) } : undefined;
+  }
   const down = run.down.get(agent);
   const negotiates = run.kind === "negotiated";
   return {
     alarm: down && `It has been ${down.state} since round ${formatNumber(down.round)}.`,
     question: run.otherRole(agent) && { text: QUESTIONS[run.noun(agent)], role: run.otherRole(agent) },
-    answer: selection.other === undefined ? "" : answer(run, agent, other),
+    answer: selection.other === undefined ? "" : answer(run, agent, other, selection.other),
     sections: [
       ...lists(run, agent),
       ...(negotiates ? [...state(run, agent), beliefs(run, agent), messages(run, agent, routine)] : []),
@@ -29,8 +32,17 @@ export function details(run, selection, { routine }) {
   };
 }
 
-function answer(run, agent, other) {
-  if (other === undefined) return "There is none with that id.";
+function notYetKnown(id) {
+  return `${id} is not yet known to the agents: no earlier request or catalogue has named it.`;
+}
+
+function answer(run, agent, other, otherId) {
+  const [role, id] = [run.otherRole(agent), run.role(agent) === "file" ? run.id(agent) : otherId];
+  if (run.unknownFiles.has(id)) return notYetKnown(id);
+  if (other === undefined) {
+    const mayBeUnknown = role === "file" && !run.requests; // a recording by itself has only the known files
+    return mayBeUnknown ? "The agents know no file with that id." : "There is none with that id.";
+  }
   return run.role(agent) === "station" ? why(run, agent, other) : why(run, other, agent);
 }
 
@@ -105,22 +117,12 @@ function beliefs(run, agent) {
   const verdict = untrue.length
     ? `${run.errorsAreFinal ? "It is wrong about" : "Not so at present:"} ${said(untrue)}.`
     : "It is right.";
-  const suspects = suspectsOf(run, agent).map((peer) => run.name(peer));
+  const suspects = [...run.suspectsOf(agent).keys()].map((peer) => run.name(peer));
   const text = sentences(
     pairs.length ? `That these are held: ${said(pairs)}. ${verdict}` : "Nothing about what others hold.",
     suspects.length && `It suspects that ${listed(suspects, 4)} failed.`,
   );
   return { id: "believes", title: "Believes", text };
-}
-
-function suspectsOf(run, agent) {
-  const suspects = new Set();
-  for (const { change, peer } of run.changesWhere((all, i) => all.agent[i] === agent && all.file[i] < 0)) {
-    if (change === "suspects") suspects.add(peer);
-    if (change === "trusts") suspects.delete(peer);
-    if (change === "restarts" || change === "crashes") suspects.clear();
-  }
-  return [...suspects];
 }
 
 function messages(run, agent, routine) {
@@ -137,12 +139,13 @@ function messages(run, agent, routine) {
   return { id: "messages", title, lines, text: "none yet" };
 }
 
-function messageLine(run, { round, kind, file, content, sender, receiver, fate, again, arrival }) {
+function messageLine(run, { round, kind, file, content, sender, receiver, fate, again, arrival, cutOff }) {
   const about = file >= 0 && file !== sender && file !== receiver && !/\bfile=/.test(content) && run.id(file);
   const what = sentences(kind, about, content, again && "again");
   const ends = {
     late: `, late (round ${formatNumber(arrival)})`,
     unheard: ", lost: its receiver was down",
+    lost: cutOff ? ", lost: cut off by a partition" : ", lost",
     delivered: "",
   };
   return `Round ${formatNumber(round)}: ${what}, ${run.id(sender)} → ${run.id(receiver)}${ends[fate] ?? `, ${fate}`}`;

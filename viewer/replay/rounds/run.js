@@ -6,6 +6,7 @@ import { firstAtLeast, range } from "../arithmetic.js";
 import { Demand } from "./demand.js";
 
 export const ROUTINE = new Set(["ack", "heartbeat"]);
+const DOWN_THROUGHOUT = { state: "down", round: 0 }; // a station that is out when its period begins
 const OUTAGES = { crashes: "crashed", restarts: "restarting", pauses: "paused", returns: null };
 const MARKET_NOUNS = { file: "proposer", station: "receiver" };
 
@@ -15,6 +16,11 @@ export class Run {
     this.allAgents = range(0, this.agents.role.length);
     const having = (role) => this.allAgents.filter((agent) => this.role(agent) === role);
     [this.users, this.stations, this.files] = ["user", "station", "file"].map(having);
+    [this.scheduler] = having("scheduler");
+    this.downThroughout = this.stations.filter((station) => this.agents.down?.[station]);
+    for (const station of this.requests ? this.downThroughout : [])
+      this.agents.capacity[station] = this.requests.capacity[station - this.stations[0]];
+    this.unknownFiles = new Set(this.requests?.unknownFiles);
     this.byName = new Map(this.allAgents.map((agent) => [`${this.noun(agent)}:${this.id(agent)}`, agent]));
     this.linked = this.allAgents.map(() => []);
     this.links.user.forEach((user, link) => {
@@ -93,6 +99,7 @@ export class Run {
       if (OUTAGES[change]) this.down.set(agent, { state: OUTAGES[change], round });
       else this.down.delete(agent);
     }
+    for (const station of this.downThroughout) this.down.set(station, DOWN_THROUGHOUT);
     this.activePartitions = this.partitions.filter((cut) => cut.start_round <= pageRound && pageRound < cut.end_round);
     this.inFlight = this.ended ? [] : this.findInFlight();
   }
@@ -128,7 +135,7 @@ export class Run {
   }
 
   change(i) {
-    const { round, agent, change, station, file, peer } = this.changes;
+    const { round, agent, change, station, file, peer, epoch } = this.changes;
     return {
       round: round[i],
       agent: agent[i],
@@ -136,6 +143,7 @@ export class Run {
       station: station[i],
       file: file[i],
       peer: peer[i],
+      epoch: epoch?.[i],
     };
   }
 
@@ -147,6 +155,9 @@ export class Run {
       receiver,
       fate,
       round: all.round[i],
+      epoch: all.epoch[i],
+      cutOff: all.cut_off[i],
+      secondArrival: all.second_arrival_round[i],
       file: all.file[i],
       again: all.retransmission[i],
       kind: this.words.kind[all.kind[i]],
@@ -213,16 +224,19 @@ export class Run {
     return this.ended && this.result.converged && this.faults.length > 0 && !this.softState;
   }
 
-  beliefsOf(agent) {
+  beliefsOf(agent, round = this.round) {
     const pairs = new Set();
-    for (const { change, station, file } of this.changesWhere((all, i) => all.agent[i] === agent)) {
+    for (const { change, station, file } of this.changesWhere((all, i) => all.agent[i] === agent, round)) {
       if (change === "believes") pairs.add(this.pairKey(station, file));
       if (change === "disbelieves") pairs.delete(this.pairKey(station, file));
     }
     return [...pairs].map((pair) => this.pairOf(pair));
   }
 
-  /** The list that a station or file last drew up, best first; null if it has none yet. A market's are given. */
+  /**
+   * The list that a station or file has drawn up since it last lost its state, best first; null if it has none, or an
+   * empty one. A market's are given.
+   */
   preferencesOf(party) {
     const { round, party: parties, choice } = this.preferences;
     let [latest, list] = [-1, null];
@@ -232,7 +246,8 @@ export class Run {
       if (round[i] > latest) [latest, list] = [round[i], []];
       list.push(choice[i]);
     }
-    return list;
+    if (!list || this.market) return list;
+    return latest >= this.lastStart(this.role(party) === "file" ? this.agentFor(party) : party).round ? list : null;
   }
 
   /**
@@ -246,16 +261,67 @@ export class Run {
     return [...latest.values()].filter((i) => all[column][i] >= 0);
   }
 
+  /** An agent's changes so far that are about no file, oldest first. */
+  eventsOf(agent) {
+    if (!this.events) {
+      this.events = this.allAgents.map(() => []);
+      for (const one of this.changesWhere((all, i) => all.file[i] < 0, Infinity)) this.events[one.agent].push(one);
+    }
+    return this.events[agent].filter(({ round }) => round <= this.round);
+  }
+
+  /** The `round` and `epoch` in which an agent last began with no state, and `how`: it restarted or started afresh. */
+  lastStart(agent) {
+    let [start, wiped] = [{ round: 0, epoch: this.firstEpoch }, false];
+    for (const { change, round, epoch } of this.eventsOf(agent)) {
+      if (change === "returns" && wiped) start = { ...start, round, how: "restarted" };
+      if (change === "starts afresh")
+        start = { round, epoch, how: start.round === round ? start.how : "started afresh" };
+      if (change === "returns" || change === "restarts") wiped = change === "restarts";
+    }
+    return start;
+  }
+
+  /** Whether an agent is down and serves nobody. One that is only paused still does. */
+  hasFailed(agent) {
+    return this.down.has(agent) && this.down.get(agent).state !== "paused";
+  }
+
   isListening(agent) {
-    const own = this.changesWhere((all, i) => all.agent[i] === agent && all.file[i] < 0);
-    return (
-      !this.round || own.findLast(({ change }) => change === "listens" || change === "discovers")?.change === "listens"
+    const last = this.eventsOf(agent).findLast(({ change }) =>
+      ["listens", "discovers", "crashes", "restarts"].includes(change),
     );
+    return last?.change === "listens";
+  }
+
+  /** The peers that an agent suspects to have failed, each with the round since which it does. */
+  suspectsOf(agent) {
+    const suspects = new Map();
+    for (const { change, peer, round } of this.eventsOf(agent)) {
+      if (change === "suspects") suspects.set(peer, round);
+      if (change === "trusts") suspects.delete(peer);
+      if (change === "restarts" || change === "crashes") suspects.clear();
+    }
+    return suspects;
+  }
+
+  /** The indices of the messages that have been sent to an agent so far, oldest first. */
+  sentTo(agent) {
+    if (!this.byReceiver) {
+      this.byReceiver = this.allAgents.map(() => []);
+      this.messages.receiver.forEach((receiver, i) => this.byReceiver[receiver].push(i));
+    }
+    const all = this.byReceiver[agent];
+    return all.slice(0, firstAtLeast(all, firstAtLeast(this.messages.round, this.round + 1)));
+  }
+
+  /** What some files take of a cache. */
+  footprintOf(files) {
+    return [...files].reduce((total, file) => total + this.agents.footprint[file], 0);
   }
 
   /** The share of a station's cache that is in use. */
   occupancy(station) {
-    const used = [...this.held[station]].reduce((total, file) => total + this.agents.footprint[file], 0);
-    return used / (this.agents.capacity[station] || 1);
+    return this.footprintOf(this.held[station]) / (this.agents.capacity[station] || 1);
   }
 }
