@@ -39,6 +39,7 @@ class Tables:
         )
         self.scheduler = next((one for one in self.agents if one.startswith("scheduler")), None)
         self.inbox, self.outbox = grouped(recording.messages, "receiver"), grouped(recording.messages, "sender")
+        self.first_epoch = recording.messages["epoch"].min()
         self.changes, self.lists = grouped(recording.changes, "agent"), grouped(recording.preferences, "party")
         self.states, self.reasons = grouped(recording.states, "agent"), grouped(recording.reasons, "agent")
         self.users, self.reach = grouped(recording.links, "station"), grouped(recording.links, "user")
@@ -78,7 +79,7 @@ class Moment:
 
     def epoch(self, agent):
         spoken = [row.epoch for row in self.past(self.outbox[agent])]
-        return max(spoken, default=int(any(row.epoch for some in self.inbox.values() for row in some[:1])))
+        return max(spoken, default=self.first_epoch)
 
     def pairs(self, agent, begins, ends, when=None):
         last = {

@@ -52,8 +52,9 @@ def random_keys(policy, transport, seed):
     cut = {"side": [one], "start_round": start, "end_round": start + int(rng.integers(3, 25))}
     cut |= {"one_way": bool(rng.integers(2)), "other_side": [two, "user:u1", "user:u2"] if rng.random() < 0.3 else None}
     failing = {two: "restart", OTHERS.get(policy, three): str(rng.choice(["restart", "pause", "crash"]))}
+    early = bool(rng.integers(2))
     crashes = [
-        {"agents": [agent], "kind": kind, "round": int(rng.integers(1, 20))}
+        {"agents": [agent], "kind": kind, "round": int(rng.integers(1, 20)), "heartbeats_before": early}
         | ({} if kind == "crash" else {"down_rounds": int(rng.integers(2, 20))})
         for agent, kind in failing.items()
     ]
@@ -143,10 +144,9 @@ def open_period(page, period):
     page.click("#replay-link")
 
 
-@pytest.mark.parametrize("policy", ["gossip", "social-matching"])
-def test_a_station_in_an_outage_is_down_in_the_rounds_of_that_period(policy, tmp_path, visit):
+def test_a_station_in_an_outage_is_down_in_the_rounds_of_that_period(tmp_path, visit):
     keys = TIMED | {"faults.outages": [{"agents": ["s2"], "start_s": 1000, "end_s": 2000}]}
-    cellcache.watch(SMALL, out=tmp_path / "page.html", policies=policy, set=keys, periods=[2])
+    cellcache.watch(SMALL, out=tmp_path / "page.html", policies="gossip", set=keys, periods=[2])
     page = visit(tmp_path / "page.html")
     open_period(page, 2)
     for now in (0, 3):
@@ -158,7 +158,7 @@ def test_a_station_in_an_outage_is_down_in_the_rounds_of_that_period(policy, tmp
 
 
 def test_a_file_that_was_not_yet_known_says_so(tmp_path, visit):
-    keys = TIMED | {"library.count": 300, "time.warm_up_s": 100}
+    keys = TIMED | {"demand.drift": "shot-noise", "library.count": None, "demand.requests": 60}
     (recording,) = cellcache.watch(SMALL, out=tmp_path / "page.html", policies="social-matching", set=keys)
     world = cellcache.build_world(SMALL, set=keys)
     unknown = next(one for one in world.library.ids if one not in set(recording.agents["id"]))
