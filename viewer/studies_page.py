@@ -6,18 +6,24 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from .. import __version__
 from ..errors import InputError
 from ..experiments.figures.labels import Labels, texts_of
 from ..experiments.quoting import command_line
 from ..experiments.studies import STUDIES
-from ..experiments.studies.folder import earlier_folders, figure_names, read_findings, read_index
+from ..experiments.studies.folder import Index, earlier_folders, figure_names, read_findings, read_index
 from ..experiments.studies.formats.rows import UNJUDGED
+from ..experiments.studies.formats.sweeps import sweeps_of
 from ..experiments.studies.formats.version_2 import StoredFindings
+from ..experiments.studies.trials import trials_of
 from ..simulator.measures.formatting import counted
 from ..simulator.safe_writing import write_text
+from ..simulator.scenarios.values import format_value
 from .figure_writer import FigureWriter
 
 CLAIMS_PER_CARD = 4  # claims on a study's card: so many that all cards fit one screen
+UNDECIDED = ("too wide to tell", "the data do not show it")  # in the reason of a claim that differs only for noise
+ORDER = ("agrees", "differs", "undecided", "impossible")
 
 
 def finished_studies(folder: Path) -> dict[str, StoredFindings]:
@@ -36,9 +42,9 @@ def studies_page(
     labels = Labels.for_texts(custom_labels, texts_of(one for findings in found.values() for one in findings.figures))
     for name, findings in found.items():
         claims += findings.claims
+        values = _quick_trial_values(folder, name) if index[name] else {}
         rows = [
-            row | {"anchor": f"{name}-claim-{place}", "firm": row["independent"] and row["robust"]}
-            for place, row in enumerate(findings.claims, 1)
+            _shown(row, values) | {"anchor": f"{name}-claim-{place}"} for place, row in enumerate(findings.claims, 1)
         ]
         figures = writer.add(
             replace(labels.apply_to(one), name=file_name, title=f"{name} · {one.title}")
@@ -51,7 +57,7 @@ def studies_page(
                 "claims": rows,
                 "card_claims": _card_claims(rows),
                 "figures": figures,
-                "trials": findings.trials,
+                "trials": [values.get(trial, trial) for trial in findings.trials],
             }
         )
     write_text(folder / "claims.json", json.dumps(claims, indent=1, ensure_ascii=False, allow_nan=False))
@@ -63,6 +69,7 @@ def studies_page(
         "warning": quick_studies
         and f"Too few replications for the verdicts to be trusted (a quick run): {quick_studies}.",
         "studies": studies,
+        "verdicts": ORDER,
         "unjudged": UNJUDGED,
         "earlier": earlier_folders(folder),
         "command": command_line("reproduce", *index, "--out", str(folder), *["--quick"] * all(index.values())),
@@ -70,9 +77,44 @@ def studies_page(
     }
 
 
+def _shown(row: dict[str, Any], trial_values: Mapping[str, str]) -> dict[str, Any]:
+    """A claim as the page shows it: `undecided` if it differs only for noise, and with the values of its trials."""
+    caveat = row["caveat"]
+    for trial, values in trial_values.items():
+        caveat = caveat.replace(trial, values)
+    undecided = row["verdict"] == "differs" and any(words in row["reason"] for words in UNDECIDED)
+    verdict = "undecided" if undecided else row["verdict"]
+    return row | {"verdict": verdict, "caveat": caveat, "firm": row["independent"] and row["robust"]}
+
+
+def _quick_trial_values(folder: Path, name: str) -> dict[str, str]:
+    """The keys and values that each trial of a quick run sets, by the trial's name, which does not tell them.
+
+    It is empty unless this release made the run, because another may have assumed other values.
+    """
+    run = Index.of(folder).findings.get(name, name).removeprefix("quick-")
+    try:
+        release = json.loads((sweeps_of(folder, run, True) / "design.json").read_bytes())["cellcache"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
+    if release != __version__ or name not in STUDIES:
+        return {}
+    study = STUDIES[name]
+    unchanged, found = (study.trial_designs or study.designs)(True), {}
+    for trial, designs in trials_of(study, True).items():
+        changes = (
+            f"{key} = {format_value(value)}"
+            for sweep_name, design in designs.items()
+            for key, value in design.set.items()
+            if unchanged[sweep_name].set.get(key) != value
+        )
+        found[trial] = ", ".join(dict.fromkeys(changes)) or trial
+    return found
+
+
 def _card_claims(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """The claims that a study's card quotes: one of each verdict, then more; in both cases, firm ones first."""
     ranked = sorted(rows, key=lambda row: not row["firm"])
     firsts = {row["verdict"]: row for row in reversed(ranked)}.values()
     chosen = [*firsts, *(row for row in ranked if row not in firsts)][:CLAIMS_PER_CARD]
-    return sorted((row for row in ranked if row in chosen), key=lambda row: row["verdict"])
+    return sorted((row for row in ranked if row in chosen), key=lambda row: ORDER.index(row["verdict"]))

@@ -54,6 +54,7 @@ def test_reproduce(tmp_path, visit):
         assert page.locator(f"td.{key}").all_text_contents() == ["yes" if claim[key] else "no" for claim in claims]
     assert "Too few replications" in page.text_content(".alarm")
     assert_verdicts_lead(page, claims)
+    assert_noise_is_not_red_and_caveats_have_values(page)
     assert_curves_are_told_apart(tmp_path)
 
 
@@ -67,13 +68,27 @@ def assert_verdicts_lead(page, claims):
             firm = [
                 one["independent"] and one["robust"]
                 for one in claims
-                if (one["study"], one["verdict"]) == (study, verdict)
+                if (one["study"], one["verdict"]) == (study, verdict) and "do not decide" not in one["caveat"]
             ]
             assert card.locator(f".marks .{verdict}").count() == len(firm)
             assert card.locator(f".marks .{verdict}.firm").count() == sum(firm)
             assert (f"{verdict}: {len(firm)} ({sum(firm)} firm)" in card.inner_text()) == bool(firm)
             assert bool(card.locator(f"li .{verdict}").count()) == bool(firm)
+        noisy = [one for one in claims if one["study"] == study and "do not decide" in one["caveat"]]
+        assert card.locator(".marks .undecided").count() == len(noisy)
     assert "Theorem 2: the equilibrium is unique" in page.inner_text("#verdicts")
+
+
+def assert_noise_is_not_red_and_caveats_have_values(page):
+    def colours(reason):
+        cells = page.locator(".claims tr", has_text=reason).locator("td.text")
+        return set(cells.evaluate_all("cells => cells.map((cell) => getComputedStyle(cell).color)"))
+
+    (noisy,), (wrong,) = colours("too wide to tell"), colours("more than 10% off")
+    assert noisy != wrong
+    assert "every assumed value" not in page.text_content("body")
+    values = 'stations.range_m = 100, demand.zipf = 0.6, social.friends = 4, demand.ranking = "user", seed = 2'
+    assert f"with {values}" in page.text_content("#d2d .claims")
 
 
 def assert_curves_are_told_apart(folder):
