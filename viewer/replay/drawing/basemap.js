@@ -85,7 +85,8 @@ export class BaseMap {
     const { painter, bounds, stationSize } = this;
     if ((bounds.width * bounds.height) / stations.length < MIN_AREA_PER_NAME * painter.em ** 2) return;
     const font = { size: stations.length > 30 ? 0.72 : 0.95, bold: stations.length <= 30 };
-    const [height, maxWidth] = [font.size * painter.em, 7 * painter.em];
+    const [height, maxWidth] = [font.size * painter.em, Math.min(12 * painter.em, bounds.width / 3)];
+    const among = stations.map(({ id }) => id);
     const taken = stations.map(({ position: [x, y] }) => ({ x, y, width: 2 * stationSize, height: 2 * stationSize }));
     for (const {
       id,
@@ -103,7 +104,7 @@ export class BaseMap {
       const free = spots.find((spot) => inside(spot) && !taken.some((other) => overlap(spot, other)));
       if (!free) continue;
       taken.push(free);
-      painter.text(id, free.x, free.y, { ...font, maxWidth, align: "center", halo: true });
+      painter.text(id, free.x, free.y, { ...font, maxWidth, among, align: "center", halo: true });
     }
   }
 

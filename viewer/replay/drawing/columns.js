@@ -6,7 +6,7 @@ import { COLOUR } from "./colours.js";
 /** Writes the columns' ids above an area: as many as fit. */
 export function drawColumnNames(painter, area, ids) {
   const width = area.width / ids.length;
-  const maxWidth = Math.min(painter.measure(ids.at(-1), { size: 0.8 }), 6 * painter.em) + 0.6 * painter.em;
+  const maxWidth = Math.min(painter.widest(ids, { size: 0.8 }), 10 * painter.em) + 0.6 * painter.em;
   const every = Math.ceil(maxWidth / width);
   ids.forEach((id, i) => {
     const x = area.x + (i + 0.5) * width;
@@ -15,7 +15,8 @@ export function drawColumnNames(painter, area, ids) {
       size: 0.8,
       align: "center",
       colour: COLOUR.muted,
-      maxWidth: every * width,
+      maxWidth: Math.min(every * width - 0.3 * painter.em, 2 * x),
+      among: ids,
     });
     painter.line(
       [

@@ -1,6 +1,11 @@
 // Draws shapes and text on a canvas, in CSS pixels. A style may have a `fill`, a `stroke`, its `width` and `dashes`.
 
+import { largest } from "../arithmetic.js";
+import { shortened } from "../text/shortening.js";
 import { COLOUR } from "./colours.js";
+
+const MEASURED = 20; // of a list of names, the longest
+const LONGEST = new WeakMap();
 
 export class Painter {
   /** Clears the canvas. `em` is the size of the page's type. */
@@ -55,12 +60,17 @@ export class Painter {
     this.context.restore();
   }
 
-  /** Writes text centred on `y` and cut short to fit `maxWidth`, and returns its width. `size` is in ems. */
-  text(words, x, y, { align = "left", colour = COLOUR.ink, maxWidth = Infinity, halo = false, ...font } = {}) {
+  /**
+   * Writes text centred on `y` and cut short to fit `maxWidth`, and returns its width. `size` is in ems. A name is cut
+   * so that it differs from the others that it is `among`.
+   */
+  text(words, x, y, { align = "left", colour = COLOUR.ink, maxWidth = Infinity, among, halo = false, ...font } = {}) {
     const { context } = this;
+    const tooWide = (text) => this.measure(text, font) > maxWidth;
     let shown = words;
-    for (let kept = words.length - 1; kept > 0 && this.measure(shown, font) > maxWidth; kept--) {
-      shown = `${words.slice(0, kept)}…`;
+    for (let kept = [...words].length - 1; kept > 0 && tooWide(shown); kept--) {
+      shown = shortened(words, kept);
+      if (kept === 1 || !tooWide(shown)) shown = shortened(words, kept, among);
     }
     const width = this.measure(shown, font);
     Object.assign(context, { textAlign: align, textBaseline: "middle", fillStyle: colour });
@@ -76,6 +86,13 @@ export class Painter {
   measure(words, { size = 0.85, bold = false } = {}) {
     this.context.font = `${bold ? "bold " : ""}${size * this.em}px system-ui, sans-serif`;
     return this.context.measureText(words).width;
+  }
+
+  /** The width that the longest of some names take. */
+  widest(names, font) {
+    if (!LONGEST.has(names))
+      LONGEST.set(names, names.toSorted((one, other) => other.length - one.length).slice(0, MEASURED));
+    return largest(LONGEST.get(names).map((name) => this.measure(name, font)));
   }
 
   paint({ fill, stroke, width = 1.5, dashes = [] }) {

@@ -12,6 +12,26 @@ const GAP = 18; // between a finger and the inspector
 
 const nameOf = ({ role, id }) => (role === "scheduler" ? "the scheduler" : `${role} ${id}`);
 
+/** Text as it is compared: without case, spare blanks, or the difference between "station:s3" and "station s3". */
+const folded = (text) =>
+  text
+    .normalize()
+    .toLowerCase()
+    .replace(/[\s:]+/g, " ")
+    .trim();
+
+/** The entity that a text names, by role and id or by id alone. An exact spelling comes first. */
+function named(entities, text) {
+  for (const form of [(one) => one, folded]) {
+    const wanted = form(text);
+    const found =
+      entities.find((one) => form(nameOf(one)) === wanted || form(`${one.role}:${one.id}`) === wanted) ??
+      entities.find(({ id }) => form(id) === wanted);
+    if (found) return found;
+  }
+  return undefined;
+}
+
 export class Inspector {
   constructor({ onChange }) {
     Object.assign(this, { onChange, element: byId("inspector"), selection: {} });
@@ -22,15 +42,13 @@ export class Inspector {
       byId("agent").focus();
     };
     byId("agent").oninput = ({ target: { value } }) => {
-      const { entities } = this.run;
-      this.selection = {
-        subject: entities.find((one) => nameOf(one) === value) ?? entities.find(({ id }) => id === value),
-      };
+      this.selection = { subject: named(this.run.entities, value) };
       byId("other").value = "";
       this.refresh();
     };
     byId("other").oninput = ({ target: { value } }) => {
-      this.selection = { ...this.selection, other: value || undefined };
+      const candidates = this.run.entities.filter(({ role }) => role === this.question?.role);
+      this.selection = { ...this.selection, other: named(candidates, value)?.id ?? (value.trim() || undefined) };
       this.refresh();
     };
   }
@@ -78,7 +96,10 @@ export class Inspector {
     const { subject } = this.selection;
     const details = subject && this.run.details(this.selection, { routine: isOn("routine") });
     const { alarm, question, answer = "", sections = [] } = details ?? {};
-    byId("selected").textContent = details ? capitalised(nameOf(subject)) : "Type a name, or click in the view";
+    const typed = byId("agent").value.trim();
+    const hint = typed ? `Nobody here is called “${typed}”` : "Type a name, or click in the view";
+    this.question = question;
+    byId("selected").textContent = details ? capitalised(nameOf(subject)) : hint;
     byId("question").hidden = !question;
     byId("question").firstChild.textContent = question?.text ?? "";
     byId("answer").textContent = answer;

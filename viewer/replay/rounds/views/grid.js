@@ -14,6 +14,7 @@ import {
   faultLegend,
   glyphOf,
   holdingsTitle,
+  idsOf,
   messagesCaption,
   offerLegend,
   pairMessages,
@@ -42,7 +43,8 @@ export class GridView {
 
   draw(painter, { selection, blocking }) {
     const { run, rows } = this;
-    const [left, top] = [3.7 * painter.em, 1.6 * painter.em];
+    const names = run.market ? painter.widest(idsOf(run, run.files), { size: 0.8 }) + 6 : 0;
+    const [left, top] = [Math.max(Math.min(names, 0.3 * painter.width), 3.7 * painter.em), 1.6 * painter.em];
     const area = { x: left, y: top, width: painter.width - left, height: painter.height - top };
     const cells = (this.cells = new Cells(area, run.stations.length, rows));
     const cell = (station, file) => [station - run.stations[0], Math.min(run.userDemand.rank(station, file), rows - 1)];
@@ -60,11 +62,7 @@ export class GridView {
     for (const message of inFlight) glyphs.set(run.pairKey(message.station, message.file), glyphOf(message));
     for (const [pair, glyph] of glyphs) mark(glyph, ...run.pairOf(pair));
 
-    drawColumnNames(
-      painter,
-      area,
-      run.stations.map((station) => run.id(station)),
-    );
+    drawColumnNames(painter, area, idsOf(run, run.stations));
     this.drawRowNames(painter);
     drawFaults(
       painter,
@@ -88,18 +86,19 @@ export class GridView {
 
   drawRowNames(painter) {
     const { run, rows, cells } = this;
-    const write = (text, y) =>
+    const write = (text, y, among) =>
       painter.text(text, cells.area.x - 5, y, {
         size: 0.8,
         align: "right",
         colour: COLOUR.muted,
         maxWidth: cells.area.x - 5,
+        among,
       });
     const middle = (row) =>
       clamp(cells.centre(0, row)[1], cells.area.y + 0.5 * painter.em, painter.height - 0.5 * painter.em);
     if (run.market) {
       for (let row = 0; row < rows; row += Math.ceil(painter.em / cells.height))
-        write(run.id(run.files[row]), middle(row));
+        write(run.id(run.files[row]), middle(row), idsOf(run, run.files));
       return;
     }
     write("most", middle(0));

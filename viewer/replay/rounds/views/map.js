@@ -8,7 +8,7 @@ import { nearest } from "../../drawing/painter.js";
 import { counted, formatNumber, listed, percent, sentences } from "../../text/formatting.js";
 import { ROUTINE } from "../run.js";
 import { faultCaption } from "../status.js";
-import { blockingCaption, drawFaults, drawMessage, faultLegend, messagesCaption, offerLegend } from "./marks.js";
+import { blockingCaption, drawFaults, drawMessage, faultLegend, messagesCaption, offerLegend, idsOf } from "./marks.js";
 
 const MAX_MESSAGES = 80;
 
@@ -176,7 +176,12 @@ export class MapView {
     });
     if (!named) return;
     for (const agent of remote)
-      painter.text(run.id(agent), ...this.positions.get(agent), { align: "center", bold: true, maxWidth });
+      painter.text(run.id(agent), ...this.positions.get(agent), {
+        align: "center",
+        bold: true,
+        maxWidth,
+        among: idsOf(run, remote),
+      });
   }
 
   /** The selection at a point. A station wins over the users around it. */

@@ -13,6 +13,18 @@ const PAUSED_AT = 0.5; // of a round
 export const holdingsTitle = (run) => (run.proposers ? "Market" : "Caches");
 export const beliefGlyph = (run) => (run.errorsAreFinal ? "mistaken" : "unconfirmed");
 
+const IDS = new WeakMap();
+
+/** The ids of a list of agents, such as `run.stations`. It is the same array every time, as the painter needs. */
+export function idsOf(run, agents) {
+  if (!IDS.has(agents))
+    IDS.set(
+      agents,
+      agents.map((agent) => run.id(agent)),
+    );
+  return IDS.get(agents);
+}
+
 /** The messages under way that concern one file at one station. */
 export function pairMessages(run, routine = false) {
   return run.inFlight.filter(

@@ -1,6 +1,7 @@
 // The view of a small market: proposers on the left and receivers on the right, each with its preference list, and
 // lines between them.
 
+import { clamp } from "../../arithmetic.js";
 import { COLOUR } from "../../drawing/colours.js";
 import { GLYPHS } from "../../drawing/glyphs.js";
 import { nearest } from "../../drawing/painter.js";
@@ -12,11 +13,13 @@ import {
   drawFaults,
   drawMessage,
   faultLegend,
+  idsOf,
   messagesCaption,
   offerLegend,
   pairMessages,
 } from "./marks.js";
 
+const NAME = { size: 1.05, bold: true };
 const WIDE = 36; // ems; a narrower view has no room for the lists
 
 export class PairsView {
@@ -70,14 +73,20 @@ export class PairsView {
 
   /** Gives each agent a position, which is where its lines end. */
   layOut(painter, wide) {
-    const [top, inset] = [2 * painter.em, (wide ? 0.37 : 0.27) * painter.width];
+    const [least, most, beside] = (wide ? [0.12, 0.26, 0.25] : [0.26, 0.38, 0.01]).map(
+      (share) => share * painter.width,
+    );
+    this.nameWidths = this.sides.map((agents) =>
+      clamp(painter.widest(idsOf(this.run, agents), NAME) + painter.em, least, most),
+    );
+    const [left, right] = this.nameWidths.map((width) => Math.min(width + beside, 0.42 * painter.width));
+    const top = 2 * painter.em;
     this.middle = painter.width / 2;
-    this.nameWidth = (wide ? 0.12 : 0.26) * painter.width;
     this.positions = new Map(
       this.sides.flatMap((agents, side) =>
         agents.map((agent, i) => [
           agent,
-          [side ? painter.width - inset : inset, top + ((painter.height - top) * (i + 0.5)) / agents.length],
+          [side ? painter.width - right : left, top + ((painter.height - top) * (i + 0.5)) / agents.length],
         ]),
       ),
     );
@@ -94,7 +103,7 @@ export class PairsView {
   }
 
   drawName(painter, agent, side, selected) {
-    const [[x, y], width] = [this.positions.get(agent), this.nameWidth];
+    const [[x, y], width] = [this.positions.get(agent), this.nameWidths[side]];
     const height = Math.min(2.1 * painter.em, (0.8 * painter.height) / this.sides[side].length);
     const box = { x: side ? x : x - width, y: y - height / 2, width, height };
     const taken = this.run.held[agent].size > 0;
@@ -103,13 +112,13 @@ export class PairsView {
       { fill: taken ? COLOUR.ink : COLOUR.white, stroke: selected ? COLOUR.sky : COLOUR.ink, width: selected ? 5 : 2 },
       6,
     );
-    const font = { size: 1.05, bold: true, colour: taken ? COLOUR.white : COLOUR.ink };
+    const font = { ...NAME, colour: taken ? COLOUR.white : COLOUR.ink, among: idsOf(this.run, this.sides[side]) };
     painter.text(this.run.id(agent), box.x + width / 2, y, { ...font, align: "center", maxWidth: width - 6 });
   }
 
   /** Writes an agent's preference list on up to two lines, and as much of it as fits. */
   drawList(painter, agent, side) {
-    const { run, nameWidth } = this;
+    const [{ run }, nameWidth] = [this, this.nameWidths[side]];
     const [x, y] = this.positions.get(agent);
     const gap = 0.55 * painter.em;
     const [left, right] = side ? [x + nameWidth + gap, painter.width] : [0, x - nameWidth - gap];
@@ -138,6 +147,10 @@ export class PairsView {
       size: 0.9,
       bold,
       maxWidth,
+      among: idsOf(
+        this.run,
+        this.sides.find((agents) => agents.includes(partner)),
+      ),
       colour: bold ? COLOUR.ink : COLOUR.muted,
     });
     if (!bold && this.rejected(agent, partner))

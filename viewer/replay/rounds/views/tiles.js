@@ -1,7 +1,7 @@
 // The view of few stations and many files: a row for each station, with a tile for each file that it holds, and beside
 // them the files that are pending there. The page calls these parts "shelf" and "door".
 
-import { largest } from "../../arithmetic.js";
+import { clamp, largest } from "../../arithmetic.js";
 import { COLOUR } from "../../drawing/colours.js";
 import { GLYPHS } from "../../drawing/glyphs.js";
 import { formatNumber, sentences } from "../../text/formatting.js";
@@ -14,13 +14,16 @@ import {
   faultLegend,
   glyphOf,
   holdingsTitle,
+  idsOf,
   messagesCaption,
   offerLegend,
   pairMessages,
 } from "./marks.js";
 
 const GAP = 0.16; // of a station's row
-const TILE = { width: 3.4, height: 1.1 }; // in ems, of a pending file
+const TILE = { width: 3.4, height: 1.1 }; // in ems, the least for a pending file
+const NAME = { size: 1.05, bold: true }; // of a station
+const MAX_NAME_SHARE = 0.3; // of the view's width
 
 export class TilesView {
   constructor(run) {
@@ -45,8 +48,11 @@ export class TilesView {
   draw(painter, { selection, blocking }) {
     const { run } = this;
     const { em } = painter;
-    const [top, left] = [1.6 * em, Math.min(5 * em, 0.17 * painter.width)];
-    const divider = run.proposers ? left + 0.6 * (painter.width - left) : painter.width;
+    const among = idsOf(run, run.stations);
+    const [top, left] = [1.6 * em, Math.min(painter.widest(among, NAME) + 1.7 * em, MAX_NAME_SHARE * painter.width)];
+    this.fileWidth = painter.widest(idsOf(run, run.files)) / em; // in ems
+    const shelf = clamp((this.slots * (this.fileWidth + 1.5) * em) / (painter.width - left), 0.3, 0.6); // its share
+    const divider = run.proposers ? left + shelf * (painter.width - left) : painter.width;
     const height = Math.min((painter.height - top) / run.stations.length, 10 * em);
     const pending = this.pendingFiles(blocking);
     const fresh = new Set(run.justTaken().map(({ station, file }) => run.pairKey(station, file)));
@@ -71,7 +77,7 @@ export class TilesView {
         { stroke: COLOUR.grey, width: 1 },
       );
       const colour = station === this.selected.agent ? COLOUR.blue : COLOUR.ink;
-      painter.text(run.id(station), 0, y + height / 2, { size: 1.05, bold: true, colour, maxWidth: left - 1.5 * em });
+      painter.text(run.id(station), 0, y + height / 2, { ...NAME, colour, among, maxWidth: left - 1.5 * em });
       marks.set(station, [left - 0.9 * em, y + height / 2]);
       this.drawHeld(painter, station, strip(left, divider), fresh);
       if (run.proposers)
@@ -96,7 +102,8 @@ export class TilesView {
 
   drawHeld(painter, station, area, fresh) {
     const { run, slots } = this;
-    const lines = Math.max(Math.round(Math.sqrt((2 * slots * area.height) / area.width)), 1);
+    const shape = Math.max(this.fileWidth / TILE.height, 2); // a tile's width over its height
+    const lines = clamp(Math.round(Math.sqrt((shape * slots * area.height) / area.width)), 1, slots);
     const rank = (file) => run.userDemand.rank(station, file);
     painter.box(area, { fill: COLOUR.paper }, 4);
     [...run.held[station]]
@@ -115,19 +122,26 @@ export class TilesView {
             ...font,
             align: "center",
             maxWidth: tile.width,
+            among: idsOf(run, run.files),
           });
       });
   }
 
   drawPending(painter, station, area, pending) {
-    const [columns, lines] = ["width", "height"].map((side) =>
-      Math.max(Math.floor(area[side] / (TILE[side] * painter.em)), 1),
-    );
+    const fitting = (length, ems) => Math.max(Math.floor(length / (ems * painter.em)), 1);
+    const lines = fitting(area.height, TILE.height);
+    const whole = fitting(area.width, this.fileWidth + 1.3); // so many columns cut no name
+    const columns = Math.min(Math.max(Math.ceil(pending.size / lines), whole), fitting(area.width, TILE.width));
+    const among = idsOf(this.run, this.run.files);
     const shown = pending.size > columns * lines ? columns * lines - 1 : pending.size;
     [...pending].slice(0, shown).forEach(([file, glyph], i) => {
       const { x, y, width, height } = this.tile(painter, { station, file }, area, i, columns, lines);
       GLYPHS[glyph](painter, x + 0.45 * painter.em, y + height / 2, 0.36 * painter.em);
-      painter.text(this.run.id(file), x + painter.em, y + height / 2, { size: 0.8, maxWidth: width - painter.em });
+      painter.text(this.run.id(file), x + painter.em, y + height / 2, {
+        size: 0.8,
+        among,
+        maxWidth: width - painter.em,
+      });
     });
     if (shown === pending.size) return;
     const { x, y, height } = this.tile(painter, { station }, area, shown, columns, lines);
