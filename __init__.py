@@ -43,8 +43,8 @@ if TYPE_CHECKING:
     from .simulator.recordings.recording import load_recording as load_recording
     from .simulator.run import build_world as build_world
     from .simulator.run import run as run
-    from .simulator.stepping import record as record
-    from .simulator.stepping import simulation as simulation
+    from .simulator.simulation import record as record
+    from .simulator.simulation import simulation as simulation
     from .viewer.checking.check import check as check
     from .viewer.report_page import report as report
     from .viewer.reproduce import reproduce as reproduce
@@ -83,11 +83,11 @@ _HOMES = {
     "measure": "simulator.measures.own",
     "merge": "experiments.sweeps.merging.merge",
     "policy": "policies.own.own_policy",
-    "record": "simulator.stepping",
+    "record": "simulator.simulation",
     "report": "viewer.report_page",
     "reproduce": "viewer.reproduce",
     "run": "simulator.run",
-    "simulation": "simulator.stepping",
+    "simulation": "simulator.simulation",
     "sweep": "experiments.sweeps.sweep",
     "to_station": "protocols.interface.machine",
     "watch": "viewer.watching.watch",

@@ -35,6 +35,10 @@ class Member(mesa.Agent):
         inbox, self.inbox = self.inbox, []
         self.outbox = self.node.step(now, inbox)
 
+    def remove(self) -> None:
+        """Crash for good from the next round on, and leave `model.agents` and the space now."""
+        self.model.remove_member(self)  # pyright: ignore[reportAttributeAccessIssue]
+
     @property
     def holdings(self) -> Collection[int]:
         return self.node.holdings()
@@ -46,6 +50,11 @@ class Member(mesa.Agent):
     @property
     def role(self) -> str:
         return self.address.role.name.lower()
+
+    @property
+    def is_down(self) -> bool:
+        """Whether it has crashed, or is restarting or paused."""
+        return self.address in self.model.outages.kind_of  # pyright: ignore[reportAttributeAccessIssue]
 
     @property
     def cache(self) -> tuple[Any, ...]:

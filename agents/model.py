@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
@@ -84,8 +85,7 @@ class Negotiation(mesa.Model):
             except Exception as error:
                 error.add_note(f"It happened in round {self.round:,}, at {self.network.roster.name(address)}.")
                 raise
-        self.quiet = self._is_quiet()
-        self.running = not self.quiet and self.round < self.round_limit
+        self._decide_whether_running()
         if self._history and is_kept(self.round):
             self._keep_round()
         if self.observer:
@@ -126,6 +126,22 @@ class Negotiation(mesa.Model):
             unmatched=self.channel.named.unmatched(),
         )
 
+    def remove_member(self, member: Member) -> None:
+        """What `member.remove()` does."""
+        raise InputError(f"{member!r} cannot be removed: only a model from cellcache.simulation takes new faults")
+
+    def _change_network(self, network: Network, last_round: int | None, round_limit: int) -> None:
+        """Go on in a network whose faults are the same up to this round. Its channel has counted no message yet."""
+        self.network, self.channel, self.round_limit = network, Channel(network), round_limit
+        self.specs = replace(self.specs, last_round=last_round)
+        self.outages.plan_after(self.round, network.outages)
+        if self.round:
+            self._decide_whether_running()
+
+    def _decide_whether_running(self) -> None:
+        self.quiet = self._is_quiet()
+        self.running = not self.quiet and self.round < self.round_limit
+
     def _keep_round(self) -> None:
         """Add this round to the history, if one is kept. A later round of the same place replaces it."""
         if not self.network.keeps_history:
@@ -157,7 +173,7 @@ class Negotiation(mesa.Model):
         self.heartbeats = True
         for address, member in self.members.items():
             assert isinstance(member.node, Node)
-            member.node = self._boot(address, member.node)
+            member.node = self._boot(address, member.node if self.round > 1 else None)
         return set(self.members)
 
     def _apply_outages(self, mail: list[Packet]) -> set[Address]:

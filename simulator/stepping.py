@@ -7,7 +7,6 @@ from functools import cached_property, partial
 from typing import Any
 
 import mesa
-import networkx as nx
 
 from ..agents.journal import Journal
 from ..agents.model import Negotiation
@@ -32,9 +31,7 @@ from .recordings.names import Names
 from .recordings.recording import Recording
 from .recordings.world_tables import of_world, torus_of
 from .replication import Replication
-from .run import draft_of, prepare
-from .scenarios.layers import Source
-from .scenarios.plugins import Plugins, describe_failure
+from .scenarios.plugins import describe_failure
 
 
 class Simulation(Negotiation):
@@ -194,74 +191,6 @@ def _text_of(error: Exception) -> str:
 
 def _read(name: str, model: Simulation) -> Any:
     return model.measures[name]
-
-
-def simulation(
-    scenario: Source = "city",
-    *,
-    policy: str | None = None,
-    set: Mapping[str, Any] | None = None,
-    seed: int | None = None,
-    replication: int = 0,
-    plugins: Plugins = (),
-    graph: nx.Graph | None = None,
-    agent_reporters: Mapping[str, Any] | None = None,
-) -> Simulation:
-    """Make the Mesa model of one policy's negotiation, to step it round by round.
-
-    Parameters
-    ----------
-    policy
-        The name of a policy that negotiates. Unless given, the scenario's first that does.
-    agent_reporters
-        Passed on to the model's `mesa.DataCollector`.
-    scenario, set, seed, replication, plugins, graph
-        As in `run`.
-
-    Returns
-    -------
-    Simulation
-        A `mesa.Model` before its first round. `step()` runs one round and `finish()` the rest. `measures` tells how
-        things stand, and `datacollector` how they stood after each round. `result()` and `recording()` work at any
-        time.
-
-    Examples
-    --------
-    >>> model = cellcache.simulation("helpers", policy="helper-matching")
-    >>> while model.running:
-    ...     model.step()
-    >>> model.measures["blocking_pairs"]
-    0
-    """
-    prepared = prepare(draft_of(scenario, policy, set, seed, "agents", plugins), replication, graph)
-    for planned in first_plans(prepared):
-        return Simulation(prepared, planned, agent_reporters=agent_reporters)
-    raise nothing_to_watch(prepared)
-
-
-def record(scenario: Source = "city", **options: Any) -> Recording:
-    """Run one policy's negotiation to its end, and keep every message.
-
-    Parameters
-    ----------
-    scenario
-        As in `run`.
-    **options
-        The other arguments of `simulation`.
-
-    Returns
-    -------
-    Recording
-        DataFrames such as `messages`, `changes` and `rounds`. `save(path)` writes it to a file, and `watch` replays it.
-        If a machine raises, the exception has the recording up to then as its attribute `recording`.
-
-    Examples
-    --------
-    >>> recording = cellcache.record("helpers", set={"faults.loss": 0.3})
-    >>> sorted(set(recording.messages["fate"]))
-    ['delivered', 'lost']
-    """
-    return simulation(scenario, **options).finish_recording()
 
 
 def first_plans(replication: Replication) -> Iterator[PeriodPlan]:

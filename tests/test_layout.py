@@ -32,6 +32,8 @@ LAYERS = {
         "replication",
         "run",
         "stepping",
+        "injection",
+        "simulation",
     ],
     "experiments": ["figures quoting", "sweeps learning", "studies checking"],
     "readers": ["ids frame", "records", "source", "containers", "tables", "columns", "datasets"],

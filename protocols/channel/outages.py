@@ -15,10 +15,17 @@ class Outages:
     """
 
     def __init__(self, planned: Collection[Outage], present: Collection[Address]) -> None:
-        self.planned = [outage for outage in planned if outage.agent is None or outage.agent in present]
+        self._present = present
+        self.planned: list[Outage] = []
         self.kind_of: dict[Address, str] = {}
         self.back_in: dict[Address, int] = {}
         self.last_round = 0
+        self.plan_after(0, planned)
+
+    def plan_after(self, now: int, planned: Collection[Outage]) -> None:
+        """Replace what is planned for the rounds after `now`. Agents that are not present are passed over."""
+        later = [one for one in planned if one.round > now and (one.agent is None or one.agent in self._present)]
+        self.planned = [one for one in self.planned if one.round <= now] + later
 
     @property
     def pending(self) -> bool:
