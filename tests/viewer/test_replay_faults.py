@@ -6,6 +6,7 @@ from collections import Counter
 
 import pytest
 from building import ROOT, SMALL
+from replaying import go_to
 
 import cellcache
 from cellcache.viewer.bundling import bundle_modules
@@ -201,3 +202,12 @@ def test_the_rounds_between_two_epochs_are_settled(watched):
     _, replay = watched({"crashes": [{"agents": ["s2"], "round": 40}]})
     assert set(replay["statuses"][free.about["result"]["rounds"] + 1 : 40]) == {"Settled until round 40"}
     assert "Discovery again: agents have started afresh" in replay["statuses"][41:]
+
+
+def test_the_caption_names_a_station_that_is_down_throughout(replay, visit):
+    keys = {"time.period_s": 1800, "faults.outages": [{"agents": ["s1"], "start_s": 900, "end_s": 2700}]}
+    page = visit(replay(SMALL, policies="social-matching", set=keys))
+    go_to(page, 100)
+    page.click("#replay-link")
+    assert "Down: station s1." in page.text_content("#caption")
+    assert "down" in page.locator("#legend span").all_text_contents()

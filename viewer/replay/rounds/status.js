@@ -60,7 +60,7 @@ export const activeCuts = (run) => run.activePartitions.filter((cut) => partitio
 
 /** Says which agents are down or cut off in the current round. */
 export function faultCaption(run) {
-  const states = { crashed: "Crashed", restarting: "Restarting", paused: "Paused" };
+  const states = { down: "Down", crashed: "Crashed", restarting: "Restarting", paused: "Paused" };
   const down = Object.entries(states).flatMap(([wanted, word]) => {
     const names = [...run.down].filter(([, { state }]) => state === wanted).map(([agent]) => run.name(agent));
     return names.length ? `${word}: ${listed(names, 3)}.` : [];

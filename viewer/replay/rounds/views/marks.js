@@ -62,6 +62,7 @@ export function faultLegend(run) {
   return [
     words.fate.some((fate) => fate === "lost" || fate === "unheard") && ["lost", "lost message"],
     words.change.some((change) => change === "crashes" || change === "restarts") && ["crashed", "crashed"],
+    run.downThroughout.length && ["crashed", "down"],
     words.change.includes("pauses") && ["paused", "paused"],
     partitions.some((cut) => partitionOf(run, cut)) && ["cut", "cut off"],
   ].filter(Boolean);
