@@ -18,6 +18,16 @@ COUNT_PIXELS = """(canvas, colour) => {
   }
   return count;
 }"""
+CLICK_AND_READ = """(button) => {
+  const [written, { fillText }] = [new Set(), CanvasRenderingContext2D.prototype];
+  CanvasRenderingContext2D.prototype.fillText = function (text, ...where) {
+    written.add(text);
+    fillText.call(this, text, ...where);
+  };
+  button.click();
+  CanvasRenderingContext2D.prototype.fillText = fillText;
+  return [...written];
+}"""
 
 
 def canvas(page):
@@ -34,6 +44,11 @@ def picture(page):
 
 def view(page, title):
     page.locator("#views button", has_text=title).click()
+
+
+def written(page, title):
+    """Opens a view, and returns the texts that it draws."""
+    return page.locator("#views button", has_text=title).evaluate(CLICK_AND_READ)
 
 
 def go_to(page, step):

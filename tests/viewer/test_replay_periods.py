@@ -4,7 +4,7 @@ import re
 
 import pytest
 from building import SMALL
-from replaying import TIMED, go_to, holdings, picture, table_row, view
+from replaying import PHONE, TIMED, go_to, holdings, picture, table_row, view, written
 
 import cellcache
 from cellcache.cli.run_tables import print_run
@@ -102,6 +102,20 @@ def test_a_run_whose_rounds_are_not_recorded_is_named(visit, tmp_path, monkeypat
     go_to(page, 50)
     page.click("#replay-link")
     assert f"left out, recorded only with --period 1: {more.policy} ·" in page.text_content("#subtitle")
+
+
+def test_file_names_are_whole_where_there_is_room_and_else_distinct(visit, tmp_path):
+    names = [f"vidéos/épisode-{i}/haute.mp4" for i in range(4)]
+    rows = [f"{10 * i},u{i % 7},{names[i % 4]}" for i in range(200)]
+    (tmp_path / "log.csv").write_text("\n".join(["time,user,file", *rows]), encoding="utf-8")
+    scenario = {"stations": {"count": 3}, "demand": {"file": str(tmp_path / "log.csv")}, "time": {"period_s": 600}}
+    cellcache.watch(scenario, policies="lru", out=tmp_path / "page.html")
+    page = visit(tmp_path / "page.html")
+    for title in ("Caches", "Map"):
+        assert set(names) <= set(written(page, title))
+    cut = [text for text in written(visit(tmp_path / "page.html", PHONE), "Caches") if "…" in text]
+    meant = [[one for one in names if all(part in one for part in text.split("…"))] for text in cut]
+    assert sorted(meant) == [[one] for one in names]
 
 
 def test_days_are_called_days_and_need_no_negotiation(replay, visit):

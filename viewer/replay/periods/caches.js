@@ -1,14 +1,16 @@
 // The Caches view: a row for each top file, with its requests over time and the stations that hold it.
 
+import { clamp } from "../arithmetic.js";
 import { COLOUR } from "../drawing/colours.js";
 import { Cells, drawColumnNames } from "../drawing/columns.js";
 import { GLYPHS } from "../drawing/glyphs.js";
 import { formatNumber, sentences } from "../text/formatting.js";
 import { entity, resolve } from "./details.js";
 import { whoIsDown } from "./downtimes.js";
-import { drawTrends } from "./trends.js";
+import { drawTrends, widthOfNames } from "./trends.js";
 
 const ROW = 1.05; // in ems
+const TRENDS_WIDTH = 8; // ems, beside the names
 
 export class CachesView {
   title = "Caches";
@@ -29,15 +31,17 @@ export class CachesView {
     const { run } = this;
     const { timeline } = run;
     const selected = resolve(timeline, selection);
-    const [left, top] = [0.34 * painter.width, 1.6 * painter.em];
+    const top = 1.6 * painter.em;
+    const files = (this.files = timeline.topFiles(Math.floor((painter.height - top) / (ROW * painter.em))));
+    const wanted = widthOfNames(painter, timeline, files) + TRENDS_WIDTH * painter.em;
+    const left = clamp(wanted, 0.34 * painter.width, 0.55 * painter.width);
     const area = { x: left, y: top, width: painter.width - left, height: painter.height - top };
-    const files = (this.files = timeline.topFiles(Math.floor(area.height / (ROW * painter.em))));
     const cells = (this.cells = new Cells(area, run.caches.length, files.length));
     drawTrends(painter, { ...area, x: 0, width: left - 0.6 * painter.em }, timeline, files, run.frame, selected.file);
     if (!run.caches.length) return "There are no stations.";
 
     painter.box(area, { fill: COLOUR.paper });
-    drawColumnNames(painter, area, timeline.stations.id.map(String));
+    drawColumnNames(painter, area, timeline.stationNames);
     files.forEach((file, row) => {
       for (const station of run.holders(file)) {
         const fill = run.down.has(station) ? COLOUR.pale : run.isNew(station, file) ? COLOUR.green : COLOUR.ink;

@@ -9,7 +9,7 @@ const MAX_NAMES = { band: 2, sentence: 4 };
 const MAX_TOLD = 2; // downtimes that a caption spells out
 const BRIEF_S = 600; // a shorter outage is told to the second
 
-const namesOf = (stations, timeline) => stations.map((station) => String(timeline.stations.id[station]));
+const namesOf = (stations, timeline) => stations.map((station) => timeline.stationNames[station]);
 
 /** The bands of the runs' downtimes, each once. */
 export function bandsOf(runs, timeline) {

@@ -8,10 +8,11 @@ import { nearest } from "../drawing/painter.js";
 import { counted, duration, formatNumber, percent, sentences } from "../text/formatting.js";
 import { entity, resolve } from "./details.js";
 import { whoIsDown } from "./downtimes.js";
-import { drawTrends } from "./trends.js";
+import { drawTrends, widthOfNames } from "./trends.js";
 
 const WIDE = 36; // ems; a narrower view leaves the files to the view of the caches
-const TRENDS = { width: 12.5, row: 1.9 }; // in ems
+const TRENDS = { width: 10, row: 1.9, top: 1.5 }; // in ems; the names come on top of the width
+const MAX_TRENDS_SHARE = 0.45; // of the view's width
 const RING_SHARE = 0.2; // of a period: so long a station is ringed for its new files
 
 export class MapView {
@@ -39,7 +40,10 @@ export class MapView {
   draw(painter, { phase, selection }) {
     const { timeline } = this.run;
     const selected = resolve(timeline, selection);
-    const width = painter.width > WIDE * painter.em ? painter.width - (TRENDS.width + 1) * painter.em : painter.width;
+    const { em } = painter;
+    const files = timeline.topFiles(Math.floor((painter.height / em - TRENDS.top) / TRENDS.row));
+    const wanted = Math.max(widthOfNames(painter, timeline, files), 2.5 * em) + (TRENDS.width + 1) * em;
+    const width = painter.width - (painter.width > WIDE * em ? Math.min(wanted, MAX_TRENDS_SHARE * painter.width) : 0);
     const counts = { stations: timeline.stations.id.length, users: timeline.users.id.length };
     const baseMap = new BaseMap(painter, { x: 0, y: 0, width, height: painter.height }, this.extent, {
       torus: timeline.torus,
@@ -54,7 +58,7 @@ export class MapView {
     for (const position of [this.stations.get(selected.station), this.users.get(selected.user)]) {
       if (position) GLYPHS.selected(painter, ...position, baseMap.stationSize);
     }
-    this.trends = width < painter.width ? this.drawFiles(painter, selected.file) : null;
+    this.trends = width < painter.width ? this.drawFiles(painter, width + em, files, selected.file) : null;
     return this.caption(selected.file);
   }
 
@@ -95,16 +99,15 @@ export class MapView {
     for (const station of run.down) GLYPHS.crashed(painter, ...this.stations.get(station), Math.max(0.8 * size, 5));
   }
 
-  drawFiles(painter, selectedFile) {
+  drawFiles(painter, x, files, selectedFile) {
     const { run } = this;
     const { em } = painter;
     const area = {
-      x: painter.width - TRENDS.width * em,
-      y: 1.5 * em,
-      width: (TRENDS.width - 2.2) * em,
-      height: painter.height - 1.5 * em,
+      x,
+      y: TRENDS.top * em,
+      width: painter.width - x - 2.2 * em,
+      height: painter.height - TRENDS.top * em,
     };
-    const files = run.timeline.topFiles(Math.floor(area.height / (TRENDS.row * em)));
     painter.text("Top files' requests", area.x, 0.6 * em, { size: 0.8, colour: COLOUR.muted });
     painter.text("copies", painter.width, 0.6 * em, { size: 0.8, colour: COLOUR.muted, align: "right" });
     drawTrends(painter, area, run.timeline, files, run.frame, selectedFile);

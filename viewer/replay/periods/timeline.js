@@ -19,6 +19,7 @@ export class Timeline {
     this.periodsPerFrame = Math.max(Math.round(this.frameSeconds / time.period_s), 1);
     this.periodNoun = time.period_s === DAY ? "day" : "period";
     this.sampled = time.requests.frame.length < sum(time.frames.requests);
+    this.stationNames = time.stations.id.map(String);
     this.histories = new Map();
     // Where requests are few, a curve takes in so many frames on either side, or it would show only noise.
     const wanted = (STEADY_REQUESTS * (this.last + 1)) / sum(time.frames.requests);
