@@ -144,3 +144,18 @@ def test_on_a_phone_the_inspector_opens_where_one_tapped(tap_y, replay, visit):
     assert 0 <= top < bottom <= PHONE[1]
     assert 0 < max(top - tap_y, tap_y - bottom) < 30
     assert page.evaluate("scrollY") == scrolled
+
+
+def test_going_into_a_periods_rounds_and_back_keeps_chart_speed_and_run_and_space_pauses(replay, visit):
+    page = visit(replay(SMALL, policies="gossip,popular", set=TIMED, periods=[2]), motion=True)
+    page.keyboard.press("Home")
+    page.click("#measures >> text=Backhaul")
+    page.select_option("#speed", "0.5")
+    page.select_option("#which-run", "popular")
+    page.click("#replay-link")
+    assert page.text_content("#play") == "Pause"
+    page.keyboard.press("Space")
+    assert (page.text_content("#play"), page.text_content("#now")[:5]) == ("Play", "Round")
+    page.click("#replay-link")
+    assert page.text_content("#measures [aria-pressed=true]").startswith("Backhaul")
+    assert (page.input_value("#speed"), page.input_value("#which-run")) == ("0.5", "popular")

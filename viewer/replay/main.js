@@ -1,9 +1,8 @@
-// The entry point: unpacks the page's data, and replays it by periods if the run has `[time]`, or else by rounds.
+// The entry point of the offline page: unpacks its data, and replays it.
 
 import { byId } from "./page/elements.js";
 import { Page } from "./page/page.js";
-import { periodsReplay } from "./periods/replay.js";
-import { roundsReplay } from "./rounds/replay.js";
+import { replayOf } from "./replay.js";
 
 async function unpack(base64) {
   const text = atob(base64);
@@ -12,5 +11,5 @@ async function unpack(base64) {
 }
 
 const data = await unpack(byId("data").textContent);
-new Page().open(data.time ? periodsReplay(data) : roundsReplay(data));
+new Page().open(replayOf(data));
 document.body.removeAttribute("aria-busy");

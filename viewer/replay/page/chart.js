@@ -1,9 +1,11 @@
 // The line chart of one measure, with a curve for each run.
-// Each curve is drawn whole but faint, and in full colour up to the current step.
+// Each curve is drawn whole but faint, and in full colour up to the current step. Where the replay has an
+// `earlier` one, the curves that were different in it are dotted.
 
 import { largest, range, smallest } from "../arithmetic.js";
 import { COLOUR, lineStyle } from "../drawing/colours.js";
 import { stepAxis, valueAxis } from "./axes.js";
+import { chartBands } from "./bands.js";
 import { byId, rem, svg } from "./elements.js";
 
 const MAX_LABEL_LENGTH = 15;
@@ -16,7 +18,7 @@ export class Chart {
       const x = clientX - this.element.getBoundingClientRect().left;
       if (buttons) onSeek(this.steps.stepAt((x - this.left) / (this.right - this.left)));
     };
-    new ResizeObserver(() => this.plot(this.replay, this.measure)).observe(this.element);
+    new ResizeObserver(() => this.replay && this.plot(this.replay, this.measure)).observe(this.element);
   }
 
   plot(replay, measure) {
@@ -29,6 +31,7 @@ export class Chart {
         values: measure.curves[index],
       }))
       .filter(({ values }) => values);
+    this.earlier = earlierCurves(replay, measure);
     this.layOut();
     this.past = svg("rect", { height: "100%" });
     this.cursor = svg("line", {
@@ -46,7 +49,9 @@ export class Chart {
         svg("clipPath", { id: "past" }, this.past),
         ...this.quietBands(),
         ...this.valueTicks(),
+        ...chartBands(replay.bands, this),
         ...this.stepTicks(),
+        svg("g", { class: "earlier" }, ...this.earlier.flatMap((curve) => this.lines(curve))),
         svg("g", { opacity: 0.4 }, ...lines()),
         svg("g", { class: "curves", "clip-path": "url(#past)" }, ...lines()),
         ...this.labels(),
@@ -63,15 +68,16 @@ export class Chart {
   }
 
   layOut() {
-    const { em, curves } = this;
+    const { em, replay } = this;
+    const curves = [...this.curves, ...this.earlier];
     const { clientWidth, clientHeight } = this.element;
-    this.steps = stepAxis(this.replay);
+    this.steps = stepAxis({ ...replay, last: Math.max(replay.last, this.earlier.length && replay.earlier.last) });
     const values = curves.flatMap((curve) => curve.values);
     this.values = valueAxis(smallest(values), largest(values), this.measure);
     this.left = (0.8 + 0.56 * largest(this.values.ticks.map(([, text]) => text.length))) * em;
     const margin = Math.max(0.8 + 0.64 * largest(curves.map(({ label }) => label.length)), 1.5) * em;
     this.right = Math.max(clientWidth - margin, this.left + 1);
-    this.top = 0.7 * em;
+    this.top = (replay.bands.length ? 1.5 : 0.7) * em;
     this.bottom = Math.max(clientHeight - 2.5 * em, this.top);
   }
 
@@ -104,7 +110,8 @@ export class Chart {
   /** Each run's name at the end of its line, pushed apart where they would overlap. */
   labels() {
     const gap = 1.15 * this.em;
-    const labels = this.curves
+    const labels = [...this.curves, ...this.earlier]
+      .filter(({ label }) => label)
       .map((curve) => ({ ...curve, y: this.y(curve.values.findLast((value) => value !== null) ?? 0) }))
       .sort((one, other) => one.y - other.y);
     labels.forEach((label, i) => (label.y = Math.max(label.y, i ? labels[i - 1].y + gap : 0)));
@@ -146,6 +153,18 @@ export class Chart {
       return svg("rect", { class: "quiet", x, width, y: this.top, height: this.bottom - this.top, fill: COLOUR.faint });
     });
   }
+}
+
+/** The curves of the earlier replay that differ from those of the same runs now. One of them has a label. */
+function earlierCurves({ runs, earlier }, { key, curves }) {
+  const before = earlier?.measures.find((measure) => measure.key === key)?.curves ?? [];
+  const differing = runs.flatMap(({ label }, index) => {
+    const values = before[earlier?.labels.indexOf(label)];
+    if (!values || String(values) === String(curves[index])) return [];
+    const stroke = runs.length > 1 ? lineStyle(index).stroke : COLOUR.purple;
+    return { values, line: { stroke, "stroke-dasharray": "0.1 6", "stroke-linecap": "round" } };
+  });
+  return differing.map((curve, index) => ({ ...curve, label: index ? "" : "before" }));
 }
 
 function shortened(label) {

@@ -15,8 +15,10 @@ export function listenToKeys(player, onEscape) {
       "=": () => player.changeSpeed(1),
       "-": () => player.changeSpeed(-1),
     }[key];
-    const taken = target.matches("[type=text], select") || (key === " " && target.matches("button, [type=checkbox]"));
-    if (!action || taken || event.ctrlKey || event.metaKey || event.altKey) return;
+    const taken =
+      target.matches("[type=text], [type=number], select") ||
+      (key === " " && target.matches("button, [type=checkbox]"));
+    if (!action || !player.replay || taken || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     action();
   });

@@ -3,7 +3,9 @@
 //
 // A replay has a `headline` and a `subtitle`; steps from 0 to `last`, with their `unit`, `stepLabel(step)`, `ticks` and
 // `quiet` stretches; `autoplayFrom`, a step; `playSeconds`, the most that playing should take; `runs`, with the
-// `initialRun` among them; `measures`; `seek(step)`; and perhaps a `replayLink(step)` to another replay.
+// `initialRun` among them; `measures`; `seek(step)`; and perhaps a `replayLink(step)` to another replay. Its `bands` are
+// the faults that took place, as `{ first, end, kind, label }`. In the lab it may have an `earlier` replay to compare.
+// That of periods has `secondsAt(step)`, and that of one period's rounds has the `period`.
 //
 // A run has a `label`, a `description`, `status()`, `views`, `entities` and `details(selection)`.
 // A measure has a `key`, a `title`, a `meaning`, a `format`, and for each run a curve in `curves`, or null.
@@ -21,14 +23,19 @@ import { RunTable } from "./run-table.js";
 import { hideTip, withTooltips } from "./tooltips.js";
 import { ViewPanel } from "./view-panel.js";
 
+export const prefersStill = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
+
 export class Page {
-  constructor() {
+  /** `onChange` is called whenever the step, the run or the selection may have changed. */
+  constructor(onChange = () => {}) {
+    this.onChange = onChange;
+    this.settings = new Map(); // the measure and speed that each kind of replay was left with, by its unit
     this.player = new Player({ onStep: (step) => this.showStep(step), onMove: () => this.draw() });
     this.chart = new Chart({ onSeek: (step) => this.player.goTo(step) });
-    this.runTable = new RunTable({ onSelect: (run) => this.selectRun(run) });
+    this.runTable = new RunTable({ onSelect: (run) => this.chooseRun(run) });
     this.inspector = new Inspector({ onChange: () => this.draw() });
     this.viewPanel = new ViewPanel({
-      onSelect: (run) => this.selectRun(run),
+      onSelect: (run) => this.chooseRun(run),
       onPick: (selection, y) => {
         this.player.pause();
         this.inspector.open(selection, y);
@@ -46,25 +53,35 @@ export class Page {
    * Shows a replay, at `step` if given. Otherwise it plays, or shows its end to a reader who prefers reduced motion.
    */
   open(replay, step) {
-    const sameRun = replay.runs.find(({ label }) => label === this.run?.label);
+    if (this.replay) this.settings.set(this.replay.unit, { key: this.measure.key, speed: this.player.speed });
+    const { key, speed } = this.settings.get(replay.unit) ?? {};
+    const named = (label) => replay.runs.find((run) => run.label === label);
+    const measure = replay.measures.find((one) => one.key === key) ?? replay.measures[0];
     this.replay = replay;
     byId("headline").replaceChildren(...withTooltips(replay.headline));
     byId("subtitle").replaceChildren(...withTooltips(replay.subtitle));
     const titles = replay.measures.map(({ title }) => title);
-    tabs(byId("measures"), titles, 0, (index) => this.plot(replay.measures[index]));
-    this.plot(replay.measures[0]);
+    tabs(byId("measures"), titles, replay.measures.indexOf(measure), (index) => this.plot(replay.measures[index]));
+    this.plot(measure);
     this.runTable.open(replay);
     this.viewPanel.open(replay);
-    this.selectRun(sameRun ?? replay.initialRun);
-    this.player.open(replay);
+    this.selectRun(named(this.chosenLabel) ?? named(this.run?.label) ?? replay.initialRun);
+    this.player.open(replay, speed);
     if (step !== undefined) this.player.goTo(step);
-    else if (matchMedia("(prefers-reduced-motion: reduce)").matches) this.player.goTo(replay.last);
+    else if (prefersStill()) this.player.goTo(replay.last);
     else this.player.playFrom(replay.autoplayFrom);
   }
 
   plot(measure) {
+    this.measure = measure;
     byId("meaning").textContent = measure.meaning;
     this.chart.plot(this.replay, measure);
+  }
+
+  /** Selects a run for the reader. It is selected again in any later replay that has it. */
+  chooseRun(run) {
+    this.chosenLabel = run.label;
+    this.selectRun(run);
   }
 
   selectRun(run) {
@@ -88,10 +105,16 @@ export class Page {
     button.hidden = !replayLink;
     button.textContent = replayLink?.text ?? "";
     button.setAttribute("aria-disabled", !replayLink?.target);
-    button.onclick = () => replayLink.target && this.open(...replayLink.target());
+    button.onclick = () => {
+      if (!replayLink.target) return;
+      this.open(...replayLink.target());
+      this.player.takeFocus();
+    };
   }
 
   draw() {
+    if (!this.player.replay) return;
     this.viewPanel.draw({ phase: this.player.phase, selection: this.inspector.selection });
+    this.onChange();
   }
 }

@@ -2,6 +2,7 @@
 
 import { clamp, firstAtLeast, range } from "../arithmetic.js";
 import { counted } from "../text/formatting.js";
+import { timelineBands } from "./bands.js";
 import { byId, html } from "./elements.js";
 import { withTooltips } from "./tooltips.js";
 
@@ -22,7 +23,7 @@ export class Player {
     byId("slider").oninput = ({ target }) => this.goTo(this.stops[target.valueAsNumber]);
   }
 
-  open(replay) {
+  open(replay, speed) {
     Object.assign(this, { replay, step: undefined });
     this.findStops();
     const skipped = replay.quiet.reduce((count, { first, end }) => count + end - first, 0);
@@ -30,7 +31,8 @@ export class Player {
     byId("option-skip").lastChild.replaceChildren(...withTooltips(`skip ${counted(skipped, "quiet round")}`));
     const options = SPEEDS.map((speed) => html("option", { value: speed }, `${counted(speed, replay.unit)}/s`));
     byId("speed").replaceChildren(...options);
-    byId("speed").value = SPEEDS.find((speed) => speed >= 1 && this.stops.length / speed <= replay.playSeconds) ?? 1000;
+    const fitting = SPEEDS.find((one) => one >= 1 && this.stops.length / one <= replay.playSeconds);
+    byId("speed").value = speed ?? fitting ?? SPEEDS.at(-1);
     byId("now").style.width = `${replay.stepLabel(replay.last).length}ch`;
   }
 
@@ -38,6 +40,17 @@ export class Player {
     const skipped = new Set(this.skip.checked ? this.replay.quiet.flatMap(({ first, end }) => range(first, end)) : []);
     this.stops = range(0, this.replay.last + 1).filter((step) => !skipped.has(step));
     byId("slider").max = this.stops.length - 1;
+    const share = (step) => (firstAtLeast(this.stops, Math.floor(step)) + (step % 1)) / (this.stops.length - 1 || 1);
+    byId("bands").replaceChildren(...timelineBands(this.replay.bands, share));
+  }
+
+  get speed() {
+    return Number(byId("speed").value);
+  }
+
+  /** Moves the focus to the play button, so that Space pauses instead of pressing the last button again. */
+  takeFocus() {
+    byId("play").focus({ preventScroll: true });
   }
 
   /** The index of the last stop that is not after the current step. */
@@ -73,7 +86,7 @@ export class Player {
     let [progress, before] = [0, performance.now()];
     const advance = () => {
       const now = performance.now();
-      progress += (Math.min(now - before, MAX_FRAME_MS) / 1000) * Number(byId("speed").value);
+      progress += (Math.min(now - before, MAX_FRAME_MS) / 1000) * this.speed;
       before = now;
       const index = this.stopIndex + Math.floor(progress);
       progress %= 1;
