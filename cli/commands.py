@@ -2,8 +2,6 @@
 
 import json
 import sys
-import webbrowser
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,11 +21,13 @@ from .options import (
     Scenario,
     Seed,
     Workers,
+    agents_engine,
     measures_to_show,
     parse_pairs,
     scenario_options,
 )
 from .sweep_commands import merge, sweep, worker
+from .watch_commands import lab, watch
 
 app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -76,7 +76,7 @@ def run(
         if live:
             from .live import run_live
 
-            options["engine"] = _agents(engine)
+            options["engine"] = agents_engine(engine)
             outcome = run_live(prepare(draft_of(scenario, **options), replication, None))
         else:
             with progress_bar("periods") as progress:
@@ -93,56 +93,8 @@ app.command()(sweep)
 app.command()(merge)
 app.command()(worker)
 app.command()(check)
-
-
-@app.command()
-def watch(
-    scenario: Scenario,
-    out: Annotated[Path, Option(metavar="PAGE.html", help="The page to write.")],
-    compare: Annotated[bool, Option("--compare", help="Show fault-free and each transport side by side.")] = False,
-    record: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="Also save the last run's recording; with --compare, the reliable one's."),
-    ] = None,
-    period: Annotated[
-        list[int] | None,
-        Option(metavar="N", help="Under [time], record this period's rounds; 0 is the first. Repeatable."),
-    ] = None,
-    no_open: Annotated[bool, Option("--no-open", help="Do not open the page in a browser.")] = False,
-    policy: Policies = None,
-    overrides: Overrides = None,
-    seed: Seed = None,
-    engine: Engine = None,
-    plugin: Plugins = None,
-    replication: Replication = 0,
-    as_json: Json = False,
-) -> None:
-    """Write a page that replays a run, or a recording, message by message."""
-    from ..simulator.recordings.recording import recording_of
-    from ..simulator.safe_writing import descriptor_of, is_stream
-    from ..viewer.watching.watch import check_watch_outputs, watch
-    from .terminal import STDOUT, printing_beside, round_counter, stdout_to_stderr
-
-    options = scenario_options(policy, overrides, seed, _agents(engine), plugin)
-    del options["engine"]
-    options |= {"periods": period or (), "compare": compare, "replication": replication}
-    check_watch_outputs(scenario, options["set"], options["plugins"], out, record)
-    with nullcontext() if descriptor_of(out) == STDOUT else stdout_to_stderr(), round_counter() as progress:
-        try:
-            recordings = watch(scenario, out=out, progress=progress, **options)
-        except Exception as error:
-            if record and (so_far := recording_of(error)):
-                so_far.save(record)
-                error.add_note(f"Wrote its recording to {record}.")
-            raise
-    if record:
-        if not recordings:
-            raise InputError(f"wrote {out}, but none of its policies negotiates, so there is nothing to record")
-        recordings[2 if compare else -1].save(record)
-    with printing_beside(out, record):
-        print(json.dumps({"results": [one.about["result"] for one in recordings]}) if as_json else f"Wrote {out}")
-    if not no_open and sys.stdout.isatty() and not is_stream(out):
-        webbrowser.open(out.resolve().as_uri())
+app.command()(watch)
+app.command()(lab)
 
 
 @app.command()
@@ -300,9 +252,3 @@ def init(
         file.write(PRESETS[preset].read_bytes())
     with printing_beside(out):
         print(f"Wrote {out}. Next: cellcache run {out}")
-
-
-def _agents(engine: str | None) -> str:
-    if engine not in (None, "auto", "agents"):
-        raise InputError(f"only the agents engine can be watched, not {engine!r}")
-    return "agents"

@@ -21,7 +21,7 @@ _received: list[int] = []  # the signals that have come, in order
 def signals_held() -> Iterator[None]:
     """Only note Ctrl-C and SIGTERM, for `resumable` to act on once the command knows its folder."""
     try:
-        with _handled_by(lambda number, _: _received.append(number)):
+        with handled_by(lambda number, _: _received.append(number)):
             yield
     finally:
         _received.clear()
@@ -31,7 +31,7 @@ def signals_held() -> Iterator[None]:
 def resumable(folder: Path) -> Iterator[None]:
     """On Ctrl-C, SIGTERM or a failed write, say what is kept and how to go on."""
     try:
-        with _handled_by(_interrupt):
+        with handled_by(_interrupt):
             if _received:
                 raise KeyboardInterrupt
             yield
@@ -57,7 +57,7 @@ def _interrupt(number: int, _: FrameType | None) -> None:
 
 
 @contextmanager
-def _handled_by(handler: Callable[[int, FrameType | None], None]) -> Iterator[None]:
+def handled_by(handler: Callable[[int, FrameType | None], None]) -> Iterator[None]:
     """Handle both signals so, but for one that is ignored, as Ctrl-C is in a background job."""
     with ExitStack() as restore:
         for number in (signal.SIGINT, signal.SIGTERM):

@@ -78,3 +78,10 @@ def scenario_options(
         "engine": engine,
         "plugins": plugins or (),
     }
+
+
+def agents_engine(engine: str | None) -> str:
+    """The engine of a command that shows each round, which only the agents engine has."""
+    if engine not in (None, "auto", "agents"):
+        raise InputError(f"only the agents engine can be watched, not {engine!r}")
+    return "agents"

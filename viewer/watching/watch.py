@@ -97,7 +97,7 @@ def check_watch_outputs(
     scenario: Source | Recording,
     overrides: Mapping[str, Any] | None,
     plugins: Plugins,
-    page: Path,
+    page: Path | None,
     record: Path | None = None,
 ) -> None:
     """Raise `InputError` unless the page and the recording of this run can be written without loss."""

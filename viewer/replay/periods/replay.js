@@ -95,6 +95,7 @@ function linkToRounds(data, timedRuns, wholeRun, frame) {
     });
     rounds.subtitle = [rounds.subtitle, ...leftOutOfRounds(timedRuns, runs, period)].filter(Boolean).join(" · ");
     rounds.headline = `${capitalised(name)} begins with a negotiation. ${rounds.headline}`;
+    rounds.period = period;
     rounds.replayLink = () => ({ text: "◂ Back to the whole run", target: () => [wholeRun, frame] });
     return [rounds];
   };

@@ -1,0 +1,1 @@
+"""`cellcache lab`: a server for the replay page, on which one changes the faults of a run."""

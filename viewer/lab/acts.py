@@ -1,0 +1,123 @@
+"""The acts that the lab's page may ask for, and the scenario that each makes.
+
+These classes are all that a request can say, so it reaches no key but those that they name.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
+
+from ...errors import InputError
+from ...simulator.scenarios.layers import Draft
+
+MOST_ACTS, MOST_ROUNDS = 100, 20_000
+
+Round = Annotated[int, Field(ge=1, le=MOST_ROUNDS + 1)]
+Name = Annotated[str, Field(min_length=1, max_length=500)]
+Names = Annotated[list[Name], Field(min_length=1, max_length=1000)]
+Seconds = Annotated[float, Field(ge=0, le=1e12)]
+
+
+class _Act(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+    def apply(self, draft: Draft) -> Draft:
+        raise NotImplementedError
+
+
+class SetLoss(_Act):
+    act: Literal["loss"]
+    round: Round
+    loss: float = Field(ge=0, le=1)
+
+    def apply(self, draft: Draft) -> Draft:
+        return _with_fault(draft, "phases", start_round=self.round, loss=self.loss)
+
+
+class Fail(_Act):
+    act: Literal["crash", "restart"]
+    round: Round
+    agents: Names
+    rounds: Round = 10
+
+    def apply(self, draft: Draft) -> Draft:
+        down = {"down_rounds": self.rounds} if self.act == "restart" else {}
+        when = {"round": self.round, **down, "heartbeats_before": False}
+        return _with_fault(draft, "crashes", agents=self.agents, kind=self.act, **when)
+
+
+class CutOff(_Act):
+    act: Literal["partition"]
+    round: Round
+    agents: Names
+    rounds: Round
+
+    def apply(self, draft: Draft) -> Draft:
+        end = self.round + self.rounds
+        return _with_fault(draft, "partitions", side=self.agents, start_round=self.round, end_round=end)
+
+
+class DropMessage(_Act):
+    act: Literal["drop"]
+    round: Round
+    sender: Name
+    receiver: Name
+    kind: Name
+    file: Name | None = None
+    nth: Round | None = None
+
+    def apply(self, draft: Draft) -> Draft:
+        return _with_fault(draft, "drops", **self.model_dump(exclude={"act"}, exclude_none=True))
+
+
+class TakeDown(_Act):
+    act: Literal["outage"]
+    agents: Names
+    start_s: Seconds
+    end_s: Seconds
+
+    def apply(self, draft: Draft) -> Draft:
+        return _with_fault(draft, "outages", **self.model_dump(exclude={"act"}))
+
+
+class SetTransport(_Act):
+    act: Literal["transport"]
+    value: Literal["reliable", "repeat", "plain"]
+
+    def apply(self, draft: Draft) -> Draft:
+        undetected = {} if self.value == "reliable" else {"protocol.termination": None}
+        return draft.updated({"protocol.transport": self.value} | undetected)
+
+
+class SetSeed(_Act):
+    act: Literal["seed", "faults.seed"]
+    value: int = Field(ge=0, lt=2**53)
+
+    def apply(self, draft: Draft) -> Draft:
+        return draft.updated({self.act: self.value})
+
+
+Act = SetLoss | Fail | CutOff | DropMessage | TakeDown | SetTransport | SetSeed
+_ACTS = TypeAdapter(Annotated[list[Annotated[Act, Field(discriminator="act")]], Field(max_length=MOST_ACTS)])
+
+
+def parse_acts(body: bytes) -> list[Act]:
+    """The acts of a request, whose body is a JSON list."""
+    try:
+        return _ACTS.validate_json(body)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{first['loc'][-1] if first['loc'] else 'the acts'}: {first['msg']}") from None
+
+
+def with_acts(draft: Draft, acts: Sequence[Act]) -> Draft:
+    """The scenario with the acts, in order of their rounds: a loss holds until one that is set for a later round."""
+    for act in sorted(acts, key=lambda act: getattr(act, "round", 0)):
+        draft = act.apply(draft)
+    return draft
+
+
+def _with_fault(draft: Draft, table: str, **keys: Any) -> Draft:
+    key = f"faults.{table}"
+    return draft.updated({key: [*draft.values.get(key, ()), keys]})

@@ -1,0 +1,35 @@
+// Acts and progress in words. viewer/lab/acts.py defines the acts.
+
+import { counted, duration, formatNumber, listed } from "../text/formatting.js";
+
+/** An agent's name without its role, which the server needs and a reader does not. */
+export const shortName = (name) => name.replace(/^(station|file|user|provider|scheduler):/, "");
+
+export function describeAct(act) {
+  const who = act.agents && listed(act.agents.map(shortName), 3);
+  const what = {
+    loss: () => `${formatNumber(100 * act.loss)}% loss`,
+    crash: () => `crash ${who}`,
+    restart: () => `restart ${who}, down for ${counted(act.rounds, "round")}`,
+    partition: () => `cut off ${who} for ${counted(act.rounds, "round")}`,
+    drop: () => `drop ${describeMessage(act)}`,
+    outage: () => `After ${duration(act.start_s)}: ${who} down for ${duration(act.end_s - act.start_s)}`,
+    transport: () => `Transport: ${act.value}`,
+    seed: () => `World seed: ${act.value}`,
+    "faults.seed": () => `Loss seed: ${act.value}`,
+  }[act.act]();
+  return act.round ? `Round ${formatNumber(act.round)}: ${what}` : what;
+}
+
+export function describeMessage({ kind, file, sender, receiver, nth }) {
+  const ends = [sender, receiver].map(shortName);
+  const about = file !== undefined && !ends.includes(file) ? ` ${file}` : "";
+  return `${kind}${about}, ${ends.join(" → ")}${nth ? ` (no. ${nth})` : ""}`;
+}
+
+export function describeProgress(progress) {
+  if (!progress) return "Running…";
+  const { label, period, round } = progress;
+  const parts = [label, period && `period ${formatNumber(period)}`, round && `round ${formatNumber(round)}`];
+  return `Running ${parts.filter(Boolean).join(", ")}…`;
+}
