@@ -21,6 +21,7 @@ BENCHMARKS = (
     "checking",
     "learning",
     "replay_page",
+    "lab",
     "million",
 )
 
