@@ -430,8 +430,10 @@ def is_unasked(q, proposer, receiver):
     return (proposer, receiver) == (q.proposer, q.receiver) and not q.offers("propose", proposer, receiver)
 
 
-@claim("@ has not proposed to @<, which is not on its list>?.")
-def unlisted_receiver(at, q, proposer, receiver, unlisted):
+@claim("@ has not proposed to @<, which is not on its list| since the restart>.")
+def unlisted_receiver(at, q, proposer, receiver, how):
+    if "restart" in how:
+        return is_unasked(q, proposer, receiver) and at.restarts(at.speaker(proposer))
     return is_unasked(q, proposer, receiver) and receiver not in at.list_of(proposer)
 
 

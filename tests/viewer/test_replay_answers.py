@@ -117,6 +117,7 @@ RARE = {
     "rejected_earlier": ("social-matching", PLAIN | restart("s1", 12) | {"social-matching.quota": None}),
     "forgotten": ("social-matching", PLAIN | restart("s1", 12)),
     "no_demand": ("cooperative", PLAIN | restart("s1", 12)),
+    "unlisted_receiver": ("social-matching", PLAIN | restart("provider:p1", 12) | {"faults.loss_by_kind.propose": 0.5}),
     "stays": ("restaurant-game", {"stations.cache_files": 1}),
     "suspects": (
         "propcaching",

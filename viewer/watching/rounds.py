@@ -109,7 +109,7 @@ def _epochs(recording: Recording) -> Ints:
     """For each change, the epoch in which its agent starts afresh, or 0: that of what it sends in that round."""
     changes, epochs = recording.changes, np.zeros(len(recording.changes), dtype=np.int64)
     if (afresh := (changes["change"] == "starts afresh").to_numpy()).any():
-        sent = recording.messages.groupby(["round", "sender"], observed=True)["epoch"].max()
+        sent: Any = recording.messages.groupby(["round", "sender"], observed=True)["epoch"].max()
         when = changes.loc[afresh]
         found = sent.reindex(pd.MultiIndex.from_frame(when[["round", "agent"]])).to_numpy(dtype=float)
         epochs[afresh] = np.where(np.isnan(found), when["round"], found)  # one that has nobody to tell opens its own

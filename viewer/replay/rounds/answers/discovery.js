@@ -56,6 +56,7 @@ export function unheardBy(run, agent) {
     const [first] = copies;
     if (isReceived(run, copies, deadline)) unheard.delete(first.sender);
     else if (first.epoch >= epoch && unheard.has(first.sender)) {
+      if (deadline < run.round && first.round >= deadline && unheard.get(first.sender)) continue; // that one was in time
       const polledFor = (run.softState && unheard.get(first.sender)) || []; // those all say the same
       unheard.set(first.sender, [...polledFor, ...copies]);
     }

@@ -1,7 +1,7 @@
 // Why deferred acceptance has not matched a station and a file. Either can be the proposer.
 
 import { counted, formatNumber, ordinal, sentences } from "../../text/formatting.js";
-import { fateOf, inRound, isReceived, messagesTo, mostTelling, senderRemembers } from "./delivery.js";
+import { fateOf, inRound, isLost, isReceived, messagesTo, mostTelling, senderRemembers } from "./delivery.js";
 import { lagging, leftOut, suspicion, waiting } from "./discovery.js";
 
 export function whyUnmatched(run, station, file) {
@@ -18,7 +18,11 @@ export function whyUnmatched(run, station, file) {
     return `${rejected}, before it lost its state, and a rejection is final.`;
   }
   if (proposal) return fateOf(run, proposal);
-  return run.isListening(asking) ? waiting(run, asking) : whyNotProposed(run, offer);
+  const earlier = messagesTo(run, asked, { kinds: ["propose"], sender: asking, file }).at(-1);
+  return sentences(
+    earlier?.[0].epoch === run.lastStart(asking).epoch && isLost(run, earlier) && fateOf(run, earlier), // before a restart
+    run.isListening(asking) ? waiting(run, asking) : whyNotProposed(run, offer),
+  );
 }
 
 /** A station and a file as `proposer` and `receiver`, their agents, and the last messages between them that count. */
@@ -94,7 +98,8 @@ function whyNotProposed(run, { station, file, proposer, receiver, asking }) {
   if (!list?.includes(receiver)) {
     if (run.market) return `${other} is not on the list of ${one}.`;
     const unheard = proposer === file && leftOut(run, asking, station);
-    return sentences(`${one} has not proposed to ${other}${list ? ", which is not on its list" : ""}.`, unheard);
+    const unlisted = list ? ", which is not on its list" : " since the restart";
+    return sentences(`${one} has not proposed to ${other}${unlisted}.`, unheard);
   }
   const [rank, open] = [list.indexOf(receiver), partnersOf(run, proposer)];
   const unasked = `${one} has not proposed to ${other}, its ${ordinal(rank + 1)} choice`;
