@@ -22,5 +22,5 @@ def as_version_3(about: dict[str, Any], tables: Tables) -> tuple[dict[str, Any],
     moves = moves.assign(holds=gained.groupby(moves["agent"], observed=True).cumsum() > 0)
     last = moves.drop_duplicates(["round", "agent"], keep="last", ignore_index=True)
     every_file = pd.Categorical([None] * len(last), dtype=last["file"].dtype)
-    reasons = last.assign(file=every_file, reason=last["holds"].map({True: CHOSE_OTHERS}).astype("string"))
+    reasons = last.assign(file=every_file, reason=pd.Series(CHOSE_OTHERS, last.index, "string").where(last["holds"]))
     return about, tables | {"reasons": reasons.filter(["round", "agent", "station", "file", "reason"])}

@@ -75,7 +75,7 @@ def requests_data(timeline: Timeline, period: int, recording: Recording) -> dict
     agents = pd.Index(recording.agents["agent"].astype(str))
     users = agents.get_indexer(pd.Index([f"user:{one}" for one in world.users.ids]))
     files = agents.get_indexer(pd.Index([f"file:{one}" for one in world.library.ids]))
-    known = np.append(recording.agents.get("known", np.ones(len(agents), dtype=bool)), False)[files]
+    known = np.append(recording.agents["known"].to_numpy(), False)[files]
     return {
         "unknownFiles": [str(world.library.ids[one]) for one in np.flatnonzero(~known)],
         "capacity": world.capacity.tolist(),
