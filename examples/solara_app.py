@@ -30,9 +30,9 @@ PARAMETERS = {
 
 def portray(agent: Any) -> AgentPortrayalStyle:
     if agent.role == "user":
-        return AgentPortrayalStyle(color="silver", size=8)
+        return AgentPortrayalStyle(color="gainsboro", size=15)
     color = "tab:red" if agent.is_down else "tab:blue" if agent.cache else "tab:gray"
-    return AgentPortrayalStyle(color=color, marker="^", size=90, zorder=2)
+    return AgentPortrayalStyle(color=color, size=150)
 
 
 @solara.component
@@ -42,7 +42,7 @@ def Map(model: Any) -> None:
     draw_space(model.space, portray, ax=axes)
     for station in model.agents.select(lambda agent: agent.role == "station"):
         axes.annotate(station.id, station.pos, xytext=(5, 5), textcoords="offset points")
-    axes.set(title="Stations: blue holds files, grey is empty, red is down", aspect="equal")
+    axes.set(title="Stations: blue holds files, grey is empty, red is down")
     solara.FigureMatplotlib(axes.figure, format="png", bbox_inches="tight")
 
 
@@ -67,7 +67,8 @@ def Faults(model: Any) -> None:
 
     with solara.Card("Faults from the next round on"):
         loss = model.faults.in_round(model.round + 1).loss
-        solara.SliderFloat("Loss", value=loss, on_value=set_loss, min=0, max=0.9, step=0.1, thumb_label="always")
+        solara.Text(f"{loss:.0%} of messages are lost")
+        solara.SliderFloat("Loss", value=loss, on_value=set_loss, min=0, max=0.9, step=0.1)
         solara.Select("Station", value=station, values=stations)
         with solara.Row():
             solara.Button("Crash", on_click=lambda: fail("crash"))
@@ -75,7 +76,7 @@ def Faults(model: Any) -> None:
             solara.Button("Run to the end", on_click=finish, disabled=not model.running)
 
 
-model = cellcache.simulation("helpers", set={"stations.count": 8, "users.count": 60, "library.count": 30})
+model = cellcache.simulation("helpers", set={"stations.count": 8, "users.count": 60, "library.count": 80})
 page = SolaraViz(
     model,
     components=[Map, Faults, make_plot_component("blocking_pairs"), make_plot_component("hit_ratio")],

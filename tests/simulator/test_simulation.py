@@ -89,6 +89,8 @@ def test_the_solara_example(monkeypatch):
     assert [(one.start_round, one.loss) for one in broken.faults.phases] == [(2, 0.2)]
     assert [one.id for one in broken.agents if one.is_down] == ["s3"]
     assert (broken.running, broken.measures["blocking_pairs"]) == (False, 0)
+    axes = example["draw_space"](broken.space, example["portray"], ax=example["Figure"]().subplots())
+    assert sum(len(one.get_offsets()) for one in axes.collections) == len(broken.space.agents)
     slide("Loss from the start", 0.5)
     click("Reset")
     assert (model.value.round, model.value.faults) == (0, cellcache.Faults(loss=0.5))
