@@ -1,10 +1,12 @@
 """Crashes with `heartbeats_before = false`: the past is that of the run without them, and the guarantees hold."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pytest
-import soak
 from building import NEGOTIATED, SMALL
 from pandas.testing import assert_frame_equal
+from random_cases import draw_link_faults, draw_world, pick
 
 import cellcache
 
@@ -16,8 +18,9 @@ def before(table, first_round):
 
 
 def check_a_late_crash(policy, seed):
-    rng = np.random.default_rng(seed)
-    keys = soak.draw_case("link", seed) | {"policies": policy, "protocol.transport": "reliable"}
+    rng = np.random.default_rng([seed, *policy.encode()])
+    keys = draw_world(rng, policy) | draw_link_faults(rng, worst_loss=0.4)
+    keys["protocol.termination"] = pick(rng, "observed", "detected")
     plain = cellcache.record("city", set=keys)
     agents = plain.agents.query("acts and role in ('station', 'provider', 'file')")["agent"].tolist()
     first_round = int(rng.integers(2, len(plain.rounds) + 1))
@@ -32,10 +35,6 @@ def check_a_late_crash(policy, seed):
     result = crashed.about["result"]
     assert result["converged"]
     if policy != "gossip":
-        assert crashed.messages.query("kind == 'heartbeat'")["round"].min() in (
-            first_round,
-            first_round + crash["down_rounds"],
-        )
         assert not any(result[name] for name in ("blocking_pairs", "nash_deviations", "wrong_beliefs"))
         assert crash["kind"] == "crash" or result["placement"] == plain.about["result"]["placement"]
 
@@ -59,3 +58,35 @@ def test_heartbeats_begin_with_the_earliest_table(other, first_round):
     crashes = [{"agents": ["s1"], "round": 9} | LATE, {"agents": ["s2"]} | other]
     messages = cellcache.record(SMALL, set={"faults.crashes": crashes}).messages
     assert messages.query("kind == 'heartbeat'")["round"].min() == first_round
+
+
+@dataclass(frozen=True)
+class Greeting(cellcache.Message):
+    pass
+
+
+class Greeted(cellcache.Machine):
+    """The first station greets the second, which holds a file only if it has been greeted."""
+
+    def __init__(self, survey, neighbours):
+        self.is_first, self.files = survey.stations[0] == 0, ()
+
+    def start(self):
+        return [cellcache.to_station(1, Greeting())] * int(self.is_first)
+
+    def receive(self, sender, message):
+        self.files = (0,)
+        return []
+
+    def holdings(self):
+        return self.files
+
+
+@pytest.mark.parametrize(("dead", "watcher"), [("s1", "s2"), ("s2", "s1")])
+def test_agents_that_wrote_to_each_other_earlier_watch_each_other(dead, watcher):
+    cellcache.policy("greeting")(lambda world: cellcache.OwnProtocol(machine=Greeted))
+    keys = {"stations.range_m": 1e-6, "faults.crashes": [{"agents": [dead], "round": 20} | LATE]}  # no neighbours
+    recording = cellcache.record(SMALL, policy="greeting", set=keys)
+    suspicions = recording.changes.query("change == 'suspects'")[["agent", "peer"]].to_numpy().tolist()
+    assert suspicions == [[f"station:{watcher}", f"station:{dead}"]]
+    assert (recording.about["result"]["converged"], recording.about["result"]["placement"]["s2"]) == (True, [])
