@@ -37,6 +37,13 @@ def test_an_outage_between_two_steps_shows_in_the_step_that_it_overlaps(page):
     assert all(f"s1 is {WHEN}" in ask(page, "station s1", file) for file in ("f1", "f8"))
 
 
+def test_an_outage_is_a_band_at_its_true_time_and_one_that_never_began_is_none(page):
+    assert page.locator("#chart .band").count() == 1
+    assert page.locator("#bands span").evaluate("band => parseFloat(band.style.left)") == pytest.approx(
+        100 * 10.25 / 167, abs=0.01
+    )
+
+
 def test_a_station_that_is_down_has_no_reach_and_no_dark_copies(page):
     for title, colour in {"Map": REACH, "Caches": INK}.items():
         view(page, title)

@@ -45,7 +45,7 @@ def test_the_policies_that_are_left_out_are_named(tmp_path):
     cellcache.watch(SMALL, out=page, set={"policies": "greedy,ufc,lru"})
     assert "left out unless named by --policy: greedy, lru<" in page.read_text()
     cellcache.watch(SMALL, out=page, policies="greedy,ufc,lru")
-    assert "left out unless" not in page.read_text()
+    assert "left out unless named" not in page.read_text()
 
 
 def test_central_and_reactive_policies_stand_beside_a_comparison(tmp_path):

@@ -155,16 +155,18 @@ export class Chart {
   }
 }
 
-/** The curves of the earlier replay that differ from those of the same runs now. One of them has a label. */
+/** The curves of the earlier replay from where they differ from those of the same runs now. One has a label. */
 function earlierCurves({ runs, earlier }, { key, curves }) {
   const before = earlier?.measures.find((measure) => measure.key === key)?.curves ?? [];
   const differing = runs.flatMap(({ label }, index) => {
     const values = before[earlier?.labels.indexOf(label)];
     if (!values || String(values) === String(curves[index])) return [];
+    const fork = values.findIndex((value, step) => value !== curves[index]?.[step]);
     const stroke = runs.length > 1 ? lineStyle(index).stroke : COLOUR.purple;
-    return { values, line: { stroke, "stroke-dasharray": "0.1 6", "stroke-linecap": "round" } };
+    const line = { stroke, "stroke-dasharray": "0.1 6", "stroke-linecap": "round", opacity: 0.75 };
+    return { values: values.map((value, step) => (step < fork - 1 ? null : value)), line };
   });
-  return differing.map((curve, index) => ({ ...curve, label: index ? "" : "before" }));
+  return differing.map((curve, index) => ({ ...curve, label: index ? "" : "⋯ before" }));
 }
 
 function shortened(label) {

@@ -12,7 +12,7 @@ export class RunTable {
   open(replay) {
     this.replay = replay;
     this.rows = replay.runs.map((run, index) => this.row(run, index));
-    const style = `width: ${Math.min(68 / replay.measures.length, 18)}%`;
+    const style = `width: ${Math.min(62 / replay.measures.length, 18)}%`;
     const heads = replay.measures.map(({ title, column = title, meaning }) =>
       html("th", { scope: "col", style }, term(column, meaning)),
     );
