@@ -1,35 +1,42 @@
-"""Makes the README's animation from the demo's replay page: python docs/animation.py"""
+"""Makes the README's animation in a lab on the demo: python docs/animation.py"""
 
 import io
 import sys
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
 
-import cellcache
-
 ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT / "tests"))
 from chromium import launch  # noqa: E402
+from labs import answered, serving  # noqa: E402
 
 WINDOW, SCALE = {"width": 1440, "height": 900}, 0.7
-STRIDE, FRAME_MS, COLOURS = 4, 170, 96
+STRIDE, FRAME_MS, COLOURS = 2, 150, 96
+CRASH_ROUND = 44
 
 
 def set_up_frames(page: Page) -> Iterator[int]:
     """Sets up each frame in turn, and yields for how many milliseconds it is shown."""
-    last = int(page.get_attribute("#slider", "max") or 0)
-    for stop in range(12, last - 20, STRIDE):
+    page.evaluate("document.querySelector('#option-skip input').click()")
+    yield from play(page, 6, CRASH_ROUND)
+    page.click("#picture canvas", position={"x": 270, "y": 45})
+    yield 1200
+    page.locator("[value=crash]").evaluate("button => button.style.outline = '4px solid #c4161c'")
+    yield 1000
+    page.locator("[value=crash]").evaluate("button => { button.style.outline = ''; button.click() }")
+    answered(page).fill("#slider", str(CRASH_ROUND + 1))
+    yield 1400
+    yield from play(page, CRASH_ROUND + 2, int(page.get_attribute("#slider", "max") or 0), 2 * STRIDE)
+    yield 3000
+
+
+def play(page: Page, first: int, last: int, stride: int = STRIDE) -> Iterator[int]:
+    for stop in *range(first, last, stride), last:
         page.fill("#slider", str(stop))
         yield FRAME_MS
-    page.fill("#slider", str(last))
-    yield 1600
-    page.select_option("#which-run", "Plain")
-    page.click("#picture canvas", position={"x": 300, "y": 60})
-    yield 2400
 
 
 def screenshot(page: Page) -> Image.Image:
@@ -49,12 +56,10 @@ def save(frames: list[Image.Image], durations_ms: list[int], path: Path) -> None
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        demo = Path(folder, "replay.html")
-        cellcache.watch(ROOT / "examples" / "demo.toml", out=demo, compare=True, set={"faults.loss": 0.3})
+    with serving(ROOT / "examples" / "demo.toml", {"faults.loss": 0.1}) as lab, sync_playwright() as playwright:
         page = launch(playwright).new_page(viewport=WINDOW, device_scale_factor=SCALE, reduced_motion="reduce")
-        page.goto(demo.as_uri())
-        page.locator("body:not([aria-busy])").wait_for()
+        page.goto(lab.address)
+        answered(page)
         durations_ms, frames = zip(
             *((duration_ms, screenshot(page)) for duration_ms in set_up_frames(page)), strict=True
         )
