@@ -64,15 +64,8 @@ def test_the_solara_example(monkeypatch):
 
     example = runpy.run_path(str(EXAMPLE))
     model = solara.reactive(example["model"])
-    options = dict(example["page"].kwargs)
-    # Mesa's tabs fail on ipyvuetify 3, so there the components stand beside them.
-    beside = [] if hasattr(ipyvuetify, "TabsItems") else options.pop("components")[:2]
-
-    @solara.component
-    def Page():
-        return solara.Column([example["SolaraViz"](model, **options), *(one(model.value) for one in beside)])
-
-    _, screen = solara.render(solara.AppLayout(children=[Page()]), handle_error=False)
+    page = example["SolaraViz"](model, **example["page"].kwargs)
+    _, screen = solara.render(solara.AppLayout(children=[page]), handle_error=False)
 
     def click(label):
         screen.find(ipyvuetify.Btn, children=[label]).widget.click()
