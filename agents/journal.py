@@ -100,6 +100,7 @@ class Journal:
         if event:
             self.last_change["outage"] = now
             self._log(Change(now, agent, _EVENTS[event]))
+            state.ranked &= event != "restart"
         if isinstance(node, HeartbeatNode) and state.epoch < node.epoch:
             state.epoch, state.ranked = node.epoch, False
             self._log(Change(now, agent, "starts afresh"))
