@@ -183,7 +183,9 @@ def test_what_is_said_under_random_faults_is_in_the_recording(seed, watched):
     if left and result["distance_from_fault_free"] and policy != "gossip":
         assert "does not recover" in headline
     if transport == "reliable" and policy != "gossip":
-        assert f"recovers by round {moves.max()} " in headline or moves.max() < began[0][0]
+        early = any(kind in ("restart", "pause", "partition") and moves.max() < end - 1 for _, end, kind, _ in began)
+        verb = "last changes a cache in" if early else "recovers by"
+        assert f"{verb} round {moves.max()} " in headline or moves.max() < began[0][0]
     assert not left or not result["distance_from_fault_free"] or "recovers" not in headline
 
     for now, listeners in list(enumerate(listeners_by_round(recording)))[1:-1]:

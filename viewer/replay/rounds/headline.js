@@ -34,11 +34,11 @@ function howItGoes(run) {
 }
 
 /** What a `recovery` says of one run, and of several. */
-function recoveryWords({ recovered, round }) {
+function recoveryWords({ recovered, round, early }) {
   if (recovered === false) return ["does not recover", "do not recover"];
   if (!round) return ["keeps its caches", "keep their caches"];
   const when = `round ${formatNumber(round)}`;
-  return recovered
+  return recovered && !early
     ? [`recovers by ${when}`, `recover by ${when}`]
     : [`last changes a cache in ${when}`, `last change a cache in ${when}`];
 }

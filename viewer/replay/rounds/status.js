@@ -42,11 +42,11 @@ function ending(run) {
     return { text: `Stopped unfinished in round ${formatNumber(lastRound)}${limit}`, failed: true };
   if (run.softState) return { text: `Ran its ${counted(lastRound, "round")}` };
   const [ended, left] = [`Ended in round ${formatNumber(lastRound)}`, instability(run)];
-  const [faulty, { recovered, round }] = [faultPhrases([run]).length > 0, recovery(run) ?? {}];
+  const [faulty, { recovered, round, early }] = [faultPhrases([run]).length > 0, recovery(run) ?? {}];
   const differs = faulty && result.distance_from_fault_free !== 0;
   if (left?.count) return { text: `${ended} with ${counted(left.count, left.noun)}`, failed: differs };
   if (!differs) return { text: faulty ? `${ended}, as without faults` : ended };
-  if (recovered && round) return { text: `Recovered by round ${formatNumber(round)}, with no ${left.noun}` };
+  if (recovered && round && !early) return { text: `Recovered by round ${formatNumber(round)}, with no ${left.noun}` };
   const [excess, wrong] = [beyondQuota(run), result.wrong_beliefs];
   if (excess) return { text: `${ended} with ${counted(excess, "copy", "copies")} beyond quota`, failed: true };
   if (left && wrong) return { text: `${ended} with ${counted(wrong, "wrong belief")}`, failed: true };
