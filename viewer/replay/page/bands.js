@@ -42,6 +42,6 @@ export function timelineBands(bands, share) {
   return bands.map((band) => {
     const [from, to] = [band.first, band.end].map((step) => 100 * clamp(share(step), 0, 1));
     const style = `left: ${from}%; width: max(${to - from}%, ${MIN_WIDTH}px); background: ${colourOf(band)}`;
-    return html("span", { style, title: band.label });
+    return html("span", { style, title: band.label, "data-kind": band.kind });
   });
 }

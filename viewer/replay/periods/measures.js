@@ -13,7 +13,7 @@ export function measuresOf(runs, timeline) {
   const { periodNoun, periodsPerFrame, last } = timeline;
   const span = duration((2 * timeline.smoothing + 1) * timeline.frameSeconds);
   const each = periodsPerFrame > 1 ? `${formatNumber(periodsPerFrame)} ${periodNoun}s` : periodNoun;
-  const current = periodsPerFrame > 1 ? `these ${each}` : `this ${each}`;
+  const current = periodsPerFrame > 1 ? `all these ${each}` : `all this ${each}`;
   const byFrame = (value) => runs.map((run) => range(0, last + 1).map((frame) => value(run, frame)));
   return [
     {
