@@ -19,6 +19,14 @@ Names = Annotated[list[Name], Field(min_length=1, max_length=1000)]
 Seconds = Annotated[float, Field(ge=0, le=1e12)]
 
 
+class RefusedAct(InputError):
+    """The error for an act that the scenario cannot take. `index` is its place in the list."""
+
+    def __init__(self, message: str, index: int) -> None:
+        super().__init__(message)
+        self.index = index
+
+
 class _Act(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True)
 
@@ -45,6 +53,28 @@ class Fail(_Act):
         down = {"down_rounds": self.rounds} if self.act == "restart" else {}
         when = {"round": self.round, **down, "heartbeats_before": False}
         return _with_fault(draft, "crashes", agents=self.agents, kind=self.act, **when)
+
+
+class BringBack(_Act):
+    """Makes an earlier act's crash of these agents a restart that ends in this round."""
+
+    act: Literal["return"]
+    round: Round
+    agents: Names
+
+    def apply(self, draft: Draft) -> Draft:
+        crashes = []
+        for crash in draft.values.get("faults.crashes", ()):
+            is_due = crash.get("kind") == "crash" and crash.get("heartbeats_before") is False and "rate" not in crash
+            back = [
+                one for one in crash["agents"] if is_due and one in self.agents and crash.get("round", 1) < self.round
+            ]
+            if rest := [one for one in crash["agents"] if one not in back]:
+                crashes.append(crash | {"agents": rest})
+            if back:
+                rounds = self.round - crash.get("round", 1)
+                crashes.append(crash | {"agents": back, "kind": "restart", "down_rounds": rounds})
+        return draft.updated({"faults.crashes": crashes})
 
 
 class CutOff(_Act):
@@ -98,17 +128,22 @@ class SetSeed(_Act):
         return draft.updated({self.act: self.value})
 
 
-Act = SetLoss | Fail | CutOff | DropMessage | TakeDown | SetTransport | SetSeed
-_ACTS = TypeAdapter(Annotated[list[Annotated[Act, Field(discriminator="act")]], Field(max_length=MOST_ACTS)])
+Act = SetLoss | Fail | BringBack | CutOff | DropMessage | TakeDown | SetTransport | SetSeed
+_ACTS = TypeAdapter(list[Annotated[Act, Field(discriminator="act")]])
 
 
 def parse_acts(body: bytes) -> list[Act]:
     """The acts of a request, whose body is a JSON list."""
     try:
-        return _ACTS.validate_json(body)
+        acts = _ACTS.validate_json(body)
     except ValidationError as error:
-        first = error.errors()[0]
-        raise InputError(f"{first['loc'][-1] if first['loc'] else 'the acts'}: {first['msg']}") from None
+        place, message = error.errors()[0]["loc"], error.errors()[0]["msg"]
+        if not place:
+            raise InputError(message) from None
+        raise RefusedAct(f"{place[-1]}: {message}", int(place[0])) from None
+    if len(acts) > MOST_ACTS:
+        raise RefusedAct(f"a lab takes {MOST_ACTS} acts. Save the scenario, and open a lab on that", len(acts) - 1)
+    return acts
 
 
 def with_acts(draft: Draft, acts: Sequence[Act]) -> Draft:

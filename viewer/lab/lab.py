@@ -6,14 +6,16 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from ...agents.gc_tuning import rare_collections
+from ...errors import InputError
 from ...simulator.measures.formatting import counted
 from ...simulator.recordings.recording import Recording, recording_of
 from ...simulator.replication import Replication
 from ...simulator.scenarios.layers import Draft
 from ..watching.choice import Choice
 from ..watching.replay_page import ReplayPage
-from ..watching.watched_run import Progress, first_recordings
-from .acts import MOST_ROUNDS, Act, with_acts
+from ..watching.watched_run import Progress, WatchedRun, first_recordings
+from .acts import MOST_ROUNDS, Act, RefusedAct, with_acts
 
 MOST_MESSAGES = 3_000_000  # of one negotiation, which is held in memory
 
@@ -42,9 +44,7 @@ class Lab:
     def __init__(self, name: str, draft: Draft, choice: Choice, plugins: Sequence[Path] = ()) -> None:
         self.name, self.draft, self.choice = name, draft, choice
         self._whole = choice.prepare(draft)
-        for _, variant in choice.variants(draft, self._whole):
-            if not choice.compare:  # which passes over a transport that the protocol cannot run on
-                self._whole.on_same_world(variant.check()).check()
+        self._check(draft)
         options = [word for path in plugins for word in ("--plugin", str(path.resolve()))]
         self._options = options + ["--replication", str(choice.replication)] * bool(choice.replication)
         self.latest: Answer | None = None
@@ -60,21 +60,41 @@ class Lab:
             return self.latest
 
         def within_limits(now: Progress) -> None:
-            progress(now)
+            progress(now._replace(label=f"{now.label} again, up to the lab's limit") if warnings else now)
             if now.round > MOST_ROUNDS or now.messages > MOST_MESSAGES:
                 raise _TooLong(now.round - 1)
 
         draft, warnings = with_acts(self.draft, acts), []
         while True:
             try:
-                self.latest = self._run(acts, draft, within_limits, warnings)
+                with rare_collections():
+                    self.latest = self._run(acts, draft, within_limits, warnings)
                 return self.latest
+            except InputError:
+                self._blame(acts)
+                raise
             except _TooLong as stop:
                 draft = draft.updated({"protocol.max_rounds": max(stop.round, 1)})
                 warnings = [
                     f"The lab stops a negotiation at {MOST_ROUNDS:,} rounds or {MOST_MESSAGES:,} messages, "
                     f"so it has set protocol.max_rounds = {stop.round}."
                 ]
+
+    def _check(self, draft: Draft) -> None:
+        """Refuse what can be seen to fail without a run."""
+        whole = self._world_of(draft)
+        _ = whole.timeline.first.network  # building that finds the agents that faults name
+        for _, variant in self.choice.variants(draft, whole):
+            if not self.choice.compare:  # which passes over a transport that the protocol cannot run on
+                whole.on_same_world(variant.check()).check()
+
+    def _blame(self, acts: Sequence[Act]) -> None:
+        """Raise `RefusedAct` for the first act with which the scenario is refused, if there is one."""
+        for index in range(len(acts)):
+            try:
+                self._check(with_acts(self.draft, acts[: index + 1]))
+            except InputError as error:
+                raise RefusedAct(str(error), index) from None
 
     def _run(
         self, acts: Sequence[Act], draft: Draft, progress: Callable[[Progress], None], warnings: list[str]
@@ -89,11 +109,19 @@ class Lab:
         else:
             page = ReplayPage.of_runs(self.name, whole, watched, self.choice.compare)
             recordings, policies = first_recordings(watched), [one.policy for one in watched]
-            texts = filter(None, (one.result.measures["warnings"] for one in watched))
-            warnings = warnings + "\n".join(texts).splitlines() + _false_suspicions(recordings)
+            warnings = warnings + _false_suspicions(recordings) + self._warnings(watched, settings.protocol.transport)
         values = {"transport": settings.protocol.transport, "seed": settings.seed, "faults.seed": settings.faults.seed}
         scenario = self._as_file(draft.updated({"policies": list(dict.fromkeys(policies)), "engine": None}))
         return Answer(acts, page, scenario, values, list(dict.fromkeys(warnings)), recordings)
+
+    def _warnings(self, watched: Sequence[WatchedRun], transport: str) -> list[str]:
+        """The warnings of the runs that the saved scenario has. Of several runs, each is named."""
+        saved = [one for one in watched if not self.choice.compare or one.label.lower() in (transport, one.policy)]
+        return [
+            f"{one.label}: {line}" if len(watched) > 1 else line
+            for one in saved
+            for line in (one.result.measures["warnings"] or "").splitlines()
+        ]
 
     def _world_of(self, draft: Draft) -> Replication:
         """The world of the draft's seed, with its faults. Files are not read again."""
@@ -112,8 +140,8 @@ def _false_suspicions(recordings: Sequence[Recording]) -> list[str]:
     """A warning if a phase of loss has made agents suspect living ones, which makes a run many times as long."""
     for recording in recordings:
         changes, faults = recording.changes, recording.about["scenario"]["faults"]
-        failed = changes.loc[changes["change"].isin(["crashes", "restarts", "pauses"]), "agent"]
-        wrong = int(((changes["change"] == "suspects") & ~changes["peer"].isin(failed)).sum())
+        failed = set(changes.loc[changes["change"].isin(["crashes", "restarts", "pauses"]), "agent"])
+        wrong = sum(peer not in failed for peer in changes.loc[changes["change"] == "suspects", "peer"])
         if wrong and faults["phases"] and not faults["partitions"]:
             return [
                 f"Agents took a living peer for dead {counted(wrong, 'time')}, which starts them afresh: their "

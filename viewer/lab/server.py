@@ -2,7 +2,8 @@
 
 GET  /       The page, without a run.
 POST /run    Takes the list of acts. Answers with lines of JSON: any number with `progress`, and then one with `error`,
-             `cancelled` or `answer`. After an answer, a last line has the page's data.
+             `cancelled` or `answer`. After an answer, a last line has the page's data. With an error, `refused`
+             is the index of the act that is at fault, if one is.
 POST /page   Takes the list of acts, and answers with their offline page.
 
 The page keeps the acts, and sends them all each time. The server writes no file.
@@ -21,14 +22,14 @@ import uvicorn
 from starlette.applications import Starlette
 from starlette.middleware import Middleware
 from starlette.requests import Request
-from starlette.responses import HTMLResponse, PlainTextResponse, Response, StreamingResponse
+from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response, StreamingResponse
 from starlette.routing import Route
 
 from ...errors import InputError
 from ...simulator.scenarios.plugins import describe_failure
 from ..pages import render_page
 from ..watching.watched_run import Progress
-from .acts import Act, parse_acts
+from .acts import Act, RefusedAct, parse_acts
 from .guard import LOOPBACK, Guard
 from .lab import Answer, Lab
 
@@ -81,7 +82,7 @@ class LabServer(uvicorn.Server):
                 Route("/page", self._offline_page, methods=["POST"]),
             ],
             middleware=[Middleware(Guard, token)],
-            exception_handlers={InputError: lambda _, error: PlainTextResponse(str(error), 400)},
+            exception_handlers={InputError: lambda _, error: JSONResponse(_refusal(error), 400)},
             max_body_size=MOST_BODY_BYTES,
         )
         quiet: dict[str, Any] = {"log_config": None, "access_log": False, "proxy_headers": False}
@@ -118,10 +119,10 @@ class LabServer(uvicorn.Server):
                 yield _line(progress=job.progress and job.progress._asdict())
             answer = running.result()
         except InputError as error:
-            yield _line(error=str(error), refused=True)
+            yield _line(**_refusal(error))
         except Exception as error:
             logging.getLogger(__name__).exception("A run has failed")
-            yield _line(error=f"the run raised {describe_failure(error)}", refused=False)
+            yield _line(error=f"the run raised {describe_failure(error)}")
         else:
             if answer is None:
                 yield _line(cancelled=True)
@@ -141,6 +142,10 @@ class LabServer(uvicorn.Server):
     def _cancel(self) -> None:
         if self._job:
             self._job.cancelled = True
+
+
+def _refusal(error: Exception) -> dict[str, Any]:
+    return {"error": str(error), "refused": error.index if isinstance(error, RefusedAct) else None}
 
 
 def _line(**values: Any) -> str:

@@ -97,13 +97,13 @@ def saved_and_same_as_run(page, folder):
     ("name", "fields", "table", "fault", "words"),
     [
         ("loss", {"loss": 57}, "phases", {"start_round": 7, "loss": 0.57}, "57% loss"),
-        ("crash", {"agents": "s3"}, "crashes", {"agents": ["s3"], "kind": "crash", "round": 7}, "crash s3"),
+        ("crash", {"agents": "S3"}, "crashes", {"agents": ["station:s3"], "kind": "crash", "round": 7}, "crash s3"),
         ("restart", {"agents": "s2", "rounds": 9}, "crashes", {"kind": "restart", "down_rounds": 9}, "restart s2"),
         (
             "partition",
             {"agents": "s1, s2", "rounds": 30},
             "partitions",
-            {"side": ["s1", "s2"], "end_round": 37},
+            {"side": ["station:s1", "station:s2"], "end_round": 37},
             "cut off",
         ),
     ],
@@ -208,6 +208,38 @@ def test_a_refused_act_is_explained_and_the_others_stay(page):
     assert (acts(page), page.text_content("#headline")) == (["Round 7: 40% loss"], finding)
 
 
+def test_a_refused_act_that_a_newer_one_has_overtaken_is_the_one_that_is_taken_back(page):
+    go_to(page, 6)
+    page.fill("#lab-agents", "s99")
+    page.evaluate("for (const act of ['crash', 'loss']) document.querySelector(`[value=${act}]`).click()")
+    assert "unknown agent 's99'" in answered(page).text_content("#lab-status")
+    assert acts(page) == ["Round 7: 30% loss"]
+    assert not page.locator("#lab-acts .waiting").count()
+
+
+def test_an_agent_without_a_part_is_refused(page):
+    for name, advice in ("f3", "Its provider is p"), ("scheduler", ""):
+        assert f"{name} has no part in this protocol. {advice}".strip() in act(page, "crash", agents=name).text_content(
+            "#lab-status"
+        )
+    assert acts(page) == []
+
+
+def test_restart_brings_a_crashed_station_back(page, tmp_path):
+    go_to(page, 4)
+    go_to(act(page, "crash", agents="s2, s3"), 11)
+    assert acts(act(page, "restart", agents="s2"))[1] == "Round 12: bring s2 back"
+    changes = cellcache.record(saved_and_same_as_run(page, tmp_path)).changes
+    failures = changes[changes["change"].isin(["crashes", "restarts", "returns"])]
+    assert sorted(failures[["round", "agent", "change"]].to_numpy().tolist()) == [
+        [5, "station:s2", "restarts"],
+        [5, "station:s3", "crashes"],
+        [12, "station:s2", "returns"],
+    ]
+    page.locator("#lab-acts button").first.click()
+    assert acts(answered(page)) == []
+
+
 def test_the_acts_outlast_their_server(open_lab, tmp_path):
     with serving(SMALL, LOSSY) as server:
         go_to(page := open_lab(server), 6)
@@ -245,7 +277,7 @@ def test_on_a_clock_a_station_is_taken_down_and_the_first_periods_rounds_take_fa
         page.click("#replay-link")
         path = save(page, "scenario", tmp_path)
         assert tomllib.loads(path.read_text())["faults"]["outages"] == [
-            {"agents": ["s1"], "start_s": pytest.approx(900), "end_s": pytest.approx(1800)}
+            {"agents": ["station:s1"], "start_s": pytest.approx(900), "end_s": pytest.approx(1800)}
         ]
         page.locator("#play").press("End")
         percents = [float(table_row(page, place)["hit_ratio"][:-1]) for place in (0, 1)]

@@ -66,7 +66,7 @@ def test_only_its_own_page_with_the_token_is_answered(address, path, acts):
         ([CRASH | {"plugins": ["mine.py"]}], 400, "plugins: Extra inputs"),
         ([CRASH | {"round": 10**6}], 400, "round: Input should be less than"),
         ([{"act": "loss", "round": 1, "loss": 1.5}], 400, "loss: Input should be less than"),
-        ([CRASH] * 101, 400, "at most 100 items"),
+        ([CRASH] * 101, 400, "takes 100 acts"),
         (b" " * 200_001, 413, ""),
     ],
     ids=range(7),

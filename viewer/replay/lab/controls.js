@@ -4,8 +4,9 @@
 import { byId, html, replaceOptions } from "../page/elements.js";
 import { isOn } from "../page/view-panel.js";
 import { formatNumber } from "../text/formatting.js";
+import { fullName, shortName } from "./agents.js";
 import { droppable } from "./messages.js";
-import { describeMessage, shortName } from "./wording.js";
+import { describeMessage } from "./wording.js";
 
 const MAX_MESSAGES = 300; // in the list to choose from
 const HOUR = 3600;
@@ -50,14 +51,15 @@ export class Controls {
     return this.page.player.step + 1;
   }
 
-  /** The agents that were clicked, by their full names, or else those that were typed. */
+  /** The full names of the agents that were clicked, or else of those that were typed. */
   agents() {
     const text = byId("lab-agents").value;
     if (text === this.picked.map(shortName).join(", ")) return this.picked;
     return text
       .split(",")
       .map((name) => name.trim())
-      .filter(Boolean);
+      .filter(Boolean)
+      .map((name) => fullName(this.page.run.entities, name));
   }
 
   open({ data, settings }) {

@@ -6,9 +6,10 @@ import { byId, html } from "../page/elements.js";
 import { Page, prefersStill } from "../page/page.js";
 import { replayOf } from "../replay.js";
 import { capitalised } from "../text/formatting.js";
+import { crashedBefore, whyNoPart } from "./agents.js";
 import { Controls } from "./controls.js";
-import { Failure, requestPage, requestRun } from "./server.js";
-import { describeAct, describeProgress } from "./wording.js";
+import { requestPage, requestRun } from "./server.js";
+import { describeAct, describeProgress, describeWarnings } from "./wording.js";
 
 export class Lab {
   constructor() {
@@ -21,7 +22,14 @@ export class Lab {
     byId("save-page").onclick = () => this.savePage();
   }
 
-  add(act) {
+  /** Adds an act, and runs it. To restart agents that have crashed brings them back. */
+  add(asked) {
+    const { runs } = this.shown.data;
+    const idle = asked.round && asked.agents?.map((name) => whyNoPart(runs, name)).find(Boolean);
+    if (idle) return this.say(`Refused: ${idle}`, { busy: byId("lab").ariaBusy === "true", failed: true });
+    const dead = crashedBefore(this.acts, asked.round);
+    const returning = asked.act === "restart" ? asked.agents.filter((name) => dead.has(name)) : [];
+    const act = returning.length ? { act: "return", round: asked.round, agents: returning } : asked;
     this.acts = [...this.acts, act];
     this.page.inspector.close();
     if (!isSetting(act)) this.page.player.takeFocus();
@@ -29,12 +37,14 @@ export class Lab {
   }
 
   undo(act) {
-    this.acts = this.acts.filter((other) => other !== act);
+    const rest = this.acts.filter((other) => other !== act);
+    const hasUse = (one) => one.act !== "return" || one.agents.some((name) => crashedBefore(rest, one.round).has(name));
+    this.acts = rest.filter(hasUse);
     this.page.player.takeFocus();
     this.run();
   }
 
-  /** Asks for the run of the present acts, in place of any earlier request. If `added` is refused, it is taken back. */
+  /** Asks for the run of the present acts, in place of any earlier request. A refused act is taken back. */
   async run(added, refusal) {
     this.request?.abort();
     const { signal } = (this.request = new AbortController());
@@ -46,19 +56,20 @@ export class Lab {
       const answer = await requestRun(acts, signal, onProgress);
       if (signal.aborted) return;
       this.show({ ...answer, acts }, added);
-      this.say(refusal ?? answer.warnings.join(" · "), { failed: Boolean(refusal) });
+      this.say(refusal ?? describeWarnings(answer.warnings), { failed: Boolean(refusal) });
     } catch (error) {
       if (signal.aborted) return;
-      if (error instanceof Failure && error.refused && added) this.takeBack(added, `Refused: ${error.message}`);
+      const refused = acts[error.refused];
+      if (refused) this.takeBack(refused, `Refused "${describeAct(refused)}": ${error.message}`);
       else this.fail(error);
     }
   }
 
-  /** Removes a refused act. Those before it are run, if it has cancelled their request. */
+  /** Removes a refused act. The others are run, unless they are those that the page shows. */
   takeBack(refused, why) {
     const acts = (this.acts = this.acts.filter((act) => act !== refused));
+    if (JSON.stringify(acts) !== JSON.stringify(this.shown?.acts)) return this.run(undefined, why);
     this.controls.showSettings(this.shown.settings);
-    if (JSON.stringify(acts) !== JSON.stringify(this.shown.acts)) return this.run(undefined, why);
     this.listActs();
     this.say(why, { failed: true });
   }

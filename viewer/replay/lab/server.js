@@ -1,8 +1,8 @@
 // The requests to the lab's server. viewer/lab/server.py describes its answers.
 
-/** A request that has come to nothing. It was `refused` if the acts are at fault, and not the server. */
+/** A request that has come to nothing. If one of the acts is at fault, `refused` is its index. */
 export class Failure extends Error {
-  constructor(message, refused = false) {
+  constructor(message, refused) {
     super(message);
     this.refused = refused;
   }
@@ -36,8 +36,9 @@ function gone() {
 async function post(path, acts, signal) {
   const request = { method: "POST", body: JSON.stringify(acts), signal };
   const response = await fetch(path + location.search, request).catch(gone);
-  if (!response.ok) throw new Failure(await response.text(), response.status === 400 || response.status === 413);
-  return response;
+  if (response.ok) return response;
+  const { error, refused } = response.status === 400 ? await response.json() : { error: await response.text() };
+  throw new Failure(error, refused);
 }
 
 async function* linesOf(response) {

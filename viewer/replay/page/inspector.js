@@ -21,7 +21,7 @@ const folded = (text) =>
     .trim();
 
 /** The entity that a text names, by role and id or by id alone. An exact spelling comes first. */
-function named(entities, text) {
+export function named(entities, text) {
   for (const form of [(one) => one, folded]) {
     const wanted = form(text);
     const found =
