@@ -66,6 +66,7 @@ def draw_world(rng: np.random.Generator, policy: str | None = None) -> Keys:
             "gossip.rounds": int(rng.integers(1, 70)),
             "demand.word_of_mouth": pick(rng, 0, 0.1),  # then demand is counted, and pooled
         },
+        "adaptive-gossip": {"adaptive-gossip.rounds": 20 * copies, "demand.word_of_mouth": 0.1 * (keys["seed"] % 2)},
     }.get(keys["policies"], {})
 
 

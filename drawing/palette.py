@@ -27,6 +27,7 @@ LOOKS = {
     "random": (OLIVE, "X"),
     "none": (GREY, "p"),
     "gossip": (VERMILION, "o"),
+    "adaptive-gossip": (PURPLE, "o"),
     "geographic": (PURPLE, "s"),
     "hindsight": (GREY, "*"),
     "lru-all": (PINK, ">"),

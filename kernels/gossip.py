@@ -16,7 +16,7 @@ from ..compiling import compiled
 from ..protocols.channel.network import Network
 from ..protocols.channel.outages import Outages
 from ..protocols.discovery.survey import Sites, survey_links
-from ..protocols.gossip.choosing import ROUTINE_ROUNDS, Chooser, is_turn, loss_seen, silence_rounds, tells
+from ..protocols.gossip.choosing import MOVING, ROUTINE_ROUNDS, Chooser, loss_seen, silence_rounds, tells, turn_draw
 from ..protocols.gossip.plan import GossipPlan
 from ..protocols.interface.kept_rounds import is_kept
 from ..protocols.interface.machine import Address, Role
@@ -128,7 +128,9 @@ class _GossipRun:
         self.pooling.step(now, down, self.rules.pools(now), up & self.informed, self._chooser)
         for station in _movers(state, up & self.informed, now).tolist():
             chooser = self._chooser(station)
-            if chooser.move(now, self.files, *_neighbours_files(state, graph, station, self.rules.hop_rounds)):
+            if chooser.is_turn(now) and chooser.move(
+                now, self.files, *_neighbours_files(state, graph, station, self.rules.hop_rounds)
+            ):
                 self._store_files(station, chooser.files)
                 state.changed_round[station] = self.settled_round = now
                 self.shown[station] = chooser.files
@@ -208,7 +210,7 @@ def _movers(state: State, able: Flags, now: int) -> Ints:
     moves = np.zeros(len(able), np.bool_)
     for station in np.flatnonzero(able):
         empty = state.first[station] == state.end[station]
-        moves[station] = now >= state.moves_from[station] and (empty or is_turn(state.seed[station], now))
+        moves[station] = now >= state.moves_from[station] and (empty or turn_draw(state.seed[station], now) < MOVING)
     return np.flatnonzero(moves)
 
 

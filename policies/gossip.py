@@ -1,6 +1,7 @@
 """Neighbouring stations agree on complementary contents, and nobody waits."""
 
 import math
+from dataclasses import replace
 
 from pydantic import Field
 
@@ -14,34 +15,43 @@ from .memory import Extent, Needs, for_coverage
 from .registry import built_in
 
 
-class Settings(Section):
+class NegotiationSettings(Section):
     rounds: int = Field(default=100, ge=1, le=10**7)
     """The rounds that it plans for, unless `protocol.max_rounds` or `time.deadline_s` allow fewer."""
     pooling: bool = True
     """Weigh the whole network's request counts against a station's own. False goes by each user's own counts alone."""
+
+
+class Settings(NegotiationSettings):
     fetch_cost: float = Field(default=0.5, ge=0)
     """After the first period, how many more hits a new copy must promise, over as long a time as demand is
     remembered.
     """
 
 
-def _memory(extent: Extent, settings: Settings) -> Needs:
+def _memory(extent: Extent, settings: NegotiationSettings) -> Needs:
     return for_coverage(extent, each_bytes=10)
 
 
 @built_in("gossip", Settings, plans=(GossipPlan,), memory=_memory)
 def gossip(world: World, settings: Settings) -> GossipPlan:
     """Stations tell neighbours what they hold, and best-respond at random moments to the last that they heard."""
+    price = settings.fetch_cost * _demand_of_a_request(world) if world.now_s else 0.0
+    return replace(_plan(world, settings), price=price)
+
+
+@built_in("adaptive-gossip", NegotiationSettings, plans=(GossipPlan,), memory=_memory)
+def adaptive_gossip(world: World, settings: NegotiationSettings) -> GossipPlan:
+    """Gossip in which each station sets its own chance of moving, by how much its cell overlaps with others."""
+    return replace(_plan(world, settings), adaptive=True)
+
+
+def _plan(world: World, settings: NegotiationSettings) -> GossipPlan:
     time, lately = world.settings.time, None
     if settings.pooling and world.counts_requests:
         shape = len(world.users), len(world.library)
         lately = latest_part(world.earlier_requests(), shape, world.now_s, time and time.half_life_s, LATELY)
-    return GossipPlan(
-        rounds=settings.rounds,
-        seed=world.streams.key("policy gossip"),
-        price=settings.fetch_cost * _demand_of_a_request(world) if world.now_s else 0.0,
-        lately=lately,
-    )
+    return GossipPlan(rounds=settings.rounds, seed=world.streams.key("policy gossip"), lately=lately)
 
 
 def _demand_of_a_request(world: World) -> float:

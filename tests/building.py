@@ -23,6 +23,7 @@ from cellcache.world.space.links import Links
 ROOT = Path(__file__).resolve().parents[1]
 CELLCACHE = Path(sys.executable).with_name("cellcache")
 NEGOTIATED = ["social-matching", "helper-matching", "ufc", "restaurant-game", "propcaching", "cooperative"]
+GOSSIPING = ["gossip", "adaptive-gossip"]
 REACTIVE = ["lru", "lfu", "fifo", "lru-all", "qlru", "lfu-decay", "lfu-pooled"]
 SMALL = {
     "area": {"width_m": 300, "height_m": 200},
@@ -32,6 +33,7 @@ SMALL = {
     "social-matching": {"quota": 2},
     "cooperative": {"sweeps": 4},
     "gossip": {"rounds": 30},
+    "adaptive-gossip": {"rounds": 30},
 }
 
 

@@ -28,6 +28,7 @@ class GossipRules(NamedTuple):
     seed: int
     price: float  # of a file that a station does not have yet, in the unit of demand
     hop_rounds: int
+    adaptive: bool = False
 
     def noise(self, now: int) -> float:
         """The noise of a move in this round.
@@ -61,8 +62,9 @@ class GossipRules(NamedTuple):
 
 
 @compiled
-def is_turn(seed: int, now: int) -> bool:
-    return uniform64(mix64(~seed) + now) < MOVING
+def turn_draw(seed: int, now: int) -> float:
+    """A station's random number for this round. It moves if that is under its chance of moving."""
+    return uniform64(mix64(~seed) + now)
 
 
 @compiled
@@ -119,6 +121,11 @@ class Chooser:
         if self._counted is None:
             self._counted = count_requests(self.survey)
         return self._counted
+
+    def is_turn(self, now: int) -> bool:
+        assert self.survey is not None
+        chance = min(MOVING, 1 / float(self.survey.reach.mean())) if self.rules.adaptive else MOVING
+        return turn_draw(self.seed, now) < chance or not len(self.files)
 
     def move(self, now: int, told: Ints, firsts: Ints, ends: Ints) -> bool:
         """Respond to neighbour n's holding `told[firsts[n] : ends[n]]`. Returns whether that changed its files."""

@@ -40,7 +40,7 @@ from ..interface.machine import (
     to_station,
 )
 from ..interface.specs import Peers
-from .choosing import ROUTINE_ROUNDS, Chooser, GossipRules, is_turn, loss_seen, silence_rounds, tells
+from .choosing import ROUTINE_ROUNDS, Chooser, GossipRules, loss_seen, silence_rounds, tells
 from .forecast import PooledCounts, StationCounts, pool
 
 AFTER_THE_MAIL = Timer(0)
@@ -127,7 +127,7 @@ class GossipStation(ClockedMachine):
         )
         if self.reports:
             sends += self._counts()
-            if now >= self.moves_from and (is_turn(self.chooser.seed, now) or not len(self.chooser.files)):
+            if now >= self.moves_from and self.chooser.is_turn(now):
                 self._move()
         if tells(self.chooser.seed, now, self.changed_round, self._loss()):
             self.serial += 1

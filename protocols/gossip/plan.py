@@ -24,7 +24,8 @@ REPAIR_ROUNDS = 50
 class GossipPlan(Plan):
     """The plan in which stations gossip for `rounds` rounds.
 
-    With `lately`, the users' latest requests, counts are pooled.
+    With `lately`, the users' latest requests, counts are pooled. With `adaptive`, each station sets its own chance of
+    moving.
     """
 
     messages = (Poll, Holds, Counts, Shares)
@@ -32,6 +33,7 @@ class GossipPlan(Plan):
     rounds: int
     seed: int
     price: float = 0.0
+    adaptive: bool = False
     lately: Demand | None = field(default=None, repr=False)
 
     @property
@@ -42,7 +44,7 @@ class GossipPlan(Plan):
         return replace(self, rounds=min(self.rounds, rounds))
 
     def rules(self, hop_rounds: int) -> GossipRules:
-        return GossipRules(self.rounds, self.seed, self.price, hop_rounds)
+        return GossipRules(self.rounds, self.seed, self.price, hop_rounds, self.adaptive)
 
     def files_by_provider(self, world: World) -> dict[int, Ints]:
         """The files of each provider that pools counts. It is empty where counts are not pooled."""

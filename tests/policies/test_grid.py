@@ -1,7 +1,7 @@
 """Every policy on every preset, and on real data."""
 
 import pytest
-from building import NEGOTIATED, without_engine
+from building import GOSSIPING, NEGOTIATED, without_engine
 
 import cellcache
 from cellcache.policies.registry import POLICIES
@@ -9,7 +9,7 @@ from cellcache.simulator.measures.result import MEASURES
 from cellcache.simulator.scenarios.presets import PRESETS
 
 EVERY = sorted(set(POLICIES) - {"optimal"})
-QUICK = {"cooperative.sweeps": 3, "gossip.rounds": 12, "optimal.time_limit_s": 0.2}
+QUICK = {"cooperative.sweeps": 3, "gossip.rounds": 12, "adaptive-gossip.rounds": 12, "optimal.time_limit_s": 0.2}
 SHORTER = {
     "week": {"demand.requests": 4000, "demand.window_s": 1.5 * 86400, "time.warm_up_s": 86400, "stations.count": 20}
 }
@@ -19,8 +19,8 @@ def assert_sound(run):
     for result in run.results:
         assert result.converged, result.policy
         unrest = [result.blocking_pairs, result.nash_deviations, result.wrong_beliefs]
-        assert not any(unrest) or result.policy == "gossip", result.policy  # which stops when it planned to
-        assert (result.messages > 0) == (result.policy in [*NEGOTIATED, "gossip"])
+        assert not any(unrest) or result.policy in GOSSIPING, result.policy  # they stop when they planned to
+        assert (result.messages > 0) == (result.policy in [*NEGOTIATED, *GOSSIPING])
         assert (result.expected_hit_ratio > 0) == (result.policy != "none")
         for one in MEASURES.values():
             if one.kind in (int, float) and (value := getattr(result, one.name)) is not None:
