@@ -11,8 +11,11 @@ import numpy as np
 from ..arrays import Flags
 from ..world.demand import Requests, draw_requests
 from ..world.world import World
+from .belady import BeladyCaches
 from .online import OwnCaches
 from .reactive import Caches
+
+AnyCaches = Caches | OwnCaches | BeladyCaches
 
 TURNOVERS = 3
 STEADY, COLD = 0.002, 0.01  # shares of the requests that unsteady caches store: to stop at, and to warn from
@@ -20,7 +23,7 @@ FEWEST_REQUESTS = 2000  # to tell that a share is below STEADY
 LARGEST_BATCH, MOST_BATCHES = 2**20, 30
 
 
-def warm_up(caches: Caches | OwnCaches, world: World, requests: int | None) -> bool:
+def warm_up(caches: AnyCaches, world: World, requests: int | None) -> bool:
     """Serve earlier requests until the caches are steady, and return whether they are still cold.
 
     If the user has chosen the number of `requests`, that many are served, and the answer is False.
@@ -40,12 +43,12 @@ def warm_up(caches: Caches | OwnCaches, world: World, requests: int | None) -> b
     return filling > COLD
 
 
-def _serve_batch(caches: Caches | OwnCaches, world: World, requests: Requests) -> float:
+def _serve_batch(caches: AnyCaches, world: World, requests: Requests) -> float:
     """Serve a batch of requests, and return the share of its second half that unsteady caches stored."""
     links, later = world.links, slice(len(requests) // 2, None)
     stores_before = copy(caches.stores)
     caches.serve(links, requests.only(slice(later.start)))
-    if isinstance(caches, Caches):  # a user's caches are judged by their stores in the whole batch
+    if not isinstance(caches, OwnCaches):  # a user's caches are judged by their stores in the whole batch
         stores_before = copy(caches.stores)
     missed = caches.serve(links, requests.only(later)).link < 0
     if not len(missed):
@@ -58,5 +61,5 @@ def _serve_batch(caches: Caches | OwnCaches, world: World, requests: Requests) -
     return stores / len(missed)
 
 
-def _unsteady(caches: Caches | OwnCaches) -> Flags:
+def _unsteady(caches: AnyCaches) -> Flags:
     return caches.stored < TURNOVERS * caches.capacity

@@ -30,6 +30,7 @@ LOOKS = {
     "adaptive-gossip": (PURPLE, "o"),
     "geographic": (PURPLE, "s"),
     "hindsight": (GREY, "*"),
+    "belady": (BROWN, "*"),
     "lru-all": (PINK, ">"),
     "qlru": (INDIGO, "v"),
     "lru": (BROWN, "^"),

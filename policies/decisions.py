@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ..delivery.belady import Belady
 from ..delivery.online import Online
 from ..delivery.reactive import Reactive
 from ..protocols.plan import Plan
@@ -26,5 +27,5 @@ class Foresight:
 
 
 ForOnePeriod = Placement | Solved | Plan
-ForWholeRun = Reactive | Online | Foresight  # the policy is not asked again
+ForWholeRun = Reactive | Online | Belady | Foresight  # the policy is not asked again
 Decision = ForOnePeriod | ForWholeRun

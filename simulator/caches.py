@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..delivery import validity
+from ..delivery.belady import Belady, BeladyCaches
 from ..delivery.downloads import able_to_send
 from ..delivery.filling import CacheFill, size_mbit
 from ..delivery.online import Online, OwnCaches
@@ -96,18 +97,23 @@ class HindsightCaches(_FilledCaches):
 class ReactiveCaches:
     """Caches that change with every request. They are warmed up before measuring starts."""
 
-    def __init__(self, timeline: Timeline, name: str, rule: Reactive | Online) -> None:
+    def __init__(self, timeline: Timeline, name: str, rule: Reactive | Online | Belady) -> None:
         self.timeline = timeline
         first = timeline.first  # its links leave out the users who are away, as for any other policy
         world = surviving(replace(timeline.world, links=first.world.links), first.alive)
         if isinstance(rule, Online):
             self.caches = OwnCaches(name, rule, world)
+        elif isinstance(rule, Belady):
+            self.caches = BeladyCaches(rule, world, timeline.served)
         else:
             self.caches = Caches.empty(rule, world.footprint, world.capacity)
         cold = warm_up(self.caches, world, rule.warm_up_requests)
         self.first_fill_mbit = float(size_mbit(timeline.world, self.held()).sum())
         self.warnings = [validity.cold_cache_warning(timeline.world, name)] if cold else []
         self._notes = {"notes": rule.note} if isinstance(rule, Reactive) and rule.note else {}
+        if isinstance(self.caches, BeladyCaches):
+            self.caches.start_measuring()
+            self._notes = {"notes": self.caches.note}
         self._unfetched_mbit = 0.0
 
     def held(self) -> Placement:

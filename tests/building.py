@@ -24,7 +24,7 @@ ROOT = Path(__file__).resolve().parents[1]
 CELLCACHE = Path(sys.executable).with_name("cellcache")
 NEGOTIATED = ["social-matching", "helper-matching", "ufc", "restaurant-game", "propcaching", "cooperative"]
 GOSSIPING = ["gossip", "adaptive-gossip"]
-REACTIVE = ["lru", "lfu", "fifo", "lru-all", "qlru", "lfu-decay", "lfu-pooled"]
+REACTIVE = ["lru", "lfu", "fifo", "lru-all", "qlru", "lfu-decay", "lfu-pooled", "belady"]
 SMALL = {
     "area": {"width_m": 300, "height_m": 200},
     "stations": {"count": 5, "cache_files": 2},

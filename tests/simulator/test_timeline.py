@@ -141,7 +141,7 @@ def test_without_the_scheduler_stations_keep_their_files():
     assert not run.periods["converged"].any()
 
 
-@pytest.mark.parametrize("policy", [*sorted(set(POLICIES) - {"hindsight"}), *OWN])
+@pytest.mark.parametrize("policy", [*sorted(set(POLICIES) - {"hindsight", "belady"}), *OWN])
 def test_later_requests_change_no_earlier_period(tmp_path, policy):
     """From 200 s on the two logs have other people, other files and other times."""
 
