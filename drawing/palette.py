@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 BLUE, VERMILION, GREEN, BLACK, PURPLE = "#0072B2", "#D55E00", "#009E73", "#000000", "#882288"
 OLIVE, PINK, GREY, BROWN, INDIGO = "#8A8000", "#D6609A", "#808080", "#7A3010", "#221A88"
 COLOURS = (BLUE, VERMILION, GREEN, BLACK, PURPLE, OLIVE, PINK, GREY, BROWN, INDIGO)
-MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*", "<", ">", "p", "h")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*", "<", ">", "p", "h", "d")
 DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)), (0, (2, 3)))
 LOOKS = {
     "social-matching": (BLUE, "o"),
@@ -53,7 +53,7 @@ class CurveStyle(NamedTuple):
 def curve_styles(policies: Sequence[str | None], taken: Sequence[CurveStyle] = ()) -> list[CurveStyle]:
     """Choose a style for each curve of a figure by its policy, avoiding the styles already `taken`.
 
-    Nothing is used twice until all its alternatives are used: colours after 10 curves, and markers after 24.
+    Nothing is used twice until all its alternatives are used: colours after 10 curves, and markers after 26.
     """
     usual = [LOOKS.get(policy or "") for policy in policies]
     colours = _assign([one and one[0] for one in usual], COLOURS, (look.colour for look in taken))
