@@ -2,6 +2,7 @@
 
 import lzma
 from collections import defaultdict
+from dataclasses import replace
 
 import libcachesim
 import numpy as np
@@ -46,6 +47,7 @@ def test_no_choice_of_evictions_has_more_hits(tmp_path, bypass, warm_up):
         result = cellcache.run(scenario, policies="belady")["belady"]
         assert result.hits == most_hits(files[:warm_up], files[warm_up:], room, bypass), seed
         assert (result.requests, result.notes) == (40 - warm_up, LOOKS_AHEAD)
+        assert result.cluster_hit_ratio == result.hit_ratio
 
 
 @pytest.mark.parametrize("objects", [100, 1000])
@@ -88,6 +90,17 @@ def test_a_station_keeps_a_file_for_a_user_whose_fastest_station_is_another():
     result = replication.run_policy(replication.scenario.policies[0])
     assert (result.outcomes.link >= 0).tolist() == [False, False, False, True, False]
     assert result.measures["notes"].endswith("No upper bound here: users reach several stations")
+
+
+@pytest.mark.parametrize(("bypass", "copies"), [(False, 2), (True, 1)])
+def test_a_copy_that_the_miss_did_not_go_through_is_a_refill(bypass, copies):
+    """The user's fastest station has no cache. File 1 is asked for only once."""
+    requests = [(0, 0, 0), (0, 0, 1), (0, 1, 2)]
+    replication = by_hand([[9, 1]], [[1, 1]], COLD | {"belady.bypass": bypass}, requests=requests)
+    world = replication.world = replace(replication.world, capacity=np.array([0, 2]))
+    measures, placement = play(replication)
+    assert (measures["hits"], placement) == (1, [[], [0, 1][:copies]])
+    assert measures["refill_mbit"] == pytest.approx(8 * world.library.size_mb[:copies].sum())
 
 
 def test_on_a_clock_with_an_outage_it_is_its_rule_written_as_an_online_policy():
