@@ -121,10 +121,7 @@ class Caches(NamedTuple):
         """Route the requests and update the caches. The links must leave out the stations that are not working."""
         clock_s = onward_s(self.clock, requests.time_s, self.counts.period_s) if self.counts else NO_TIMES
         reach = links.user_starts, links.stations_best_first
-        link, in_cluster = replay(self, requests.user, requests.file, *reach, timing, clock_s)
-        for rows in blocks(len(link) if len(links) else 0):
-            link[rows] = np.where(link[rows] < 0, -1, links.best_first.take(link[rows]))
-        return Routes(link, in_cluster, link)
+        return routes_of(links, *replay(self, requests.user, requests.file, *reach, timing, clock_s))
 
     @property
     def stores(self) -> Ints | None:
@@ -133,6 +130,13 @@ class Caches(NamedTuple):
 
     def contents(self) -> Placement:
         return Placement.from_pairs(*_contents(self.slots[: self.spare[1]], len(self.capacity)), len(self.capacity))
+
+
+def routes_of(links: Links, served: Ints, in_cluster: Flags) -> Routes:
+    """The routes of what `replay` returns. `served` becomes their links."""
+    for rows in blocks(len(served) if len(links) else 0):
+        served[rows] = np.where(served[rows] < 0, -1, links.best_first.take(served[rows]))
+    return Routes(served, in_cluster, served)
 
 
 def most_held(footprint: Ints, capacity: Ints) -> Ints:
@@ -238,11 +242,47 @@ def _make_way(caches: Caches, counts: RequestCounts, station: int, file: int, cl
     if size > caches.capacity[station]:
         return False
     victims = admit(counts, station, file, size - caches.room[station], caches.footprint, clock_s)
-    for place in range(victims - 1, -1, -1):
-        slot = caches.slot_of[counts.victims[place], station]
+    if victims > 0:
+        _make_oldest(caches, station, counts.victims[:victims])
+    return victims >= 0
+
+
+@compiled_in_place
+def look_up(caches: Caches, file: int, in_reach: Ints, timing: Timing, now_s: float) -> tuple[int, bool, int]:
+    """Route one request, for caches whose stations decide by themselves what to store.
+
+    Returns the place in `in_reach` of the station that serves it, whether any station holds the file, and the place of
+    the station that may store it on a miss. A place is -1 where there is none.
+    """
+    slot_at, queues, passing = caches.slot_of[file], caches.queues, -1
+    in_cluster = slot_at[-1] > 0 and (not len(timing.working) or _anywhere(slot_at, queues, now_s, timing.working))
+    for place in range(len(in_reach)):
+        station = in_reach[place]
+        if slot_at[station] and has_arrived(queues, station, int64(slot_at[station]), now_s):
+            return place, in_cluster, -1
+        passing = place if passing < 0 and caches.capacity[station] >= caches.footprint[file] else passing
+    return -1, in_cluster, -1 if passing < 0 or slot_at[in_reach[passing]] else passing
+
+
+@compiled_in_place
+def store_in_place_of(
+    caches: Caches, station: int, file: int, victims: Ints, timing: Timing, now_s: float, extra: bool
+) -> None:
+    """Store a file in a FIFO cache, evicting the `victims`. It is `extra` if no miss brings it through that station."""
+    _make_oldest(caches, station, victims)
+    _store(caches, index(station), index(file), caches.footprint[file], now_s)
+    caches.copied[file] += extra
+    if len(timing.asked_s):
+        fetch = fetch_of(timing, index(station), index(file), now_s, extra)
+        enqueue(caches.queues, station, int64(caches.slot_of[file, station]), fetch)
+
+
+@compiled_in_place
+def _make_oldest(caches: Caches, station: int, files: Ints) -> None:
+    for place in range(len(files) - 1, -1, -1):
+        slot = caches.slot_of[files[place], station]
         _unlink(caches.slots, slot)
         _append(caches.slots, slot, caches.slots[station, AFTER])
-    return victims >= 0
 
 
 @inlined

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ..delivery.belady import Belady
 from ..delivery.online import Online
 from ..delivery.reactive import Reactive
+from ..protocols.gossip.adaptive.plan import Keeping
 from ..protocols.plan import Plan
 from ..world.placement import Placement
 from ..world.world import World
@@ -27,5 +28,5 @@ class Foresight:
 
 
 ForOnePeriod = Placement | Solved | Plan
-ForWholeRun = Reactive | Online | Belady | Foresight  # the policy is not asked again
+ForWholeRun = Reactive | Online | Belady | Foresight | Keeping  # the policy is not asked again
 Decision = ForOnePeriod | ForWholeRun

@@ -2,16 +2,18 @@
 
 import math
 from dataclasses import replace
+from typing import Annotated
 
 from pydantic import Field
 
+from ..protocols.gossip.adaptive.plan import Keeping, KeepingPlan
 from ..protocols.gossip.forecast import LATELY
 from ..protocols.gossip.plan import GossipPlan
 from ..section import Section
 from ..world.history import request_rate, warm_up_s
 from ..world.learning import latest_part
 from ..world.world import World
-from .memory import Extent, Needs, for_coverage
+from .memory import Extent, Needs, for_coverage, for_each_pair
 from .registry import built_in
 
 
@@ -29,6 +31,21 @@ class Settings(NegotiationSettings):
     """
 
 
+HalfLives = Annotated[tuple[Annotated[float, Field(ge=1, le=1e12)], ...], Field(min_length=1, max_length=16)]
+
+
+class AdaptiveSettings(NegotiationSettings):
+    station_half_lives: HalfLives = (8.0, 32.0, 128.0, 512.0, 2048.0, 8192.0)
+    """Under `[time]`, the half-lives among which a station weighs, in requests within its reach."""
+    provider_half_lives: HalfLives = (32.0, 128.0, 512.0, 2048.0, 8192.0, 32768.0, 131072.0)
+    """Those of a provider, in requests of the whole network."""
+
+
+def _adaptive_memory(extent: Extent, settings: AdaptiveSettings) -> Needs:
+    each_bytes = 16 + 4 * len(settings.station_half_lives)
+    return _memory(extent, settings) | for_each_pair(each_bytes, each_bytes)(extent, settings)
+
+
 def _memory(extent: Extent, settings: NegotiationSettings) -> Needs:
     return for_coverage(extent, each_bytes=10)
 
@@ -40,10 +57,14 @@ def gossip(world: World, settings: Settings) -> GossipPlan:
     return replace(_plan(world, settings), price=price)
 
 
-@built_in("adaptive-gossip", NegotiationSettings, plans=(GossipPlan,), memory=_memory)
-def adaptive_gossip(world: World, settings: NegotiationSettings) -> GossipPlan:
-    """Gossip in which each station sets its own chance of moving, by how much its cell overlaps with others."""
-    return replace(_plan(world, settings), adaptive=True)
+@built_in("adaptive-gossip", AdaptiveSettings, plans=(GossipPlan,), memory=_adaptive_memory)
+def adaptive_gossip(world: World, settings: AdaptiveSettings) -> GossipPlan:
+    """Gossip that needs no tuning. On a clock it negotiates once, and then keeps the misses that are worth most."""
+    plan = replace(_plan(world, settings), adaptive=True)
+    if not world.settings.time:
+        return plan
+    keeping = Keeping(settings.station_half_lives, settings.provider_half_lives, settings.pooling)
+    return KeepingPlan(**vars(plan), keeping=keeping)
 
 
 def _plan(world: World, settings: NegotiationSettings) -> GossipPlan:

@@ -15,6 +15,7 @@ from ..delivery.reactive import AT_ONCE, Caches, Reactive, Timing
 from ..delivery.routing import Routes, route
 from ..delivery.warming import warm_up
 from ..policies.decisions import Foresight
+from ..world.demand import Requests
 from ..world.library import MBIT_PER_MB
 from ..world.placement import Placement
 from ..world.views import surviving
@@ -135,6 +136,10 @@ class ReactiveCaches:
         if timed:
             self.caches.queues.set_working(span.working, span.first_s)
         timing = Timing.of(world, requests, span.working, timed) if timed or not span.working.all() else AT_ONCE
+        return self._route(span, requests, timing)
+
+    def _route(self, span: Span, requests: Requests, timing: Timing) -> Routes:
+        world = self.timeline.served
         if isinstance(self.caches, OwnCaches):
             return self.caches.serve(world.links, requests, timing, self.timeline.world.requests.only(span.requests))
         return self.caches.serve(world.links, requests, timing)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..policies.decisions import ForOnePeriod, Solved
 from ..policies.own.guards import refuse_overfull
+from ..protocols.gossip.adaptive.plan import Keeping, KeepingPlan
 from ..protocols.interface.machine import SCHEDULER
 from ..protocols.interface.outcome import Outcome
 from ..protocols.plan import Plan
@@ -35,6 +36,7 @@ class Placed(NamedTuple):
     negotiated: bool = False
     curves: Curves | None = None  # of a negotiation, in the period that has them
     warnings: tuple[str, ...] = ()
+    keeping: Keeping | None = None  # the rule that takes the place of all later decisions
 
 
 def place(period: Period, policy: str, decision: ForOnePeriod) -> Placed:
@@ -75,7 +77,8 @@ class PeriodPlan:
         curves = None
         if outcome.history:
             curves = Curves.of_negotiation(self.period, self.checker, outcome, held.placement, measures)
-        return Placed(held.placement, measures, negotiated=True, curves=curves, warnings=outcome.unmatched)
+        keeping = self.plan.keeping if isinstance(self.plan, KeepingPlan) else None
+        return Placed(held.placement, measures, True, curves, outcome.unmatched, keeping)
 
     @cached_property
     def fault_free(self) -> RatedPlacement:

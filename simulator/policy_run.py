@@ -22,10 +22,12 @@ from ..errors import InputError
 from ..policies.decisions import Decision, Foresight, ForOnePeriod, ForWholeRun
 from ..policies.own.guards import private_copy
 from ..policies.registry import Policy
+from ..protocols.gossip.adaptive.plan import Keeping
 from ..world.library import MBIT_PER_MB
 from ..world.placement import Placement
 from .caches import HindsightCaches, PeriodResult, ProactiveCaches, ReactiveCaches
 from .curves import Curves, rounds_to_95
+from .keeping_caches import KeepingCaches
 from .measures.outcomes import Outcomes
 from .measures.result import OF_A_PERIOD, Measures, Result
 from .measures.totals import Totals
@@ -49,8 +51,9 @@ class PolicyRun:
 
     caches: ProactiveCaches | ReactiveCaches | HindsightCaches  # from the first decision on, which says what kind
 
-    def __init__(self, timeline: Timeline, name: str) -> None:
-        self.timeline, self.name = timeline, name
+    def __init__(self, timeline: Timeline, name: str, engine: str | None = None) -> None:
+        """`engine` is that of the messages between negotiations, if it is not to be the scenario's."""
+        self.timeline, self.name, self._engine = timeline, name, engine or timeline.settings.engine
         self.period: Period | None = timeline.first
         self.routes: list[Routes] = []  # by period
         self._rows: list[dict[str, Any]] = []
@@ -126,7 +129,11 @@ class PolicyRun:
         )
 
     def _start(self, first: Placed | ForWholeRun) -> None:
-        if isinstance(first, Placed):
+        assert not isinstance(first, Keeping)  # which comes with a negotiation's result
+        if isinstance(first, Placed) and first.keeping:
+            self.caches = KeepingCaches(self.timeline, first.keeping, first, self._engine)
+            self._for_whole_run, self._warnings = first.keeping, first.warnings
+        elif isinstance(first, Placed):
             self.caches, self._warnings = ProactiveCaches(self.timeline, first.placement), first.warnings
         elif isinstance(first, Foresight):
             self.caches, self._for_whole_run = HindsightCaches(self.timeline, first), first

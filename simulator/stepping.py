@@ -86,7 +86,7 @@ class Simulation(Negotiation):
         if self.running:
             period = Period(period.settings, period.world, alive=period.network.stations_alive(max(self.round, 1)))
             planned = PeriodPlan(period, planned.policy, planned.plan)
-        run = PolicyRun(self._replication.timeline.only(period), planned.policy)
+        run = PolicyRun(self._replication.timeline.only(period), planned.policy, "auto")
         run.advance(planned.placed(self.outcome(), "agents"))
         return self._replication.result(run.result())
 

@@ -28,6 +28,7 @@ LAYERS = {
         "curves",
         "timeline placing",
         "caches",
+        "keeping_caches",
         "policy_run",
         "replication",
         "run",

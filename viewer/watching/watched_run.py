@@ -54,7 +54,7 @@ def watch_run(
     Without `periods`, it records the early ones, as far as its share of a page of so many `runs` allows.
     """
     policy = replication.scenario.policies[0]
-    run, count = PolicyRun(replication.timeline, policy.name), len(replication.timeline)
+    run, count = PolicyRun(replication.timeline, policy.name, "auto"), len(replication.timeline)
     recordings: dict[int, Recording] = {}
     held: dict[int, Placement] = {}
     kind = "central"
@@ -73,7 +73,7 @@ def watch_run(
         run.advance(decision)
         if (count - 1 - number) % -(-count // MOST_PLACEMENTS) == 0:
             held[number] = run.caches.held()
-    kind = "reactive" if isinstance(run.caches, ReactiveCaches) else kind
+    kind = "reactive" if isinstance(run.caches, ReactiveCaches) and not recordings else kind
     return WatchedRun(label, replication, run.result(), kind, recordings, held)
 
 

@@ -1,0 +1,87 @@
+"""The caches of `adaptive-gossip` on a clock: reactive ones, whose stations decide by messages what to keep."""
+
+from collections import Counter
+
+import numpy as np
+
+from ..arrays import Flags
+from ..delivery.filling import size_mbit
+from ..delivery.reactive import AT_ONCE, FIFO, Caches, Reactive, Timing, most_held, routes_of
+from ..delivery.routing import Routes
+from ..kernels.keeping import KeepingKernel
+from ..protocols.gossip.adaptive.plan import Catalogue, Keeping, Presence
+from ..protocols.interface.outcome import Traffic
+from ..world.demand import Requests
+from ..world.space.links import Links
+from .caches import PeriodResult, ReactiveCaches
+from .measures.result import Measures
+from .period import Period
+from .placing import Placed
+from .timeline import Span, Timeline
+
+
+class KeepingCaches(ReactiveCaches):
+    """They warm up on the earlier requests, and then take those files of the negotiation that they would keep."""
+
+    caches: Caches
+
+    def __init__(self, timeline: Timeline, rule: Keeping, negotiated: Placed, engine: str) -> None:
+        world, time, faults = timeline.world, timeline.settings.time, timeline.settings.faults
+        assert time is not None
+        self.timeline, self._negotiation = timeline, negotiated.measures
+        self._round_s, self._period_rounds = time.round_s, max(round(min(time.period_s / time.round_s, 2**60)), 1)
+        self._engine = "agents" if engine == "agents" or faults.phases or faults.named else "fast"
+        first, library = timeline.first, world.library
+        capacity = world.capacity * first.alive
+        self.caches = Caches.empty(Reactive(FIFO, None), world.footprint, capacity)
+        most = int(most_held(world.footprint, capacity).max(initial=0))
+        providers = library.provider_count * rule.pooling
+        catalogue = Catalogue(self.caches.footprint, library.provider, providers, len(capacity), most)
+        if self._engine == "agents":
+            from ..agents.keeping import KeepingAgents
+
+            self._agents = KeepingAgents(self.caches, catalogue, rule)
+        else:
+            self._agents = KeepingKernel(self.caches, catalogue, rule)
+        self._open(first)
+        links = first.world.links  # without the users who are away, as for any other policy
+        self._play(links.only(first.alive[links.station]), world.earlier_requests(), AT_ONCE, first.alive, 0.0)
+        for station, file in zip(
+            negotiated.placement.stations.tolist(), negotiated.placement.files.tolist(), strict=True
+        ):
+            if not self.caches.slot_of[file, station]:
+                self._agents.offer(station, file)
+        self.first_fill_mbit = float(size_mbit(world, self.held()).sum())
+        self.warnings, self._notes, self._unfetched_mbit = [], {}, 0.0
+
+    def serve(self, period: Period) -> PeriodResult:
+        """Serve a period's requests. The first period's measures also have its negotiation."""
+        self._open(period)
+        served = super().serve(period)
+        before = {} if period.number else self._negotiation
+        measures = {"engine": self._engine} | before | served.measures | _with_traffic(before, self._agents.traffic())
+        return served._replace(measures=measures)
+
+    def _open(self, period: Period) -> None:
+        self._network = period.network
+        self._agents.open(period.network)
+
+    def _route(self, span: Span, requests: Requests, timing: Timing) -> Routes:
+        return self._play(self.timeline.served.links, requests, timing, span.working, span.end_s)
+
+    def _play(self, links: Links, requests: Requests, timing: Timing, working: Flags, end_s: float) -> Routes:
+        rounds = np.floor(requests.time_s / self._round_s)
+        asked = tuple(np.array(column, dtype=np.int64) for column in (requests.user, requests.file, rounds))
+        reach = links.user_starts, links.stations_best_first.astype(np.int64, copy=False)
+        presence, end = Presence.of(self._network, self._period_rounds, working), int(min(end_s / self._round_s, 2**60))
+        return routes_of(links, *self._agents.serve((asked[0], asked[1], asked[2]), reach, timing, presence, end))
+
+
+def _with_traffic(measures: Measures, traffic: Traffic) -> Measures:
+    """The measures of traffic, with more of it."""
+    sizes = traffic.bytes_by_kind()
+    counts = {"messages": traffic.messages(), "lost_messages": traffic.lost, "message_bytes": sum(sizes.values())}
+    kinds = {"messages_by_kind": traffic.messages_by_kind(), "bytes_by_kind": sizes}
+    return {name: measures.get(name, 0) + count for name, count in counts.items()} | {
+        name: dict(sorted((Counter(measures.get(name, {})) + Counter(more)).items())) for name, more in kinds.items()
+    }
