@@ -16,7 +16,7 @@ from ..compiling import compiled
 from ..protocols.channel.network import Network
 from ..protocols.channel.outages import Outages
 from ..protocols.discovery.survey import Sites, survey_links
-from ..protocols.gossip.choosing import MOVING, ROUTINE_ROUNDS, Chooser, loss_seen, silence_rounds, tells, turn_draw
+from ..protocols.gossip.choosing import ROUTINE_ROUNDS, Chooser, loss_seen, silence_rounds, tells, turn_draw
 from ..protocols.gossip.plan import GossipPlan
 from ..protocols.interface.kept_rounds import is_kept
 from ..protocols.interface.machine import Address, Role
@@ -126,7 +126,7 @@ class _GossipRun:
         for sent_round, edges, told in self.holds.arriving(now, down):
             _receive_holds(state, graph, edges, self.owner, told, sent_round, now)
         self.pooling.step(now, down, self.rules.pools(now), up & self.informed, self._chooser)
-        for station in _movers(state, up & self.informed, now).tolist():
+        for station in _movers(state, up & self.informed, now, self.rules.moving(now, 1)).tolist():
             chooser = self._chooser(station)
             if chooser.is_turn(now) and chooser.move(
                 now, self.files, *_neighbours_files(state, graph, station, self.rules.hop_rounds)
@@ -206,11 +206,14 @@ def _receive_holds(state: State, graph: Graph, edges: Ints, owner: Ints, told: I
 
 
 @compiled
-def _movers(state: State, able: Flags, now: int) -> Ints:
+def _movers(state: State, able: Flags, now: int, highest_chance: float) -> Ints:
+    """The stations whose turn it may be. Their choosers know whether it is."""
     moves = np.zeros(len(able), np.bool_)
     for station in np.flatnonzero(able):
         empty = state.first[station] == state.end[station]
-        moves[station] = now >= state.moves_from[station] and (empty or turn_draw(state.seed[station], now) < MOVING)
+        moves[station] = now >= state.moves_from[station] and (
+            empty or turn_draw(state.seed[station], now) < highest_chance
+        )
     return np.flatnonzero(moves)
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints
+from ...arrays import Flags, Ints
 from ...compiling import compiled
 from ...world.hashing import mix, mix64, uniform64
-from ..best_response import View, respond_to, view_of
+from ..best_response import View, copy_marks, cover, respond_to, view_of
 from ..discovery.survey import Sites, Survey
 from .forecast import PooledCounts, StationCounts, count_requests, forecast
 
@@ -19,6 +19,12 @@ UNHEARD = 0.03  # a change is told until a neighbour has missed it with no great
 ROUTINE_ROUNDS = 10
 FALSE_SILENCE = 1e-4  # the chance that loss alone makes a neighbour seem silent
 POOLING_ROUNDS, POOLINGS = 4, 4  # how often counts go to the providers, and how many times unasked
+
+# Of adaptive stations:
+MOST_MOVING = 1 / 2  # the highest chance of a move in a round
+FIRST_MOVERS, LAST_MOVERS = 20.0, 1.0  # how many of the stations that one user reaches move in a round
+ADAPTIVE_NOISY = 0.7  # in place of NOISY: they need more rounds to settle, since they move seldom by then
+MOVED_SHARE = 0.2  # of its files, the most that a station exchanges in one move
 
 
 class GossipRules(NamedTuple):
@@ -35,8 +41,15 @@ class GossipRules(NamedTuple):
 
         It is 0 once files have a price: shaking the placement up would cost more fetches than it gains.
         """
-        along = now / (NOISY * self.rounds)
+        along = now / ((ADAPTIVE_NOISY if self.adaptive else NOISY) * self.rounds)
         return HOTTEST * (COLDEST / HOTTEST) ** along if along <= 1 and not self.price else 0.0
+
+    def moving(self, now: int, reach: float) -> float:
+        """The chance of a move in this round, for a station whose users reach `reach` stations on average."""
+        if not self.adaptive:
+            return MOVING
+        movers = FIRST_MOVERS * (LAST_MOVERS / FIRST_MOVERS) ** min(now / self.rounds, 1)
+        return min(movers / reach, MOST_MOVING)
 
     @property
     def first_move(self) -> int:
@@ -91,6 +104,42 @@ def loss_seen(sent: int, heard: int) -> float:
     return (sent - heard + 1) / (sent + 2)
 
 
+@compiled
+def shorten_move(
+    view: View, told: Ints, firsts: Ints, ends: Ints, before: Flags, held: Flags, most: int, noisy: bool
+) -> bool:
+    """Cut the move from `before` to `held` down to its `most` best new files. Returns whether it did.
+
+    Of the files that the move drops, only the worst go, until the rest fit. Room that is still free goes to further
+    new files. A move without noise is left whole where the part would not gain, as can happen with unequal sizes.
+    """
+    entering, leaving = np.flatnonzero(held & ~before), np.flatnonzero(before & ~held)
+    if len(entering) <= most:
+        return False
+    covered = np.zeros(view.demand.shape, np.bool_)
+    for neighbour in range(len(firsts)):
+        cover(view, covered, neighbour, told[firsts[neighbour] : ends[neighbour]])
+    gain, room = -view.price, view.capacity
+    for file in range(len(gain)):
+        room -= view.size[file] * before[file]
+        if held[file] != before[file]:
+            for group in range(len(covered)):
+                gain[file] += 0.0 if covered[group, file] else view.demand[group, file]
+    merit, part, gained = gain / view.size, before.copy(), 0.0
+    entering = entering[np.argsort(-merit[entering], kind="mergesort")]
+    for file in entering[:most]:
+        part[file], room, gained = True, room - view.size[file], gained + gain[file]
+    for file in leaving[np.argsort(merit[leaving], kind="mergesort")]:
+        if room < 0:
+            part[file], room, gained = False, room + view.size[file], gained - gain[file]
+    for file in entering[most:]:
+        if view.size[file] <= room:
+            part[file], room, gained = True, room - view.size[file], gained + gain[file]
+    if not noisy and gained <= 0:
+        return False
+    return copy_marks(part, held)
+
+
 class Chooser:
     """Chooses a gossiping station's files, from what it knows of demand and of its neighbours.
 
@@ -104,6 +153,8 @@ class Chooser:
         self.seed = rules.seed_of(int(site.stations[0]))
         self.files = site.held.files
         self.survey: Survey | None = None
+        self.reach = 1.0  # how many stations its users reach, on average
+        self.shortened = False  # whether its last move was only a part of its best response
         self.pooled: dict[int, PooledCounts] = {}  # by provider
         self._view: View | None = None
         self._held = np.zeros(0, dtype=bool)
@@ -111,6 +162,7 @@ class Chooser:
 
     def hear_users(self, survey: Survey) -> None:
         self.survey, self._view, self._counted = survey, None, None
+        self.reach = float(survey.reach.mean())
 
     def hear_provider(self, provider: int, pooled: PooledCounts) -> None:
         if provider not in self.pooled or not all(map(np.array_equal, self.pooled[provider], pooled)):
@@ -123,16 +175,20 @@ class Chooser:
         return self._counted
 
     def is_turn(self, now: int) -> bool:
-        assert self.survey is not None
-        chance = min(MOVING, 1 / float(self.survey.reach.mean())) if self.rules.adaptive else MOVING
-        return turn_draw(self.seed, now) < chance or not len(self.files)
+        return turn_draw(self.seed, now) < self.rules.moving(now, self.reach) or not len(self.files)
 
     def move(self, now: int, told: Ints, firsts: Ints, ends: Ints) -> bool:
         """Respond to neighbour n's holding `told[firsts[n] : ends[n]]`. Returns whether that changed its files."""
         if self._view is None:
             self._view = self._build_view()
             self._held = np.isin(self._view.files, self.files)
-        if changed := respond_to(self._view, told, firsts, ends, self._held, self.rules.noise(now), self.seed + now):
+        before, noise, self.shortened = self._held.copy(), self.rules.noise(now), False
+        if self.rules.adaptive and not len(self.files):
+            noise *= self.reach  # all make this move at once, and would else take the same files
+        if changed := respond_to(self._view, told, firsts, ends, self._held, noise, self.seed + now):
+            if self.rules.adaptive and len(self.files):
+                most = math.ceil(MOVED_SHARE * len(self.files))
+                self.shortened = shorten_move(self._view, told, firsts, ends, before, self._held, most, noise > 0)
             self.files = self._view.files[self._held]
         return changed
 
@@ -146,4 +202,4 @@ class Chooser:
         view.price[np.searchsorted(view.files, stored)] = 0
         # Popular files would settle first and worst, so they get more of the noise.
         spread = np.sqrt(view.demand.sum(axis=0) / view.size / (view.noise_scale or 1))
-        return view._replace(noise_scale=view.noise_scale / float(survey.reach.mean()), spread=spread)
+        return view._replace(noise_scale=view.noise_scale / self.reach, spread=spread)

@@ -15,6 +15,14 @@ In each round a station reads its mail, and then:
 A neighbour that has been silent for longer than that loss can explain is taken to hold
 nothing. Before it moves, a station listens for ten rounds if it has been down, and for twenty at the start of a later
 period.
+
+Two neighbours that move on old news of each other take the same files, or drop the same. An adaptive station therefore
+changes step 3, by the mean number r of stations that its users reach:
+
+- Its chance of a move is m / r, and at most 1/2. Over the planned rounds m falls geometrically from 20 to 1, so that
+  in the end about one of the stations that a user reaches moves in a round.
+- A move exchanges no more than a fifth of its files, rounded up: those that gain least, for those that gain most.
+- If it holds nothing, it fills its whole cache, with r times the noise. The noise ends after 70% of the planned rounds.
 """
 
 from collections.abc import Collection, Hashable, Mapping
@@ -44,6 +52,7 @@ from .choosing import ROUTINE_ROUNDS, Chooser, GossipRules, loss_seen, silence_r
 from .forecast import PooledCounts, StationCounts, pool
 
 AFTER_THE_MAIL = Timer(0)
+SHORT_MOVE = "Its last move took only the files that gained most, and left others for later."
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,8 +155,10 @@ class GossipStation(ClockedMachine):
     def reasons(self) -> Reasons:
         if not self.moved_round:
             reason = NOT_MOVED if self.reports else NO_DEMAND
+        elif self.rules.noise(self.moved_round):
+            reason = NOISY_MOVE
         else:
-            reason = NOISY_MOVE if self.rules.noise(self.moved_round) else NO_GAIN
+            reason = SHORT_MOVE if self.chooser.shortened else NO_GAIN
         return {(int(self.chooser.site.stations[0]), None): reason}
 
     def _read_mail(self) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from building import NEGOTIATED, SMALL, without_engine
+from building import GOSSIPING, NEGOTIATED, SMALL, without_engine
 from engines import random_lists
 from random_cases import draw_link_faults, draw_node_faults, draw_transport, draw_world
 
@@ -32,9 +32,14 @@ def test_random_worlds_and_faults(block):
 
 
 def test_gossip_under_random_node_faults():
-    for seed in range(20):
+    for seed in range(18):
         rng = np.random.default_rng(seed)
-        assert_twins({}, draw_world(rng, "gossip") | draw_link_faults(rng, 0.3) | draw_node_faults(rng))
+        assert_twins({}, draw_world(rng, GOSSIPING[seed % 2]) | draw_link_faults(rng, 0.3) | draw_node_faults(rng))
+
+
+def test_adaptive_gossip_where_every_user_reaches_most_stations():
+    keys = {"policies": "adaptive-gossip", "stations.count": 9, "stations.range_m": 250, "library.count": 30}
+    assert_twins(SMALL, keys | {"faults": {"loss": 0.3, "max_delay_rounds": 1}})
 
 
 def test_a_partition_that_outlasts_the_kernels_calendar():

@@ -28,6 +28,14 @@ def test_two_stations_with_one_user_hold_different_files_despite_loss(engine):
     )
 
 
+def test_adaptive_stations_stay_near_greedy_in_a_dense_lossy_network():
+    keys = {"users.count": 200, "stations.range_m": 500, "faults.loss": 0.6}
+    adaptive, fixed, greedy = (
+        mean("expected_hit_ratio", "city", keys, 1, policy) for policy in ("adaptive-gossip", "gossip", "greedy")
+    )
+    assert adaptive > 0.99 * greedy > 1.01 * fixed
+
+
 def test_the_transport_is_nothing_to_it():
     settings = [{"protocol.transport": one} for one in ("reliable", "repeat", "plain")] + [
         {"protocol.termination": "detected"}
