@@ -1,7 +1,7 @@
 """The twin of `agents.keeping` and of `protocols.gossip.adaptive.machines`, with all agents of a role in one state."""
 
 # Numba's containers have no stubs, and NumPy's take an array indexed by an element of another for an array.
-# pyright: reportArgumentType=false, reportAttributeAccessIssue=false
+# pyright: reportArgumentType=false, reportAttributeAccessIssue=false, reportCallIssue=false
 
 from heapq import heappop, heappush
 from typing import Any, NamedTuple

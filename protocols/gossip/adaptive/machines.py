@@ -99,5 +99,5 @@ class ListingProvider:
         assert isinstance(message, Requests)
         state = self.state
         providers.hear_requests(state, 0, sender.number, message.total, message.files)
-        files, chances = (column[0, : state.lengths[0]].copy() for column in (state.files, state.chances))
+        files, chances = state.files[0, : state.lengths[0]].copy(), state.chances[0, : state.lengths[0]].copy()
         return [Send(sender, Popular(message.round, int(state.edition[0]), files, chances))]
