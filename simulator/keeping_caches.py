@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..arrays import Flags
+from ..arrays import Flags, Ints
 from ..delivery.filling import size_mbit
 from ..delivery.reactive import AT_ONCE, FIFO, Caches, Reactive, Timing, most_held, routes_of
 from ..delivery.routing import Routes
@@ -13,6 +13,7 @@ from ..protocols.gossip.adaptive.plan import Catalogue, Keeping, Presence
 from ..protocols.interface.outcome import Traffic
 from ..world.demand import Requests
 from ..world.space.links import Links
+from ..world.world import World
 from .caches import PeriodResult, ReactiveCaches
 from .measures.result import Measures
 from .period import Period
@@ -31,12 +32,10 @@ class KeepingCaches(ReactiveCaches):
         self.timeline, self._negotiation = timeline, negotiated.measures
         self._round_s, self._period_rounds = time.round_s, max(round(min(time.period_s / time.round_s, 2**60)), 1)
         self._engine = "agents" if engine == "agents" or faults.phases or faults.named else "fast"
-        first, library = timeline.first, world.library
+        first = timeline.first
         capacity = world.capacity * first.alive
         self.caches = Caches.empty(Reactive(FIFO, None), world.footprint, capacity)
-        most = int(most_held(world.footprint, capacity).max(initial=0))
-        providers = library.provider_count * rule.pooling
-        catalogue = Catalogue(self.caches.footprint, library.provider, providers, len(capacity), most)
+        catalogue = _catalogue(world, capacity, rule)
         if self._engine == "agents":
             from ..agents.keeping import KeepingAgents
 
@@ -75,6 +74,15 @@ class KeepingCaches(ReactiveCaches):
         reach = links.user_starts, links.stations_best_first.astype(np.int64, copy=False)
         presence, end = Presence.of(self._network, self._period_rounds, working), int(min(end_s / self._round_s, 2**60))
         return routes_of(links, *self._agents.serve((asked[0], asked[1], asked[2]), reach, timing, presence, end))
+
+
+def _catalogue(world: World, capacity: Ints, rule: Keeping) -> Catalogue:
+    """Where no file is known at the start, the first that is asked for gives the usual size."""
+    footprint, library = world.footprint, world.library
+    known = footprint[world.known] if world.known.any() else footprint[world.requests.file[:1]]
+    most, usually = most_held(footprint, capacity).max(initial=0), capacity.max(initial=0) // np.median(known)
+    providers = library.provider_count * rule.pooling
+    return Catalogue(footprint, library.provider, providers, len(capacity), int(most), int(usually))
 
 
 def _with_traffic(measures: Measures, traffic: Traffic) -> Measures:

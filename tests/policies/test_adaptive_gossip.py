@@ -49,7 +49,7 @@ def test_what_is_told_gets_the_weight_of_the_share_of_requests_that_only_it_fore
 
 def station_with(sizes, capacity, asked, providers=0):
     """Station 0, which has heard these requests. Each is a file, and whether its user also reaches station 1."""
-    catalogue = Catalogue(np.array(sizes), np.ones(len(sizes), np.int64), providers, 2, capacity)
+    catalogue = Catalogue(np.array(sizes), np.ones(len(sizes), np.int64), providers, 2, capacity, capacity)
     station = KeepingStation(0, capacity, catalogue, RULE)
     for file, is_shared in asked:
         station.hear_request(file, np.arange(1 + is_shared))
@@ -89,7 +89,7 @@ def test_a_providers_list_outweighs_a_few_requests_and_an_older_list():
 
 
 def test_a_provider_counts_each_request_once_however_its_reports_overlap():
-    provider = ListingProvider(Catalogue(np.ones(3, np.int64), np.ones(3, np.int64), 2, 2, 1), RULE)
+    provider = ListingProvider(Catalogue(np.ones(3, np.int64), np.ones(3, np.int64), 2, 2, 1, 1), RULE)
     files = np.array([0, 0, -1, 1, 0, -1, -1, 2])  # -1 is another provider's
     for total in 3, 6, 6, 4, 8:
         ((_, popular),) = provider.receive(STATION, Requests(total, total, files[max(total - 5, 0) : total]))
@@ -155,16 +155,17 @@ def test_both_engines_agree_and_no_cache_is_overfull(seed):
 
 def test_changing_later_requests_changes_no_earlier_outcome_even_in_the_same_period(tmp_path):
     rng = np.random.default_rng(0)
-    rows = [(10 * at, f"u{rng.integers(15)}", f"f{rng.zipf(1.5) % 12}") for at in range(600)]
-    changed = [*rows[:450], *((time_s, user, f"f{rng.integers(30)}") for time_s, user, _ in rows[450:])]
+    files = rng.zipf(1.1, size=600) % 150
+    rows = [(10 * at, f"u{rng.integers(15)}", f"f{file}", 10**6 * (10 + file % 7)) for at, file in enumerate(files)]
+    changed = [*rows[:450], *((time_s, user, f"new{rng.integers(30)}", 10**5) for time_s, user, *_ in rows[450:])]
     served = []
     for log in rows, changed:
         keys = {
-            "demand.file": write_log(tmp_path / "log.csv", log),
+            "demand.file": write_log(tmp_path / "log.csv", log, "time,user,file,bytes"),
             "demand.train_fraction": 0.5,
             "library.count": None,
         }
-        run = cellcache.run(SMALL, set=keys | {"policies": POLICY, "time.period_s": 1000, "faults.loss": 0.3})
+        run = cellcache.run(SMALL, set=keys | TIMED | {"faults.loss": 0.3, "stations.cache_mb": 30, "demand.requests": None})
         served.append(run.outcomes(POLICY)["station"].fillna("").tolist())
     assert served[0][:150] == served[1][:150]
     assert served[0][150:] != served[1][150:]

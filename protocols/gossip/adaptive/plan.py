@@ -38,12 +38,13 @@ class Catalogue(NamedTuple):
     owner: Ints  # by file: its provider
     providers: int  # none where counts are not pooled
     stations: int
-    most_held: int  # files, by any station
+    most_held: int  # files, by any station. It only sizes arrays, for it depends on files that are yet to come
+    usually_held: int  # by the largest cache, of files as large as most of those that are known at the start
 
     @property
     def listed(self) -> int:
         """How many files a provider lists."""
-        return min(-(-LISTED * max(self.most_held, 1) // max(self.providers, 1)), len(self.owner))
+        return min(-(-LISTED * max(self.usually_held, 1) // max(self.providers, 1)), len(self.owner))
 
 
 class Presence(NamedTuple):
