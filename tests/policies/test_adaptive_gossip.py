@@ -60,8 +60,8 @@ def asked(*counts, shared=False):
     return [(file, shared) for file, times in enumerate(counts) for _ in range(times)]
 
 
-def test_a_miss_must_be_worth_more_than_all_that_it_evicts():
-    for wanted, victims in (5, None), (7, [1, 0]):  # files 0 and 1 count 5 together, and file 2 more for its size
+def test_a_miss_must_be_worth_more_than_each_file_that_it_evicts():
+    for wanted, victims in (3, None), (4, [1, 0]):  # file 3 needs the room of two small ones, which count 3 and 2
         station = station_with([1, 1, 2, 2], 4, asked(3, 2, 8, wanted))
         assert [station.keep(file).tolist() for file in range(3)] == [[]] * 3
         evicted = station.keep(3)

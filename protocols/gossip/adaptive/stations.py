@@ -88,23 +88,22 @@ def hear_popular(stations: Stations, row: int, provider: int, edition: int, file
 def keep(stations: Stations, row: int, file: int) -> int:
     """Decide whether to store a file that fits the cache, and is not in it.
 
-    It is stored if it is worth more than the files that would have to go: those worth least for their size. Returns
-    how many they are, having put them in `stations.victims`; or -1 if it is not stored.
+    It is stored if it is worth more than each of the files of least worth that would have to go. Returns how many they
+    are, having put them in `stations.victims`; or -1 if it is not stored. Worth is by the byte, as backhaul is.
     """
     footprint, held, values = stations.catalogue.footprint, stations.held[row], stations.values
-    left, room, budget = stations.lengths[row], stations.room[row], 0.0
+    left, room, value = stations.lengths[row], stations.room[row], 0.0
     if room < footprint[file]:
         mark_covered(stations.neighbours, row, True)
-        budget = _value(stations, row, file) / ADVANTAGE
+        value = _value(stations, row, file)
         for place in range(left):
             values[place] = _value(stations, row, held[place])
         mark_covered(stations.neighbours, row, False)
     while room < footprint[file]:
         least = 0
         for place in range(left):
-            least = place if values[place] * footprint[held[least]] < values[least] * footprint[held[place]] else least
-        budget -= values[least]
-        if budget <= 0:
+            least = place if values[place] < values[least] else least
+        if value <= ADVANTAGE * values[least]:
             return -1
         stations.victims[stations.lengths[row] - left] = held[least]
         left, room = left - 1, room + footprint[held[least]]
