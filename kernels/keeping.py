@@ -156,8 +156,7 @@ def _deliver(stations: Stations, providers: Providers, mail: Mail, end: int) -> 
             hear_holds(stations.neighbours, row, sender & NUMBER, step, number, files)
         elif kind == POPULAR:
             hear_popular(stations, row, sender & NUMBER, number, files, chances)
-        else:
-            hear_requests(providers, row, sender & NUMBER, number, files)
+        elif hear_requests(providers, row, sender & NUMBER, number, files):
             length, header = providers.lengths[row], (POPULAR, receiver, sender, step, providers.edition[row])
             files, chances = providers.files[row, :length].copy(), providers.chances[row, :length].copy()
             _post(mail, now, header, files, chances, 2 + 2 * length)

@@ -91,8 +91,8 @@ def test_a_providers_list_outweighs_a_few_requests_and_an_older_list():
 def test_a_provider_counts_each_request_once_however_its_reports_overlap():
     provider = ListingProvider(Catalogue(np.ones(3, np.int64), np.ones(3, np.int64), 2, 2, 1, 1), RULE)
     files = np.array([0, 0, -1, 1, 0, -1, -1, 2])  # -1 is another provider's
-    for total in 3, 6, 6, 4, 8:
-        ((_, popular),) = provider.receive(STATION, Requests(total, total, files[max(total - 5, 0) : total]))
+    reports = (Requests(total, total, files[max(total - 5, 0) : total]) for total in (3, 6, 6, 4, 8, 8))
+    (popular,) = [message for report in reports for _, message in provider.receive(STATION, report)]
     assert dict(zip(popular.files, popular.chances, strict=True)) == pytest.approx({0: 3 / 8, 1: 1 / 8, 2: 1 / 8})
 
 

@@ -10,7 +10,8 @@ There are no timers. A request names the stations that its user reaches, and eac
 3. It tells its neighbours what it Holds, as gossip does in a round: every tenth step, and after a change for as many
    steps as the loss that it has seen calls for. A neighbour that has been silent for too long is taken to hold nothing.
 4. Every other step, it sends each provider the latest Requests for which it was the fastest station. A provider counts
-   those that are new to it, also at several half-lives, and answers with the list of its Popular files.
+   those that are new to it, also at several half-lives, and answers with the list of its Popular files, if it has
+   worked that out anew since its last answer.
 
 Nothing is acknowledged. Where the providers cannot be reached their lists grow stale and lose their weight, and the
 station goes by its own counts.
@@ -90,7 +91,7 @@ class KeepingStation:
 
 
 class ListingProvider:
-    """A provider, which answers each report with its list."""
+    """A provider, which answers reports with its list."""
 
     def __init__(self, catalogue: Catalogue, rule: Keeping) -> None:
         self.state = Providers.empty(1, catalogue, rule)
@@ -98,6 +99,7 @@ class ListingProvider:
     def receive(self, sender: Address, message: Message) -> list[Send]:
         assert isinstance(message, Requests)
         state = self.state
-        providers.hear_requests(state, 0, sender.number, message.total, message.files)
+        if not providers.hear_requests(state, 0, sender.number, message.total, message.files):
+            return []
         files, chances = state.files[0, : state.lengths[0]].copy(), state.chances[0, : state.lengths[0]].copy()
         return [Send(sender, Popular(message.round, int(state.edition[0]), files, chances))]
