@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from ..protocols.gossip.adaptive.plan import Keeping, KeepingPlan
+from ..protocols.gossip.adaptive.stations import HALF_LIVES, SHORT_HALF_LIVES
 from ..protocols.gossip.forecast import LATELY
 from ..protocols.gossip.plan import GossipPlan
 from ..section import Section
@@ -35,14 +36,16 @@ HalfLives = Annotated[tuple[Annotated[float, Field(ge=1, le=1e12)], ...], Field(
 
 
 class AdaptiveSettings(NegotiationSettings):
-    station_half_lives: HalfLives = (8.0, 32.0, 128.0, 512.0, 2048.0, 8192.0)
-    """Under `[time]`, the half-lives among which a station weighs, in requests within its reach."""
+    station_half_lives: HalfLives | None = None
+    """Under `[time]`, the half-lives among which a station weighs, in requests within its reach. Unless given: 8 to
+    8,192, and for small caches also 1 and 3.
+    """
     provider_half_lives: HalfLives = (32.0, 128.0, 512.0, 2048.0, 8192.0, 32768.0, 131072.0)
     """Those of a provider, in requests of the whole network."""
 
 
 def _adaptive_memory(extent: Extent, settings: AdaptiveSettings) -> Needs:
-    each_bytes = 16 + 4 * len(settings.station_half_lives)
+    each_bytes = 16 + 4 * len(settings.station_half_lives or SHORT_HALF_LIVES + HALF_LIVES)
     return _memory(extent, settings) | for_each_pair(each_bytes, each_bytes)(extent, settings)
 
 

@@ -86,6 +86,7 @@ KEY_LABELS = {
     "delivery.cost_backhaul": "backhaul cost per MB",
     "cooperative.sweeps": "moves per station",
     "gossip.rounds": "planned rounds of gossip",
+    "adaptive-gossip.rounds": "planned rounds of adaptive-gossip",
     "gossip.fetch_cost": "cost of a new copy (hits)",
     "qlru.q": "chance of storing a miss, q",
     "social-matching.gamma": "weight of friends, γ",

@@ -165,7 +165,9 @@ def test_changing_later_requests_changes_no_earlier_outcome_even_in_the_same_per
             "demand.train_fraction": 0.5,
             "library.count": None,
         }
-        run = cellcache.run(SMALL, set=keys | TIMED | {"faults.loss": 0.3, "stations.cache_mb": 30, "demand.requests": None})
+        run = cellcache.run(
+            SMALL, set=keys | TIMED | {"faults.loss": 0.3, "stations.cache_mb": 30, "demand.requests": None}
+        )
         served.append(run.outcomes(POLICY)["station"].fillna("").tolist())
     assert served[0][:150] == served[1][:150]
     assert served[0][150:] != served[1][150:]
@@ -176,8 +178,16 @@ def test_changing_later_requests_changes_no_earlier_outcome_even_in_the_same_per
     [
         {"demand.drift": "shot-noise", "demand.classes": [{"share": 1, "lifespan_s": 200, "requests": 60}]},
         {"library.count": 200},
+        {
+            "demand.drift": "shot-noise",
+            "demand.classes": [{"share": 1, "lifespan_s": 5, "requests": 20}],
+            "stations.cache_files": 1,
+            "stations.count": 1,
+            "stations.range_m": 1000,
+            "backhaul.rate_mbps": 1e6,
+        },
     ],
-    ids=["fast", "steady"],
+    ids=["fast", "steady", "bursts"],
 )
 def test_it_matches_the_better_simple_cache_whether_demand_changes_or_not(demand):
     keys = TIMED | {"demand.requests": 4000, "library.count": None, "library.size_mb": 1, "faults.loss": 0.3} | demand

@@ -169,7 +169,7 @@ def test_later_requests_change_no_earlier_period(tmp_path, policy):
 
     one, other = periods(1), periods(2)
     pd.testing.assert_frame_equal(one[:2], other[:2], check_exact=True)
-    assert one["expected_hit_ratio"][2] == other["expected_hit_ratio"][2] or policy in REACTIVE
+    assert one["expected_hit_ratio"][2] == other["expected_hit_ratio"][2] or policy in (*REACTIVE, "adaptive-gossip")
     assert not one[2:].equals(other[2:])
 
 

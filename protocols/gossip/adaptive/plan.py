@@ -19,7 +19,7 @@ STATION = int(Role.STATION)
 class Keeping:
     """The rule by which stations keep misses. Half-lives are in requests: a station's, and the whole network's."""
 
-    station_half_lives: tuple[float, ...]
+    station_half_lives: tuple[float, ...] | None
     provider_half_lives: tuple[float, ...]
     pooling: bool
 

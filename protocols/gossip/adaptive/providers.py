@@ -10,7 +10,9 @@ from .counting import UNTOLD, Counts, count, forecast
 from .plan import Catalogue, Keeping
 
 LEARNING_RATE = 0.001
-EDITION_REQUESTS = 8  # a provider works its list out anew after so many requests, or a quarter of its length if that is more
+EDITION_REQUESTS = (
+    8  # a provider works its list out anew after so many requests, or a quarter of its length if that is more
+)
 OTHER = -1  # stands for any file of another provider, and has the last place in the counts
 
 

@@ -12,6 +12,8 @@ from .neighbours import Neighbours, loss_among, mark_covered, note_reach, uncove
 from .plan import Catalogue, Keeping
 from .providers import OTHER
 
+HALF_LIVES = (8, 32, 128, 512, 2048, 8192)
+SHORT_HALF_LIVES = (1, 3)  # for a cache of at most three times as many files. To a larger one they only add noise
 LEARNING_RATE = 0.01
 ADVANTAGE = 1.1  # a miss must be worth so many times what it displaces, or noise in the forecasts would swap files
 REPORTED = 16  # so many of its latest requests go into each report, so that a lost report loses none
@@ -41,10 +43,11 @@ class Stations(NamedTuple):
     @classmethod
     def empty(cls, numbers: Ints, capacity: Ints, catalogue: Catalogue, rule: Keeping) -> "Stations":
         rows, files, providers = len(numbers), len(catalogue.owner), catalogue.providers
+        short = tuple(one for one in SHORT_HALF_LIVES if catalogue.usually_held <= 3 * one)
         return cls(
             catalogue,
             numbers,
-            Counts.empty(rows, files, rule.station_half_lives, LEARNING_RATE),
+            Counts.empty(rows, files, rule.station_half_lives or short + HALF_LIVES, LEARNING_RATE),
             Neighbours.empty(rows, catalogue),
             capacity.copy(),
             np.zeros((rows, catalogue.most_held), np.int64),
