@@ -111,11 +111,15 @@ class Network:
         """The round limit where the scenario sets none."""
         rounds = self._rounds_needed(hops, unsent)
         if self.phases:
-            first, conditions = self.phases[-1]
-            lasting = replace(self, faults=self.faults.in_round(first), conditions=conditions)
+            lasting = self._in_round(first := self.phases[-1][0])
             in_flight = max(one.max_delay_rounds for _, one in self.phases)
             rounds = first + in_flight + max(rounds, lasting._rounds_needed(hops, unsent))
         return rounds + sum(rule.costs_rounds(hops, self.hop_rounds) for rule in self.rules)
+
+    def _in_round(self, now: int) -> "Network":
+        """The network whose link faults are always those of this round."""
+        conditions = [self.conditions, *(one for first, one in self.phases if first <= now)][-1]
+        return replace(self, faults=self.faults.in_round(now), conditions=conditions)
 
     def _rounds_needed(self, hops: int, unsent: Collection[str]) -> int:
         given = self.conditions
@@ -158,11 +162,13 @@ class Network:
 
     @cached_property
     def patience_rounds(self) -> int:
-        """How long a peer may be silent before it is suspected."""
+        """How long a peer may be silent before it is suspected. Heartbeats that begin late allow for the loss then."""
         if self.settings.suspect_after_rounds:
             return self.settings.suspect_after_rounds
-        given = self.conditions
-        missing = 1 - self.passing()  # of a heartbeat outside a burst
+        begun = self.heartbeat_round or 1
+        then = self._in_round(begun) if begun > 1 else self
+        given = then.conditions
+        missing = 1 - then.passing()  # of a heartbeat outside a burst
         if given.burst_loss:
             still_bad = (
                 given.burst_loss + (1 - given.burst_loss) * abs(1 - given.burst_start - given.burst_end) ** BEAT_ROUNDS

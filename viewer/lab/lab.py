@@ -145,6 +145,6 @@ def _false_suspicions(recordings: Sequence[Recording]) -> list[str]:
         if wrong and faults["phases"] and not faults["partitions"]:
             return [
                 f"Agents took a living peer for dead {counted(wrong, 'time')}, which starts them afresh: their "
-                "timeouts allow only for the loss at the start. protocol.suspect_after_rounds lengthens them."
+                "timeouts allow only for the loss at the first crash. protocol.suspect_after_rounds lengthens them."
             ]
     return []

@@ -86,7 +86,8 @@ def test_a_run_beyond_the_limits_is_stopped_as_its_saved_scenario_is(address, mo
 
 def test_false_suspicions_under_a_raised_loss_are_explained(address):
     assert not answer_to(address, [CRASH])["answer"]["warnings"]
-    warnings = answer_to(address, [CRASH, {"act": "loss", "round": 5, "loss": 0.3}])["answer"]["warnings"]
+    assert not answer_to(address, [CRASH, {"act": "loss", "round": 5, "loss": 0.3}])["answer"]["warnings"]
+    warnings = answer_to(address, [CRASH, {"act": "loss", "round": 6, "loss": 0.3}])["answer"]["warnings"]
     assert "took a living peer for dead" in warnings[0]
 
 
