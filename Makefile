@@ -18,8 +18,10 @@ setup: .venv/.tools
 	    --policy ufc,restaurant-game,cooperative,gossip,lru,random,round-robin > /dev/null
 	touch $@
 
+# The tests run in several processes, each of which would otherwise compile these at the same time.
 .venv/.tools: .venv/.product
 	$(INSTALL) --editable '.[dev]'
+	$(BIN)/cellcache run helpers --set time.period_s=3600 --policy adaptive-gossip,lfu-decay,propcaching > /dev/null 2>&1
 	touch $@
 
 node_modules/.tools: package.json | .venv/.tools
