@@ -52,7 +52,7 @@ def measured(scenario: str, policy: str, keys: dict[str, Any], seeds: range = SE
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    cellcache.run("week", policies="gossip,adaptive-gossip", set=SMALLER | {"demand.requests": 200})  # compiles
+    cellcache.run("week", policies="gossip,adaptive-gossip", set=SMALLER)  # compiles
     for name, keys in WORLDS.items():
         print(
             name, {one: measured("week", one, keys)[0] for one in ("adaptive-gossip", "lru", "lfu-decay")}, flush=True

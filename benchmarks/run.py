@@ -17,6 +17,7 @@ BENCHMARKS = (
     "driver",
     "worlds",
     "clock",
+    "adaptive",
     "curves",
     "checking",
     "learning",
