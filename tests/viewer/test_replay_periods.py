@@ -150,3 +150,9 @@ def test_under_a_crash_lru_is_held_against_a_run_that_meets_it_too(replay, visit
     page.keyboard.press("End")
     assert "no transport ends with the same caches" in page.text_content("#headline")
     assert "as without faults" not in page.text_content("main")
+
+
+def test_a_period_without_a_negotiation_offers_no_rounds(replay, visit):
+    page = visit(replay(SMALL, policies="adaptive-gossip", set=TIMED))
+    assert page.text_content("#replay-link") == "No negotiation in period 3"
+    assert "round" not in page.locator(".status").first.text_content()

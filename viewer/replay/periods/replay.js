@@ -63,7 +63,7 @@ function status(run) {
       ? counted(fresh, "new copy", "new copies")
       : counted(sum(caches.map(({ size }) => size)), "copy", "copies");
   const failed = spanned.some((period) => periods.converged[period] === false);
-  const rounds = kind === "negotiated" && counted(run.inPeriods("rounds"), "round");
+  const rounds = kind === "negotiated" && run.inPeriods("rounds") > 0 && counted(run.inPeriods("rounds"), "round");
   const parts = [
     failed && `stopped unfinished after ${rounds}`,
     requests ? `hit ratio ${percent(hits / requests)}` : "no requests",
@@ -83,6 +83,7 @@ function linkToRounds(data, timedRuns, wholeRun, frame) {
     timeline.periodOf(frame);
   const name = timeline.periodName(period);
   const runs = data.runs.filter((run) => run.period === period);
+  if (!runs.length && !timedRuns.some((run) => negotiatesIn(run, period))) return { text: `No negotiation in ${name}` };
   if (!runs.length) return { text: `--period ${period} records the rounds of ${name}` };
   const target = () => {
     const complete = runs.length === data.runs.filter((run) => run.period === 0).length;
@@ -102,10 +103,12 @@ function linkToRounds(data, timedRuns, wholeRun, frame) {
   return { text: `Open the rounds of ${name} ▸`, target };
 }
 
+const negotiatesIn = ({ periods }, period) => periods.rounds[period] > 0;
+
 /** Names the runs that are missing from a period's rounds, and says why. */
 function leftOutOfRounds(timedRuns, recorded, period) {
   const missing = timedRuns.filter(({ label }) => !recorded.some((run) => run.label === label));
-  const reason = ({ kind }) =>
-    kind === "negotiated" ? `left out, recorded only with --period ${period}` : "left out, without rounds";
+  const reason = (run) =>
+    negotiatesIn(run, period) ? `left out, recorded only with --period ${period}` : "left out, without rounds";
   return [...Map.groupBy(missing, reason)].map(([why, runs]) => `${why}: ${runs.map(({ label }) => label).join(", ")}`);
 }
