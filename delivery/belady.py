@@ -19,7 +19,7 @@ from ..world.placement import Placement
 from ..world.space.links import Links
 from ..world.world import World
 from .fetch_queues import FetchQueues, cancel, enqueue, has_arrived
-from .reactive import AT_ONCE, Timing, _anywhere, fetch_of, most_held
+from .reactive import AT_ONCE, Timing, fetch_of, is_in_cluster, most_held
 from .routing import Routes
 
 NEVER = 2**31 - 1  # in place of a request's number
@@ -157,9 +157,7 @@ def _replay(
         if file < 0:
             continue
         now_s = timing.asked_s[request] if timed else np.inf
-        in_cluster[request] = slot_of[file, -1] > 0 and (
-            not len(timing.working) or _anywhere(slot_of[file], queues, now_s, timing.working)
-        )
+        in_cluster[request] = is_in_cluster(slot_of[file], queues, now_s, timing.working)
         storing = end
         for entry in range(first, end):
             station = int64(stations[entry])

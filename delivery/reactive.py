@@ -255,7 +255,7 @@ def look_up(caches: Caches, file: int, in_reach: Ints, timing: Timing, now_s: fl
     the station that may store it on a miss. A place is -1 where there is none.
     """
     slot_at, queues, passing = caches.slot_of[file], caches.queues, -1
-    in_cluster = slot_at[-1] > 0 and (not len(timing.working) or _anywhere(slot_at, queues, now_s, timing.working))
+    in_cluster = is_in_cluster(slot_at, queues, now_s, timing.working)
     for place in range(len(in_reach)):
         station = in_reach[place]
         if slot_at[station] and has_arrived(queues, station, int64(slot_at[station]), now_s):
@@ -342,6 +342,12 @@ def fetch_of(timing: Timing, station: int, file: int, now_s: float, extra: bool)
     """What `enqueue` needs to know of a copy."""
     station_mbps = timing.backhaul_mbps[station, timing.provider[file]]
     return now_s, timing.size_mbit[file], extra, station_mbps, timing.total_mbps
+
+
+@compiled_in_place
+def is_in_cluster(slot_at: Ints, queues: FetchQueues, now_s: float, working: Flags) -> bool:
+    """Whether any working station has a file, given its row of `slot_of`."""
+    return slot_at[-1] > 0 and (not len(working) or _anywhere(slot_at, queues, now_s, working))
 
 
 @compiled_in_place
