@@ -54,7 +54,7 @@ class Mail(NamedTuple):
 
 
 class KeepingKernel:
-    """Has the methods of `KeepingAgents`."""
+    """All stations and providers of adaptive gossip, run by compiled code. It has the methods of `KeepingAgents`."""
 
     def __init__(self, caches: Caches, catalogue: Catalogue, rule: Keeping) -> None:
         self.caches = caches

@@ -9,33 +9,39 @@ from ..delivery.filling import size_mbit
 from ..delivery.reactive import AT_ONCE, FIFO, Caches, Reactive, Timing, most_held, routes_of
 from ..delivery.routing import Routes
 from ..kernels.keeping import KeepingKernel
-from ..protocols.gossip.adaptive.plan import Catalogue, Keeping, Presence
+from ..protocols.gossip.adaptive.plan import Catalogue, Keeping, KeepingPlan, Presence
 from ..protocols.interface.outcome import Traffic
 from ..world.demand import Requests
 from ..world.space.links import Links
+from ..world.views import surviving
 from ..world.world import World
 from .caches import PeriodResult, ReactiveCaches
 from .measures.result import Measures
+from .negotiation.engines import why_not_fast
 from .period import Period
 from .placing import Placed
 from .timeline import Span, Timeline
 
 
 class KeepingCaches(ReactiveCaches):
-    """They warm up on the earlier requests, and then take those files of the negotiation that they would keep."""
+    """The caches of stations that keep misses by the rule of `adaptive-gossip`.
+
+    They warm up on the earlier requests, and then take those files of the negotiation that they would keep.
+    """
 
     caches: Caches
 
     def __init__(self, timeline: Timeline, rule: Keeping, negotiated: Placed, engine: str) -> None:
-        world, time, faults = timeline.world, timeline.settings.time, timeline.settings.faults
+        world, settings, time = timeline.world, timeline.settings, timeline.settings.time
         assert time is not None
         self.timeline, self._negotiation = timeline, negotiated.measures
         self._round_s, self._period_rounds = time.round_s, max(round(min(time.period_s / time.round_s, 2**60)), 1)
-        self._engine = "agents" if engine == "agents" or faults.phases or faults.named else "fast"
+        needs_agents = why_not_fast(settings.faults, settings.protocol, KeepingPlan)
+        self._engine = "agents" if engine == "agents" or needs_agents else "fast"
         first = timeline.first
-        capacity = world.capacity * first.alive
-        self.caches = Caches.empty(Reactive(FIFO, None), world.footprint, capacity)
-        catalogue = _catalogue(world, capacity, rule)
+        start = surviving(first.world, first.alive)  # without the users who are away, as for any other policy
+        self.caches = Caches.empty(Reactive(FIFO, None), world.footprint, start.capacity)
+        catalogue = _catalogue(world, start.capacity, rule)
         if self._engine == "agents":
             from ..agents.keeping import KeepingAgents
 
@@ -43,11 +49,9 @@ class KeepingCaches(ReactiveCaches):
         else:
             self._agents = KeepingKernel(self.caches, catalogue, rule)
         self._open(first)
-        links = first.world.links  # without the users who are away, as for any other policy
-        self._play(links.only(first.alive[links.station]), world.earlier_requests(), AT_ONCE, first.alive, 0.0)
-        for station, file in zip(
-            negotiated.placement.stations.tolist(), negotiated.placement.files.tolist(), strict=True
-        ):
+        self._play(start.links, world.earlier_requests(), AT_ONCE, first.alive, 0.0)
+        placement = negotiated.placement
+        for station, file in zip(placement.stations.tolist(), placement.files.tolist(), strict=True):
             if not self.caches.slot_of[file, station]:
                 self._agents.offer(station, file)
         self.first_fill_mbit = float(size_mbit(world, self.held()).sum())
@@ -70,14 +74,14 @@ class KeepingCaches(ReactiveCaches):
 
     def _play(self, links: Links, requests: Requests, timing: Timing, working: Flags, end_s: float) -> Routes:
         rounds = np.floor(requests.time_s / self._round_s)
-        asked = tuple(np.array(column, dtype=np.int64) for column in (requests.user, requests.file, rounds))
+        users, files, rounds = (np.array(column, dtype=np.int64) for column in (requests.user, requests.file, rounds))
         reach = links.user_starts, links.stations_best_first.astype(np.int64, copy=False)
         presence, end = Presence.of(self._network, self._period_rounds, working), int(min(end_s / self._round_s, 2**60))
-        return routes_of(links, *self._agents.serve((asked[0], asked[1], asked[2]), reach, timing, presence, end))
+        return routes_of(links, *self._agents.serve((users, files, rounds), reach, timing, presence, end))
 
 
 def _catalogue(world: World, capacity: Ints, rule: Keeping) -> Catalogue:
-    """Where no file is known at the start, the first that is asked for gives the usual size."""
+    """What the agents know from the start. Where no file is known then, the first request gives the usual size."""
     footprint, library = world.footprint, world.library
     known = footprint[world.known] if world.known.any() else footprint[world.requests.file[:1]]
     most, usually = most_held(footprint, capacity).max(initial=0), capacity.max(initial=0) // np.median(known)
